@@ -1,0 +1,45 @@
+"""Survival and fusiform rust of planted pines. Only what `__all__` names is public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from standsurv_cli.errors import RejectedRowsError, StandsurvError
+
+if TYPE_CHECKING:
+    from standsurv_cli.api import (
+        evaluate,
+        fit,
+        forecast,
+        hazard,
+        lifetable,
+        project,
+        selfthin,
+        tally,
+        transition,
+    )
+
+__version__ = "0.1.0"
+__all__ = [
+    "RejectedRowsError",
+    "StandsurvError",
+    "evaluate",
+    "fit",
+    "forecast",
+    "hazard",
+    "lifetable",
+    "project",
+    "selfthin",
+    "tally",
+    "transition",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The functions load on first use, so that `standsurv --help` needs no pandas."""
+    if name in __all__:
+        return getattr(import_module("standsurv_cli.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,154 @@
+"""Moving columns between NumPy and Arrow.
+
+`pyarrow.array`, `pyarrow.scalar` and `to_numpy` import pandas, which takes longer than
+projecting half a million plots. These helpers go through buffers and leave it unloaded.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Arrow: TypeAlias = Any
+
+
+def strings(texts: Sequence[str]) -> Arrow:
+    encoded = [text.encode("utf-8", "replace") for text in texts]
+    offsets = np.zeros(len(encoded) + 1, np.int32)
+    np.cumsum([len(item) for item in encoded], out=offsets[1:])
+    return from_parts(offsets, b"".join(encoded))
+
+
+def from_parts(offsets: Array, data: Array | bytes) -> Arrow:
+    """A string array over UTF-8 `data`, cut at `offsets`."""
+    buffers = [None, pa.py_buffer(offsets.astype(np.int32, copy=False)), pa.py_buffer(data)]
+    return pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers)
+
+
+def parts(text: Arrow) -> tuple[Array, Array]:
+    """The offsets, from zero, and the bytes of a string array."""
+    if not len(text):
+        return np.zeros(1, np.int32), np.zeros(0, np.uint8)
+    _, offsets, data = text.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(text) + 1, text.offset * 4)
+    content = np.frombuffer(data or b"", np.uint8)[ends[0] : ends[-1]]
+    return (ends - ends[0] if ends[0] else ends), content
+
+
+def first_bytes(text: Arrow) -> Array:
+    """The first byte of each string, or 0 for an empty one."""
+    offsets, data = parts(text)
+    if not len(data):
+        return np.zeros(len(text), np.uint8)
+    return data.take(offsets[:-1], mode="clip") * (offsets[1:] > offsets[:-1])
+
+
+def holds(text: Arrow, characters: bytes) -> bool:
+    """Whether any string holds any of these ASCII characters."""
+    data = parts(text)[1].tobytes()
+    return any(character in data for character in characters)
+
+
+def literal(text: str) -> Arrow:
+    return strings([text])[0]
+
+
+def wrap(values: Array, missing: Array | None = None) -> Arrow:
+    """A NumPy array as an Arrow one, null where `missing`."""
+    data = _bits(values) if values.dtype == bool else pa.py_buffer(np.ascontiguousarray(values))
+    valid = _bits(~missing) if missing is not None and missing.any() else None
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [valid, data])
+
+
+def unwrap(column: Arrow) -> Array:
+    """A numeric or boolean Arrow array as a NumPy one. Nulls become NaN or False."""
+    size, start = len(column), column.offset
+    data = column.buffers()[1] or b""
+    if pa.types.is_boolean(column.type):
+        bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")
+        truth = bits[start : start + size].view(bool)
+        return truth & unwrap(column.is_valid()) if column.null_count else truth
+    kind = "f" if pa.types.is_floating(column.type) else "i"
+    width = column.type.bit_width // 8
+    values = np.frombuffer(data, f"{kind}{width}", size, start * width if size else 0)
+    return np.where(unwrap(column.is_valid()), values, np.nan) if column.null_count else values
+
+
+def take(column: Arrow, positions: Array) -> Arrow:
+    return column.take(wrap(positions))
+
+
+def put(column: Arrow, where: Array, replacements: Arrow) -> Arrow:
+    return pc.replace_with_mask(column, wrap(where), replacements)
+
+
+def matches(text: Arrow, pattern: str) -> Array:
+    return unwrap(pc.match_substring_regex(text, pattern))
+
+
+def join(*pieces: Arrow | str, between: str = "") -> Arrow:
+    """String arrays and plain strings, joined row by row."""
+    columns = [literal(piece) if isinstance(piece, str) else piece for piece in pieces]
+    return pc.binary_join_element_wise(*columns, literal(between))
+
+
+def distinct(column: Arrow) -> tuple[Array, Arrow]:
+    """Each row's code, and the distinct values in order of first appearance."""
+    encoded = pc.dictionary_encode(column)
+    return unwrap(encoded.indices), encoded.dictionary
+
+
+def _bits(truth: Array) -> Arrow:
+    return pa.py_buffer(np.packbits(truth, bitorder="little"))
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A text column of few distinct values. A blank is the empty name."""
+
+    codes: Array
+    names: tuple[str, ...]
+
+    @classmethod
+    def of(cls, text: Arrow) -> Labels:
+        codes, names = distinct(text)
+        return cls(codes, tuple(names.to_pylist()))
+
+    @classmethod
+    def repeat(cls, name: str, count: int) -> Labels:
+        return cls(np.zeros(count, np.int32), (name,))
+
+    @classmethod
+    def concatenate(cls, pieces: Sequence[Labels]) -> Labels:
+        starts = np.cumsum([0, *(len(piece.names) for piece in pieces)])
+        codes = np.concatenate([p.codes + at for p, at in zip(pieces, starts, strict=False)])
+        names = tuple(name for piece in pieces for name in piece.names)
+        return cls(codes, names).renamed(names)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: Array | slice) -> Labels:
+        return Labels(self.codes[rows], self.names)
+
+    def renamed(self, names: Sequence[str]) -> Labels:
+        """With a new name for each old one. Equal names become one label."""
+        order = {name: code for code, name in enumerate(dict.fromkeys(names))}
+        return Labels(np.array([order[n] for n in names], np.int32).take(self.codes), tuple(order))
+
+    def among(self, *wanted: str) -> Array:
+        return np.array([name in wanted for name in self.names], bool).take(self.codes)
+
+    def present(self) -> list[str]:
+        counts = np.bincount(self.codes, minlength=len(self.names))
+        return [name for name, count in zip(self.names, counts, strict=True) if count]
+
+    def text(self) -> Arrow:
+        return take(strings(self.names), self.codes)

@@ -1,0 +1,231 @@
+"""What passes between the floors: rows as they came, and result tables."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array, Arrow, Labels
+
+Mapper: TypeAlias = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+"""`map`, or a stand-in that keeps the order while it uses several threads."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A run of input rows.
+
+    A column is text, a typed Arrow array, or `mixed_cells` where the format types each cell.
+    """
+
+    columns: Sequence[Arrow]
+    lines: Array
+    before: int = 0  # rows that came earlier in the run
+    widths: Array | None = None  # cells that each row had, where some were short
+    damage: Labels | None = None  # why a row's cells cannot be trusted
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def take(self, positions: Array) -> Rows:
+        return Rows(
+            [arrays.take(column, positions) for column in self.columns],
+            self.lines[positions],
+            self.before + (int(positions[0]) if len(positions) else 0),
+            None if self.widths is None else self.widths[positions],
+            None if self.damage is None else self.damage[positions],
+        )
+
+    def split(self, size: int) -> Iterator[Rows]:
+        """In nearly equal parts of at most `size` rows."""
+        if len(self) <= size:
+            yield self
+            return
+        for positions in np.array_split(np.arange(len(self)), -(-len(self) // size)):
+            yield self.take(positions)
+
+
+class Source(Protocol):
+    """A table to read: a file, a DataFrame, or the one plot that options describe."""
+
+    name: str
+    header: list[str]
+    place: str  # what `Rows.lines` counts: "line", "row", or "" for nothing
+    delimiter: str  # "" unless the table is delimited text
+    remarks: dict[str, None]  # what the reader guessed or left out, in order
+
+    def preview(self) -> Iterator[Rows]:
+        """The rows from the top, for a look ahead, in chunks of a fixed size."""
+
+    def chunks(self, mapper: Mapper) -> Iterator[Rows]:
+        """The rows, for the last time."""
+
+
+@dataclass
+class MemorySource:
+    """A source whose rows are already in memory."""
+
+    name: str
+    header: list[str]
+    rows: Rows
+    remarks: dict[str, None]
+    place: str = "row"
+    delimiter: str = ""
+
+    def preview(self) -> Iterator[Rows]:
+        yield self.rows
+
+    def chunks(self, mapper: Mapper) -> Iterator[Rows]:
+        yield self.rows
+
+
+def mixed_cells(text: Sequence[str], numbers: Sequence[float]) -> Arrow:
+    """A column with each cell's text and, where it was stored as a number, that number."""
+    fields = [arrays.strings(text), arrays.wrap(np.array(numbers, float))]
+    return pa.StructArray.from_arrays(fields, ["text", "number"])
+
+
+def cell_text(value: object) -> str:
+    """A stored value as the text that it shows."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 2**63 else f"{value:.15g}"
+    return "" if value is None else str(value)
+
+
+def plain_type(column: Arrow) -> Arrow:
+    """A typed column with one kind of string, and no dictionary."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    textual = column.type in (pa.large_string(), pa.string_view(), pa.null())
+    return column.cast(pa.string()) if textual else column
+
+
+def is_mixed(column: Arrow) -> bool:
+    return pa.types.is_struct(column.type) and [f.name for f in column.type] == ["text", "number"]
+
+
+def as_text(column: Arrow) -> Arrow:
+    """Any column as strings, blank for nulls. Whole numbers get no point or exponent."""
+    if is_mixed(column):
+        return column.field("text")
+    if pa.types.is_floating(column.type):
+        values = arrays.unwrap(column.cast(pa.float64()))
+        whole = (values == np.rint(values)) & (np.abs(values) < 2.0**63)
+        digits = arrays.wrap(values[whole].astype(np.int64)).cast(pa.string())
+        column = arrays.put(column.cast(pa.string()), whole, digits)
+        column = pc.if_else(arrays.wrap(np.isnan(values)), arrays.literal(""), column)
+    elif column.type != pa.string():
+        try:
+            column = column.cast(pa.string())
+        except pa.ArrowException:
+            column = arrays.strings(["" if v is None else str(v) for v in column.to_pylist()])
+    return pc.fill_null(column, arrays.literal("")) if column.null_count else column
+
+
+def as_groups(column: Arrow) -> Labels:
+    """A column as group names: spellings that look alike on a screen are one group."""
+    labels = Labels.of(as_text(column))
+    return labels.renamed([unicodedata.normalize("NFC", name.strip()) for name in labels.names])
+
+
+@dataclass(frozen=True)
+class Column:
+    """A result column: NumPy numbers (NaN for blank), `Labels`, or an Arrow array of user's cells."""
+
+    values: Any
+    decimals: int = 0
+    trim: bool = False  # show 25 rather than 25.00
+    significant: bool = False  # `decimals` counts digits from the first that is not zero
+
+    @property
+    def numeric(self) -> bool:
+        return isinstance(self.values, np.ndarray)
+
+    def take(self, positions: Array) -> Column:
+        return replace(self, values=pick(self.values, positions))
+
+    def text(self) -> Arrow:
+        return self.values.text() if isinstance(self.values, Labels) else as_text(self.values)
+
+    def arrow(self) -> Arrow:
+        if self.numeric:
+            return arrays.wrap(self.values, np.isnan(self.values))
+        return (
+            self.text() if isinstance(self.values, Labels) or is_mixed(self.values) else self.values
+        )
+
+
+Table: TypeAlias = dict[str, Column]
+
+
+def measure(values: Array) -> Column:
+    return Column(values, 2)
+
+
+def share(values: Array) -> Column:
+    return Column(values, 4)
+
+
+def plain(values: Array) -> Column:
+    """Ages, years and counts, which are mostly whole."""
+    return Column(values, 2, trim=True)
+
+
+def row_count(table: Table) -> int:
+    return len(next(iter(table.values())).values)
+
+
+def take_rows(table: Table, positions: Array) -> Table:
+    return {name: column.take(positions) for name, column in table.items()}
+
+
+def free_name(name: str, taken: Iterable[str]) -> str:
+    """A name for a user's column that no other column has."""
+    names = set(taken)
+    while name in names:
+        name = "input_" + name
+    return name
+
+
+def pick(values: Any, positions: Array) -> Any:
+    """Rows of a NumPy array, `Labels` or an Arrow array."""
+    if isinstance(values, np.ndarray | Labels):
+        return values[positions]
+    return arrays.take(values, positions)
+
+
+def concatenate(pieces: Sequence[Any]) -> Any:
+    """NumPy arrays, `Labels` or Arrow arrays, end to end."""
+    if isinstance(pieces[0], np.ndarray):
+        return np.concatenate(pieces)
+    if isinstance(pieces[0], Labels):
+        return Labels.concatenate(pieces)
+    if len({piece.type for piece in pieces}) > 1:
+        pieces = [as_text(piece) for piece in pieces]
+    return pa.concat_arrays(pieces)
+
+
+def stack(tables: Sequence[Table]) -> Table:
+    return {
+        name: replace(column, values=concatenate([table[name].values for table in tables]))
+        for name, column in tables[0].items()
+    }
+
+
+def group_codes(*keys: Array) -> tuple[Array, Array]:
+    """A code for each distinct combination of keys, by first appearance, and its first row."""
+    codes = np.zeros(len(keys[0]), np.int64)
+    for key in keys:
+        own, values = arrays.distinct(arrays.wrap(key))
+        codes = arrays.distinct(arrays.wrap(codes * len(values) + own))[0].astype(np.int64)
+    seen = np.maximum.accumulate(codes)
+    return codes, np.flatnonzero(np.diff(seen, prepend=-1))
