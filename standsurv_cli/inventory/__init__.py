@@ -1,0 +1,1 @@
+"""What a plot is: fields, units, hard limits and the checks on a row."""
