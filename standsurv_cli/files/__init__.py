@@ -1,0 +1,1 @@
+"""Bytes to chunks of rows, and tables to bytes. Knows no forestry."""

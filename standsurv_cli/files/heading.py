@@ -1,0 +1,86 @@
+"""Finding the header among titles and comments, in text and in sheets alike."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from standsurv_cli.errors import StandsurvError
+from standsurv_cli.files.options import MAX_COLUMNS, ReadOptions
+
+_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*%?$")
+CONVINCING = 3  # known names that make a line a header, whatever comes later
+
+
+@dataclass(frozen=True)
+class Heading:
+    names: list[str]  # with any units from the row below
+    written: list[str]  # as they stand in the file
+    titles: frozenset[str]  # the lines above, and the units row
+    end: int  # records up to the first one of data
+    skipped: int  # records with text above the header
+    score: float
+
+
+def flattened(cells: Sequence[str]) -> str:
+    """A row in a form that its repeats share."""
+    return "\t".join(" ".join(cell.casefold().split()) for cell in cells if cell.strip())
+
+
+def header_score(cells: Sequence[str], options: ReadOptions) -> float:
+    numeric = any(map(_NUMERIC.match, cells))
+    score = len({cell for cell in cells if cell[:1] > "9" or not _NUMERIC.match(cell)
+                 if options.recognises(cell)}) * (0.4 if numeric else 1)  # fmt: skip
+    return min(score, 1.9) if cells and cells[0].startswith("#") else score
+
+
+def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Heading | None:
+    """The header of the first table in `records`, or None if they are all blank."""
+    filled = [sum(map(bool, cells)) for cells in records]
+    if not any(filled):
+        return None
+    scores: list[float] = []
+    at = 0
+    for position, cells in enumerate(records):
+        if scores and scores[at] >= CONVINCING and any(map(_NUMERIC.match, cells)):
+            break
+        scores.append(header_score(cells[:MAX_COLUMNS], options))
+        if (scores[-1], filled[position]) > (scores[at], filled[at]):
+            at = position
+    usual = Counter(filter(None, filled)).most_common(1)[0][0]
+    if scores[at] < 1 or filled[at] == 1 < usual:  # no known name: the first full line
+        at = next(position for position, count in enumerate(filled) if count >= usual)
+
+    written = [" ".join(cell.split()) for cell in records[at]]
+    names, above = list(written), [records[position] for position in range(at) if filled[position]]
+    end = at + 1
+    below = next((position for position in range(end, len(records)) if filled[position]), None)
+    units = _units(written, records[below], options) if below is not None else {}
+    for index, unit in units.items():
+        names[index] += f" ({unit})"
+    if units and below is not None:
+        end = below + 1
+    titles = frozenset(map(flattened, [*above, *records[at + 1 : end]]))
+    return Heading(names, written, titles, end, len(above), header_score(written, options))
+
+
+def check_width(name: str, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise StandsurvError(
+            f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}. Drop those not needed."
+        )
+
+
+def _units(header: Sequence[str], cells: Sequence[str], options: ReadOptions) -> dict[int, str]:
+    """The units by column, if `cells` are a row of units."""
+    if any(map(_NUMERIC.match, cells)) or flattened(cells) == flattened(header):
+        return {}
+    units = {}
+    for index, cell in enumerate(cells[: len(header)]):
+        text = cell.strip("()[]{} ")
+        words = [text, *text.replace(",", " ").split()[:1]]
+        if text.lower() not in ("na", "n/a", "y") and any(map(options.is_unit, words)):
+            units[index] = text
+    return units if any(options.recognises(header[index]) for index in units) else {}
