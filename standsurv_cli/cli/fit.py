@@ -1,0 +1,48 @@
+"""`standsurv fit`."""
+
+from typing import Any
+
+import click
+
+from standsurv_cli.cli import options
+from standsurv_cli.cli.starting import start
+
+EXAMPLES = """
+  standsurv fit sample_inputs/visits.csv --model weibull -o local.json
+  standsurv hazard sample_inputs/plots.csv --coefficients local.json --years 8
+  standsurv fit sample_inputs/visits.csv --model adams1996 -o rust.json
+"""
+OWN = [
+    options.option(
+        "--model", "NAME", "The form to fit; `standsurv models` lists them.", required=True
+    ),
+    options.FLOOR,
+    options.option("--by", "FIELD", "treatment or species: add the offsets that are significant."),
+    options.PAIRS,
+    options.DEAD_VALUE,
+    options.option("--plot-size field_plot_size", "AREA", "For a tree list, as in `tally`."),
+    options.option("--baf field_baf", "N", "For a tree list, as in `tally`."),
+]
+OUTPUT = [
+    options.option("-o --output", "FILE", "Write the coefficient file here.", "Output"),
+    options.option(
+        "--format",
+        "table|json",
+        "What standard output gets [default: table, or json in a pipe without -o].",
+        "Output",
+        type=click.Choice(["table", "json"]),
+    ),
+    options.CHART,
+]
+FIELDS = options.fields("species planting_year site_index treatment")
+
+
+@options.command("fit", EXAMPLES, OWN, FIELDS, OUTPUT)
+def command(**given: Any) -> None:
+    """Estimate a model's coefficients from your own plots.
+
+    Reads visits: rows with the same plot_id at several ages. arabatzis1991 reads a tree list
+    with rust classes three years apart. A fit that cannot be trusted is refused, and no file
+    is written.
+    """
+    start("fit", given)

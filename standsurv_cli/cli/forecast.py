@@ -1,0 +1,31 @@
+"""`standsurv forecast`."""
+
+from typing import Any
+
+from standsurv_cli.cli import options
+from standsurv_cli.cli.starting import start
+
+EXAMPLES = """
+  standsurv forecast sample_inputs/visits.csv --to-age 28
+  standsurv forecast sample_inputs/visits.csv --years 5 --by-model --level 0.9
+  standsurv forecast --species loblolly --age 12 --tpa 550 --site-index 65 \\
+    --to-age 25
+"""
+OWN = [
+    options.LEVEL,
+    options.option("--by-model", "", "Show each model's own projection too."),
+    options.MORE_COEFFICIENTS,
+]
+FIELDS = options.fields(
+    "species age year planting_year density infected_pct site_index qmd treatment"
+)
+
+
+@options.command("forecast", EXAMPLES, options.TARGET, OWN, FIELDS, options.OUTLOOK)
+def command(**given: Any) -> None:
+    """One best number for each plot, with an interval.
+
+    Starts from each plot's last visit, combines the models that it can feed, and scales their
+    mortality by what earlier visits show. Storms, fire and beetles are outside the interval.
+    """
+    start("forecast", given)

@@ -1,0 +1,27 @@
+"""`standsurv hazard`."""
+
+from typing import Any
+
+from standsurv_cli.cli import options
+from standsurv_cli.cli.starting import start
+
+EXAMPLES = """
+  standsurv hazard sample_inputs/plots.csv --years 5 --treatment HF
+  standsurv hazard --age 1 --tph 1600 --to-age 14 --every 1
+  standsurv hazard --model pmrc1996 --age 5 --tpa 700 --site-index 60 \\
+    --to-age 25
+"""
+MODEL = options.option("--model", "NAME", "rose2004-1b (the default), rose2004-2b or pmrc1996.")
+FIELDS = options.fields("species age year planting_year density treatment site_index")
+
+
+@options.command(
+    "hazard", EXAMPLES, options.TARGET, [MODEL, options.COEFFICIENTS], FIELDS, options.OUTLOOK
+)
+def command(**given: Any) -> None:
+    """Survival and the yearly death rate, from age and density.
+
+    Rose's models also take a treatment, and pmrc1996 needs site index. The models are for
+    loblolly pine.
+    """
+    start("hazard", given)

@@ -1,0 +1,97 @@
+"""The `standsurv` command."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from types import FrameType
+from typing import NoReturn
+
+import click
+
+from standsurv_cli import __version__
+from standsurv_cli.cli import (
+    evaluate,
+    fit,
+    forecast,
+    hazard,
+    lifetable,
+    models,
+    project,
+    selfthin,
+    tally,
+    transition,
+)
+from standsurv_cli.cli.helping import Group
+
+
+@click.group(
+    cls=Group,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="""Examples:
+  standsurv project sample_inputs/plots.csv --to-age 25
+  standsurv hazard --age 5 --tpa 600 --to-age 25 --every 5
+
+Exit codes: 0 all rows done, 1 nothing usable, 2 wrong usage, 3 rows rejected.
+`standsurv COMMAND --help` tells more.""",
+)
+@click.version_option(__version__, prog_name="standsurv")
+def standsurv() -> None:
+    """How many planted pines will be alive at a future age, and how many will carry rust."""
+
+
+for module in (
+    project,
+    transition,
+    selfthin,
+    hazard,
+    forecast,
+    tally,
+    lifetable,
+    fit,
+    evaluate,
+    models,
+):
+    standsurv.add_command(module.command)
+
+
+def _stop(number: int, frame: FrameType | None) -> NoReturn:
+    """Unwind, so that unfinished files are removed, and let no second signal cut that short."""
+    for other in _signals():
+        signal.signal(other, signal.SIG_IGN)
+    raise SystemExit(128 + number)
+
+
+def _signals() -> list[int]:
+    return [
+        getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+    ]
+
+
+def _fill_closed_descriptors() -> None:
+    """Keep a file that we open from taking the number of a closed standard stream."""
+    for descriptor in range(3):
+        try:
+            os.fstat(descriptor)
+        except OSError:
+            os.open(os.devnull, os.O_WRONLY if descriptor == 2 else os.O_RDONLY)
+
+
+def main() -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads slow ours down
+    _fill_closed_descriptors()
+    for stream in (sys.stdout, sys.stderr):
+        if stream is not None:
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    for number in _signals():
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _stop)
+    try:
+        standsurv(prog_name="standsurv")
+    except OSError as error:  # from printing help or a message
+        with suppress(OSError):
+            click.echo(f"Error: cannot write: {error.strerror}.", err=True)
+        os._exit(1)
+    sys.exit(0)

@@ -1,0 +1,142 @@
+"""The options that commands share, each declared once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+from standsurv_cli.cli.helping import Command, Option
+from standsurv_cli.inventory.fields import PLOT_FIELDS, Field
+from standsurv_cli.words import option as flag_of
+
+FORMATS = ("table", "csv", "tsv", "json", "jsonl", "parquet", "xlsx")
+FIELD_PREFIX = "field_"
+
+
+def option(
+    names: str, metavar: str, text: str, section: str = "Options", **settings: Any
+) -> Option:
+    """An option that takes `metavar`, or a flag if that is blank."""
+    settings |= {"metavar": metavar} if metavar else {"is_flag": True}
+    return Option(names.split(), help=text, section=section, **settings)
+
+
+def command(
+    name: str, examples: str, *groups: Sequence[click.Parameter]
+) -> Callable[[Callable[..., None]], click.Command]:
+    """A command that reads files, with its own and the shared options."""
+    files = click.Argument(["files"], nargs=-1, metavar="[FILE]...")
+    parameters = [
+        files,
+        *(parameter for group in groups for parameter in group),
+        *READING,
+        *FAILURE,
+    ]
+    return click.command(name, cls=Command, params=parameters, epilog=examples)
+
+
+def fields(shown: str, among: Sequence[Field] = PLOT_FIELDS) -> list[Option]:
+    """An option for each name of each field. Help lists the plainest of the fields in `shown`."""
+    section = "Fields (set for every row, over the file; with no file, one plot)"
+    options = []
+    for field in among:
+        yes_no = field.default == "no"
+        for name, unit in field.names.items():
+            listed = field.key in shown.split() and (field.needs_unit or name == field.key)
+            text = field.about + (f", {unit.label}" if unit and field.needs_unit else "")
+            options.append(
+                option(
+                    f"{flag_of(name)} {FIELD_PREFIX}{name}",
+                    "[yes|no]" if yes_no else "N" if field.limits else "TEXT",
+                    text + ".",
+                    section,
+                    hidden=not listed,
+                )
+            )
+    return options
+
+
+TARGET = [
+    option("--to-age", "AGE", "Carry each plot to this age.", "Target", type=float),
+    option("--years", "N", "Carry each plot this many years on.", "Target", type=float),
+    option("--to-year", "YEAR", "Carry each plot to this calendar year.", "Target", type=float),
+    option("--every", "K", "Also give the start, and each K years.", "Target", type=int),
+]
+COEFFICIENTS = option("--coefficients", "FILE", "Use a file from `standsurv fit`.")
+MORE_COEFFICIENTS = option(
+    "--coefficients", "FILE", "Add a file from `standsurv fit`. Repeatable.", multiple=True
+)
+OUTPUT_FILE = option("-o --output", "FILE", "Write here; the extension picks the format.", "Output")
+UNITS = option(
+    "--units",
+    "us|metric",
+    "Units of the output [default: the input's].",
+    "Output",
+    type=click.Choice(["us", "metric"], case_sensitive=False),
+)
+TABLE = [
+    option(
+        "--format",
+        "NAME",
+        f"{', '.join(FORMATS)} [default: table on a terminal, else csv].",
+        "Output",
+        type=click.Choice(FORMATS, case_sensitive=False),
+    ),
+    option("--decimals", "N", "Decimals of all numbers.", "Output", type=click.IntRange(0, 15)),
+]
+OUTPUT = [OUTPUT_FILE, *TABLE]
+CHART = option("--chart", "FILE", "Draw the result as png, svg or pdf.", "Output")
+KEEP = option("--keep", "COLUMN", "Copy an input column. Repeatable.", "Output", multiple=True)
+OUTLOOK = [
+    *OUTPUT,
+    UNITS,
+    KEEP,
+    option("--summary", "", "Write the inventory's totals in place of the rows.", "Output"),
+    option("--by", "COLUMN", "Write totals for each group. Repeatable.", "Output", multiple=True),
+    CHART,
+    option("--no-extrapolate", "", "Reject rows that are outside a model's data.", "Bad rows"),
+]
+DEAD_VALUE = option(
+    "--dead-value", "TEXT", "The `status` that means dead. Repeatable.", multiple=True
+)
+READING = [
+    option(
+        "--column",
+        "FIELD=HEADER",
+        "Take a field from this column. Repeatable.",
+        "Reading",
+        multiple=True,
+    ),
+    option("--sheet", "NAME", "Sheet of a workbook, by name or number.", "Reading"),
+    option("--encoding", "NAME", "Text encoding, such as cp1252.", "Reading"),
+    option("--delimiter", "CHAR", "Separator of cells, or `tab`.", "Reading"),
+    option("--decimal", ".|,", "Decimal mark of the input.", "Reading"),
+]
+FAILURE = [
+    option("--rejects", "FILE", "Save rejected rows as they came, with the reason.", "Bad rows"),
+    option("--strict", "", "Write no result if any row is rejected.", "Bad rows"),
+    option("-q --quiet", "", "Print errors only.", "Output"),
+]
+LEVEL = option(
+    "--level",
+    "P",
+    "Share of outcomes that the interval should hold [default: 0.8].",
+    type=float,
+    default=0.8,
+)
+PAIRS = option(
+    "--pairs",
+    "consecutive|all",
+    "Which pairs of a plot's visits to use [default: consecutive].",
+    type=click.Choice(["consecutive", "all"]),
+    default="consecutive",
+)
+FLOOR = option(
+    "--floor",
+    "N",
+    "Density at which Rose's and the PMRC forms level off, in the input's units "
+    "[default: 250 trees/ha and 100 trees/ac].",
+    type=float,
+)

@@ -1,0 +1,1 @@
+"""Tables, summaries and charts for people. Draws results and computes none."""

@@ -1,0 +1,69 @@
+"""What goes to standard error: rejected rows, remarks, and the meaning of each note."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import textwrap
+from collections import Counter
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from standsurv_cli.words import plural, printable
+
+if TYPE_CHECKING:
+    from standsurv_cli.analysis.intake import Intake
+    from standsurv_cli.analysis.rejects import Rejects
+
+SHOWN_REJECTS = 20
+_SHOWN_CAUSES = 5
+
+
+def say(message: str) -> None:
+    """One line in a log; wrapped at words on a terminal. A log that fails stops no run."""
+    line = printable(message)
+    with suppress(OSError, AttributeError):
+        if sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns
+            line = textwrap.fill(line, width, subsequent_indent="    ", break_on_hyphens=False)
+        sys.stderr.write(line + "\n")
+        sys.stderr.flush()
+
+
+class Messages:
+    def __init__(self, quiet: bool, rejects_path: str | None) -> None:
+        self.quiet, self.rejects_path = quiet, rejects_path
+        self._causes: Counter[str] = Counter()
+
+    @property
+    def has_room(self) -> bool:
+        return self._causes.total() < SHOWN_REJECTS
+
+    def rejected(self, rejects: Rejects) -> None:
+        for message in rejects.messages(SHOWN_REJECTS - self._causes.total()):
+            say(message)
+        self._causes += rejects.causes
+
+    def close(self, intake: Intake, failed: bool = False) -> None:
+        for remark in [] if self.quiet else intake.remarks():
+            say(f"Note: {remark}.")
+        for code, count in [] if self.quiet or failed else intake.notes.most_common():
+            say(f"{code} ({plural(count, 'plot')}): {intake.meanings[code]}.")
+        if not intake.rejected or (failed and intake.read == 1):
+            return
+        more = intake.rejected > SHOWN_REJECTS
+        saved = (
+            f"They are in {self.rejects_path}."
+            if self.rejects_path
+            else "--rejects FILE saves them."
+        )
+        say(
+            f"Rejected {intake.rejected:,} of {plural(intake.read, 'row')}"
+            f"{f' (the first {SHOWN_REJECTS} are above)' if more else ''}."
+            + (f" {saved}" if intake.all_read else "")
+        )
+        causes = self._causes.most_common() if more else []
+        for cause, count in causes[:_SHOWN_CAUSES]:
+            say(f"  {count:,} with {cause}")
+        if rest := sum(count for _, count in causes[_SHOWN_CAUSES:]):
+            say(f"  {rest:,} with other causes")

@@ -1,0 +1,89 @@
+"""The pages of `standsurv models`."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from standsurv_cli.analysis.notes import FORECAST, meanings
+from standsurv_cli.analysis.plots import converted, needs
+from standsurv_cli.inventory.fields import column_name, dimension_of
+from standsurv_cli.inventory.units import SYSTEMS, unit_of
+from standsurv_cli.models import MODELS
+from standsurv_cli.models.base import Model
+from standsurv_cli.words import listing, printable
+
+
+def _table(titles: Sequence[str], rows: Iterable[Sequence[str]], numbers: bool = False) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for at, title in enumerate(titles):
+        justify = "right" if numbers and at else "left"
+        table.add_column(Text(printable(title)), justify=justify, no_wrap=not at)  # type: ignore[arg-type]
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    return table
+
+
+def overview() -> RenderableType:
+    rows = [
+        (
+            m.name,
+            m.command if m.coefficients else "fit only",
+            ", ".join(m.species) or "any",
+            m.summary,
+        )
+        for m in MODELS.values()
+    ]
+    notes = meanings(MODELS.values()) | FORECAST
+    return Group(
+        _table(["model", "command", "species", "gives"], rows),
+        Text(),
+        _table(["note", "meaning"], sorted(notes.items())),
+        Text("\n`standsurv models NAME` shows a model's source, coefficients and fitted range."),
+    )
+
+
+def describe(model: Model) -> RenderableType:
+    inputs = ["age", "density", *needs(model)]
+    use = (
+        f"standsurv {model.command}"
+        if model.coefficients
+        else f"standsurv fit --model {model.name}"
+    )
+    parts: list[RenderableType] = [
+        Text(printable(f"{model.name}: {model.summary}"), style="bold"),
+        Text(printable(model.source)),
+        Text(f"\nCommand: {use}"),
+        Text(printable(f"Species: {listing(model.species) or 'any'}")),
+        Text(
+            f"Inputs: {listing([*(column_name(k, model.system) for k in inputs), *filter(None, [model.by])])}"
+            " (the coefficients are for these units)"
+        ),
+        Text(),
+    ]
+    sets = model.coefficients
+    if sets:
+        names = dict.fromkeys(name for values in sets.values() for name in values)
+        rows = [[n, *(f"{b[n]:.8g}" if n in b else "" for b in sets.values())] for n in names]
+        parts.append(_table(["coefficient", *(name or "value" for name in sets)], rows, True))
+    elif model.curve:
+        parts.append(Text(f"Coefficients to fit: {listing(model.curve.parameters)}"))
+    ranges = [
+        [f"{group} {key}".strip(), *(_span(key, span, model.system, system) for system in SYSTEMS)]
+        for group, spans in model.ranges.items()
+        for key, span in spans.items()
+    ]
+    if ranges:
+        parts += [Text(), _table(["fitted range", "US", "metric"], ranges)]
+    elif sets:
+        parts.append(Text("\nNo fitted range is known, so no outside_* note is ever given."))
+    ranged = {f"outside_{key}" for spans in model.ranges.values() for key in spans}
+    notes = {c: text for c, text in meanings([model]).items() if c in ranged or "outside_" not in c}
+    return Group(*parts, Text(), _table(["note", "meaning"], sorted(notes.items())))
+
+
+def _span(key: str, span: tuple[float, float], given: str, wanted: str) -> str:
+    low, high = (float(f"{converted(key, end, given, wanted):.4g}") for end in span)
+    return f"{low:g} to {high:g} {unit_of(dimension_of(key), wanted).label}".strip()
