@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from difflib import get_close_matches
+from itertools import count
 from typing import Any
 
 from standsurv_cli.analysis.coefficients import local_model
@@ -49,3 +51,13 @@ def models_for(command: str, name: str | None, coefficients: Any) -> list[Model]
     if name is not None:
         return [model_named(name, [model for model in published() if model.command == command])]
     return [MODELS[default] for default in DEFAULTS[command]]
+
+
+def local_models(origins: Iterable[Any]) -> list[Model]:
+    """The models of several coefficient files, each under a name of its own."""
+    models: dict[str, Model] = {}
+    for model in map(local_model, origins):
+        taken = {*models, *MODELS, "forecast"}
+        name = next(n for at in count(1) if (n := model.name + f"-{at}" * (at > 1)) not in taken)
+        models[name] = replace(model, name=name)
+    return list(models.values())

@@ -109,7 +109,7 @@ def _model(document: Mapping[str, Any], name: str) -> Model:
         unused=unused if form.unused else {},
         cautions=None,
         variant_of="",
-        in_forecast=True,
+        in_forecast=not form.step,
     )
 
 

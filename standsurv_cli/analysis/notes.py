@@ -27,8 +27,7 @@ COMMON = {
 }
 FORECAST = {
     "no_history": "no earlier visit to learn from, so the plot takes the inventory's factor",
-    "later_rows_unused": "a later row of this plot was rejected, so it starts from an earlier visit",
-    "no_model_mortality": "no model expects deaths here, so only the interval allows for them",
+    "later_rows_unused": "a later row was rejected, so it starts from an earlier visit",
 }
 
 

@@ -72,7 +72,7 @@ class Outlook(Job):
         if self.summary:
             yield self._summaries["summary"].table(result.averaged, self.system, self._weighted)
 
-    def extras(self, cells: Cells) -> dict[str, Any]:
+    def extras(self, cells: Cells, every_row_has_area: bool = True) -> dict[str, Any]:
         """The values of each row that go to the output or the summary, but into no model."""
         extras = {"plot_id": cells.plot_ids()}
         for name in self.keep:
@@ -81,7 +81,7 @@ class Outlook(Job):
             if (index := self._group_column(cells.layout, name)) is not None:
                 extras[f"by {name}"] = as_groups(cells.kept(index))
         if self._weighted and self.summary:
-            need = "the summary weighs each plot by its area"
+            need = "the summary weighs each plot by its area" * every_row_has_area
             extras["area"] = cells.accept(cells.number("area"), need=need)
         elif self._weighted and self.watched:
             extras["area"] = cells.if_usable(lambda: cells.number("area"))

@@ -72,3 +72,8 @@ class Target:
 def last_results(schedule: Schedule) -> Array:
     """The position of each plot's last result."""
     return np.flatnonzero(np.diff(schedule.plot, append=-1))
+
+
+def check_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise UsageError(f"--level is {level:g}; expected a share between 0 and 1, such as 0.8.")

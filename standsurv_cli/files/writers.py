@@ -21,7 +21,11 @@ from standsurv_cli.tables import Column, Table, as_text, row_count
 SHEET_ROWS = 1_048_576
 _EXTENSIONS = {
     **{f".{name}": name for name in ("csv", "tsv", "json", "jsonl", "parquet", "xlsx")},
-    "": "csv", ".txt": "csv", ".tab": "tsv", ".ndjson": "jsonl", ".pq": "parquet",
+    "": "csv",
+    ".txt": "csv",
+    ".tab": "tsv",
+    ".ndjson": "jsonl",
+    ".pq": "parquet",
 }
 
 

@@ -1,0 +1,1 @@
+"""Estimating coefficients: one file for each method."""

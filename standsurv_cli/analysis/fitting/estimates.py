@@ -1,0 +1,133 @@
+"""What a fit gives, and the statistics that all methods share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import ndtr, stdtr
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.errors import StandsurvError
+from standsurv_cli.words import listing
+
+Sets = dict[str, dict[str, float]]
+CLUSTERED_FROM = 20  # plots; with fewer, cluster-robust errors are themselves too noisy
+_SINGULAR = 1e-7  # smallest singular value of a Jacobian with columns of length 1
+_HOPELESS = 20  # standard error over a parameter's size
+
+
+class NoFit(StandsurvError):
+    """The data cannot give coefficients that are fit to use."""
+
+
+@dataclass
+class Estimates:
+    names: list[str]
+    values: Array
+    covariance: Array
+    freedom: float  # of the t-tests; infinite for maximum likelihood
+    errors: str  # how the standard errors were made
+    sets: Sets  # whole sets of coefficients, by group or under ""
+    by: str = ""
+    remarks: list[str] = field(default_factory=list)
+    # The same form on some of the pairs, starting from these values. None if that fails.
+    refit: Callable[[Array], Sets | None] | None = None
+
+    @property
+    def std_errors(self) -> Array:
+        return np.sqrt(np.abs(np.diag(self.covariance)))
+
+    @property
+    def p_values(self) -> Array:
+        return p_values(self.values, self.covariance, self.freedom)
+
+    def warnings(self) -> list[str]:
+        """Why the fit, though usable, is weak."""
+        said = []
+        names, errors = np.array(self.names), self.std_errors
+        correlation = np.abs(np.triu(self.covariance / np.outer(errors, errors), 1))
+        vague = self.p_values > 0.05
+        tied = np.argwhere((correlation > 0.99) & (vague[:, None] | vague))
+        if len(tied):
+            said.append(
+                f"the data can hardly tell {listing(names[np.unique(tied)])} apart; trust the "
+                "curve only at the ages measured"
+            )
+        if vague.any():
+            said.append(f"not significantly different from zero at 0.05: {listing(names[vague])}")
+        return said
+
+
+def p_values(values: Array, covariance: Array, freedom: float) -> Array:
+    ratio = -np.abs(values) / np.sqrt(np.abs(np.diag(covariance)))
+    return np.nan_to_num(2 * (ndtr(ratio) if np.isinf(freedom) else stdtr(freedom, ratio)), nan=1)
+
+
+def inverse(matrix: Array) -> Array:
+    """Of a normal matrix. What the data do not determine comes out huge, not as an error."""
+    size = np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1e-200))
+    scale = np.outer(size, size)
+    return np.linalg.inv(matrix / scale + 1e-15 * np.eye(len(size))) / scale
+
+
+def sandwich(
+    bread: Array, parts: Sequence[tuple[Array, Array, float]], plot: Array, clustered: bool
+) -> tuple[Array, float, str]:
+    """The covariance, its degrees of freedom and its name.
+
+    Each part is a Jacobian over all parameters, its residuals (a whole number for each pair)
+    and the size of its observations, below a millionth of which nothing is measured.
+    """
+    count, plots = len(bread), plot.max() + 1
+    classical, least = np.zeros((count, count)), np.zeros((count, count))
+    scores = np.zeros((plots, count))
+    freedom = np.inf
+    for jacobian, residuals, size in parts:
+        spare = max(len(residuals) - int(jacobian.any(axis=0).sum()), 1)
+        normal, freedom = jacobian.T @ jacobian, min(freedom, spare)
+        classical += normal * (residuals @ residuals) / spare
+        least += normal * (1e-6 * size) ** 2
+        owner = np.tile(plot, len(residuals) // len(plot))
+        for index in range(count):
+            scores[:, index] += np.bincount(owner, jacobian[:, index] * residuals)
+    if clustered:
+        meat = scores.T @ scores * plots / (plots - 1) * (len(plot) - 1) / max(len(plot) - count, 1)
+        return bread @ (meat + least) @ bread.T, plots - 1, "clustered by plot"
+    return bread @ (classical + least) @ bread.T, freedom, "classical"
+
+
+def check_determined(names: Sequence[str], jacobian: Array) -> None:
+    lengths = np.sqrt((jacobian**2).sum(axis=0))
+    unit = jacobian / np.where(lengths > 0, lengths, 1)
+    _, sizes, directions = np.linalg.svd(np.linalg.qr(unit, mode="r"))
+    if not np.isfinite(sizes).all() or sizes[-1] < _SINGULAR:
+        raise undetermined(
+            [n for n, part in zip(names, directions[-1], strict=True) if abs(part) > 0.02]
+        )
+
+
+def check_bounded(estimates: Estimates, typical: Mapping[str, float]) -> None:
+    """Refuse a search that ran off along a flat valley."""
+    rows = zip(estimates.names, estimates.values, estimates.std_errors, strict=True)
+    loose = [
+        n for n, v, error in rows if not error <= _HOPELESS * max(abs(v), typical.get(n, np.inf))
+    ]
+    if loose:
+        raise undetermined(loose)
+
+
+def undetermined(names: Sequence[str]) -> NoFit:
+    what = f"tell {listing(names)} apart" if len(names) > 1 else f"determine {listing(names)}"
+    return NoFit(
+        f"The data cannot {what}. Add plots of other ages and kinds, or fit a form with fewer "
+        "parameters, such as weibull or exponential."
+    )
+
+
+def no_convergence() -> NoFit:
+    return NoFit(
+        "The search did not converge: the data do not settle on one curve of this form. Try one "
+        "with fewer parameters, such as weibull or exponential."
+    )

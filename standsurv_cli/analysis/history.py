@@ -1,0 +1,97 @@
+"""What an inventory's past visits say of its mortality, as of any age."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from standsurv_cli.analysis.credibility import Calibration, Record, calibrate, predict
+from standsurv_cli.analysis.ensemble import MOST_HAZARD, Ensemble, cumulative_hazard
+from standsurv_cli.analysis.intake import CHUNK
+from standsurv_cli.analysis.plots import Plots
+from standsurv_cli.analysis.visits import Visits
+from standsurv_cli.arrays import Array
+from standsurv_cli.models.base import Schedule
+
+_REACHES = (1, 2, 4, 8)  # visits ahead, in the backtests that set the interval
+_MOST_BACKTESTS = 50_000  # of each reach
+_MOST_CALIBRATIONS = 60
+
+
+class History:
+    def __init__(
+        self, visits: Visits, ensemble: Ensemble, default: Calibration | None = None
+    ) -> None:
+        wanted = {
+            "age",
+            "density",
+            "species",
+            "treatment",
+            *(k for m in ensemble.models for k in m.inputs),
+        }
+        self.plots, self.ensemble, self.default = visits.plots, ensemble, default or Calibration()
+        self._inputs = Plots({key: self.plots[key] for key in wanted}, self.plots.system)
+        self._age, series = self.plots["age"], self.plots["series"]
+
+        first, second = visits.positions()
+        observed, expected = self._mortality(first, second)
+        known = ~np.isnan(expected)
+        self.intervals = int(known.sum())
+        gained = np.zeros((2, len(visits)))  # at each visit, since the one before
+        gained[:, second[known]] = observed[known], expected[known]
+        running = np.cumsum(gained, axis=1)
+        self._own = running - running[:, np.searchsorted(series, series)]
+        order = np.argsort(self._age, kind="stable")
+        self._ages = self._age[order]
+        self._all = np.cumsum(np.column_stack([[0, 0], gained[:, order]]), axis=1)
+
+        run, starts, ends = self.plots["run"], [], []
+        for reach in _REACHES:
+            at = first[first + reach < len(run)]
+            at = at[run[at + reach] == run[at]]
+            at = at[:: len(at) // _MOST_BACKTESTS + 1]
+            starts.append(at)
+            ends.append(at + reach)
+        first, second = np.concatenate(starts), np.concatenate(ends)
+        observed, expected = self._mortality(first, second)
+        known = ~np.isnan(expected)
+        self._tests = first[known], second[known], observed[known], expected[known]
+
+    def record(self, positions: Array, as_of_then: bool = False) -> Record:
+        """Up to each of these visits; the inventory's record is whole, or ends at the same age."""
+        seen = np.searchsorted(self._ages, self._age[positions], "right")
+        return Record(*self._own[:, positions], *self._all[:, seen if as_of_then else 0 * seen - 1])
+
+    def calibration(self, up_to_age: float = np.inf) -> Calibration:
+        seen = self._age[self._tests[1]] <= up_to_age
+        first, second, observed, expected = (values[seen] for values in self._tests)
+        span = self._age[second] - self._age[first]
+        record = self.record(first, as_of_then=True)
+        return calibrate(record, observed, expected, span, self.plots["plot"][first], self.default)
+
+    def backtest(self, first: Array, second: Array, level: float) -> Array:
+        """Density, low and high at each second visit, from the visits up to the age of the first."""
+        expected, age = self._mortality(first, second)[1], self._age[first]
+        cuts = np.unique(age)
+        cuts = cuts[:: len(cuts) // _MOST_CALIBRATIONS + 1]
+        era = np.searchsorted(cuts, age, "right") - 1
+        results = np.empty((3, len(first)))
+        for index, cut in enumerate(cuts):
+            rows = np.flatnonzero(era == index)
+            results[:, rows] = predict(
+                self.record(first[rows], as_of_then=True),
+                self.calibration(cut),
+                self.plots["density"][first[rows]],
+                expected[rows],
+                self._age[second[rows]] - age[rows],
+                level,
+            )
+        return results
+
+    def _mortality(self, first: Array, second: Array) -> tuple[Array, Array]:
+        """Observed and expected cumulative hazard between pairs of visits."""
+        density, expected = self.plots["density"], np.empty(len(first))
+        for start in range(0, len(first), CHUNK):
+            part = slice(start, start + CHUNK)
+            schedule = Schedule.one_each(self._age[second[part]])
+            expected[part] = self.ensemble.combine(self._inputs.take(first[part]), schedule).hazard
+        return cumulative_hazard(density[first], density[second], MOST_HAZARD), expected
