@@ -108,6 +108,9 @@ def _model(document: Mapping[str, Any], name: str) -> Model:
         ranges={"": ranges},
         unused=unused if form.unused else {},
         cautions=None,
+        warnings=tuple(map(str, _entry(document, "warnings", list)))
+        if "warnings" in document
+        else (),
         variant_of="",
         in_forecast=not form.step,
     )
@@ -120,12 +123,10 @@ def _coefficients(form: Model, given: Mapping[str, Any]) -> dict[str, float]:
     values = {key: _number(value, f"coefficient {key}") for key, value in given.items()}
     if form.curve:
         needed = allowed = {*form.curve.parameters, *form.curve.fixed}
-    elif form.step:
+    else:
         equations = [f"{a}:{b}" for a, ends in arabatzis1991.OUTCOMES.items() for b in ends[1:]]
         allowed = {f"{equation}:{term}" for equation in equations for term in arabatzis1991.TERMS}
         needed = {f"{equation}:constant" for equation in equations if equation != "incidence:dead"}
-    else:
-        needed = allowed = set(next(iter(form.coefficients.values())))
     for key in sorted(needed - set(values)):
         raise _Damage(f"coefficient {key} is missing")
     for key in sorted(set(values) - allowed):

@@ -1,7 +1,7 @@
 """The forecast's two formulas: a plot's mortality factor, and the interval around the result.
 
-Mortality is counted as cumulative hazard, ln(trees before / trees after). The docs derive the
-constants; `benchmarks/forecast_skill.py` reproduces them.
+Mortality is counted as cumulative hazard, ln(trees before / trees after). docs/forecast.md
+explains the constants, and benchmarks/forecast_skill.py estimates the default spread.
 """
 
 from __future__ import annotations
@@ -12,18 +12,20 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 
-INVENTORY_PRIOR = 0.1  # expected hazard at which the inventory's record and the models weigh alike
+INVENTORY_PRIOR = 0.3  # expected hazard at which the inventory's record and the models weigh alike
 PLOT_PRIORS = (0.025, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # the same, for a plot against the inventory
-NOISE = 0.03  # of a count, as a hazard
+NOISE = 0.06  # chance deaths, which no record foretells
+DRIFT = 0.2  # of a plot's factor, however well it is known today
 LEAST_RATE = 0.002  # a year: the interval allows for this where no model expects deaths
+LEAST_SPREAD = 0.05
 FEWEST_PAIRS = 30  # backtests that it takes to replace a default
 FEWEST_PLOTS = 5
 
 
 @dataclass(frozen=True)
 class Calibration:
-    plot_prior: float = 0.1
-    spread: float = 0.5  # four errors in five are within this many `error_scale`s
+    plot_prior: float = 0.2
+    spread: float = 0.46  # four errors in five are within this many `error_scale`s
     local: bool = False
 
 
@@ -48,10 +50,9 @@ class Record:
     def error_scale(self, plot_prior: float, hazard: Array, span: Array) -> Array:
         """How errors in the square root of the hazard grow: with it, and with a short record."""
         unknown = plot_prior / (self.expected + plot_prior)
-        unknown = unknown * (1 + INVENTORY_PRIOR / (self.all_expected + INVENTORY_PRIOR))
-        return np.sqrt(
-            NOISE * np.minimum(span, 1) + np.maximum(hazard, LEAST_RATE * span) * (1 + unknown)
-        )
+        unknown = unknown + INVENTORY_PRIOR / (self.all_expected + INVENTORY_PRIOR)
+        hazard = np.maximum(hazard, LEAST_RATE * span)
+        return np.sqrt(NOISE * np.minimum(span, 1) + hazard * (DRIFT + unknown))
 
 
 def predict(
@@ -89,8 +90,13 @@ def calibrate(
             for k in PLOT_PRIORS
         }
         prior = min(misses, key=misses.__getitem__)
-    hazard = record.factor(prior) * expected
-    errors = np.abs(np.sqrt(np.maximum(observed, 0)) - np.sqrt(hazard)) / record.error_scale(
-        prior, hazard, span
-    )
-    return Calibration(prior, float(np.quantile(errors, 0.8)), local=True)
+    spread = np.quantile(scaled_errors(record, prior, observed, expected, span), 0.8)
+    return Calibration(prior, max(float(spread), LEAST_SPREAD), local=True)
+
+
+def scaled_errors(
+    record: Record, plot_prior: float, observed: Array, expected: Array, span: Array
+) -> Array:
+    hazard = record.factor(plot_prior) * expected
+    errors = np.abs(np.sqrt(np.maximum(observed, 0)) - np.sqrt(hazard))
+    return errors / record.error_scale(plot_prior, hazard, span)

@@ -52,7 +52,7 @@ class Fit(Job):
                 f"--by is {self.by}; expected treatment or species. For other groups, add "
                 f"--column treatment={self.by} and pass --by treatment."
             )
-        if self.by and not curve:
+        if self.by and not (curve and curve.offsets):
             raise UsageError(
                 f"{self.form.name} takes no offsets. Fit each group from its own file."
             )

@@ -52,7 +52,8 @@ class Forecast(Outlook):
 
     def results(self, intake: Intake) -> Iterator[Result]:
         models = self.ensemble.models
-        intake.meanings |= notes.meanings(models) | notes.FORECAST
+        intake.will_run(models)
+        intake.meanings |= notes.FORECAST
         for layout in intake.layouts:
             name_default(layout, "species", "loblolly")
             name_default(layout, "treatment")

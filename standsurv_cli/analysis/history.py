@@ -21,19 +21,14 @@ class History:
     def __init__(
         self, visits: Visits, ensemble: Ensemble, default: Calibration | None = None
     ) -> None:
-        wanted = {
-            "age",
-            "density",
-            "species",
-            "treatment",
-            *(k for m in ensemble.models for k in m.inputs),
-        }
+        wanted = {"age", "density", "species", "treatment"}
+        wanted |= {key for model in ensemble.models for key in model.inputs}
         self.plots, self.ensemble, self.default = visits.plots, ensemble, default or Calibration()
         self._inputs = Plots({key: self.plots[key] for key in wanted}, self.plots.system)
         self._age, series = self.plots["age"], self.plots["series"]
 
         first, second = visits.positions()
-        observed, expected = self._mortality(first, second)
+        observed, expected = self.mortality(first, second)
         known = ~np.isnan(expected)
         self.intervals = int(known.sum())
         gained = np.zeros((2, len(visits)))  # at each visit, since the one before
@@ -52,25 +47,25 @@ class History:
             starts.append(at)
             ends.append(at + reach)
         first, second = np.concatenate(starts), np.concatenate(ends)
-        observed, expected = self._mortality(first, second)
+        observed, expected = self.mortality(first, second)
         known = ~np.isnan(expected)
         self._tests = first[known], second[known], observed[known], expected[known]
 
-    def record(self, positions: Array, as_of_then: bool = False) -> Record:
-        """Up to each of these visits; the inventory's record is whole, or ends at the same age."""
-        seen = np.searchsorted(self._ages, self._age[positions], "right")
-        return Record(*self._own[:, positions], *self._all[:, seen if as_of_then else 0 * seen - 1])
+    def record(self, positions: Array, up_to_age: Array | float = np.inf) -> Record:
+        """Each plot's record up to one of its visits, and the inventory's up to an age."""
+        seen = np.searchsorted(self._ages, up_to_age + np.zeros(len(positions)), "right")
+        return Record(*self._own[:, positions], *self._all[:, seen])
 
     def calibration(self, up_to_age: float = np.inf) -> Calibration:
         seen = self._age[self._tests[1]] <= up_to_age
         first, second, observed, expected = (values[seen] for values in self._tests)
         span = self._age[second] - self._age[first]
-        record = self.record(first, as_of_then=True)
+        record = self.record(first, up_to_age)
         return calibrate(record, observed, expected, span, self.plots["plot"][first], self.default)
 
     def backtest(self, first: Array, second: Array, level: float) -> Array:
-        """Density, low and high at each second visit, from the visits up to the age of the first."""
-        expected, age = self._mortality(first, second)[1], self._age[first]
+        """Density, low and high at each second visit, from visits up to the first one's age."""
+        expected, age = self.mortality(first, second)[1], self._age[first]
         cuts = np.unique(age)
         cuts = cuts[:: len(cuts) // _MOST_CALIBRATIONS + 1]
         era = np.searchsorted(cuts, age, "right") - 1
@@ -78,7 +73,7 @@ class History:
         for index, cut in enumerate(cuts):
             rows = np.flatnonzero(era == index)
             results[:, rows] = predict(
-                self.record(first[rows], as_of_then=True),
+                self.record(first[rows], age[rows]),
                 self.calibration(cut),
                 self.plots["density"][first[rows]],
                 expected[rows],
@@ -87,7 +82,7 @@ class History:
             )
         return results
 
-    def _mortality(self, first: Array, second: Array) -> tuple[Array, Array]:
+    def mortality(self, first: Array, second: Array) -> tuple[Array, Array]:
         """Observed and expected cumulative hazard between pairs of visits."""
         density, expected = self.plots["density"], np.empty(len(first))
         for start in range(0, len(first), CHUNK):

@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from standsurv_cli.analysis.notes import meanings
 from standsurv_cli.analysis.rejects import Rejects
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inventory.cells import Cells
 from standsurv_cli.inventory.layout import Layout, Overrides
 from standsurv_cli.inventory.units import SYSTEMS
+from standsurv_cli.models.base import Model
 from standsurv_cli.tables import Mapper, MemorySource, Source, concatenate
 
 T = TypeVar("T")
@@ -45,6 +47,13 @@ class Intake:
 
     def say(self, remark: str) -> None:
         self._remarks[remark] = None
+
+    def will_run(self, models: Sequence[Model]) -> None:
+        """Be ready to explain these models' notes, and repeat what their fits warned of."""
+        self.meanings |= meanings(models)
+        for model in models:
+            for warning in model.warnings:
+                self.say(f"{model.name}: {warning}")
 
     def remarks(self) -> list[str]:
         """What was guessed, assumed or left out. One that holds for every file is said once."""

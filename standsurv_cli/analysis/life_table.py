@@ -138,7 +138,7 @@ class LifeTable(Job):
     def _read(self, cells: Cells, counted: bool) -> dict[str, Any]:
         layout = cells.layout
         age = cells.number("time") if "time" in layout else Quantities(cells)["age"]
-        values = {"age": cells.accept(age, need="the row has no age")}
+        values: dict[str, Any] = {"age": cells.accept(age, need="the row has no age")}
         values |= {f"by {n}": as_groups(cells.kept(layout.find(n, "--by"))) for n in self.by}
         if counted:
             values["dead"] = cells.accept(

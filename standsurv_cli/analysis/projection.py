@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from standsurv_cli.analysis import intake as intakes
-from standsurv_cli.analysis import notes
 from standsurv_cli.analysis.catalogue import models_for
 from standsurv_cli.analysis.feeding import read_plots
 from standsurv_cli.analysis.intake import Intake
@@ -66,7 +65,7 @@ class Projection(Outlook):
         self.sample = Sample()
 
     def results(self, intake: Intake) -> Iterator[Result]:
-        intake.meanings |= notes.meanings(self.models)
+        intake.will_run(self.models)
         for layout in intake.layouts:
             self._check(layout)
         fed = [m for m in self.models if any(_feeds(layout, m) for layout in intake.layouts)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from standsurv_cli.analysis.chart_data import (
 )
 from standsurv_cli.analysis.plots import converted
 from standsurv_cli.analysis.projection import Projection
+from standsurv_cli.arrays import Array
 from standsurv_cli.inventory.units import unit_of
 from standsurv_cli.models import cao1994
 from standsurv_cli.words import listing, shortened
@@ -47,7 +49,10 @@ def projection_chart(job: Projection) -> Chart:
 
 def _paths(job: Projection) -> tuple[Paths, list[str]]:
     target = replace(job.target, every=job.models[0].step or 1)
-    names, ages, values, chosen = list[str](), [], [], set()
+    names: list[str] = []
+    ages: list[Array] = []
+    values: list[Mapping[str, Array]] = []
+    chosen: set[int] = set()
     for cells in job.sample.chunks():
         with np.errstate(all="ignore"):
             plots, schedule, outcome = job.carry(cells, target)

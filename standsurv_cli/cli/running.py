@@ -16,7 +16,7 @@ from standsurv_cli.display.messages import Messages
 from standsurv_cli.display.progress import Progress
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.files.outputs import Output, check_distinct
-from standsurv_cli.files.writers import WRITERS, Writer, format_of
+from standsurv_cli.files.writers import WRITERS, format_of
 from standsurv_cli.threads import thread_mapper
 from standsurv_cli.words import plural
 
@@ -134,7 +134,7 @@ class Run:
     def _saving_rejects(self, intake: Intake, stack: ExitStack) -> Iterator[None]:
         """Saves the rejects if all the input was read, whether or not a result came of it."""
         saved = stack.enter_context(Output(self.rejects)) if self.rejects else None
-        writer: Writer | None = saved and WRITERS[self.rejects_format](saved.file, None)
+        writer = WRITERS[self.rejects_format](saved.file, None) if saved else None
 
         def save(rejects: Rejects | None) -> None:
             if saved and writer:

@@ -160,7 +160,7 @@ class Quantities:
         total = self.cells.number("density")
         for keys in (("infected", "uninfected"), CLASSES):
             if all(key in self.layout for key in keys) and total.blank().any():
-                total = total.otherwise(self._from(keys, lambda *counts: sum(counts))[1]())
+                total = total.otherwise(self._from(keys, _added)[1]())
         return total
 
     def _infected(self) -> Reading:
@@ -179,7 +179,7 @@ class Quantities:
                     map(self.layout.is_option, keys)
                 )
                 if all(key in self.layout for key in keys) and not mixed:
-                    counts = self._from(keys, lambda *counts: sum(counts))[1]()
+                    counts = self._from(keys, _added)[1]()
                     infected = replace(infected, problems=infected.problems + counts.problems)
                     misses = np.abs(counts.values - total) > self._rounding
                     infected = infected.refusing(misses, _MISSES, self["density"].binding)
@@ -193,7 +193,7 @@ class Quantities:
         if not any(key in self.layout for key in CLASSES):
             return dict(zip(CLASSES, counts, strict=True))
         total = self["density"].values
-        blanks = sum(count.blank().astype(int) for count in counts)
+        blanks = np.sum([count.blank() for count in counts], axis=0)
         counted = np.nansum([count.values for count in counts], axis=0)
         # The total gives one missing class, unless standing dead are among the rest.
         completed = (blanks == 1) & (not self.includes_dead)
@@ -275,6 +275,10 @@ class Quantities:
         reading = Reading(np.where(county.among(""), np.nan, north), self.layout.bindings["county"])
         coded = county.among(*(name for name in county.names if name.isdigit()))
         return reading.refusing(coded, "expected the county's name; or pass --north yes or no")
+
+
+def _added(*counts: np.ndarray) -> np.ndarray:
+    return np.sum(counts, axis=0)
 
 
 _MISSES = "the rust classes do not add up to that"

@@ -32,7 +32,7 @@ OUTCOMES = {  # the first is the reference class
 FLOWS = [(origin, outcome) for origin in CLASSES for outcome in OUTCOMES[origin]]
 TERMS = ("constant", "north", "flat", "age", "site_index", "basal_area", "basal_area_flat", "op")
 
-_ = None
+_: None = None
 # fmt: off
 LOBLOLLY = {
     #                    constant    NORTH     FLAT      AGE       SI       BA  BA.FLAT        OP

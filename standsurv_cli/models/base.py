@@ -67,6 +67,8 @@ class Curve:
     starts: Sequence[Mapping[str, float]]
     responses: tuple[str, ...] = ("density",)
     fixed: Mapping[str, float] = field(default_factory=dict)
+    offsets: bool = True  # whether a coefficient may be an array, with one for each row
+    spare: Mapping[str, float] = field(default_factory=dict)  # held if the data cannot settle them
     # Where coefficients trade off along a curved valley, the search runs in other
     # coordinates (those of `starts`), and this turns them into coefficients.
     unpack: Callable[[Coefficients], Coefficients] = dict
@@ -100,6 +102,7 @@ class Model:
     variant_of: str = ""  # `forecast` runs the first model of a paper that a row can feed
     in_forecast: bool = True
     form: str = ""  # for local coefficients, the name of the model that was fitted
+    warnings: tuple[str, ...] = ()  # of a local fit
     positive: tuple[str, ...] = ()  # coefficients that mean nothing at zero or below
     negative: tuple[str, ...] = ()
 

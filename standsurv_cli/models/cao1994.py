@@ -9,6 +9,7 @@ from standsurv_cli.models.base import (
     TINY,
     Array,
     Coefficients,
+    Curve,
     Model,
     Outcome,
     Schedule,
@@ -92,8 +93,8 @@ def kernel(stand: Stand, schedule: Schedule, b: Coefficients, settings: Settings
         reached = schedule.age >= age - TINY
         changed = reached & schedule.spread(cut)
         later = Schedule(schedule.plot[changed], np.maximum(schedule.age[changed], age))
-        for name, values in grow(state, later, b).items():
-            end[name][changed] = values
+        for name, regrown in grow(state, later, b).items():
+            end[name][changed] = regrown
         notes["thinned"] = changed | notes.get("thinned", False)
         notes["thin_skipped"] = (reached & ~changed) | notes.get("thin_skipped", False)
 
@@ -108,6 +109,11 @@ def kernel(stand: Stand, schedule: Schedule, b: Coefficients, settings: Settings
     }
     too_young = f"the self-thinning model starts at age {FIRST_AGE}; use `standsurv hazard`"
     return Outcome(values, notes, {too_young: schedule.spread(young)})
+
+
+def _predict(stand: Stand, end: Array, b: Coefficients) -> tuple[Array, Array]:
+    grown = grow(stand, Schedule.one_each(end), b)
+    return grown["density"], grown["qmd"]
 
 
 MODEL = Model(
@@ -132,6 +138,13 @@ MODEL = Model(
             "psi": -0.24273,
         }
     },
+    curve=Curve(
+        _predict,
+        [{"alpha": 835.0, "gamma": -0.13, "delta": 0.56, "phi": -0.0008, "psi": -0.24}],
+        ("density", "qmd"),
+        fixed={"beta": -0.5},
+        offsets=False,
+    ),
     positive=("alpha",),
     negative=("beta", "phi", "psi"),
     ranges={"": {"age": (11, 29), "density": (194, 4285), "qmd": (10.7, 42.2)}},

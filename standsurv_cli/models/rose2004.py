@@ -44,7 +44,8 @@ def change(t1: Array, t2: Array, w: float, a: float, b: float, c: float) -> Arra
 def dying_ages(w: float, a: float, b: float, c: float) -> list[tuple[float, float]]:
     """The stretches of age over which `rate` is negative, short of its pole."""
     t = Polynomial([0, 1])
-    roots = (w * (1 + t) + b * (1 + a * t) + c * t * (1 + a * t) * (1 + t)).roots()
+    cubic = w * (1 + t) + b * (1 + a * t) + c * t * (1 + a * t) * (1 + t)
+    roots = np.asarray(cubic.roots(), complex)
     pole = -1 / a if a < 0 else np.inf
     turns = sorted(float(r.real) for r in roots if abs(r.imag) < TINY and 0 < r.real < pole)
     return [
@@ -143,6 +144,7 @@ MODEL_1B = Model(
         model_1,
         [{"a": a, "b": b, "c": -0.002} for a, b in [(0.65, -1.4), (0.15, -3.0), (2.5, -0.5)]],
         fixed={"floor": FLOOR},
+        spare={"a": 0.6487},  # a shapes the first years, which most inventories never saw
     ),
 )
 

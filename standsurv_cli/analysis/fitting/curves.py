@@ -1,4 +1,4 @@
-"""Least squares for models with a closed form, with offsets by group.
+"""Least squares for whole-stand models, with offsets by group.
 
 Two equations are fitted at once as seemingly unrelated regressions: their errors are weighted by
 the inverse of their covariance, which is estimated in turn until it settles.
@@ -6,7 +6,7 @@ the inverse of their covariance, which is estimated in turn until it settles.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,7 +34,6 @@ class _Problem:
     """The unknowns are the curve's own coordinates, then one for each of `offsets`."""
 
     curve: Curve
-    fixed: Mapping[str, float]
     stand: Stand
     end: Array
     observed: Array  # a row for each equation
@@ -61,7 +60,7 @@ class _Problem:
         point = dict(zip(keys, x, strict=False))
         for (own, index), shift in zip(self.offsets, x[len(keys) :], strict=True):
             point[keys[index]] = point[keys[index]] + shift * (group == own)
-        return {**self.curve.unpack(point), **self.fixed}
+        return {**self.curve.unpack(point), **self.curve.fixed}
 
     def errors(self, x: Array) -> Array:
         predicted = self.curve.predict(self.stand, self.end, self.coefficients(x, self.group))
@@ -93,36 +92,39 @@ class _Problem:
         return replace(self, whitening=whitening / np.abs(whitening).max())
 
     def covariance(self, x: Array, plot: Array, clustered: bool) -> tuple[Array, float, str]:
-        jacobian = self.jacobian(x, central=True)
-        part = (jacobian, np.nan_to_num(self.residuals(x)), float(self.observed.mean()))
-        return shared.sandwich(shared.inverse(jacobian.T @ jacobian), [part], plot, clustered)
+        jacobian, least = self.jacobian(x, central=True), 1e-6 * self.observed.mean(axis=1).min()
+        return shared.covariance(jacobian, np.nan_to_num(self.residuals(x)), least, plot, clustered)
 
 
 def fit_curve(
-    model: Model, pairs: Pairs, fixed: Mapping[str, float], by: str, strict: bool
+    curve: Curve, model: Model, pairs: Pairs, by: str, strict: bool, leads: Sequence[Array] = ()
 ) -> Estimates:
-    """Without `strict`, coefficients that predict are enough, however poorly determined."""
-    curve = model.curve
-    assert curve
+    """The search starts from the best of the curve's own starts and any `leads`.
+
+    Without `strict`, coefficients that predict are enough, however poorly determined.
+    """
     keys = ("age", "density", *model.inputs)
-    stand = pairs.start.in_units(keys, model.system)
-    later = pairs.end.in_units(
-        [key for key in keys if key in ("age", "density", "infected")], model.system
-    )
+    stand, later = (side.in_units(keys, model.system) for side in (pairs.start, pairs.end))
     if "infected" in later:
         later["uninfected"] = later["density"] - later["infected"]
     groups = _groups(pairs.start[by]) if by else Labels.repeat("", len(pairs))
     observed = np.array([later[key] for key in curve.responses])
     problem = _Problem(
-        curve, fixed, stand, later["age"], observed, groups.codes, (), np.eye(len(observed))
+        curve, stand, later["age"], observed, groups.codes, (), np.eye(len(observed))
     )
     plot = pairs.plot
     smallest = min(len(np.unique(plot[groups.codes == g])) for g in range(len(groups.names)))
     clustered = plot.max() + 1 >= shared.CLUSTERED_FROM and smallest >= 5
 
+    if strict:  # whatever the counts, do these ages and stands separate the parameters?
+        anywhere = np.array(list(curve.starts[0].values()), float)
+        shared.check_determined(curve.parameters, problem.jacobian(anywhere, central=True), NoFit)
     few = problem.take(screening_rows(len(pairs)))
-    found = best(few.solve(np.array(list(start.values()), float)) for start in curve.starts)
-    problem, found = _settled(problem, found.x)
+    starts = [*(np.array(list(start.values()), float) for start in curve.starts), *leads]
+    if len(observed) > 1:  # weigh the equations alike from the first
+        few = few.reweighted(starts[-1])
+    few, found = _settled(few, best(map(few.solve, starts)).x)
+    problem, found = _settled(replace(problem, whitening=few.whitening), found.x)
     remarks = []
     if len(groups.names) > 1:
         offsets = tuple(
@@ -170,9 +172,9 @@ def fit_curve(
         refit,
     )
     if strict:
-        starts = [curve.unpack(start) for start in curve.starts]
+        usual = [curve.unpack(start) for start in curve.starts]
         shared.check_bounded(
-            estimates, {n: max(abs(b[n]) for b in starts) for n in curve.parameters}
+            estimates, {n: max(abs(b[n]) for b in usual) for n in curve.parameters}
         )
     return estimates
 
@@ -182,7 +184,7 @@ def _settled(problem: _Problem, start: Array) -> tuple[_Problem, Solution]:
     for _ in range(30 if len(problem.observed) > 1 else 0):
         problem, before = problem.reweighted(found.x), found.x
         found = problem.solve(before)
-        if np.allclose(found.x, before, rtol=1e-6, atol=0):
+        if np.allclose(found.x, before, rtol=1e-4, atol=0):
             break
     return problem, found
 

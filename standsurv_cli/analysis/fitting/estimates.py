@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import ndtr, stdtr
 
 from standsurv_cli.arrays import Array
@@ -22,6 +23,10 @@ class NoFit(StandsurvError):
     """The data cannot give coefficients that are fit to use."""
 
 
+class Unsettled(NoFit):
+    """The visits could determine the form, but their counts lead to no one best curve."""
+
+
 @dataclass
 class Estimates:
     names: list[str]
@@ -34,6 +39,7 @@ class Estimates:
     remarks: list[str] = field(default_factory=list)
     # The same form on some of the pairs, starting from these values. None if that fails.
     refit: Callable[[Array], Sets | None] | None = None
+    compromise: str = ""  # how the form had to be simplified
 
     @property
     def std_errors(self) -> Array:
@@ -45,7 +51,7 @@ class Estimates:
 
     def warnings(self) -> list[str]:
         """Why the fit, though usable, is weak."""
-        said = []
+        said = [self.compromise] if self.compromise else []
         names, errors = np.array(self.names), self.std_errors
         correlation = np.abs(np.triu(self.covariance / np.outer(errors, errors), 1))
         vague = self.p_values > 0.05
@@ -61,73 +67,73 @@ class Estimates:
 
 
 def p_values(values: Array, covariance: Array, freedom: float) -> Array:
-    ratio = -np.abs(values) / np.sqrt(np.abs(np.diag(covariance)))
+    ratio = -np.abs(values) / np.sqrt(np.maximum(np.abs(np.diag(covariance)), 1e-300))
     return np.nan_to_num(2 * (ndtr(ratio) if np.isinf(freedom) else stdtr(freedom, ratio)), nan=1)
 
 
 def inverse(matrix: Array) -> Array:
-    """Of a normal matrix. What the data do not determine comes out huge, not as an error."""
-    size = np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1e-200))
-    scale = np.outer(size, size)
-    return np.linalg.inv(matrix / scale + 1e-15 * np.eye(len(size))) / scale
+    """Of normal matrices. What the data do not determine comes out huge, not as an error."""
+    size = np.sqrt(np.maximum(np.einsum("...ii->...i", matrix), 1e-200))
+    scale = size[..., None] * size[..., None, :]
+    return np.linalg.inv(matrix / scale + 1e-14 * np.eye(size.shape[-1])) / scale
 
 
-def sandwich(
-    bread: Array, parts: Sequence[tuple[Array, Array, float]], plot: Array, clustered: bool
+def covariance(
+    jacobian: Array, residuals: Array, least: float, plot: Array, clustered: bool
 ) -> tuple[Array, float, str]:
-    """The covariance, its degrees of freedom and its name.
+    """Of least-squares estimates, with its degrees of freedom and its name.
 
-    Each part is a Jacobian over all parameters, its residuals (a whole number for each pair)
-    and the size of its observations, below a millionth of which nothing is measured.
+    There is a residual for each pair and equation. No error is taken to be below `least`, so
+    that data without noise give finite tests.
     """
-    count, plots = len(bread), plot.max() + 1
-    classical, least = np.zeros((count, count)), np.zeros((count, count))
-    scores = np.zeros((plots, count))
-    freedom = np.inf
-    for jacobian, residuals, size in parts:
-        spare = max(len(residuals) - int(jacobian.any(axis=0).sum()), 1)
-        normal, freedom = jacobian.T @ jacobian, min(freedom, spare)
-        classical += normal * (residuals @ residuals) / spare
-        least += normal * (1e-6 * size) ** 2
-        owner = np.tile(plot, len(residuals) // len(plot))
-        for index in range(count):
-            scores[:, index] += np.bincount(owner, jacobian[:, index] * residuals)
-    if clustered:
-        meat = scores.T @ scores * plots / (plots - 1) * (len(plot) - 1) / max(len(plot) - count, 1)
-        return bread @ (meat + least) @ bread.T, plots - 1, "clustered by plot"
-    return bread @ (classical + least) @ bread.T, freedom, "classical"
+    rows, count = jacobian.shape
+    bread, plots = inverse(jacobian.T @ jacobian), plot.max() + 1
+    if not clustered:
+        return (
+            bread * (residuals @ residuals / (rows - count) + least**2),
+            rows - count,
+            "classical",
+        )
+    # The jackknife over plots: how far the estimates would move without each, to first order.
+    owner = np.tile(plot, rows // len(plot))
+    members = csr_array((np.ones(rows), (owner, np.arange(rows))))
+    own = np.stack([members @ (jacobian * column[:, None]) for column in jacobian.T], axis=1)
+    scores = members @ (jacobian * residuals[:, None])
+    moves = np.einsum("gij,gj->gi", inverse(own.sum(axis=0) - own), scores)
+    return moves.T @ moves * (plots - 1) / plots + bread * least**2, plots - 1, "clustered by plot"
 
 
-def check_determined(names: Sequence[str], jacobian: Array) -> None:
+def check_determined(names: Sequence[str], jacobian: Array, kind: type[NoFit] = Unsettled) -> None:
     lengths = np.sqrt((jacobian**2).sum(axis=0))
     unit = jacobian / np.where(lengths > 0, lengths, 1)
     _, sizes, directions = np.linalg.svd(np.linalg.qr(unit, mode="r"))
     if not np.isfinite(sizes).all() or sizes[-1] < _SINGULAR:
-        raise undetermined(
-            [n for n, part in zip(names, directions[-1], strict=True) if abs(part) > 0.02]
-        )
+        tied = [n for n, part in zip(names, directions[-1], strict=True) if abs(part) > 0.02]
+        raise undetermined(tied, kind)
 
 
 def check_bounded(estimates: Estimates, typical: Mapping[str, float]) -> None:
     """Refuse a search that ran off along a flat valley."""
     rows = zip(estimates.names, estimates.values, estimates.std_errors, strict=True)
     loose = [
-        n for n, v, error in rows if not error <= _HOPELESS * max(abs(v), typical.get(n, np.inf))
+        n
+        for n, v, error in rows
+        if not 0 < error <= _HOPELESS * max(abs(v), typical.get(n, np.inf))
     ]
     if loose:
         raise undetermined(loose)
 
 
-def undetermined(names: Sequence[str]) -> NoFit:
+def undetermined(names: Sequence[str], kind: type[NoFit] = Unsettled) -> NoFit:
     what = f"tell {listing(names)} apart" if len(names) > 1 else f"determine {listing(names)}"
-    return NoFit(
+    return kind(
         f"The data cannot {what}. Add plots of other ages and kinds, or fit a form with fewer "
         "parameters, such as weibull or exponential."
     )
 
 
 def no_convergence() -> NoFit:
-    return NoFit(
+    return Unsettled(
         "The search did not converge: the data do not settle on one curve of this form. Try one "
         "with fewer parameters, such as weibull or exponential."
     )

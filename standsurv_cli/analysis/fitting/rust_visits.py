@@ -92,7 +92,7 @@ def read_rust_visits(intake: Intake, dead_values: Sequence[Any]) -> RustData:
             for k, n in enumerate(CLASSES)
         }
     terms = {**arabatzis1991.predictors(visits.values), "constant": np.ones(len(first))}
-    known = np.isfinite(list(terms.values())).all(axis=0)
+    known: Any = np.isfinite(list(terms.values())).all(axis=0)
     if not known.all():
         intake.say(f"left out {plural(int((~known).sum()), 'visit')} with a predictor missing")
 

@@ -1,0 +1,88 @@
+"""Made-up plots for the benchmarks. Usage: generate.py KIND COUNT FILE."""
+
+import sys
+
+import numpy as np
+import polars as pl
+
+BLOCK = 1_000_000
+
+
+def plots(random: np.random.Generator, first: int, count: int) -> pl.DataFrame:
+    return pl.DataFrame(
+        {
+            "plot_id": np.arange(first, first + count),
+            "species": random.choice(["loblolly", "slash"], count),
+            "age": random.integers(5, 21, count),
+            "tpa": random.uniform(200, 900, count).round(1),
+            "infected_pct": random.uniform(5, 50, count).round(1),
+            "site_index_ft": random.uniform(45, 90, count).round(1),
+            "basal_area_ft2": random.uniform(30, 130, count).round(1),
+        }
+    ).with_columns(plot_id=pl.format("P{}", pl.col("plot_id").cast(pl.String).str.zfill(8)))
+
+
+def with_bad_rows(table: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
+    """One row in a hundred: text for a number, an impossible value, a blank, or a cell short."""
+    fault = pl.Series(random.integers(0, 400, len(table)))
+
+    def spoil(name: str, kind: int, text: str | None) -> pl.Expr:
+        spoiled = pl.when(fault == kind).then(pl.lit(text, pl.String))
+        return spoiled.otherwise(pl.col(name).cast(pl.String)).alias(name)
+
+    return table.with_columns(
+        spoil("tpa", 0, "lots"),
+        spoil("site_index_ft", 1, "700"),
+        spoil("age", 2, None),
+        spoil("infected_pct", 3, "CUT"),
+    )
+
+
+def visits(table: pl.DataFrame, random: np.random.Generator, count: int) -> pl.DataFrame:
+    """`count` visits to each plot, three years apart, with a bathtub hazard."""
+    age, tpa = random.integers(1, 6, len(table)), table["tpa"].to_numpy() + 200
+    frailty, rows = random.gamma(6, 1 / 6, len(table)), []
+    galled = tpa * table["infected_pct"].to_numpy() / 200
+    for _ in range(count):
+        qmd = 12 * (1 - np.exp(-0.06 * age)) * (500 / tpa) ** 0.3 * random.normal(1, 0.01, len(tpa))
+        columns = {
+            "age": age,
+            "tpa": tpa.round(1),
+            "infected_tpa": galled.round(1),
+            "qmd_in": qmd.round(2),
+        }
+        own = table.select("plot_id", "site_index_ft", species=pl.lit("loblolly"))
+        rows.append(
+            own.with_columns(**{name: pl.Series(values) for name, values in columns.items()})
+        )
+        rate = frailty * (0.12 / (1 + age) ** 1.5 + 0.0015 * age) * random.gamma(9, 1 / 9, len(tpa))
+        clean = (tpa - galled) * np.exp(-3 * rate)
+        galled = galled * np.exp(-9 * rate) + 0.02 * clean
+        age, tpa = age + 3, 0.98 * clean + galled
+    return pl.concat(rows).sort("plot_id", maintain_order=True)
+
+
+def write(kind: str, count: int, path: str) -> None:
+    random = np.random.default_rng(0)
+    with open(path, "wb") as file:
+        for first in range(0, count, BLOCK):
+            table, header = plots(random, first, min(BLOCK, count - first)), first == 0
+            if kind == "untidy":
+                text = table.write_csv(
+                    separator=";",
+                    decimal_comma=True,
+                    line_terminator=";\r\n",
+                    include_header=header,
+                )
+                title = "Inventário de 2020\r\n\r\n" * header
+                file.write((title + text.replace(";slash;", "; Slash Pine ;")).encode("cp1252"))
+                continue
+            if kind == "bad":
+                table = with_bad_rows(table, random)
+            elif kind.startswith("visits"):
+                table = visits(table, random, int(kind.removeprefix("visits")))
+            file.write(table.write_csv(include_header=header).replace(",CUT,", ",").encode())
+
+
+if __name__ == "__main__":
+    write(sys.argv[1], int(sys.argv[2]), sys.argv[3])
