@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -81,6 +82,7 @@ def _fill_closed_descriptors() -> None:
 
 def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads slow ours down
+    gc.set_threshold(200_000)  # imports make many objects, and no garbage
     _fill_closed_descriptors()
     for stream in (sys.stdout, sys.stderr):
         if stream is not None:
@@ -94,4 +96,6 @@ def main() -> NoReturn:
         with suppress(OSError):
             click.echo(f"Error: cannot write: {error.strerror}.", err=True)
         os._exit(1)
+    finally:
+        gc.freeze()  # nothing needs collecting on the way out
     sys.exit(0)

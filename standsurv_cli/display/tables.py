@@ -43,7 +43,7 @@ class TableView:
         shown = stack(self._tables)
         columns = []
         for name, column in shown.items():
-            text = number_text(column, self.decimals) if column.numeric else column.text()
+            text = (number_text(column, self.decimals) if column.numeric else column).text()
             cells = [printable(cell) for cell in text.to_pylist()]
             columns.append(_Shown(name, *heading(name, system), cells, column.numeric))
         hidden = self._rows - row_count(shown)

@@ -6,6 +6,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.files.decoding import Text
 from standsurv_cli.files.heading import CONVINCING, Heading, check_width, find_heading
@@ -80,7 +82,7 @@ class DelimitedSource:
             rest = b""
             while pending:
                 block = rest + pending.pop()
-                count = block.count(b"\n")
+                count = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
                 if (
                     count > 2 * most_lines + 400
                     and (cut := block.rfind(b"\n", 0, len(block) // 2)) > 0

@@ -71,7 +71,7 @@ class Tidier:
             keep[positions] = False
 
         leading = [arrays.parts(text)[1].tobytes() for text in texts[:_LABEL_COLUMNS]]
-        if any(b"otal" in data or b"OTAL" in data for data in leading):
+        if any(word[1] in data and word in data for data in leading for word in (b"otal", b"OTAL")):
             label = _label(texts)
             totals = arrays.matches(label, _SUBTOTAL)
             # A total just above a repeated header ends a table of its own.

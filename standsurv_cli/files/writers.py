@@ -15,6 +15,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Arrow, Labels
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.files.formulas import guarded
+from standsurv_cli.files.lines import Piece, Texts, lines
 from standsurv_cli.files.number_text import number_text
 from standsurv_cli.tables import Column, Table, as_text, row_count
 
@@ -63,27 +64,30 @@ class Writer:
         return Column(np.round(column.values, self.decimals))
 
 
-def _cells(column: Column, escape: Callable[[Arrow], Arrow]) -> Arrow:
+def _cells(
+    column: Column, escape: Callable[[Arrow], Arrow], before: str, after: str = ""
+) -> list[Piece]:
     """A text column, escaped once for each distinct value where it has few."""
     if isinstance(column.values, Labels):
-        return arrays.take(escape(arrays.strings(column.values.names)), column.values.codes)
-    return escape(as_text(column.values))
+        names = arrays.join(before, escape(arrays.strings(column.values.names)), after)
+        return [Piece(Texts.of(names), column.values.codes)]
+    ends = [[Piece.constant(end)] if end else [] for end in (before, after)]
+    return [*ends[0], Piece(Texts.of(escape(as_text(column.values)))), *ends[1]]
 
 
 class DelimitedWriter(Writer):
     delimiter = ","
 
     def encode(self, table: Table) -> tuple[list[str], Any]:
-        columns = list(table.values())
-        cells = [
-            number_text(column, self.decimals) if column.numeric else _cells(column, self._escaped)
-            for column in columns[:-1]
-        ]
-        if columns[-1].numeric:
-            cells.append(number_text(columns[-1], self.decimals, "\n"))
-        else:
-            cells.append(_cells(columns[-1], lambda text: arrays.join(self._escaped(text), "\n")))
-        return list(table), arrays.parts(arrays.join(*cells, between=self.delimiter))[1]
+        pieces: list[Piece] = []
+        for index, column in enumerate(table.values(), 1):
+            before, after = self.delimiter * (index > 1), "\n" * (index == len(table))
+            if column.numeric:
+                pieces.append(number_text(column, self.decimals, before))
+                pieces += [Piece.constant(after)] if after else []
+            else:
+                pieces += _cells(column, self._escaped, before, after)
+        return list(table), lines(pieces, row_count(table))
 
     def write(self, encoded: tuple[list[str], Any]) -> None:
         names, body = encoded
@@ -109,18 +113,14 @@ class JsonLinesWriter(Writer):
     before, after = "{", "}\n"
 
     def encode(self, table: Table) -> Any:
-        pieces: list[Any] = []
+        pieces: list[Piece] = []
         for name, column in table.items():
-            pieces.append(
-                f"{', ' if pieces else self.before}{json.dumps(name, ensure_ascii=False)}: "
-            )
+            key = f"{', ' if pieces else self.before}{json.dumps(name, ensure_ascii=False)}: "
             if column.numeric:
-                text = number_text(column, self.decimals)
-                blank = arrays.wrap(~np.isfinite(column.values))
-                pieces.append(pc.if_else(blank, arrays.literal("null"), text))
+                pieces += [Piece.constant(key), number_text(column, self.decimals, blank="null")]
             else:
-                pieces.append(_cells(column, _json_strings))
-        return arrays.parts(arrays.join(*pieces, self.after))[1]
+                pieces += _cells(column, _json_strings, key)
+        return lines([*pieces, Piece.constant(self.after)], row_count(table))
 
     def write(self, encoded: Any) -> None:
         self.file.write(encoded.data)
