@@ -79,6 +79,8 @@ class Output:
         if self._temporary:
             with suppress(OSError):
                 os.unlink(self._temporary)
+        if self._files and kind and not issubclass(kind, Exception):
+            self._files[0].raw.close()  # stopped by a signal: do not wait on a full pipe
         for file in reversed(self._files):
             with suppress(OSError, ValueError):
                 file.close()

@@ -76,11 +76,17 @@ def xlsx_formats(file: IO[bytes], sheet: str) -> SheetFormats:
         formats.see(row, column, False, text)
         parser.CharacterDataHandler = None
 
+    def saved_value(text: str) -> None:
+        if text.strip():
+            formats.errors.pop((row, column), None)
+            parser.CharacterDataHandler = None
+
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal row, column, cell
         tag = tag.rpartition(":")[2]
         if tag == "c":
             cell, column = attributes, column + 1
+            parser.CharacterDataHandler = None
             if place := cell.get("r"):
                 letters = place.rstrip("0123456789")
                 if letters not in columns:
@@ -91,6 +97,10 @@ def xlsx_formats(file: IO[bytes], sheet: str) -> SheetFormats:
             formats.see(row, column, cell.get("s") in percent_styles)
             if cell.get("t") == "e":
                 parser.CharacterDataHandler = error_text
+            elif (row, column) in formats.errors:
+                parser.CharacterDataHandler = saved_value
+        elif tag == "f" and cell.get("t") != "str":  # an error, until its value turns up
+            formats.see(row, column, False, "#NEVER-CALCULATED!")
         elif tag == "row":
             row, column = int(attributes.get("r", row + 2)) - 1, -1
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gzip
 import io
 import os
+import select
 import stat
 import tempfile
 import zlib
@@ -33,6 +34,9 @@ class _Replay(io.RawIOBase):
         data = self.seen.read(len(buffer))
         self.at += len(data)
         if not data:
+            # A signal that comes just before a read would wait with it, so wait in short spells.
+            while os.name == "posix" and not select.select([self.pipe], [], [], 0.2)[0]:
+                pass
             data = self.pipe.read(len(buffer))
             if self.record:
                 self.at += self.seen.write(data)
@@ -53,7 +57,7 @@ class Stream:
                 raise StandsurvError(f"{self.name} is a folder. Name the files in it.")
             regular = stat.S_ISREG(status.st_mode)
             if path == "-" or not regular:
-                self._pipe = open(0 if path == "-" else path, "rb", closefd=path != "-")  # noqa: SIM115
+                self._pipe = open(0 if path == "-" else path, "rb", 0, closefd=path != "-")  # noqa: SIM115
                 self._seen = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
                 if self._pipe.isatty():
                     raise StandsurvError(f"{self.name} is a terminal. Name a file or pipe one in.")

@@ -37,6 +37,7 @@ def rate(t: Array | float, w: float, a: float, b: float, c: float) -> Array | fl
 
 def change(t1: Array, t2: Array, w: float, a: float, b: float, c: float) -> Array:
     """The integral of `rate` from `t1` to `t2`."""
+    a = a + 1e-30 * (a == 0)  # the term has a limit there
     juvenile = np.log1p(a * (t2 - t1) / (1 + a * t1))
     return w / a * juvenile + b * np.log((1 + t2) / (1 + t1)) + c / 2 * (t2 * t2 - t1 * t1)
 

@@ -1,0 +1,131 @@
+"""What people look at: terminal tables and charts."""
+
+import os
+import pty
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import COMMAND, SAMPLES, arguments
+from simulate import inventory
+
+from standsurv_cli.display import charts
+
+PLOTS, VISITS = SAMPLES / "plots.csv", SAMPLES / "visits.csv"
+LINES = [
+    *[
+        (command, PLOTS, "--years 12 --every 3")
+        for command in ("project", "transition", "selfthin", "hazard")
+    ],
+    ("selfthin", VISITS, "--years 9 --by tract"),
+    ("forecast", VISITS, "--to-age 28 --by-model"),
+    ("forecast", PLOTS, "--to-age 28"),
+    ("lifetable", SAMPLES / "trees.csv", "--by tract"),
+    ("evaluate", VISITS),
+    ("fit", VISITS, "--model weibull"),
+    ("fit", SAMPLES / "trees.csv", "--model arabatzis1991 --plot-size 0.05"),
+]
+
+
+def on_terminal(*words, **environment):
+    controller, terminal = pty.openpty()
+    environment = {"TERM": "xterm", "COLUMNS": "80", "LANG": "C.UTF-8", **environment}
+    child = subprocess.Popen(
+        [*COMMAND, *arguments(*words)], stdout=terminal, stderr=terminal, env=environment
+    )
+    os.close(terminal)
+    shown = b""
+    try:
+        while data := os.read(controller, 65536):
+            shown += data
+    except OSError:  # the child has gone
+        pass
+    os.close(controller)
+    child.wait()
+    return shown.decode()
+
+
+@pytest.mark.parametrize("line", LINES, ids=lambda line: line[0])
+def test_tables_fit_80_columns_and_each_command_has_a_chart(cli, monkeypatch, line):
+    monkeypatch.setenv("COLUMNS", "80")
+    shown = cli(*line, "--format table --chart c.svg").out
+    assert max(map(len, shown.splitlines())) <= 80
+    assert "…" not in shown
+    assert re.search(r"\((years|trees/ac|share of trees)\)", Path("c.svg").read_text())
+
+
+def test_a_terminal_gets_units_a_summary_and_the_notes_meanings():
+    shown = on_terminal("project", PLOTS, "--to-age 25", NO_COLOR="1")
+    assert "\x1b" not in shown
+    assert max(map(len, shown.splitlines())) <= 80
+    for words in (
+        "trees/ac",
+        "6 plots on 316 acres",
+        "a loss of",
+        "carry a stem gall",
+        "outside_age (6 plots)",
+    ):
+        assert words in " ".join(shown.split())
+
+
+def test_a_long_result_shows_its_first_rows_and_sums_up_all(cli, write):
+    shown = cli("hazard", write(inventory(500)), "--years 5 --format table").out
+    assert "460 more rows" in shown
+    assert "500 plots" in shown
+
+
+def test_users_text_stays_text(cli, write):
+    path = write("plot_id,age,tpa\n[red]a[/b],5,500\n\x1b[2Jb,5,500\n$\\x_{$,5,500\n\x1b]0;c,5,x\n")
+    ran = cli("hazard", path, "--years 5 --format table --chart c.svg", code=3)
+    assert "[red]a[/b]" in ran.out
+    assert "\x1b" not in ran.out + ran.err
+    assert "$\\x_{$" in Path("c.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("c.png", b"\x89PNG"), ("c.pdf", b"%PDF"), ("c.SVG", b"<?xml")]
+)
+def test_a_chart_is_the_same_each_time_and_changes_no_number(cli, name, start):
+    assert (
+        cli("hazard", PLOTS, "--years 5 --chart", name).out == cli("hazard", PLOTS, "--years 5").out
+    )
+    first = Path(name).read_bytes()
+    cli("hazard", PLOTS, "--years 5 --chart", name)
+    assert first.startswith(start)
+    assert Path(name).read_bytes() == first
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    seen = []
+    monkeypatch.setattr(charts, "draw", lambda chart, file, kind: seen.append(chart))
+    return seen
+
+
+def test_adams_figure_1_is_dashed_beyond_the_data(cli, drawn):
+    cli("project", SAMPLES / "adams1996_figure1.csv", "--to-age 30 --chart c.png")
+    loblolly, slash = (panel.series[0] for panel in drawn[0].panels)
+    assert (round(loblolly.y[-1]), round(slash.y[-1])) == (293, 229)
+    assert (loblolly.x[loblolly.beyond][0], slash.x[slash.beyond][0]) == (25, 23)
+
+
+def test_a_large_inventory_becomes_the_median_of_a_bounded_sample(cli, write, drawn):
+    plots = inventory(30_000).assign(age=5).sort_values("tpa")
+    cli("project", write(plots), "--years 5 --chart c.png")
+    (panel,) = drawn[0].panels
+    start = panel.series[0]
+    assert "2,000 from 30,000" in drawn[0].caption
+    assert [start.low[0], start.y[0], start.high[0]] == pytest.approx(
+        np.quantile(plots.tpa, [0.1, 0.5, 0.9]), rel=0.02
+    )
+
+
+def test_models_page(cli):
+    assert "rose2004-1b" in cli("models").out
+    page = cli("models adams1996").out
+    for words in ("Vaughn", "0.01298", "87 to 998 trees/ac", "total_capped"):
+        assert words in page
+    assert "second-hand" in cli("models pmrc1996").out
+    assert "cao1994" in cli("models cao", code=2).err
