@@ -139,7 +139,7 @@ def as_groups(column: Arrow) -> Labels:
 
 @dataclass(frozen=True)
 class Column:
-    """A result column: NumPy numbers (NaN for blank), `Labels`, or an Arrow array of user's cells."""
+    """A result column: NumPy numbers (NaN for blank), `Labels`, or a user's cells in Arrow."""
 
     values: Any
     decimals: int = 0

@@ -1,15 +1,13 @@
 """What people look at: terminal tables and charts."""
 
-import os
-import pty
 import re
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import COMMAND, SAMPLES, arguments
+from conftest import SAMPLES
 from simulate import inventory
+from terminal import on_terminal
 
 from standsurv_cli.display import charts
 
@@ -29,24 +27,6 @@ LINES = [
 ]
 
 
-def on_terminal(*words, **environment):
-    controller, terminal = pty.openpty()
-    environment = {"TERM": "xterm", "COLUMNS": "80", "LANG": "C.UTF-8", **environment}
-    child = subprocess.Popen(
-        [*COMMAND, *arguments(*words)], stdout=terminal, stderr=terminal, env=environment
-    )
-    os.close(terminal)
-    shown = b""
-    try:
-        while data := os.read(controller, 65536):
-            shown += data
-    except OSError:  # the child has gone
-        pass
-    os.close(controller)
-    child.wait()
-    return shown.decode()
-
-
 @pytest.mark.parametrize("line", LINES, ids=lambda line: line[0])
 def test_tables_fit_80_columns_and_each_command_has_a_chart(cli, monkeypatch, line):
     monkeypatch.setenv("COLUMNS", "80")
@@ -57,7 +37,9 @@ def test_tables_fit_80_columns_and_each_command_has_a_chart(cli, monkeypatch, li
 
 
 def test_a_terminal_gets_units_a_summary_and_the_notes_meanings():
-    shown = on_terminal("project", PLOTS, "--to-age 25", NO_COLOR="1")
+    _, shown = on_terminal(
+        "standsurv project plots.csv --to-age 25", SAMPLES, TERM="xterm", NO_COLOR="1"
+    )
     assert "\x1b" not in shown
     assert max(map(len, shown.splitlines())) <= 80
     for words in (
@@ -68,6 +50,16 @@ def test_a_terminal_gets_units_a_summary_and_the_notes_meanings():
         "outside_age (6 plots)",
     ):
         assert words in " ".join(shown.split())
+
+
+def test_a_long_run_shows_a_progress_bar(tmp_path):
+    eager = (
+        "import standsurv_cli.display.progress as p, standsurv_cli.cli.main as m; p._PATIENCE = 0"
+    )
+    line = f"python -c '{eager}; m.main()' evaluate {VISITS} --model weibull --cross-validate 400"
+    code, shown = on_terminal(line, tmp_path, TERM="xterm")
+    assert (code, "━" in shown) == (0, True)
+    assert "━" not in on_terminal(line + " --quiet", tmp_path, TERM="xterm")[1]
 
 
 def test_a_long_result_shows_its_first_rows_and_sums_up_all(cli, write):

@@ -9,14 +9,18 @@ from conftest import SAMPLES
 from pytest import approx
 
 PLOTS = SAMPLES / "plots.csv"
-THREE = "plot_id,species,age,tpa,infected_pct,site_index_ft\n1,slash,8,500,20,60\n0071,slash,8,500,20,700\n3,LP,9,450,5,70\n"
+THREE = (
+    "plot_id,species,age,tpa,infected_pct,site_index_ft\n1,slash,8,500,20,60\n"
+    "0071,slash,8,500,20,700\n3,LP,9,450,5,70\n"
+)
 
 
 def test_columns_of_each_command(cli):
     common = "plot_id species year model start_age age tpa survival"
     for command, own in {
         "project": "uninfected_tpa infected_tpa site_index_ft",
-        "transition": "clear_tpa branch_tpa stem_tpa died_tpa site_index_ft basal_area_ft2 flat north",
+        "transition": "clear_tpa branch_tpa stem_tpa died_tpa site_index_ft basal_area_ft2 flat "
+        "north",
         "selfthin": "qmd_in basal_area_ft2 sdi relative_density stocking",
         "hazard": "hazard treatment",
     }.items():
@@ -76,7 +80,8 @@ def test_twenty_rejects_are_shown_and_all_are_saved(cli, write):
 
 def test_the_model_is_chosen_row_by_row(cli, write):
     path = write(
-        "species,age,tpa,rust_pct,si,rntb\nslash,8,400,20,60,0.1\nslash,8,400,20,60,\nslash,8,400,20,,0.1\nPinus taeda,8,400,20,60,bad\n"
+        "species,age,tpa,rust_pct,si,rntb\nslash,8,400,20,60,0.1\nslash,8,400,20,60,\n"
+        "slash,8,400,20,,0.1\nPinus taeda,8,400,20,60,bad\n"
     )
     table = cli("project", path, "--years 5").table
     assert list(table.model) == ["lee-coble2002", "adams1996-site", "adams1996", "adams1996-site"]

@@ -39,7 +39,10 @@ def test_adams_figure_1(cli, species, age, trees, clean):
 def test_adams_site_50_less_site_90(cli, age, gaps):
     found = []
     for species, trees, galled in [("loblolly", 446, 40), ("slash", 372, 144)]:
-        start = f"project --species {species} --age 5 --to-age {age} --tpa {trees} --infected-tpa {galled}"
+        start = (
+            f"project --species {species} --age 5 --to-age {age} --tpa {trees} --infected-tpa "
+            f"{galled}"
+        )
         poor, rich = (cli(start, f"--site-index {site}").row for site in (50, 90))
         found += [poor[key] - rich[key] for key in ("uninfected_tpa", "infected_tpa")]
     assert found == approx(gaps, abs=0.06)
@@ -104,7 +107,8 @@ def test_slash_incidence_is_the_logit_of_table_values(cli):
     stem = -3.8697 - 0.2944 + 0.2478 * 10 + 0.0406 * 70 - 0.0261 * 60
     odds = np.exp([0, branch, stem])
     row = cli(
-        "transition --species slash --age 10 --tpa 400 --site-index 70 --basal-area 60 --flat --years 0"
+        "transition --species slash --age 10 --tpa 400 --site-index 70 --basal-area 60 --flat "
+        "--years 0"
     ).row
     assert list(row[["clear_tpa", "branch_tpa", "stem_tpa"]]) == approx(
         400 * odds / odds.sum(), abs=0.006

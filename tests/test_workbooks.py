@@ -16,7 +16,10 @@ PLOTS = [
     [12, "slash", "9", 480, 0.005, 0.2, 61],
     ["Total", None, None, 1690.125],
 ]
-CLEAN = "plot,species,age,tpa,infected_pct,rntb,si\n007,slash,8,1210.125,12.125,0.15,60\n12,slash,9,480,0.5,0.2,61\n"
+CLEAN = (
+    "plot,species,age,tpa,infected_pct,rntb,si\n007,slash,8,1210.125,12.125,0.15,60\n"
+    "12,slash,9,480,0.5,0.2,61\n"
+)
 
 
 def is_percent(column, value):

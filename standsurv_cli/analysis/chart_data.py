@@ -106,15 +106,8 @@ class Paths:
 
     def band(self, key: str, label: str, colour: int) -> Series:
         ages, (low, median, high) = self.quantiles(key)
-        beyond = (
-            np.interp(ages, *_median(self, "beyond")) >= 0.5 if "beyond" in self.values[0] else None
-        )
+        beyond = self.quantiles("beyond")[1][1] >= 0.5
         return Series(label, ages, median, colour, low=low, high=high, beyond=beyond)
-
-
-def _median(paths: Paths, key: str) -> tuple[Array, Array]:
-    ages, quantiles = paths.quantiles(key)
-    return ages, quantiles[1]
 
 
 def split_paths(
@@ -129,3 +122,7 @@ def split_paths(
 
 def sample_caption(shown: int, seen: int) -> str:
     return f"{seen:,} plots" if shown == seen else f"a sample of {shown:,} from {seen:,} plots"
+
+
+def plot_title(name: str) -> str:
+    return f"Plot {name}" if any(map(str.isdigit, name)) else name

@@ -39,7 +39,8 @@ def local_model(origin: Any, name: str = "local") -> Model:
         return _model(document, os.path.basename(name))
     except _Damage as damage:
         raise StandsurvError(
-            f"{name} is damaged, or is no coefficient file: {damage}. Make one with `standsurv fit`."
+            f"{name} is damaged, or is no coefficient file: {damage}. Make one with `standsurv "
+            "fit`."
         ) from None
 
 

@@ -107,7 +107,8 @@ class Evaluation(Job):
         if not scored:
             raise StandsurvError("No model can be scored on these visits.")
         intake.say(
-            "pairs from one plot are not independent, so intervals and p-values look surer than they are"
+            "pairs from one plot are not independent, so intervals and p-values look surer than "
+            "they are"
         )
         yield self._table(pairs, np.flatnonzero(common), scored, spans)
 
@@ -281,12 +282,14 @@ class Evaluation(Job):
         self._agreement = {name: (observed[rows], scored[name].density[rows]) for name in ranked}
         unit = unit_of("density", self._intake.system).label
         self._sentences = [
-            f"{plural(len(rows), 'pair')} of visits on {plural(pairs.take(rows).plot_count, 'plot')}. "
+            f"{plural(len(rows), 'pair')} of visits on "
+            f"{plural(pairs.take(rows).plot_count, 'plot')}. "
             f"Best: {ranked[0]}, with RMSE {overall[ranked[0]]:.1f} {unit}."
         ]
         if FORECAST in scored and (covered := scored[FORECAST].covered) is not None:
             self._sentences.append(
-                f"The forecast's {self.level:.0%} interval held {covered[rows].mean():.0%} of the outcomes."
+                f"The forecast's {self.level:.0%} interval held {covered[rows].mean():.0%} of "
+                "the outcomes."
             )
         return {
             free_name(name, table): column.take(values("row"))

@@ -108,7 +108,10 @@ class Fit(Job):
             )
         else:
             data = plural(numbers["pairs"], "pair") + " of visits"
-            rmse = f"{converted('density', numbers['rmse'], self.form.system, self._system):.2f} {unit}"
+            rmse = (
+                f"{converted('density', numbers['rmse'], self.form.system, self._system):.2f} "
+                f"{unit}"
+            )
         index = "" if numbers["fit_index"] is None else f", fit index {numbers['fit_index']:.4f}"
         return [
             f"{self.form.name}, from {data} on {plural(numbers['plots'], 'plot')}.",
@@ -156,7 +159,8 @@ class Fit(Job):
         ran = ~np.isnan(predicted)
         if ran.mean() < 0.5:
             raise NoFit(
-                f"The best fit cannot project most of its own plots: {next(c for c, f in outcome.failures.items() if f.any())}."
+                "The best fit cannot project most of its own plots: "
+                f"{next(c for c, f in outcome.failures.items() if f.any())}."
             )
         held = outcome.notes.get("total_capped", ~ran)
         for rows, what in [

@@ -174,7 +174,8 @@ class Forecast(Outlook):
         if foreign := [name or "(blank)" for name in treatment.present() if name not in known]:
             plots = name_plots(self.starts["plot_id"], np.flatnonzero(~treatment.among(*known)), 3)
             intake.say(
-                f"Rose's model has no treatment {listing(foreign, 'or')}, so it is left out for {plots}"
+                f"Rose's model has no treatment {listing(foreign, 'or')}, so it is left out for "
+                f"{plots}"
             )
         if self.history.intervals:
             overall = self.history.record(np.zeros(1, int))
@@ -188,5 +189,6 @@ class Forecast(Outlook):
             else "a default from 17 loblolly plots"
         )
         intake.say(
-            f"the {self.level:.0%} interval comes from {origin}; storms, fire and beetles are outside it"
+            f"the {self.level:.0%} interval comes from {origin}; storms, fire and beetles are "
+            "outside it"
         )

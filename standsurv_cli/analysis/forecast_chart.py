@@ -10,7 +10,9 @@ from standsurv_cli.analysis.chart_data import (
     MOST_PANELS,
     Chart,
     Panel,
+    Paths,
     Series,
+    plot_title,
     sample_caption,
     split_paths,
 )
@@ -37,11 +39,15 @@ def forecast_chart(job: Forecast) -> Chart:
     )
     caption = "Dashed: beyond the ages of some model's data. " * bool(beyond.any())
     if len(ahead) > MOST_PANELS:
-        limits = {key: ahead.quantiles(key)[1][1] for key in ("low", "high")}
+        # With its visits joined on, a plot is in the median before its forecast begins too.
+        whole = _joined(past, ahead)
+        ages, (_, median, _) = whole.quantiles("density")
+        due = ages >= np.round(np.quantile(plots["age"], 0.25))
+        low, high, outside = (whole.quantiles(key)[1][1][due] for key in ("low", "high", "beyond"))
         shown = np.argsort(lots(np.arange(len(visits))))[:SAMPLE_SIZE]
         series = [
             Series("Visits", visits["age"][shown], visits["density"][shown], -1, "points"),
-            replace(ahead.band("density", label, 0), low=limits["low"], high=limits["high"]),
+            Series(label, ages[due], median[due], 0, low=low, high=high, beyond=outside >= 0.5),
         ]
         caption += (
             f"Median forecast and median limits of {sample_caption(len(ahead), len(job.starts))}."
@@ -53,5 +59,16 @@ def forecast_chart(job: Forecast) -> Chart:
             replace(past.line(at, "density", "Visits", -1), kind="points"),
             replace(ahead.line(at, "density", label, 0), low=own["low"], high=own["high"]),
         ]
-        panels.append(Panel(AGE, trees, series, f"Plot {names[at]}"))
+        panels.append(Panel(AGE, trees, series, plot_title(names[at])))
     return Chart("Forecast", panels, caption + "Storms, fire and beetles are outside the interval.")
+
+
+def _joined(past: Paths, ahead: Paths) -> Paths:
+    ages, values = [], []
+    for at, own in enumerate(ahead.values):
+        seen = past.values[at]["density"][:-1]
+        ages.append(np.append(past.ages[at][:-1], ahead.ages[at]))
+        values.append(
+            {k: np.append(0 * seen if k == "beyond" else seen, v) for k, v in own.items()}
+        )
+    return Paths(ahead.names, ages, values)

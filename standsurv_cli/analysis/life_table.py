@@ -117,7 +117,8 @@ class LifeTable(Job):
             last = {key: column.values[-1] for key, column in curve.items()}
             sentences.append(
                 f"{name + ': s' if name else 'S'}urvival to age {last['age']:g} is "
-                f"{last['survival']:.1%} ({self.level:.0%} limits {last['low']:.1%} to {last['high']:.1%})."
+                f"{last['survival']:.1%} ({self.level:.0%} limits {last['low']:.1%} to "
+                f"{last['high']:.1%})."
             )
         return sentences
 
@@ -126,8 +127,8 @@ class LifeTable(Job):
         for colour, (name, curve) in enumerate(list(self._curves.items())[:MOST_LINES]):
             age = curve["age"].values
             step = np.diff(age).min() if len(age) > 1 else 1
-            y, low, high = (np.append(1, curve[k].values) for k in ("survival", "low", "high"))
-            x = np.append(max(age[0] - step, 0), age)
+            y, low, high = (_held(curve[k].values) for k in ("survival", "low", "high"))
+            x = np.concatenate([[max(age[0] - step, 0)], age, [age[-1] + step / 2]])
             series.append(Series(name, x, y, colour, "steps", low=low, high=high))
         caption = f"Bands are {self.level:.0%} log-log limits."
         if len(self._curves) > MOST_LINES:
@@ -216,6 +217,11 @@ class LifeTable(Job):
         for part in _by_group(group[at], np.flatnonzero(followed)):
             weight = rows["weight"][at[part]]
             yield int(at[part[0]]), count_lifetimes(entry[part], end[part], died[part], weight)
+
+
+def _held(values: Array) -> Array:
+    """A curve from 1, with its last value twice so that the last step shows."""
+    return np.concatenate([[1], values, values[-1:]])
 
 
 def _holds_counts(layout: Layout) -> bool:

@@ -104,7 +104,7 @@ class Outlook(Job):
         averaged: Sequence[str],
         start_density: Array,
     ) -> Result:
-        """The table around a job's `own` columns, which are by key. `model` goes before the ages."""
+        """The table around a job's `own` columns, which are by key."""
         same = len(schedule.plot) == len(plots)
 
         def each(key: str) -> Any:

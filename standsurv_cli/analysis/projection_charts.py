@@ -15,6 +15,7 @@ from standsurv_cli.analysis.chart_data import (
     Paths,
     Series,
     Zone,
+    plot_title,
     sample_caption,
     split_paths,
 )
@@ -29,14 +30,15 @@ AGE = "Age (years)"
 DASHED = "Dashed: beyond the ages of the model's data."
 _CLASSES = {
     "project": {"uninfected": ("No stem gall", 0), "infected": ("Stem gall", 1)},
-    "transition": {"clear": ("Clear", 0), "branch": ("Branch gall", 3), "stem": ("Stem gall", 1)},
+    "transition": {"clear": ("Clear", 0), "branch": ("Branch gall", 2), "stem": ("Stem gall", 1)},
 }
 
 
 def projection_chart(job: Projection) -> Chart:
     paths, models = _paths(job)
     draw = {"selfthin": _self_thinning, "hazard": _bathtub}.get(job.command, _rust_classes)
-    chart, banded = draw(job, paths)
+    with np.errstate(all="ignore"):
+        chart, banded = draw(job, paths)
     caption = [chart.caption]
     if banded:
         caption.append(f"Median and 10-90% band of {sample_caption(len(paths), job.sample.seen)}.")
@@ -84,7 +86,7 @@ def _paths(job: Projection) -> tuple[Paths, list[str]]:
 
 def _rust_classes(job: Projection, paths: Paths) -> tuple[Chart, bool]:
     parts = {"density": ("All live", -1), **_CLASSES[job.command]}
-    trees = f"Trees ({unit_of('density', job.system).label})"
+    trees = f"Density ({unit_of('density', job.system).label})"
     if banded := len(paths) > MOST_PANELS:
         panels = [Panel(AGE, trees, [paths.band(key, *style) for key, style in parts.items()])]
     else:
@@ -93,7 +95,7 @@ def _rust_classes(job: Projection, paths: Paths) -> tuple[Chart, bool]:
                 AGE,
                 trees,
                 [paths.line(at, key, *style) for key, style in parts.items()],
-                f"Plot {name}" * (len(paths) > 1),
+                plot_title(name) * (len(paths) > 1),
             )
             for at, name in enumerate(paths.names)
         ]
@@ -117,18 +119,28 @@ def _bathtub(job: Projection, paths: Paths) -> tuple[Chart, bool]:
 
 
 def _self_thinning(job: Projection, paths: Paths) -> tuple[Chart, bool]:
-    banded = len(paths) > MOST_LINES
-    series = [
-        replace(q, x=n.y)
-        for q, n in zip(_lines(paths, "qmd"), _lines(paths, "density"), strict=True)
-    ]
+    b = next(iter(job.models[0].coefficients.values()))
+
+    def limit_at(density: Array) -> Array:
+        metric = cao1994.limit(converted("density", density, job.system, "metric"), b)
+        return converted("qmd", metric, "metric", job.system)
+
+    if banded := len(paths) > MOST_LINES:
+        # Plots are compared at the same share of their way, and by how near the limit they are.
+        stages = replace(paths, ages=[np.linspace(0, 20, len(ages)) for ages in paths.ages])
+        density, crowding = stages.band("density", "", 0).y, stages.band("relative_density", "", 0)
+        assert crowding.low is not None and crowding.high is not None
+        y, low, high = (
+            limit_at(density) * np.array([crowding.y, crowding.low, crowding.high]) ** -b["beta"]
+        )
+        series = [Series("Median path", density, y, 0, low=low, high=high, beyond=crowding.beyond)]
+    else:
+        both = zip(_lines(paths, "qmd"), _lines(paths, "density"), strict=True)
+        series = [replace(diameter, x=trees.y) for diameter, trees in both]
     starts = np.array([[own["density"][0], own["qmd"][0]] for own in paths.values]).T
     series.append(Series("Start", starts[0], starts[1], -1, "points"))
-
-    b = next(iter(job.models[0].coefficients.values()))
-    density = np.array([1, 1e5])
-    limit = converted("qmd", cao1994.limit(density, b), "metric", job.system)
-    density = converted("density", density, "metric", job.system)
+    density = np.array([0.1, 1e5])
+    limit = limit_at(density)
     series.append(Series("Self-thinning limit", density, limit, -1, "limit"))
     edges = [limit * share ** -b["beta"] for share in (1e-9, *cao1994.STOCKING_LIMITS, 1)]
     zones = [Zone(name, density, *edges[at : at + 2]) for at, name in enumerate(cao1994.STOCKING)]

@@ -69,7 +69,8 @@ def read_state(cells: Cells, dead_values: Sequence[Any]) -> Array:
         codes = [name for name in labels.present() if name]
         if key == "status" and codes and all(re.fullmatch(r"[\d.,+-]+|\w\w?", c) for c in codes):
             raise StandsurvError(
-                f"{layout.source.name}: {layout.bindings[key].label} holds {listing(sorted(codes))}, "
+                f"{layout.source.name}: {layout.bindings[key].label} holds "
+                f"{listing(sorted(codes))}, "
                 f"which could mean either. Say which is dead, as in --dead-value {max(codes)}."
             )
     positions = [_STATES.index(name) if name in _STATES else np.nan for name in labels.names]

@@ -70,7 +70,8 @@ class Run:
                 self._write(intake, output, stack)
                 if self.strict and intake.rejected:
                     raise StandsurvError(
-                        f"{plural(intake.rejected, 'row')} rejected under --strict, so there is no result."
+                        f"{plural(intake.rejected, 'row')} rejected under --strict, so there is "
+                        "no result."
                     )
                 self._progress.clear()
                 if chart:

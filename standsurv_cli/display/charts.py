@@ -125,10 +125,8 @@ def _series(axes: Axes, series: Series) -> Any:
     colour = _INK if series.colour < 0 else _PALETTE[series.colour % len(_PALETTE)]
     x, y, steps = series.x, series.y, series.kind == "steps"
     if series.kind == "points" or len(x) == 1:
-        few = len(x) < 60
-        return axes.scatter(
-            x, y, 22 if few else 9, colour, alpha=1 if few else 0.3, linewidths=0, zorder=2
-        )
+        size, alpha = (22, 1.0) if len(x) < 60 else (14, 0.55) if len(x) < 500 else (6, 0.18)
+        return axes.scatter(x, y, size, colour, alpha=alpha, linewidths=0, zorder=1)
     style: Any = {
         "color": colour,
         "linewidth": 1.8,

@@ -14,6 +14,8 @@ LEAST_WANTED = {
     "start_trees": 2,
     "sdi": 3,
     "mae": 4,
+    "percent_bias_low": 9,
+    "percent_bias_high": 9,
     "species": 5,
     "model": 6,
     "uninfected_tpa": 7,
@@ -41,13 +43,13 @@ _TITLES = {
     "relative_density": ("rel.\ndensity", ""),
     "hazard": ("hazard", "per year"),
     "mortality_factor": ("mortality\nfactor", ""),
-    "percent_bias": ("bias", "%"),
-    "percent_bias_low": ("low", "%"),
-    "percent_bias_high": ("high", "%"),
+    "percent_bias": ("rel.\nbias", "%"),
+    "percent_bias_low": ("95%\nlow", "%"),
+    "percent_bias_high": ("95%\nhigh", "%"),
     "f_p_value": ("F-test\np", ""),
     "coverage": ("cover-\nage", ""),
 }
-_DENSITIES = ("bias", "mae", "rmse", "sdi", "rmse_low", "rmse_high")
+_DENSITIES = ("bias", "mae", "rmse", "sdi", "rmse_min", "rmse_max")
 _SUFFIXES = {
     unit.suffix: unit.label
     for dimension in ("density", "height", "diameter", "basal_area", "area")

@@ -46,7 +46,8 @@ def overview() -> RenderableType:
 
 
 def describe(model: Model) -> RenderableType:
-    inputs = ["age", "density", *needs(model)]
+    inputs = [column_name(key, model.system) for key in ("age", "density", *needs(model))]
+    inputs += filter(None, [model.by])
     use = (
         f"standsurv {model.command}"
         if model.coefficients
@@ -57,10 +58,7 @@ def describe(model: Model) -> RenderableType:
         Text(printable(model.source)),
         Text(f"\nCommand: {use}"),
         Text(printable(f"Species: {listing(model.species) or 'any'}")),
-        Text(
-            f"Inputs: {listing([*(column_name(k, model.system) for k in inputs), *filter(None, [model.by])])}"
-            " (the coefficients are for these units)"
-        ),
+        Text(f"Inputs: {listing(inputs)} (the coefficients are for these units)"),
         Text(),
     ]
     sets = model.coefficients

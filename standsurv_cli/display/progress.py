@@ -11,7 +11,8 @@ _PATIENCE = 0.7  # seconds before a bar appears
 
 class Progress:
     def __init__(self, silent: bool) -> None:
-        self._due = float("inf") if silent or not os.isatty(2) else time.monotonic() + _PATIENCE
+        silent = silent or not os.isatty(2) or os.environ.get("TERM") == "dumb"
+        self._due = float("inf") if silent else time.monotonic() + _PATIENCE
         self._bar: Any = None
 
     def __enter__(self) -> Progress:

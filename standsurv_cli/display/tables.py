@@ -106,7 +106,9 @@ class _Fitted:
                     columns[at], keys[name] = _keyed(column)
         if too_wide():
             columns = [
-                c if c.numeric else replace(c, cells=[shortened(cell, 22) for cell in c.cells])
+                c
+                if c.numeric or c.name == "model"
+                else replace(c, cells=[shortened(cell, 22) for cell in c.cells])
                 for c in columns
             ]
         left_out = []

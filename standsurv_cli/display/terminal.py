@@ -26,7 +26,9 @@ def show(view: RenderableType, file: IO[bytes] | None = None, terminal: bool = T
     text = io.TextIOWrapper(io.BytesIO(), encoding, errors="replace")
     console = Console(
         file=text,
-        force_terminal=on_screen and not os.environ.get("NO_COLOR"),
+        force_terminal=on_screen
+        and not os.environ.get("NO_COLOR")
+        and os.environ.get("TERM") != "dumb",
         width=shutil.get_terminal_size().columns if terminal else 80,
         markup=False,
         highlight=False,

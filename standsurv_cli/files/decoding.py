@@ -63,7 +63,8 @@ class Text:
             yield decoder.decode(b"", final=True).encode()
         except UnicodeError as error:
             raise StandsurvError(
-                f"{self.stream.name} is not valid {self.stated} ({getattr(error, 'reason', error)})."
+                f"{self.stream.name} is not valid {self.stated} "
+                f"({getattr(error, 'reason', error)})."
                 " It is damaged, or needs another --encoding."
             ) from error
 
@@ -139,7 +140,7 @@ def _legacy_encoding(block: bytes) -> str:
     if len(re.findall("[^\0-\x7f]", text)) >= 2 * strays:
         return "utf-8"
     # Western text has its accents one or two at a time, and no symbols inside words.
-    foreign = rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa3\xa5\xb3\xb9\xbe\xbf\x9f][a-z]"
+    foreign = rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xa3\xa5\xb3\xb9\xbe\xbf\x9f][a-z]"
     if not re.search(foreign, sample):
         return "cp1252"
     from charset_normalizer import from_bytes

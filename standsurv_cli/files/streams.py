@@ -86,7 +86,8 @@ class Stream:
                 copy.write(block)
                 if self._zipped and copy.tell() > MAX_UNPACKED:
                     raise StandsurvError(
-                        f"{self.name} unpacks to over {MAX_UNPACKED // 10**6:,} MB. Unpack it first."
+                        f"{self.name} unpacks to over {MAX_UNPACKED // 10**6:,} MB. Unpack it "
+                        "first."
                     )
             copy.seek(0)
             return copy

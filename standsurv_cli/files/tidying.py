@@ -23,7 +23,7 @@ _TOTAL = (
     r"( ?/ ?(average|avg|mean)| (of|for|all)\b.*| plots| ?\(.*\))? ?:?$"
 )
 _SUBTOTAL = r"(?i)^sub[- ]?totals?\b|. (sub)?total:?$"
-_RULE = re.compile(r"[-=_*+~:|.—–\s]*$")
+_RULE = re.compile(r"[-=_*+~`:|.—–\s]*$")
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A|\S*\d)|//)")
 _MOST_TRAILING = 50
 _LABEL_COLUMNS = 3  # where the word "Total" is looked for
@@ -127,7 +127,7 @@ class Tidier:
 
     def _kind(self, cells: list[str], line: int) -> str:
         flat = flattened(cells)
-        if _RULE.match(flat) and (not flat or re.search(r"[-=_*~—]{2}", flat)):
+        if _RULE.match(flat) and (not flat or re.search(r"[-=_*~`—]{2}", flat)):
             return "blank"
         if flat == flattened(self.heading.written):
             if [c.casefold() for c in cells if c] and not self._same_places(cells):

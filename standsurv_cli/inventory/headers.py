@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cache, lru_cache
+from itertools import product
 
 from standsurv_cli.inventory.fields import FIELDS, IMPLIED_UNITS, Field
 from standsurv_cli.inventory.units import UNITS, Unit, is_unit, squeezed, unit_named, unit_of
@@ -37,9 +38,9 @@ def _spellings() -> dict[str, Match]:
                 for spelling in unit.spellings:
                     if spelling not in ("01", "y"):  # too short to be sure of: `age01`
                         with_unit.setdefault(stem + spelling, Match(field, rank, unit))
-    for word in ("infected", "rust"):
-        with_unit |= {word + s: Match(FIELDS["infected_pct"], 99, unit)
-                      for unit in UNITS["percent"] for s in unit.spellings if s != "01"}  # fmt: skip
+    for word, unit in product(("infected", "rust"), UNITS["percent"]):
+        for spelling in set(unit.spellings) - {"01"}:
+            with_unit[word + spelling] = Match(FIELDS["infected_pct"], 99, unit)
     return with_unit | bare
 
 

@@ -224,7 +224,10 @@ def _recognise(header: list[str], mapped: Mapping[str, str]) -> dict[str, Bindin
             doubt = f"two columns are named {name}. Rename or remove one."
         elif twins:
             own = _shown(key, best.unit.system if best.unit else "")
-            doubt = f"{listing([name, *twins])} could each be {own}. Choose, as in {_mapping(own, name)}."
+            doubt = (
+                f"{listing([name, *twins])} could each be {own}. Choose, as in "
+                f"{_mapping(own, name)}."
+            )
         elif best.doubt:
             own = listing([_mapping(own, name) for own in list(best.field.names)[:2]], "or")
             doubt = f"column {name} cannot be used: {best.doubt}. To take it anyway, pass {own}."

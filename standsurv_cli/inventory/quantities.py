@@ -95,7 +95,10 @@ def require(layout: Layout, *keys: str) -> None:
 def name_default(layout: Layout, key: str, default: str = "") -> None:
     """Say that a default stands in for an absent column."""
     if key not in layout and not (key == "north" and "county" in layout):
-        said = f"no {key} given, so {default or FIELDS[key].default} is assumed ({option(key)} sets it)"
+        said = (
+            f"no {key} given, so {default or FIELDS[key].default} is assumed ({option(key)} sets "
+            "it)"
+        )
         layout.source.remarks[said] = None
 
 

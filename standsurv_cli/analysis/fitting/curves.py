@@ -123,8 +123,8 @@ def fit_curve(
     starts = [*(np.array(list(start.values()), float) for start in curve.starts), *leads]
     if len(observed) > 1:  # weigh the equations alike from the first
         few = few.reweighted(starts[-1])
-    few, found = _settled(few, best(map(few.solve, starts)).x)
-    problem, found = _settled(replace(problem, whitening=few.whitening), found.x)
+    _, found = _settled(few, best(map(few.solve, starts)).x)
+    problem, found = _settled(problem, found.x)
     remarks = []
     if len(groups.names) > 1:
         offsets = tuple(
@@ -180,12 +180,14 @@ def fit_curve(
 
 
 def _settled(problem: _Problem, start: Array) -> tuple[_Problem, Solution]:
-    found = problem.solve(start)
-    for _ in range(30 if len(problem.observed) > 1 else 0):
-        problem, before = problem.reweighted(found.x), found.x
-        found = problem.solve(before)
-        if np.allclose(found.x, before, rtol=1e-4, atol=0):
+    if len(problem.observed) == 1:
+        return problem, problem.solve(start)
+    for _ in range(30):
+        problem = problem.reweighted(start)
+        found = problem.solve(start, 1e-6)
+        if np.allclose(found.x, start, rtol=1e-3, atol=0):
             break
+        start = found.x
     return problem, found
 
 

@@ -60,8 +60,10 @@ class Form:
         count = len(self.curve.parameters)
         if pairs.plot_count < FEWEST_PLOTS or len(pairs) < 3 * count:
             raise NoFit(
-                f"Too few plots: {plural(pairs.plot_count, 'plot')} with {plural(len(pairs), 'usable pair')} "
-                f"of visits. {self.model.name} needs at least {FEWEST_PLOTS} plots and {3 * count} pairs."
+                f"Too few plots: {plural(pairs.plot_count, 'plot')} with "
+                f"{plural(len(pairs), 'usable pair')} "
+                f"of visits. {self.model.name} needs at least {FEWEST_PLOTS} plots and "
+                f"{3 * count} pairs."
             )
         if (pairs.start["density"] - pairs.end["density"]).sum() <= 0:
             raise NoFit("There are no deaths between the visits, so there is no mortality to fit.")
