@@ -4,6 +4,7 @@ import re
 import runpy
 import shutil
 import subprocess
+from functools import partial
 
 import pytest
 from conftest import ROOT, SAMPLES
@@ -28,8 +29,8 @@ def blocks(page):
     return re.findall(r"^```(sh|console|python)\n(.*?)^```", page.read_text(), re.S | re.M)
 
 
-def words(text):
-    return [float(w) if re.fullmatch(r"-?\d+\.\d+", w) else w for w in text.split()]
+def words(text, number=float):
+    return [number(float(w)) if re.fullmatch(r"-?\d+\.\d+", w) else w for w in text.split()]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +45,7 @@ def test_examples_in_the_docs(folder, page):
         for example in re.split(r"^\$ ", block, flags=re.M)[1:] if kind == "console" else ():
             line, _, printed = example.partition("\n")
             code, shown = on_terminal(line, folder)
-            assert (code, words(shown)) == (0, approx(words(printed), rel=1e-3)), line
+            assert (code, words(shown)) == (0, words(printed, partial(approx, rel=1e-3))), line
 
 
 @pytest.mark.parametrize("command", [standsurv, *standsurv.commands.values()], ids=lambda c: c.name)
