@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.analysis.intake import Intake
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.inventory.cells import Cells
+from standsurv_cli.inventory.numbers import normalized
 from standsurv_cli.inventory.units import squeezed
 from standsurv_cli.tables import as_text, group_codes
 from standsurv_cli.words import listing, shortened
@@ -68,6 +70,11 @@ def sole_species(species: Labels, plot: Array) -> Labels:
     return Labels(np.where(blank & ~mixed, first.codes, species.codes), first.names)
 
 
+def _loosely(names: Arrow) -> Arrow:
+    """Names without their case, leading zeros or final point."""
+    return pc.utf8_ltrim(pc.utf8_rtrim(normalized(names), "."), "0")
+
+
 class Qualifiers:
     """Columns such as `stand` that tell plots of the same name apart."""
 
@@ -83,13 +90,24 @@ class Qualifiers:
             for name in self.names
         }
 
+    def plots(self, columns: dict[str, Any]) -> tuple[Array, list[str]]:
+        """A code for each row's plot, and the columns besides its id that it took."""
+        codes, ids = arrays.distinct(columns["plot_id"])
+        alike = arrays.distinct(_loosely(ids))[0]
+        if len(twins := np.flatnonzero(np.bincount(alike)[alike] > 1)):
+            twins = twins[np.argsort(alike[twins], kind="stable")]
+            self.intake.say(
+                f"{name_plots(ids, twins)} are spelled alike, but count as separate plots"
+            )
+        return self.codes(columns, codes, "plots")
+
     def codes(self, columns: dict[str, Any], codes: Array, what: str) -> tuple[Array, list[str]]:
         """Finer `codes`, and the columns that made them so."""
         used = []
         for name in self.names:
             text = columns[f"within {name}"]
             if len(codes) and arrays.first_bytes(text).all():
-                finer = group_codes(codes, arrays.distinct(text)[0])[0]
+                finer = group_codes(codes, arrays.distinct(_loosely(text))[0])[0]
                 if finer.max() > codes.max():
                     codes = finer
                     used.append(name)

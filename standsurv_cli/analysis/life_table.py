@@ -17,7 +17,7 @@ from standsurv_cli.analysis.grouping import STANDS, SUBPLOTS, Qualifiers
 from standsurv_cli.analysis.intake import Gathered, Intake
 from standsurv_cli.analysis.job import Job
 from standsurv_cli.analysis.targets import check_level
-from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inventory.cells import Cells
 from standsurv_cli.inventory.layout import Layout
@@ -153,10 +153,7 @@ class LifeTable(Job):
                 over, "that is fewer than the dead and censored", layout.bindings.get("at_risk")
             )
             return values
-        blank = Labels.repeat("", len(cells)).text()
-        values |= {
-            key: cells.text(key) if key in layout else blank for key in ("plot_id", "tree_id")
-        }
+        values |= {key: cells.text(key) for key in ("plot_id", "tree_id")}
         values["state"] = trees.read_state(cells, self.dead_value)
         values["entry"] = cells.accept(cells.number("entry_age"))
         values["weight"] = np.ones(len(cells))

@@ -36,12 +36,14 @@ from standsurv_cli.tables import (
     measure,
     plain,
     share,
+    take_rows,
 )
 from standsurv_cli.words import plural
 
 # What is true of a plot rather than a tree goes through to the plot's row.
 _NUMBERS = ("planting_year", "site_index", "base_age", "area")
 _WORDS = ("treatment", "flat", "north", "county", "state", "thinned", "exclude")
+_PLANTED = {**YES_NO, "planted": "yes", "natural": "no", "volunteer": "no", "wild": "no"}
 NOTES = {
     "no_diameter": "some live trees have no diameter; they count as trees of the mean size",
     "rust_partial": "some live trees have no rust class; they are shared out like the rest",
@@ -79,9 +81,7 @@ class Tally(Job):
         alive = trees.read_state(cells, self.dead_value) == trees.ALIVE
         values = {
             "plot_id": trees.read_plot_ids(cells),
-            "tree_id": cells.text("tree_id")
-            if "tree_id" in layout
-            else Labels.repeat("", len(cells)).text(),
+            "tree_id": cells.text("tree_id"),
             "alive": alive,
             "species": cells.words("species", SPECIES),
             "age": cells.accept(quantities["age"]),
@@ -111,93 +111,132 @@ class Tally(Job):
         return values
 
     def _tally(self, gathered: Gathered) -> Table:
-        rows, intake, system = gathered.columns, self._intake, self._intake.system
-        plot, stands = self._stands.codes(rows, arrays.distinct(rows["plot_id"])[0], "plots")
+        rows = gathered.columns
+        plot, stands = self._stands.plots(rows)
+        cruise = _Cruise.of(gathered, plot)
+        first, system = cruise.first, self._intake.system
+
+        table = {"plot_id": Column(arrays.take(rows["plot_id"], first))}
+        table |= {name: Column(arrays.take(rows[f"within {name}"], first)) for name in stands}
+        if self._has("species"):
+            table["species"] = Column(rows["species"][first])
+        for key in ("year", "age"):
+            if any(provides(layout, key) for layout in self._intake.layouts):
+                table[key] = plain(rows[key][first])
+        own = self._measures(cruise) | self._passed_on(cruise)
+        table |= {column_name(key, system): column for key, column in own.items()}
+        for name in self.keep:
+            header = self._intake.sources[0].header[self._intake.layouts[0].find(name, "--keep")]
+            if header not in stands:
+                kept = first_label(rows[f"keep {name}"], cruise.group, len(first))
+                table[free_name(header, [*table, "notes"])] = Column(kept)
+
+        order = np.lexsort((*(np.nan_to_num(rows[k][first]) for k in ("age", "year")), plot[first]))
+        order = order[cruise.has_row()[order]]
+        flags = {code: marked[order] for code, marked in self._flags(cruise).items()}
+        codes, counts = notes.joined(flags, np.arange(len(order)), len(order))
+        self._intake.notes += counts
+        self._said = (
+            f"{plural(int(cruise.good.sum()), 'tree record')}, {int(cruise.live.sum()):,} of them "
+            f"live, on {plural(len(np.unique(plot[cruise.good])), 'plot')}."
+        )
+        return take_rows(table, order) | {"notes": Column(codes)}
+
+    def _measures(self, cruise: _Cruise) -> Table:
+        rows, planted = cruise.rows, cruise.rows["planted"]
+        density = cruise.total(cruise.weight * planted)
+        own = {"density": measure(density)}
+        if self._has("dbh"):
+            area = cruise.total(np.where(planted, cruise.area, 0))
+            own["basal_area"] = measure(area)
+            own["qmd"] = measure(np.sqrt(area / density / tree_basal_area(self._intake.system)))
+        if self._has("rust"):
+            classes = [
+                cruise.total(cruise.weight * planted * (rows["rust"] == at)) for at in range(3)
+            ]
+            scale = np.where(density == 0, 0, density / sum(classes))
+            own |= {key: measure(n * scale) for key, n in zip(CLASSES, classes, strict=True)}
+        if self._has("planted") and self._has("dbh"):
+            others = cruise.visit_total(np.where(planted, 0, cruise.area))
+            own["nonplanted_basal_area"] = measure(others)
+            own["rntb"] = share(np.where(others == 0, 0, others / cruise.visit_total(cruise.area)))
+        return own
+
+    def _passed_on(self, cruise: _Cruise) -> Table:
+        rows, visit, own = cruise.rows, cruise.visit, {}
+        for key in filter(self._has, _NUMBERS):
+            values = first_known(rows[key], visit, len(visit))[visit[cruise.first]]
+            own[key] = measure(values) if key in ("site_index", "area") else plain(values)
+        for key in filter(self._has, _WORDS):
+            labels = first_label(rows[key], visit, len(visit))[visit[cruise.first]]
+            if key in ("thinned", "exclude"):  # true of the plot if of any tree
+                flagged = cruise.visit_total(rows[key].among("yes")) > 0
+                codes = np.where(flagged, len(labels.names), labels.codes)
+                labels = Labels(codes, (*labels.names, "yes"))
+            own[key] = Column(labels)
+        return own
+
+    def _flags(self, cruise: _Cruise) -> dict[str, Array]:
+        rows, live = cruise.rows, cruise.live
+        tree = group_codes(cruise.visit, arrays.distinct(rows["tree_id"])[0])[0]
+        tree = self._subplots.codes(rows, tree, "trees")[0]
+        named = live & (arrays.first_bytes(rows["tree_id"]) > 0)
+        counted, unclassed = live & rows["planted"], np.isnan(rows["rust"])
+        bare = live & np.isnan(rows["section"]) & self._has("dbh")
+        if bare.any():
+            where = name_plots(rows["plot_id"], np.flatnonzero(bare))
+            count = plural(int(bare.sum()), "live tree")
+            self._intake.say(f"counted {count} with no diameter, in {where}")
+        return {
+            "no_diameter": cruise.total(bare) > 0,
+            "rust_partial": cruise.total(counted & unclassed) * cruise.total(counted & ~unclassed)
+            > 0,
+            "repeated_tree": cruise.total(named & (np.bincount(tree, named)[tree] > 1)) > 0,
+            "rows_rejected": cruise.visit_total(~cruise.good) > 0,
+        }
+
+
+@dataclass(frozen=True)
+class _Cruise:
+    """The trees, each in a `visit` to a plot and a `group`: its species at that visit."""
+
+    rows: dict[str, Any]
+    good: Array
+    visit: Array
+    group: Array
+    first: Array  # row of each group
+    weight: Array  # trees that a row stands for; 0 unless it is live and good
+    area: Array  # their basal area
+
+    @classmethod
+    def of(cls, gathered: Gathered, plot: Array) -> _Cruise:
+        rows = gathered.columns
         visit, _ = trees.visit_codes(gathered, plot)
-        species = sole_species(rows["species"], plot)
-        group, first = group_codes(visit, species.codes)
-        count, planted = len(first), rows["planted"]
-        alike = group_codes(group, planted.astype(np.int8))[0]
+        rows["species"] = sole_species(rows["species"], plot)
+        group, first = group_codes(visit, rows["species"].codes)
+        alike = group_codes(group, rows["planted"].astype(np.int8))[0]
         weight, area = expansion.completed(rows, rows["alive"] & gathered.good, alike)
         cause = "no tree of its kind on this prism plot has a diameter, so it cannot be expanded"
         gathered.reject(np.flatnonzero(np.isnan(weight)), cause, "dbh")
         gathered.settle()
         good = gathered.good
-        weight, area = np.where(good, weight, 0), np.where(good, area, 0)
+        return cls(rows, good, visit, group, first, *np.where(good, [weight, area], 0))
 
-        def total(values: Array, codes: Array = group) -> Array:
-            return np.bincount(codes, values, codes.max(initial=-1) + 1)
+    @property
+    def live(self) -> Array:
+        return self.weight > 0
 
-        # Trees that were not planted are competitors, and have no row of their own.
-        has_row = total(good & planted) > 0
-        wild = np.flatnonzero(good & (total(good & planted, visit)[visit] == 0))
-        has_row[group[wild[np.unique(visit[wild], return_index=True)[1]]]] = True
-        density, basal_area = total(weight * planted), total(np.where(planted, area, 0))
+    def total(self, values: Array) -> Array:
+        return np.bincount(self.group, values)
 
-        table = {"plot_id": Column(arrays.take(rows["plot_id"], first))}
-        table |= {name: Column(arrays.take(rows[f"within {name}"], first)) for name in stands}
-        if self._has("species"):
-            table["species"] = Column(species[first])
-        for key in ("year", "age"):
-            if any(provides(layout, key) for layout in intake.layouts):
-                table[key] = plain(rows[key][first])
-        own = {"density": measure(density)}
-        if self._has("dbh"):
-            own["basal_area"] = measure(basal_area)
-            own["qmd"] = measure(np.sqrt(basal_area / density / tree_basal_area(system)))
-        live = weight > 0
-        flags = {"rows_rejected": total(~good, visit)[visit[first]] > 0}
-        if self._has("rust"):
-            classes = [total(weight * planted * (rows["rust"] == at)) for at in range(len(CLASSES))]
-            scale = np.where(density == 0, 0, density / sum(classes))
-            own |= {key: measure(n * scale) for key, n in zip(CLASSES, classes, strict=True)}
-            flags["rust_partial"] = np.isfinite(scale) & (scale > 1 + 1e-9)
-        if self._has("planted") and self._has("dbh"):
-            others, everything = total(np.where(planted, 0, area), visit), total(area, visit)
-            own["nonplanted_basal_area"] = measure(others[visit[first]])
-            own["rntb"] = share(np.where(others == 0, 0, others / everything)[visit[first]])
-        for key in filter(self._has, _NUMBERS):
-            values = first_known(rows[key], visit, len(group))[visit[first]]
-            own[key] = measure(values) if key in ("site_index", "area") else plain(values)
-        for key in filter(self._has, _WORDS):
-            labels = first_label(rows[key], visit, len(group))[visit[first]]
-            if key in ("thinned", "exclude"):  # true of the plot if of any tree
-                flagged = total(rows[key].among("yes"), visit)[visit[first]] > 0
-                labels = Labels(
-                    np.where(flagged, len(labels.names), labels.codes), (*labels.names, "yes")
-                )
-            own[key] = Column(labels)
-        table |= {column_name(key, system): column for key, column in own.items()}
-        for name in self.keep:
-            header = intake.sources[0].header[intake.layouts[0].find(name, "--keep")]
-            if header not in stands:
-                kept = first_label(rows[f"keep {name}"], group, count)
-                table[free_name(header, [*table, "notes"])] = Column(kept)
+    def visit_total(self, values: Array) -> Array:
+        """For each group, the total over all species at its visit."""
+        return np.bincount(self.visit, values)[self.visit[self.first]]
 
-        if self._has("dbh") and (bare := live & np.isnan(rows["section"])).any():
-            flags["no_diameter"] = total(bare) > 0
-            where = name_plots(rows["plot_id"], np.flatnonzero(bare))
-            intake.say(
-                f"counted {plural(int(bare.sum()), 'live tree')} with no diameter, in {where}"
-            )
-        tree = group_codes(visit, arrays.distinct(rows["tree_id"])[0])[0]
-        tree = self._subplots.codes(rows, tree, "trees")[0]
-        named = live & (arrays.first_bytes(rows["tree_id"]) > 0)
-        flags["repeated_tree"] = total(named & (total(named, tree)[tree] > 1)) > 0
-
-        order = np.lexsort((*(np.nan_to_num(rows[k][first]) for k in ("age", "year")), plot[first]))
-        order = order[has_row[order]]
-        codes, counts = notes.joined(
-            {c: f[order] for c, f in flags.items()}, np.arange(len(order)), len(order)
-        )
-        intake.notes += counts
-        self._said = (
-            f"{plural(int(good.sum()), 'tree record')}, {int(live.sum()):,} of them live, on "
-            f"{plural(len(np.unique(plot[good])), 'plot')}."
-        )
-        return {name: column.take(order) for name, column in table.items()} | {
-            "notes": Column(codes)
-        }
-
-
-_PLANTED = {**YES_NO, "planted": "yes", "natural": "no", "volunteer": "no", "wild": "no"}
+    def has_row(self) -> Array:
+        """Trees that were not planted have no row, but a plot with only those has one of zero."""
+        planted = self.good & self.rows["planted"]
+        has_row = self.total(planted) > 0
+        wild = np.flatnonzero((self.total(self.good) > 0) & (self.visit_total(planted) == 0))
+        has_row[wild[np.unique(self.visit[self.first[wild]], return_index=True)[1]]] = True
+        return has_row

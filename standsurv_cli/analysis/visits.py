@@ -116,7 +116,7 @@ def read_visits(
     qualifiers = Qualifiers(intake)
     gathered = intake.gather(lambda c: {**_read(c, models), **qualifiers.read(c), **extras(c)})
     rows = gathered.columns
-    rows["plot"] = qualifiers.codes(rows, arrays.distinct(rows["plot_id"])[0], "plots")[0]
+    rows["plot"] = qualifiers.plots(rows)[0]
     rows["species"] = sole_species(rows["species"], rows["plot"])
     series = rows["series"] = group_codes(rows["plot"], rows["species"].codes)[0]
     rows["row"] = np.arange(len(series))

@@ -16,7 +16,7 @@ from standsurv_cli.display.messages import Messages
 from standsurv_cli.display.progress import Progress
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.files.outputs import Output, check_distinct
-from standsurv_cli.files.writers import WRITERS, format_of
+from standsurv_cli.files.writers import EXTENSIONS, WRITERS, format_of
 from standsurv_cli.threads import thread_mapper
 from standsurv_cli.words import plural
 
@@ -26,7 +26,6 @@ CHART_FORMATS = ("png", "svg", "pdf")
 class Run:
     def __init__(self, name: str, given: dict[str, Any]) -> None:
         """Checks all that can be checked without opening an input."""
-        self.fits = name == "fit"
         self.path = given.pop("output") or "-"
         self.chart, self.rejects = given.pop("chart", None), given.pop("rejects")
         self.strict, self.decimals = given.pop("strict"), given.pop("decimals", None)
@@ -84,22 +83,25 @@ class Run:
                     destination.flush()
             for destination in filter(None, [output, chart]):
                 destination.commit()
-        if self.fits and self.path != "-" and self.format == "table" and not self.quiet:
-            self._show(intake)
+        self._after_commit(intake)
         self.messages.close(intake)
         return intake.rejected
 
     def _format(self, chosen: str | None) -> str:
-        if self.fits:
-            return chosen or ("json" if self.path == "-" and not os.isatty(1) else "table")
         if self.path != "-":
             return chosen or format_of(self.path, "-o")
         if chosen in ("parquet", "xlsx") and os.isatty(1):
             raise UsageError(f"{chosen} is not for a terminal. Name a file with -o.")
         return chosen or ("table" if os.isatty(1) else "csv")
 
+    def _viewed(self) -> bool:
+        return self.format == "table"
+
+    def _after_commit(self, intake: Intake) -> None:
+        """Anything more to show, once the files are in place."""
+
     def _write(self, intake: Intake, output: Output, stack: ExitStack) -> None:
-        if self.format == "table" or self.fits:
+        if self._viewed():
             from standsurv_cli.display.tables import TableView
 
             self._writer: Any = TableView(self.decimals, whole=self.path != "-")
@@ -112,9 +114,7 @@ class Run:
 
     def _finish(self, intake: Intake, output: Output) -> None:
         with output.explained():
-            if self.fits and (self.path != "-" or self.format == "json"):
-                output.file.write(self.job.as_json())  # type: ignore[attr-defined]
-            elif self.format == "table":
+            if self.format == "table":
                 self._show(intake, output)
             else:
                 self._writer.finish()
@@ -163,6 +163,38 @@ class Run:
                 commit()
             raise
         commit()
+
+
+class FitRun(Run):
+    """The result is a coefficient file, and the table only tells of it."""
+
+    job: Any
+
+    def _format(self, chosen: str | None) -> str:
+        if (extension := os.path.splitext(self.path)[1].lower()) in EXTENSIONS.keys() - {
+            "",
+            ".json",
+            ".txt",
+        }:
+            raise UsageError(
+                f"-o: a coefficient file is JSON, so end its name in .json, not {extension}."
+            )
+        return chosen or ("json" if self.path == "-" and not os.isatty(1) else "table")
+
+    def _viewed(self) -> bool:
+        return True
+
+    def _finish(self, intake: Intake, output: Output) -> None:
+        if self.path == "-" and self.format == "table":
+            intake.say("nothing was saved; -o FILE.json writes the coefficient file")
+            super()._finish(intake, output)
+        else:
+            with output.explained():
+                output.file.write(self.job.as_json())
+
+    def _after_commit(self, intake: Intake) -> None:
+        if self.path not in ("-", "/dev/stdout") and self.format == "table" and not self.quiet:
+            self._show(intake)
 
 
 def _is_input(key: str) -> bool:

@@ -30,9 +30,9 @@ def explained() -> Iterator[None]:
 
 
 def start(name: str, given: dict[str, Any]) -> None:
-    from standsurv_cli.cli.running import Run
+    from standsurv_cli.cli.running import FitRun, Run
 
     with explained():
-        rejected = Run(name, given).go()
+        rejected = (FitRun if name == "fit" else Run)(name, given).go()
     if rejected:
         raise SystemExit(SOME_REJECTED)

@@ -20,7 +20,7 @@ from standsurv_cli.files.number_text import number_text
 from standsurv_cli.tables import Column, Table, as_text, row_count
 
 SHEET_ROWS = 1_048_576
-_EXTENSIONS = {
+EXTENSIONS = {
     **{f".{name}": name for name in ("csv", "tsv", "json", "jsonl", "parquet", "xlsx")},
     "": "csv",
     ".txt": "csv",
@@ -32,8 +32,8 @@ _EXTENSIONS = {
 
 def format_of(path: str, asker: str) -> str:
     extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
-    if extension in _EXTENSIONS or (os.path.exists(path) and not os.path.isfile(path)):
-        return _EXTENSIONS.get(extension, "csv")
+    if extension in EXTENSIONS or (os.path.exists(path) and not os.path.isfile(path)):
+        return EXTENSIONS.get(extension, "csv")
     raise UsageError(
         f"{asker}: standsurv writes no {extension} files. End the name in .csv, .tsv, .json, "
         f".jsonl, .parquet or .xlsx{', or pass --format' if asker == '-o' else ''}."

@@ -140,6 +140,9 @@ class Cells:
         return column
 
     def text(self, key: str) -> Arrow:
+        """Blank if the field is absent."""
+        if key not in self.layout:
+            return Labels.repeat("", len(self)).text()
         binding = self.layout.use(key)
         return as_text(self.raw(binding) if binding.index is None else self.kept(binding.index))
 

@@ -75,7 +75,9 @@ def parse_years(column: Arrow) -> Numbers:
 
 def normalized(text: Arrow) -> Arrow:
     """Lower case, trimmed, with ordinary digits, spaces and minus signs."""
-    text = pc.utf8_lower(pc.utf8_normalize(text, "NFKC"))
+    if arrays.parts(text)[1].max(initial=0) > 127:
+        text = pc.utf8_normalize(text, "NFKC")
+    text = pc.utf8_lower(text)
     return pc.utf8_trim_whitespace(pc.replace_substring(text, "−", "-"))
 
 

@@ -60,7 +60,7 @@ def read_rust_visits(intake: Intake, dead_values: Sequence[Any]) -> RustData:
         lambda c: {**_read(c, dead_values), **stands.read(c), **subplots.read(c)}
     )
     rows = gathered.columns
-    plot = stands.codes(rows, arrays.distinct(rows["plot_id"])[0], "plots")[0]
+    plot = stands.plots(rows)[0]
     tree = subplots.codes(rows, group_codes(plot, arrays.distinct(rows["tree_id"])[0])[0], "trees")[
         0
     ]
