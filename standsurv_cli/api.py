@@ -185,6 +185,9 @@ def _several(value: Any) -> list[Any]:
 
 def _outlook(name: str, frame: pd.DataFrame, options: dict[str, Any], **own: Any) -> pd.DataFrame:
     own |= {key: options.pop(key, default) for key, default in (_TARGET | _OUTLOOK).items()}
+    for key in own.keys() & {"flows", "includes_dead", "by_model", "summary", "no_extrapolate"}:
+        if own[key] not in (True, False):
+            raise UsageError(f"{key} is {own[key]!r}; expected True or False.")
     own |= {key: _several(own[key]) for key in ("keep", "by")}
     try:
         return to_frame(_run(make_job(name, own), frame, dict(options)))

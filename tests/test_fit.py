@@ -44,8 +44,8 @@ def test_95_percent_intervals_cover_the_truth_about_that_often(form):
 
 
 def test_few_plots_agree_with_scipys_curve_fit():
-    frame = visits("weibull", plots=10, noise=0.3)
-    start, end = frame[:50], frame[10:]
+    frame = visits("weibull", plots=8, noise=0.3)
+    start, end = frame[:40], frame[8:]
 
     def weibull(_, b, c):
         return start.tph.values * np.exp((start.age.values / b) ** c - (end.age.values / b) ** c)
@@ -198,3 +198,14 @@ def test_logits_with_an_outcome_that_never_happens_are_refused():
     after.loc[before.rust == "stem", "rust"] = "stem"
     with pytest.raises(standsurv.StandsurvError, match="No tree went from stem to dead"):
         standsurv.fit(pd.concat([before, after]), model="arabatzis1991")
+
+
+@pytest.mark.parametrize("name", ["rose2004-1b", "rose2004-2b"])
+def test_roses_own_offsets_come_back_from_his_curves(name):
+    starts = pd.DataFrame(
+        {"age": 1, "tph": np.linspace(1200, 2200, 24), "trt": ["C", "F", "H", "HF"] * 6}
+    )
+    curves = standsurv.hazard(starts, model=name, to_age=14, every=1)
+    found = standsurv.fit(curves, model=name, by="treatment").attrs["coefficients"]["coefficients"]
+    for treatment, published in MODELS[name].coefficients.items():
+        assert found[treatment] == approx(published, rel=1e-5)

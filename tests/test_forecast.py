@@ -135,3 +135,15 @@ def test_summary_and_no_extrapolate(cli, write):
     )
     assert list(cli("forecast", path, "--years 3 --no-extrapolate", code=3).table.plot_id) == ["a"]
     assert cli("forecast", path, "--years 30 --no-extrapolate", code=1).out == ""
+
+
+def test_a_planting_year_on_one_visit_holds_for_the_others(cli, write):
+    path = write("plot,year,tpa,planting_year\nA,2010,600,2000\nA,2015,550,\n")
+    row = cli("forecast", path, "--to-year 2030").row
+    assert (row.start_age, row.age, row.year) == (15, 30, 2030)
+
+
+def test_a_file_that_suits_no_plot_is_named(cli):
+    cli("fit", SAMPLES / "visits.csv", "--model weibull --species longleaf -o mine.json")
+    ran = cli("forecast", SAMPLES / "visits.csv", "--years 3 --coefficients mine.json")
+    assert "mine.json was used for no plot" in ran.err

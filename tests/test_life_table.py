@@ -80,3 +80,8 @@ def test_groups_of_counts_need_by(cli, write):
 
 def test_more_dead_than_at_risk_is_rejected(cli, write):
     assert "line 3" in cli("lifetable", write("age,at_risk,dead\n2,10,1\n3,9,12\n"), code=3).err
+
+
+def test_one_repeated_row_does_not_turn_trees_into_visits(cli, write):
+    ran = cli("lifetable", write("tree,age,dead\n1,5,1\n2,6,0\n2,6,0\n"))
+    assert (ran.table.at_risk[0], "ids repeat" in ran.err) == (3, True)

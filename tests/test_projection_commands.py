@@ -258,3 +258,33 @@ def test_too_many_rows_for_a_sheet(cli, write, tmp_path):
     path = write("age,tpa\n" + "1,500\n" * 11_000)
     assert "1,048,575" in cli("hazard", path, "--years 99 --every 1 -o big.xlsx", code=1).err
     assert [p.name for p in tmp_path.iterdir()] == ["plots.csv"]
+
+
+def test_kept_columns_cannot_mislead_the_next_command(cli, write):
+    path = write("plot;age;tpa;area;acres\nA;10,5;500;100;1.250\n")
+    row = cli("hazard", path, "--years 0 --units metric --keep tpa --keep area --keep acres").row
+    assert (row.input_tpa, row.input_area, row.acres) == (500, 100, 1250)
+
+
+def test_a_text_column_called_area_is_a_group_and_no_weight(cli, write):
+    row = cli("hazard", write("age,tpa,area\n10,500,North\n"), "--years 0 --by area").row
+    assert (row.area, row.tpa) == ("North", 500)
+
+
+def test_an_option_is_in_the_first_files_units(cli, write):
+    files = write("age,tpa\n5,500\n"), write("age,tph\n5,1000\n", "metric.csv")
+    assert list(
+        cli("hazard", *files, "--years 1 --model pmrc1996 --site-index 50").table.site_index_ft
+    ) == [50, 50]
+
+
+@pytest.mark.parametrize(
+    ("command", "columns", "says"),
+    [
+        ("project", "rust_pct\n0.12", "0.12 is 0.12%"),
+        ("project", "rust_pct,infected_tpa\n12,200", "disagrees with the counts"),
+        ("selfthin", "qmd,ba\n6,200", "disagree by over 20%"),
+    ],
+)
+def test_suspect_values_are_remarked_on(cli, write, command, columns, says):
+    assert says in cli(command, write(columns), "--species slash --age 12 --tpa 500 --years 1").err

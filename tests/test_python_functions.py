@@ -100,3 +100,15 @@ def test_wrong_arguments():
 def test_the_public_names():
     commands = "evaluate fit forecast hazard lifetable project selfthin tally transition"
     assert standsurv.__all__ == ["RejectedRowsError", "StandsurvError", *commands.split()]
+
+
+def test_a_named_index_is_a_column():
+    assert list(standsurv.project(PLOTS.set_index("plot_id"), years=1).plot_id) == list(
+        PLOTS.plot_id
+    )
+
+
+@pytest.mark.parametrize("keywords", [{"years": "3"}, {"includes_dead": "no"}])
+def test_text_for_a_number_or_a_flag_is_refused(keywords):
+    with pytest.raises(standsurv.StandsurvError, match="expected"):
+        standsurv.transition(PLOTS, **keywords)

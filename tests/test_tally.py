@@ -92,3 +92,35 @@ def test_what_is_ambiguous_is_refused(cli, write, content, flags, says):
 def test_a_rejected_tree_marks_its_plot(cli, write):
     table = cli("tally", write("plot,dbh_in\na,6\na,600\nb,6\n"), "--plot-size 0.1", code=3).table
     assert list(table.notes) == ["rows_rejected", ""]
+
+
+def test_a_cut_tree_marks_the_visit_that_first_misses_it(cli, write):
+    path = write(
+        "tree,age,statuscd,dbh_in\n1,10,1,5\n2,10,1,6\n1,13,1,7\n2,13,3,\n1,16,1,8\n2,16,3,\n"
+    )
+    assert list(cli("tally", path, "--plot-size 0.01").table.thinned) == ["no", "yes", "no"]
+
+
+def test_a_dead_tree_keeps_its_species(cli, write):
+    path = write(
+        "tree,age,species,dead,dbh_in\n1,10,slash,0,5\n2,10,LP,0,6\n1,13,,1,\n2,13,LP,0,7\n"
+    )
+    table = cli("tally", path, "--plot-size 0.1").table.query("age == 13")
+    assert dict(zip(table.species, table.tpa, strict=True)) == {"slash": 0, "loblolly": 10}
+
+
+def test_a_low_count_from_rejected_trees_never_passes_for_deaths(cli, write):
+    path = write("plot,age,dbh_in\na,5,4\na,5,4\na,8,5\na,8,-1\nb,5,4\nb,,4\n")
+    cli("tally", path, "--plot-size 0.004 -o visits.csv", code=3)
+    ran = cli("forecast visits.csv --years 3", code=3)
+    assert (ran.row.plot_id, ran.row.mortality_factor) == ("a", 1)
+
+
+def test_an_unknown_rust_word_loses_no_tree(cli, write):
+    row = cli("tally", write("dbh_in,rust\n5,stem\n5,7\n"), "--plot-size 0.1").row
+    assert (row.tpa, row.notes) == (20, "rust_partial")
+
+
+def test_plots_are_not_tallied_again_nor_trees_projected(cli):
+    assert "holds plots" in cli("tally", SAMPLES / "visits.csv", "--plot-size 0.1", code=1).err
+    assert "standsurv tally" in cli("forecast", SAMPLES / "trees.csv", "--years 3", code=1).err

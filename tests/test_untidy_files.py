@@ -252,3 +252,54 @@ def test_damaged_bytes_give_a_table_or_a_clear_error(cli, write, content, damage
     ran = cli("project", write(content), PROJECT, "--rejects rejects.csv", code=None)
     assert ran.code in (0, 1, 3)
     assert "Error: " in ran.err if ran.code == 1 else ran.table.survival.between(0, 1).all()
+
+
+@pytest.mark.parametrize(
+    ("rows", "plots"),
+    [
+        ("a,A,5,500\nTotal,,,500\nb,B,5,400\nCreek Average,,5,450\nb,C,5,300", "ABC"),
+        ("a,A,5,500\nTotal,,5,500\nMin,,5,500\nStd Dev,,0,0\nPrinted,2024-03-01", "A"),
+        ("a,A,5,500\nWeighted average,,5,500\nGesamt,,5,500", "A"),
+        ("Good,A,5,500\nAverage,B,6,400\nAverage,C,6,420", "ABC"),
+        ("a,A,5,500\n,N,6,400", "AN"),
+    ],
+)
+def test_totals_go_and_plots_stay(cli, write, rows, plots):
+    assert (
+        "".join(cli("hazard", write("class,plot,age,tpa\n" + rows), "--years 1").table.plot_id)
+        == plots
+    )
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Plot,Age,TPA (planted),Live TPA,SI (base 25)",
+        "Plot,Age,TPA (dead),TPA (live),SI (base age 25)",
+        ",,Planted,Live,Site\nPlot,Age,TPA,TPA,Index",
+        "Plot,Stand,Other,Trees,Site\nID,Age,count,per acre,Index",
+    ],
+)
+def test_headers_that_qualify_a_name(cli, write, header):
+    row = cli("hazard", write(header + "\nA,5,726,500,60\n"), "--years 0 --model pmrc1996").row
+    assert (row.plot_id, row.age, row.tpa, row.site_index_ft) == ("A", 5, 500, 60)
+
+
+@pytest.mark.parametrize("header", ["age,tpa,SI (base 50)", "age,tpa,si\nyears,,base 50"])
+def test_another_base_age_in_the_header_is_refused(cli, write, header):
+    assert (
+        "base age"
+        in cli("hazard", write(header + "\n5,500,80\n"), "--years 0 --model pmrc1996", code=1).err
+    )
+
+
+def test_an_unquoted_thousand_before_a_blank_last_cell(cli, write):
+    ran = cli("hazard", write("plot,age,tpa,remarks\nA,5,1,210,\nB,5,980,\n"), "--years 0", code=3)
+    assert ran.row.plot_id == "B"
+
+
+def test_an_unknown_column_cannot_shrink_a_thousand_to_one(cli, write):
+    assert (
+        "--decimal" in cli("hazard", write("age;tph;lat\n5;1.210;31.25\n"), "--years 0", code=1).err
+    )
+    assert cli("hazard", write("age;tph;lat\n5;1.210;31,25\n"), "--years 0").row.tph == 1210

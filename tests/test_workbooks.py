@@ -104,3 +104,19 @@ def test_a_workbook_that_unpacks_too_far_is_refused(cli, monkeypatch):
     with zipfile.ZipFile("p.xlsx", "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", " " * 3_000_000)
     assert "unpacks to 3 MB" in cli("hazard p.xlsx --years 1", code=1).err
+
+
+def test_a_cell_merged_down_holds_for_each_row(cli):
+    book = openpyxl.Workbook()
+    for row in [
+        ["Tract", "Age", "TPA"],
+        [None, None, "trees/ac"],
+        ["Creek", 5, 500],
+        [None, 6, 400],
+    ]:
+        book.active.append(row)
+    for cells in ("A1:A2", "B1:B2", "A3:A4"):
+        book.active.merge_cells(cells)
+    book.save("p.xlsx")
+    row = cli("hazard p.xlsx --years 1 --by tract").row
+    assert (row.tract, row.plots) == ("Creek", 2)

@@ -9,6 +9,7 @@ from itertools import count
 from typing import Any
 
 from standsurv_cli.analysis.coefficients import local_model
+from standsurv_cli.analysis.notes import meanings
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.models import MODELS, published
 from standsurv_cli.models.base import Model
@@ -29,6 +30,8 @@ def model_named(name: str, among: Iterable[Model] | None = None) -> Model:
         return choices[wanted]
     if (model := MODELS.get(wanted)) and not model.coefficients:
         why = f"{name} has no published coefficients; `standsurv fit --model {name}` makes some."
+    elif wanted in meanings(MODELS.values()):
+        raise UsageError(f"{name} is a note, not a model: {meanings(MODELS.values())[wanted]}.")
     elif model:
         why = f"{name} belongs to `standsurv {model.command}`."
     else:

@@ -159,9 +159,8 @@ class Evaluation(Job):
             asked = any(model is other for other in self._named)
             if asked and fed.sum() == failed:
                 why = [cause for cause, rows in outcome.failures.items() if rows.any()]
-                why = why or [
-                    f"it needs {listing([*needs(model), *filter(None, [model.by])])} to suit"
-                ]
+                wanted = [*needs(model), *([listing(model.coefficients, "or")] if model.by else [])]
+                why = why or [f"it needs {listing(wanted)}"]
                 raise StandsurvError(f"{model.name} can project none of these pairs: {why[0]}.")
             if asked or (fed.mean() >= 0.5 and not failed):
                 projected[model.name] = outcome.values["density"]
@@ -229,6 +228,10 @@ class Evaluation(Job):
                 fate = "they are left out" if 2 * len(span) >= rounds else "it is not scored"
                 intake.say(
                     f"{name} failed in {rounds - len(span):,} of {plural(rounds, 'round')}; {fate}"
+                )
+            if 2 * len(span) >= rounds and np.isnan(held_out.density).any():
+                intake.say(
+                    "some plots were never held out, so refitted rows have a lower n; add rounds"
                 )
             if 2 * len(span) >= rounds:
                 spread = np.full((3, len(pairs)), np.nan)

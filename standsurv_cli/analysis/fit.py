@@ -41,7 +41,7 @@ class Fit(Job):
 
     def __post_init__(self) -> None:
         self.form = model_named(self.model)
-        self.by = (self.by or "").lower()
+        self.by = (self.by if isinstance(self.by, str) else ",".join(self.by or ())).lower()
         curve = self.form.curve
         check_pairs(self.pairs)
         check_range("floor", self.floor, 0, 100_000)
@@ -129,10 +129,6 @@ class Fit(Job):
     ) -> tuple[Estimates, list[str], Mapping[str, Array], dict[str, Any]]:
         model = self.form
         for layout in intake.layouts:
-            if "tree_id" in layout and "density" not in layout:
-                raise NoFit(
-                    f"{layout.source.name} is a tree list. Put it through `standsurv tally` first."
-                )
             require(layout, "density", "age", *needs(model))
             if self.by and self.by not in layout:
                 raise layout.lacks(self.by, self.by, f"--by {self.by} needs one.")

@@ -49,6 +49,7 @@ class Forecast(Outlook):
                 f"join a forecast. It is for `standsurv {model.command}`."
             )
         self.ensemble = Ensemble(local)
+        self._used: set[str] = set()
 
     def results(self, intake: Intake) -> Iterator[Result]:
         models = self.ensemble.models
@@ -75,6 +76,11 @@ class Forecast(Outlook):
             for cause, rows in refused.items():
                 self.visits.gathered.reject(rows, cause)
             answered.append(kept)
+            self._used |= {
+                name
+                for label in result.table["models"].values.present()
+                for name in label.split(";")
+            }
             yield result
         self.starts = self.starts.take(np.concatenate(answered))
         self.visits.gathered.settle()
@@ -177,6 +183,15 @@ class Forecast(Outlook):
                 f"Rose's model has no treatment {listing(foreign, 'or')}, so it is left out for "
                 f"{plots}"
             )
+        for model in self.ensemble.models:
+            if model.form and model.name not in self._used:
+                intake.say(
+                    f"{model.name} was used for no plot: it is for "
+                    f"{listing(model.species) or 'any species'}, "
+                    f"and needs {listing(['age', 'density', *needs(model)])}"
+                )
+        if self.summary and len(np.unique(self.starts["plot"])) < len(self.starts):
+            intake.say("each species on a plot counts as a plot in the summary; add --by species")
         if self.history.intervals:
             overall = self.history.record(np.zeros(1, int))
             intake.say(

@@ -17,7 +17,7 @@ from standsurv_cli.inventory.units import squeezed
 from standsurv_cli.tables import as_text, group_codes
 from standsurv_cli.words import listing, shortened
 
-STANDS = ("stand", "standid", "tract", "tractid")
+STANDS = ("stand", "standid", "tract", "tractid", "compartment", "installation", "block", "blockid")
 SUBPLOTS = ("subp", "subplot")
 
 

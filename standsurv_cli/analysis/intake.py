@@ -35,7 +35,8 @@ class Intake:
         if units not in (None, *SYSTEMS):
             raise UsageError(f"--units is {units}; expected us or metric.")
         self.sources, self.mapper, self._on_rejects = sources, mapper, on_rejects
-        self.layouts = [Layout(source, overrides) for source in sources]
+        first = Layout(sources[0], overrides)
+        self.layouts = [first, *(Layout(source, overrides, first.system) for source in sources[1:])]
         self.units = units
         self.system = units or self.layouts[0].system or "us"  # of the output
         self.read = self.rejected = 0

@@ -90,6 +90,11 @@ class LifeTable(Job):
                 raise layout.lacks("dead", "dead", "Counts by age need the deaths at each.")
             if not counted and not trees.state_key(layout):
                 raise trees.no_state(layout)
+            if not counted and "alive" in layout and "dead" in layout and "tree_id" not in layout:
+                raise StandsurvError(
+                    f"{layout.source.name} has both alive and dead. If they are counts by age, "
+                    "give the trees alive going into each age as at_risk; if not, drop one."
+                )
         self._within = Qualifiers(intake, (*STANDS, *SUBPLOTS))
         gathered = intake.gather(lambda cells: self._read(cells, counted))
         labels = [gathered.columns[f"by {name}"] for name in self.by]
@@ -192,7 +197,11 @@ class LifeTable(Job):
         tree = group_codes(*(arrays.distinct(rows[key])[0] for key in ("plot_id", "tree_id")))[0]
         tree = self._within.codes(rows, tree, "trees")[0] if named.any() else tree
         one_each = any("time" in layout or "entry_age" in layout for layout in intake.layouts)
-        if not one_each and np.bincount(tree[named]).max(initial=0) > 1:
+        ages = np.bincount(tree[group_codes(tree, np.nan_to_num(rows["age"]))[1]])[tree[named]]
+        revisited = not one_each and np.count_nonzero(ages > 1) > len(ages) / 10
+        if not revisited and np.bincount(tree[named]).max(initial=0) > 1:
+            intake.say("some tree ids repeat, but each row is counted as a tree")
+        if revisited:
             intake.say("trees have several rows, so the rows are read as visits")
             gathered.reject(np.flatnonzero(~named), "a visit must name its tree", "tree_id")
             at, entry, end, died = lifetimes.from_visits(gathered, tree)

@@ -12,6 +12,7 @@ import numpy as np
 from standsurv_cli.analysis import notes
 from standsurv_cli.analysis.intake import Intake
 from standsurv_cli.analysis.job import Job
+from standsurv_cli.analysis.keeping import kept_column, kept_name
 from standsurv_cli.analysis.plots import Plots
 from standsurv_cli.analysis.summary import Summary, Sums
 from standsurv_cli.analysis.targets import Target, last_results
@@ -23,7 +24,7 @@ from standsurv_cli.inventory.layout import Layout
 from standsurv_cli.inventory.quantities import provides, require
 from standsurv_cli.inventory.units import squeezed, unit_of
 from standsurv_cli.models.base import Outcome, Schedule
-from standsurv_cli.tables import Column, Table, as_groups, as_text, free_name, pick, plain
+from standsurv_cli.tables import Column, Table, as_groups, as_text, pick, plain
 from standsurv_cli.words import plural
 
 
@@ -55,12 +56,17 @@ class Outlook(Job):
         for layout in layouts:
             require(layout, "density", "age", *(["year"] if self.target.to_year else []))
         self._known = {key: any(provides(x, key) for x in layouts) for key in ("species", "year")}
-        self._weighted = all("area" in layout for layout in layouts)
-        if self.summary and not self._weighted and any("area" in layout for layout in layouts):
-            lacking = next(layout for layout in layouts if "area" not in layout)
+        totalled = self.summary or self.watched
+        areas = [
+            totalled and "area" in layout and not layout.holds_words("area") for layout in layouts
+        ]
+        self._weighted = all(areas)
+        if self.summary and not self._weighted and any(areas):
+            lacking = layouts[areas.index(False)]
             raise lacking.lacks("area", "area", "A summary weighs all files by area or none.")
-        first = layouts[0]
-        self._kept = {name: first.source.header[first.find(name, "--keep")] for name in self.keep}
+        self._first = layouts[0]
+        for name in self.keep:
+            self._first.find(name, "--keep")
 
         self._summaries: dict[str, Summary] = {}
         for result in self.results(intake):
@@ -76,7 +82,7 @@ class Outlook(Job):
         """The values of each row that go to the output or the summary, but into no model."""
         extras = {"plot_id": cells.plot_ids()}
         for name in self.keep:
-            extras[f"keep {name}"] = cells.kept(cells.layout.find(name, "--keep"))
+            extras[f"keep {name}"] = kept_column(cells, name)
         for name in self.by:
             if (index := self._group_column(cells.layout, name)) is not None:
                 extras[f"by {name}"] = as_groups(cells.kept(index))
@@ -120,8 +126,10 @@ class Outlook(Job):
             table["model"] = own["model"]
         table |= {"start_age": plain(start_age), "age": plain(schedule.age)}
         table |= {column_name(key, self.system): column for key, column in own.items()}
-        for name, header in self._kept.items():
-            table[free_name(header, [*table, "notes"])] = Column(each(f"keep {name}"))
+        for name in self.keep:
+            table[kept_name(self._first, name, [*table, "notes"], self.system)] = Column(
+                each(f"keep {name}")
+            )
         joined, counts = notes.joined(flags, last, len(schedule.plot))
         table["notes"] = Column(joined)
 

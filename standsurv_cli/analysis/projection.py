@@ -59,7 +59,7 @@ class Projection(Outlook):
                     f"Try {name} {step * math.ceil(years / step)}."
                 )
         if self.flows and (self.summary or self.by):
-            raise UsageError("Give --flows or --summary, not both.")
+            raise UsageError("Give --flows or a summary (--summary, --by), not both.")
         check_range("basal_area_growth", self.basal_area_growth, -100, 100)
         self._thinnings = [_thinning(item, self.target) for item in self.thin]
         self.sample = Sample()

@@ -21,7 +21,9 @@ from standsurv_cli.analysis.grouping import (
 )
 from standsurv_cli.analysis.intake import Gathered, Intake
 from standsurv_cli.analysis.job import Job
+from standsurv_cli.analysis.keeping import kept_column, kept_name
 from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inventory.cells import Cells
 from standsurv_cli.inventory.fields import column_name
 from standsurv_cli.inventory.quantities import CLASSES, Quantities, provides
@@ -31,7 +33,6 @@ from standsurv_cli.tables import (
     Column,
     Table,
     as_groups,
-    free_name,
     group_codes,
     measure,
     plain,
@@ -59,6 +60,17 @@ class Tally(Job):
 
     def tables(self, intake: Intake) -> Iterator[Table]:
         for layout in intake.layouts:
+            if (
+                "density" in layout
+                and "tree_id" not in layout
+                and ("qmd" in layout or "dbh" not in layout)
+            ):
+                raise StandsurvError(
+                    f"{layout.source.name} has a density, so it holds plots, which the other "
+                    "commands "
+                    "read as they are. If that is each tree's expansion, pass --column "
+                    "expansion=HEADER."
+                )
             expansion.require_expansion(intake, layout)
         if not any("plot_id" in layout for layout in intake.layouts):
             intake.say("there is no plot_id, so all the trees are taken as one plot")
@@ -78,11 +90,13 @@ class Tally(Job):
 
     def _read(self, cells: Cells) -> dict[str, Any]:
         quantities, layout = Quantities(cells), cells.layout
-        alive = trees.read_state(cells, self.dead_value) == trees.ALIVE
+        state = trees.read_state(cells, self.dead_value)
+        alive = state == trees.ALIVE
         values = {
             "plot_id": trees.read_plot_ids(cells),
             "tree_id": cells.text("tree_id"),
             "alive": alive,
+            "gone": state == trees.GONE,
             "species": cells.words("species", SPECIES),
             "age": cells.accept(quantities["age"]),
             "year": cells.accept(quantities["year"]),
@@ -107,12 +121,16 @@ class Tally(Job):
         for key in filter(self._has, _WORDS):
             values[key] = cells.words(key, YES_NO if key in ("thinned", "exclude") else {})
         for name in self.keep:
-            values[f"keep {name}"] = as_groups(cells.kept(layout.find(name, "--keep")))
+            values[f"keep {name}"] = as_groups(kept_column(cells, name))
         return values
 
     def _tally(self, gathered: Gathered) -> Table:
         rows = gathered.columns
         plot, stands = self._stands.plots(rows)
+        tree = group_codes(plot, arrays.distinct(rows["tree_id"])[0])[0]
+        tree = self._subplots.codes(rows, tree, "trees")[0]
+        unnamed = arrays.first_bytes(rows["tree_id"]) == 0
+        rows["tree"] = np.where(unnamed, len(tree) + np.arange(len(tree)), tree)
         cruise = _Cruise.of(gathered, plot)
         first, system = cruise.first, self._intake.system
 
@@ -126,10 +144,11 @@ class Tally(Job):
         own = self._measures(cruise) | self._passed_on(cruise)
         table |= {column_name(key, system): column for key, column in own.items()}
         for name in self.keep:
-            header = self._intake.sources[0].header[self._intake.layouts[0].find(name, "--keep")]
-            if header not in stands:
+            if name.lower() not in map(str.lower, stands):
                 kept = first_label(rows[f"keep {name}"], cruise.group, len(first))
-                table[free_name(header, [*table, "notes"])] = Column(kept)
+                table[kept_name(self._intake.layouts[0], name, [*table, "notes"], system)] = Column(
+                    kept
+                )
 
         order = np.lexsort((*(np.nan_to_num(rows[k][first]) for k in ("age", "year")), plot[first]))
         order = order[cruise.has_row()[order]]
@@ -174,13 +193,30 @@ class Tally(Job):
                 codes = np.where(flagged, len(labels.names), labels.codes)
                 labels = Labels(codes, (*labels.names, "yes"))
             own[key] = Column(labels)
+        for key in filter(self._has, ("site_index", "treatment")):
+            values = (
+                rows[key]
+                if key in _NUMBERS
+                else np.where(rows[key].among(""), np.nan, rows[key].codes)
+            )
+            if (odd := np.abs(values - first_known(values, visit, len(visit))[visit]) > 0).any():
+                where = name_plots(rows["plot_id"], np.flatnonzero(odd))
+                self._intake.say(
+                    f"{key} differs between trees of {where}; if those are several plots, give "
+                    "each its own plot_id"
+                )
+        if (cut := cruise.newly_gone()).any():
+            before = own["thinned"].values.among("yes") if "thinned" in own else False
+            own["thinned"] = Column(Labels((cut | before).astype(np.int32), ("no", "yes")))
+            self._intake.say(
+                "trees were cut or lost rather than died, so those visits are marked thinned"
+            )
         return own
 
     def _flags(self, cruise: _Cruise) -> dict[str, Array]:
         rows, live = cruise.rows, cruise.live
-        tree = group_codes(cruise.visit, arrays.distinct(rows["tree_id"])[0])[0]
-        tree = self._subplots.codes(rows, tree, "trees")[0]
-        named = live & (arrays.first_bytes(rows["tree_id"]) > 0)
+        tree = group_codes(cruise.visit, rows["tree"])[0]
+        unplaced = np.isin(cruise.plot[cruise.first], cruise.plot[rows["unplaced"]])
         counted, unclassed = live & rows["planted"], np.isnan(rows["rust"])
         bare = live & np.isnan(rows["section"]) & self._has("dbh")
         if bare.any():
@@ -191,8 +227,8 @@ class Tally(Job):
             "no_diameter": cruise.total(bare) > 0,
             "rust_partial": cruise.total(counted & unclassed) * cruise.total(counted & ~unclassed)
             > 0,
-            "repeated_tree": cruise.total(named & (np.bincount(tree, named)[tree] > 1)) > 0,
-            "rows_rejected": cruise.visit_total(~cruise.good) > 0,
+            "repeated_tree": cruise.total(live & (np.bincount(tree, live)[tree] > 1)) > 0,
+            "rows_rejected": (cruise.visit_total(~cruise.good) > 0) | unplaced,
         }
 
 
@@ -202,6 +238,7 @@ class _Cruise:
 
     rows: dict[str, Any]
     good: Array
+    plot: Array
     visit: Array
     group: Array
     first: Array  # row of each group
@@ -212,7 +249,7 @@ class _Cruise:
     def of(cls, gathered: Gathered, plot: Array) -> _Cruise:
         rows = gathered.columns
         visit, _ = trees.visit_codes(gathered, plot)
-        rows["species"] = sole_species(rows["species"], plot)
+        rows["species"] = sole_species(sole_species(rows["species"], rows["tree"]), plot)
         group, first = group_codes(visit, rows["species"].codes)
         alike = group_codes(group, rows["planted"].astype(np.int8))[0]
         weight, area = expansion.completed(rows, rows["alive"] & gathered.good, alike)
@@ -220,7 +257,7 @@ class _Cruise:
         gathered.reject(np.flatnonzero(np.isnan(weight)), cause, "dbh")
         gathered.settle()
         good = gathered.good
-        return cls(rows, good, visit, group, first, *np.where(good, [weight, area], 0))
+        return cls(rows, good, plot, visit, group, first, *np.where(good, [weight, area], 0))
 
     @property
     def live(self) -> Array:
@@ -232,6 +269,14 @@ class _Cruise:
     def visit_total(self, values: Array) -> Array:
         """For each group, the total over all species at its visit."""
         return np.bincount(self.visit, values)[self.visit[self.first]]
+
+    def newly_gone(self) -> Array:
+        """The groups in which a tree is first recorded as cut or lost."""
+        rows = self.rows
+        gone = np.flatnonzero(rows["gone"] & self.good)
+        gone = gone[np.lexsort((rows["age"][gone], rows["year"][gone]))]
+        gone = gone[np.unique(rows["tree"][gone], return_index=True)[1]]
+        return np.bincount(self.group[gone], minlength=len(self.first)) > 0
 
     def has_row(self) -> Array:
         """Trees that were not planted have no row, but a plot with only those has one of zero."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from standsurv_cli.words import option
 def check_range(
     name: str, value: float | None, low: float, high: float, whole: bool = False
 ) -> None:
+    if value is not None and not isinstance(value, Real):
+        raise UsageError(f"{option(name)} is {value!r}; expected a number.")
     if value is not None and not (low <= value <= high and (not whole or value == int(value))):
         kind = "a whole number from " if whole else ""
         raise UsageError(f"{option(name)} is {value:g}; expected {kind}{low:.10g} to {high:.10g}.")
@@ -39,9 +42,7 @@ class Target:
 
     def __str__(self) -> str:
         if self.years is not None:
-            return (
-                f"{self.years:g} year{'' if self.years == 1 else 's'} on" if self.years else "today"
-            )
+            return f"after {self.years:g} year{'s' * (self.years != 1)}" if self.years else "today"
         return f"at age {self.to_age:g}" if self.to_year is None else f"in {self.to_year:g}"
 
     def ages(self, start: Array, year: Array) -> tuple[Array, Array]:
@@ -75,5 +76,5 @@ def last_results(schedule: Schedule) -> Array:
 
 
 def check_level(level: float) -> None:
-    if not 0 < level < 1:
-        raise UsageError(f"--level is {level:g}; expected a share between 0 and 1, such as 0.8.")
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise UsageError(f"--level is {level}; expected a share between 0 and 1, such as 0.8.")

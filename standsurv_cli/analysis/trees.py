@@ -18,7 +18,7 @@ from standsurv_cli.inventory.layout import Layout
 from standsurv_cli.inventory.quantities import CLASSES
 from standsurv_cli.inventory.words import FIA_STATES, RUST, STATES, YES_NO, meaning
 from standsurv_cli.tables import group_codes
-from standsurv_cli.words import listing
+from standsurv_cli.words import listing, shortened
 
 ALIVE, DEAD, GONE = range(3)
 _STATES = ("alive", "dead", "gone")
@@ -87,10 +87,14 @@ def _plain(code: str) -> str:
 
 
 def read_rust(cells: Cells, alive: Array) -> Array:
-    """A live tree's position in `CLASSES`, or NaN."""
+    """A live tree's position in `CLASSES`, or NaN. A word that is no class rejects no tree."""
     if "rust" not in cells.layout:
         return np.full(len(cells), np.nan)
-    return np.where(alive, cells.accept(cells.choice("rust", RUST, CLASSES), alive), np.nan)
+    for word in cells.words("rust", RUST)[alive].present()[:8]:
+        if word not in ("", *CLASSES):
+            said = f"rust {shortened(word)} is not clear, branch or stem, so counts as not recorded"
+            cells.layout.source.remarks[said] = None
+    return np.where(alive, cells.choice("rust", RUST, CLASSES).values, np.nan)
 
 
 def read_plot_ids(cells: Cells) -> Any:
@@ -114,5 +118,6 @@ def visit_codes(gathered: Gathered, plot: Array) -> tuple[Array, Array]:
         rows[blank] = np.where(np.isnan(rows[blank]) & ~np.isnan(rows[other]), fill, rows[blank])
     undated = np.isnan(rows["age"]) & np.isnan(rows["year"])
     lost = undated & (np.bincount(plot, ~undated)[plot] > 0)
+    rows["unplaced"] = lost
     gathered.reject(np.flatnonzero(lost), "the row has no age or year, so its visit is unknown")
     return group_codes(plot, *(np.nan_to_num(rows[key], nan=-1) for key in ("year", "age")))

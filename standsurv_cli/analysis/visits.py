@@ -10,16 +10,23 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.analysis.feeding import NO_COUNT
-from standsurv_cli.analysis.grouping import Qualifiers, carried, name_plots, sole_species
+from standsurv_cli.analysis.grouping import (
+    Qualifiers,
+    carried,
+    first_known,
+    name_plots,
+    sole_species,
+)
 from standsurv_cli.analysis.intake import Gathered, Intake
 from standsurv_cli.analysis.plots import Plots, needs, suits
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inventory.cells import Cells
+from standsurv_cli.inventory.fields import MAX_AGE
 from standsurv_cli.inventory.quantities import Quantities, provides, require
 from standsurv_cli.inventory.words import SPECIES, TREATMENTS
 from standsurv_cli.models.base import Model
-from standsurv_cli.tables import group_codes
+from standsurv_cli.tables import as_text, group_codes
 from standsurv_cli.words import plural
 
 MOST_PAIRS = 20_000_000
@@ -122,6 +129,7 @@ def read_visits(
     rows["row"] = np.arange(len(series))
 
     counted = ~np.isnan(rows["density"])
+    _fill_ages(gathered, counted)
     if every_plot_answers:
         bare = np.bincount(series, counted & gathered.good)[series] == 0
         gathered.reject(np.flatnonzero(bare), NO_COUNT, "density")
@@ -146,7 +154,8 @@ def _read(cells: Cells, models: Sequence[Model]) -> dict[str, Any]:
     counted = ~np.isnan(density)
     values = {
         "density": density,
-        "age": cells.accept(quantities["age"], counted, "the row has no age"),
+        "age": cells.accept(quantities["age"], counted),
+        "planting_year": cells.if_usable(lambda: cells.number("planting_year")),
         "plot_id": cells.plot_ids(),
         "species": cells.words("species", SPECIES),
         "treatment": cells.words("treatment", TREATMENTS),
@@ -156,6 +165,12 @@ def _read(cells: Cells, models: Sequence[Model]) -> dict[str, Any]:
     if "plot_id" in layout:
         unnamed = counted & (arrays.first_bytes(values["plot_id"]) == 0)
         cells.reject(unnamed, "a visit must name its plot", layout.bindings["plot_id"])
+    if "notes" in layout.source.header:  # a low count would pass for deaths
+        notes = as_text(cells.rows.columns[layout.source.header.index("notes")])
+        cause = (
+            "tally rejected some of its trees, so the count is low; mend them, or clear its note"
+        )
+        cells.reject(arrays.matches(notes, "rows_rejected"), cause)
     dated = "year" in layout and not layout.is_option("year") and not layout.is_option("age")
     values["origin"] = values["year"] - values["age"] if dated else np.full(len(cells), np.nan)
     for key in ("thinned", "exclude"):
@@ -174,6 +189,16 @@ def _read(cells: Cells, models: Sequence[Model]) -> dict[str, Any]:
                 # Only the stepwise model reads these, and it is never the only choice.
                 values[key] = cells.accept(quantities[key], where & (not model.step))
     return values
+
+
+def _fill_ages(gathered: Gathered, counted: Array) -> None:
+    """A planting year on one visit holds for the plot's others."""
+    rows = gathered.columns
+    if (blank := np.isnan(rows["age"])).any():
+        planted = first_known(rows["planting_year"], rows["series"], len(blank))[rows["series"]]
+        age = rows["year"] - planted
+        rows["age"] = np.where(blank & (age >= 0) & (age <= MAX_AGE), age, rows["age"])
+    gathered.reject(np.flatnonzero(np.isnan(rows["age"]) & counted), "the row has no age", "age")
 
 
 def _reject_contradictions(gathered: Gathered, usable: Array) -> None:

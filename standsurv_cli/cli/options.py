@@ -109,7 +109,7 @@ READING = [
         "Reading",
         multiple=True,
     ),
-    option("--sheet", "NAME", "Sheet of a workbook, by name or number.", "Reading"),
+    option("--sheet", "NAME", "Sheet of a workbook, by name or number.", "Reading", multiple=True),
     option("--encoding", "NAME", "Text encoding, such as cp1252.", "Reading"),
     option("--delimiter", "CHAR", "Separator of cells, or `tab`.", "Reading"),
     option("--decimal", ".|,", "Decimal mark of the input.", "Reading"),

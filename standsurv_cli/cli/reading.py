@@ -41,16 +41,19 @@ class Inputs:
             len(delimiter) == 1 and delimiter.isascii() and delimiter not in '"\r\n\0'
         ):
             raise UsageError(f"--delimiter is {delimiter}; expected one character, or `tab`.")
+        if len(sheets := given.pop("sheet")) > 1:
+            raise UsageError("--sheet names one sheet. Run each apart, or save them as files.")
         if (encoding := given.pop("encoding")) is not None:
             check_encoding(encoding)
         self.overrides = Overrides(dict(map(_mapping, given.pop("column"))), values, decimal)
         self._options = ReadOptions(
             self.overrides.recognises,
+            self.overrides.is_id,
             is_unit,
             self.overrides.suffices,
             encoding,
             delimiter,
-            given.pop("sheet"),
+            sheets[0] if sheets else None,
         )
         self._streams: list[Stream] = []
 

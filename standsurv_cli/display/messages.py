@@ -62,6 +62,8 @@ class Messages:
             f"{f' (the first {SHOWN_REJECTS} are above)' if more else ''}."
             + (f" {saved}" if intake.all_read else "")
         )
+        if self.rejects_path and any("," in layout.decimals.values() for layout in intake.layouts):
+            say("They keep their decimal commas, so read them back with --decimal ,")
         causes = self._causes.most_common() if more else []
         for cause, count in causes[:_SHOWN_CAUSES]:
             say(f"  {count:,} with {cause}")

@@ -90,11 +90,11 @@ class _Fitted:
         for name in SETTINGS:
             for column in columns:
                 alike = column.name == name and len(set(column.cells)) == 1 and len(columns) > 3
-                if alike and not self.hidden_rows and too_wide():
+                if alike and too_wide():
                     columns.remove(column)
                     constant.append(f"{column.label} {column.cells[0]} {column.unit}".strip())
         if constant:
-            below.append(f"In every row: {', '.join(constant)}.")
+            below.append(f"In every row{' shown' * bool(self.hidden_rows)}: {', '.join(constant)}.")
         keys: dict[str, str] = {}
         for name in ("notes", "models", "model"):
             for at, column in enumerate(columns):

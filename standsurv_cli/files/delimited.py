@@ -136,7 +136,8 @@ class _Reading:
         width = len(self.heading.names)
         widths = Counter(len(cells) for cells in self.body if not any(cells[width:]))
         usual = widths.most_common(1)[0][0] if widths else width
-        usual = usual if width < usual <= width + 100 else width
+        if not (width < usual <= width + 100 and widths[usual] > 3 * widths[width]):
+            usual = width
         # An unquoted 1,210 pushes a row along, and shows only as a blank extra cell if the
         # last column was blank.
         last_blank = any(len(cells) == usual and not cells[width - 1] for cells in self.body)

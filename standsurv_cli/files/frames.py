@@ -14,7 +14,9 @@ from standsurv_cli.tables import MemorySource, Rows, Table, cell_text, mixed_cel
 
 
 def frame_source(frame: pd.DataFrame) -> MemorySource:
-    """Rows are numbered from 0, as `iloc` counts them."""
+    """Rows are numbered from 0, as `iloc` counts them. A named index counts as a column."""
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = frame.reset_index(levels) if levels else frame
     columns = [_column(frame.iloc[:, index]) for index in range(frame.shape[1])]
     header = [str(name).strip() for name in frame.columns]
     return MemorySource("the DataFrame", header, Rows(columns, np.arange(len(frame))), {})

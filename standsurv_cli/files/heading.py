@@ -44,7 +44,8 @@ def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Head
     scores: list[float] = []
     at = 0
     for position, cells in enumerate(records):
-        if scores and scores[at] >= CONVINCING and any(map(_NUMERIC.match, cells)):
+        convincing = scores and (scores[at] >= CONVINCING or options.suffices(list(records[at])))
+        if convincing and scores[at] >= 2 and any(map(_NUMERIC.match, cells)):
             break
         scores.append(header_score(cells[:MAX_COLUMNS], options))
         if (scores[-1], filled[position]) > (scores[at], filled[at]):
@@ -56,14 +57,20 @@ def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Head
     written = [" ".join(cell.split()) for cell in records[at]]
     names, above = list(written), [records[position] for position in range(at) if filled[position]]
     end = at + 1
+    if at and filled[at - 1] > 1 and (joined := _two_lines(records[at - 1], written, options)):
+        names = joined
+    elif end < len(records) and not _units(written, records[end], options):
+        joined = _two_lines(written, records[end], options)
+        if joined and header_score(joined, options) > scores[at]:
+            names, end = joined, end + 1
     below = next((position for position in range(end, len(records)) if filled[position]), None)
-    units = _units(written, records[below], options) if below is not None else {}
+    units = _units(names, records[below], options) if below is not None else {}
     for index, unit in units.items():
         names[index] += f" ({unit})"
     if units and below is not None:
         end = below + 1
     titles = frozenset(map(flattened, [*above, *records[at + 1 : end]]))
-    return Heading(names, written, titles, end, len(above), header_score(written, options))
+    return Heading(names, written, titles, end, len(above), header_score(names, options))
 
 
 def check_width(name: str, columns: int) -> None:
@@ -71,6 +78,34 @@ def check_width(name: str, columns: int) -> None:
         raise StandsurvError(
             f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}. Drop those not needed."
         )
+
+
+def _two_lines(
+    upper: Sequence[str], lower: Sequence[str], options: ReadOptions
+) -> list[str] | None:
+    """The names of a header on two lines, or None if the upper one adds nothing to the lower."""
+    if any(map(_NUMERIC.match, [*upper, *lower])) or "".join(upper[:1]).startswith("#"):
+        return None
+    if not any(lower) or any(upper[len(lower) :]) or flattened(upper) == flattened(lower):
+        return None
+    names = []
+    for top, bottom in zip([*upper, *[""] * len(lower)], lower, strict=False):
+        top = "" if top == bottom else top  # one cell, merged over both lines
+        both, qualified = f"{top} {bottom}".strip(), f"{bottom} ({top})"
+        if options.recognises(both) or not (top and bottom):
+            names.append(both)
+        elif options.recognises(bottom):  # unless the upper line takes that back: Planted / TPA
+            names.append(bottom if options.recognises(qualified) else qualified)
+        else:
+            names.append(
+                f"{top} ({bottom})"
+                if options.recognises(top) and options.is_unit(bottom)
+                else bottom
+            )
+    changed = any(
+        options.recognises(a) != options.recognises(b) for a, b in zip(names, lower, strict=True)
+    )
+    return names if changed else None
 
 
 def _units(header: Sequence[str], cells: Sequence[str], options: ReadOptions) -> dict[int, str]:
@@ -81,6 +116,7 @@ def _units(header: Sequence[str], cells: Sequence[str], options: ReadOptions) ->
     for index, cell in enumerate(cells[: len(header)]):
         text = cell.strip("()[]{} ")
         words = [text, *text.replace(",", " ").split()[:1]]
-        if text.lower() not in ("na", "n/a", "y") and any(map(options.is_unit, words)):
+        is_unit = text.lower() not in ("na", "n/a", "y") and any(map(options.is_unit, words))
+        if is_unit or re.search(r"(?i)base.*\d", text):
             units[index] = text
     return units if any(options.recognises(header[index]) for index in units) else {}

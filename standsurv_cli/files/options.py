@@ -14,6 +14,7 @@ CHUNK_ROWS = 50_000
 @dataclass(frozen=True)
 class ReadOptions:
     recognises: Callable[[str], bool]
+    is_id: Callable[[str], bool]
     is_unit: Callable[[str], bool]
     suffices: Callable[[list[str]], bool]  # whether a header is that of a table of plots or trees
     encoding: str | None = None

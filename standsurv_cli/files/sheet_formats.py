@@ -21,6 +21,7 @@ class SheetFormats:
     columns: int = 0
     percents: dict[int, list[int]] = field(default_factory=dict)  # rows, by column
     errors: dict[Cell, str] = field(default_factory=dict)
+    merged: dict[Cell, int] = field(default_factory=dict)  # the last row that a cell covers
 
     def see(self, row: int, column: int, percent: bool, error: str = "") -> None:
         if row >= self.rows:
@@ -132,6 +133,8 @@ def ods_formats(file: IO[bytes], most_cells: int) -> dict[str, SheetFormats]:
                 if (kind == "percentage" or error) and formats.rows * formats.columns <= most_cells:
                     for at in range(height * width):
                         formats.see(row + at // width, column + at % width, not error, error)
+            if (span := int(attributes.get("table:number-rows-spanned", 1))) > 1:
+                formats.merged[row, column] = row + span - 1
             column += width
 
     parser = expat.ParserCreate()

@@ -5,34 +5,29 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
-import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.files.heading import CONVINCING, Heading, flattened, header_score
 from standsurv_cli.files.options import ReadOptions
+from standsurv_cli.files.totals import Totals
 from standsurv_cli.tables import Rows, as_text
-from standsurv_cli.words import plural
+from standsurv_cli.words import listing, plural
 
-_TOTAL = (
-    r"(?i)^((grand|overall|stand|tract|plot) ?)?(totals?|sum|average|avg\.?|mean)"
-    r"( ?/ ?(average|avg|mean)| (of|for|all)\b.*| plots| ?\(.*\))? ?:?$"
-)
-_SUBTOTAL = r"(?i)^sub[- ]?totals?\b|. (sub)?total:?$"
 _RULE = re.compile(r"[-=_*+~`:|.—–\s]*$")
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A|\S*\d)|//)")
 _MOST_TRAILING = 50
-_LABEL_COLUMNS = 3  # where the word "Total" is looked for
 
 
 @dataclass
 class Tidied:
     rows: Rows
-    left_out: dict[str, Array] = field(default_factory=dict)  # lines, by kind
+    left_out: dict[str, Array]  # lines, by kind
+    doubtful: Array  # lines that are named like totals, but look like data
 
 
 class Tidier:
@@ -46,6 +41,10 @@ class Tidier:
     ) -> None:
         self.name, self.place, self.heading = name, place, heading
         self.options, self.remarks = options, remarks
+        self._totals = Totals(
+            [at for at, name in enumerate(heading.names) if options.is_id(name)],
+            [at for at, name in enumerate(heading.names) if options.recognises(name)],
+        )
         if heading.skipped:
             remarks[f"skipped {plural(heading.skipped, place)} above the header"] = None
 
@@ -70,21 +69,19 @@ class Tidier:
         for positions in kinds.values():
             keep[positions] = False
 
-        leading = [arrays.parts(text)[1].tobytes() for text in texts[:_LABEL_COLUMNS]]
-        if any(word[1] in data and word in data for data in leading for word in (b"otal", b"OTAL")):
-            label = _label(texts)
-            totals = arrays.matches(label, _SUBTOTAL)
-            # A total just above a repeated header ends a table of its own.
+        ends = kinds.get("repeated header", suspects[:0])
+        if len(ends):
             kept = np.flatnonzero(keep)
-            above = np.searchsorted(kept, kinds.get("repeated header", kept[:0])) - 1
+            above = np.searchsorted(kept, ends) - 1
             ends = kept[above[above >= 0]]
-            totals[ends] |= arrays.matches(arrays.take(label, ends), _TOTAL)
-            kinds["total"] = np.flatnonzero(totals & keep)
-            keep &= ~totals
+        totals, doubtful = self._totals.within(texts, ends)
+        kinds["total"] = np.flatnonzero(totals & keep)
+        keep &= ~totals
         left_out = {
             kind: rows.lines[at] for kind, at in kinds.items() if kind != "blank" and len(at)
         }
-        return Tidied(rows if keep.all() else rows.take(np.flatnonzero(keep)), left_out)
+        data = rows if keep.all() else rows.take(np.flatnonzero(keep))
+        return Tidied(data, left_out, rows.lines[doubtful & keep])
 
     def finish(self, chunks: Iterable[Tidied], last: bool) -> Iterator[Rows]:
         """The chunks in order, without the totals and footnotes that end the table."""
@@ -96,38 +93,48 @@ class Tidier:
             counts[kind] += len(lines)
             first.setdefault(kind, int(lines[0]))
 
+        doubtful: list[int] = []
         for chunk in chunks:
             rows = chunk.rows
+            doubtful += chunk.doubtful[: _MOST_TRAILING - len(doubtful)].tolist()
             for kind, lines in chunk.left_out.items():
                 leave_out(kind, lines)
+            if rows.widths is not None:
+                short = "some rows have fewer cells than the header; the last are taken as blank"
+                self.remarks[short] = None
             tail = list(self._tail(rows))[::-1]
-            if body := len(rows) - len(tail):
+            if (body := len(rows) - len(tail)) or len(held) > _MOST_TRAILING:
                 yield from (row for row, _ in held)
                 held = []
+            if body:
                 yield rows.take(np.arange(body)) if tail else rows
             held += tail
         for row, kind in held:
-            leave_out(kind, row.lines)
+            if kind == "statistic" and not counts["total"]:
+                yield row
+            else:
+                leave_out("total" if kind == "statistic" else kind, row.lines)
+                doubtful = [line for line in doubtful if line != row.lines[0]]
         for kind, count in counts.items() if last else ():
             where = f"{'from ' if count > 1 else ''}{self.place} {first[kind]}"
             self.remarks[f"left out {plural(count, kind + ' row')} ({where})"] = None
+        if doubtful and last:
+            where = f"{self.place} {listing(map(str, doubtful), most=5)}"
+            self.remarks[
+                f"{where}: named like a total, but filled in like data, so read as data"
+            ] = None
 
     def _tail(self, rows: Rows) -> Iterator[tuple[Rows, str]]:
         for at in range(len(rows) - 1, max(len(rows) - _MOST_TRAILING, 0) - 1, -1):
             row = rows.take(np.array([at]))
-            cells = [as_text(column)[0].as_py() for column in row.columns]
-            filled = [cell for cell in cells if cell]
-            words = [cell for cell in cells[:_LABEL_COLUMNS] if cell][:1]
-            if words and re.match(_TOTAL, words[0]):
-                yield row, "total"
-            elif len(filled) == 1 < len(cells) and re.search(r": |(\s\S+){2}", cells[0]):
-                yield row, "footnote"
-            else:
+            kind = self._totals.at_the_end([as_text(column)[0].as_py() for column in row.columns])
+            if not kind:
                 return
+            yield row, kind
 
     def _kind(self, cells: list[str], line: int) -> str:
         flat = flattened(cells)
-        if _RULE.match(flat) and (not flat or re.search(r"[-=_*~`—]{2}", flat)):
+        if _RULE.match(flat) and (not flat or re.search(r"[-=_*~`—]\s?[-=_*~`—]", flat)):
             return "blank"
         if flat == flattened(self.heading.written):
             if [c.casefold() for c in cells if c] and not self._same_places(cells):
@@ -163,11 +170,3 @@ def _wordy(texts: list[Arrow], rows: Rows) -> Array:
     if arrays.holds(texts[0], b"#"):
         wordy |= arrays.matches(texts[0], r"^#+ \D")
     return wordy
-
-
-def _label(texts: list[Arrow]) -> Arrow:
-    """Each row's first cell that is not blank, among the leading columns."""
-    label = texts[0]
-    for text in texts[1:_LABEL_COLUMNS]:
-        label = pc.if_else(arrays.wrap(arrays.first_bytes(label) == 0), text, label)
-    return label

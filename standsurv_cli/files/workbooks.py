@@ -43,7 +43,7 @@ class _Book:
         self.hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
 
     def cells(self, sheet: str) -> list[list[Any]]:
-        """A sheet's values from A1, with percentages and errors as they show."""
+        """A sheet's values from A1, with percentages, errors and merged cells as they show."""
         with self._explained():
             if self.kind == "ods":
                 formats = self._ods.get(sheet, SheetFormats())
@@ -53,9 +53,10 @@ class _Book:
                 )
                 formats = scan(self.file, sheet)
             self._check_extent(sheet, formats)
-            rows: list[list[Any]] = self._book.get_sheet_by_name(sheet).to_python(
-                skip_empty_area=False
-            )
+            loaded = self._book.get_sheet_by_name(sheet)
+            rows: list[list[Any]] = loaded.to_python(skip_empty_area=False)
+            for corner, (last, _) in loaded.merged_cell_ranges or ():
+                formats.merged[corner] = last
         width = max(formats.columns, len(rows[0]) if rows else 0)
         rows += [[] for _ in range(formats.rows - len(rows))]
         for row in rows:
@@ -66,6 +67,9 @@ class _Book:
                     rows[at][column] = _Percent(value)
         for (at, column), error in formats.errors.items():
             rows[at][column] = error
+        for (top, column), last in formats.merged.items():  # a cell merged down is true of each row
+            for row in rows[top + 1 : last + 1] if column < width else ():
+                row[column] = rows[top][column]
         return rows
 
     def _check_archive(self) -> None:

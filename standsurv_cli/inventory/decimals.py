@@ -20,9 +20,7 @@ from standsurv_cli.tables import Source
 
 MARKS = (".", ",")
 _END = r"""(e[+-]?\d+)? ?([a-z%"'/].*)?$"""
-EITHER_WAY = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}" + _END.removeprefix(r"(e[+-]?\d+)?").replace(
-    "a-z", "a-df-z"
-)
+EITHER_WAY = r"""^[+-]?[1-9]\d{0,2}[.,]\d{3} ?([a-df-z%"'/].*)?$"""
 
 
 @dataclass
@@ -30,6 +28,7 @@ class _Ballot:
     votes: Counter[str] = field(default_factory=Counter)
     filled: int = 0
     thousands: str = ""  # an example of a cell like 1,210
+    doubtful: set[str] = field(default_factory=set)  # marks that cells use either way
 
     def count(self, column: Arrow, most: float) -> None:
         text = written_cells(column)
@@ -48,6 +47,8 @@ class _Ballot:
             millions = arrays.matches(texts, rf"^[+-]?{grouped}{{2,}}{_END}") & ~either
             millions &= arrays.matches(texts, f"[{other}]")
             self.votes[mark] += int(weights[(fraction & (~either | large)) | millions].sum())
+            if (either & ~large & arrays.matches(texts, f"[{mark}]")).any():
+                self.doubtful.add(mark)
         commas = np.flatnonzero(either & ~large & arrays.matches(texts, ","))
         if len(commas) and not self.thousands:
             self.thousands = texts[int(commas[0])].as_py()
@@ -67,6 +68,8 @@ def decide_decimals(source: Source, most: Mapping[int, float], others: list[int]
     bystanders = _Ballot()
     votes: Counter[str] = Counter()
     for rows in source.preview():
+        if rows.damage is not None:
+            rows = rows.take(np.flatnonzero(rows.damage.among("")))
         for index, ballot in ballots.items():
             ballot.count(rows.columns[index], most[index])
         votes = sum((ballot.votes for ballot in ballots.values()), Counter())
@@ -96,6 +99,10 @@ def decide_decimals(source: Source, most: Mapping[int, float], others: list[int]
         unanimous = own and ballot.votes[own] == ballot.votes.total()
         stands = unanimous and (not mark or 2 * ballot.votes[own] >= ballot.filled)
         decided[index] = own if stands else mark
+        # Nor is such a column enough to make 1.210 trees out of what may be 1210.
+        hearsay = not any(other.votes.total() for other in ballots.values())
+        if hearsay and mark in ballot.doubtful and source.delimiter not in (",", ""):
+            decided[index] = ""
     if "," in decided.values():
         source.remarks["read commas in numbers as decimal marks (--decimal overrules)"] = None
     return decided

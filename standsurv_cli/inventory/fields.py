@@ -87,7 +87,7 @@ TREE_FIELDS = (
     Field("planted", "Whether the tree was planted", ""),
     Field("expansion", "Trees an acre or hectare that the row stands for",
           "tpa_unadj tree_count expansion_factor expf", "density", _TREES),
-    Field("plot_size", "Area of the sample plot", "plot_area", "area", (1e-5, 1e4)),
+    Field("plot_size", "Area of the sample plot", "plot_area", "area", (1e-5, 100)),
     Field("baf", "Basal area factor of the prism", "", "basal_area", (0.1, 1000)),
     Field("time", "Age at death or when last seen", "exit_age", "time", (0, 1e6)),
     Field("entry_age", "Age when first seen", "entry", "time", (0, 1e6)),

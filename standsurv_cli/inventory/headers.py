@@ -12,6 +12,7 @@ from standsurv_cli.inventory.fields import FIELDS, IMPLIED_UNITS, Field
 from standsurv_cli.inventory.units import UNITS, Unit, is_unit, squeezed, unit_named, unit_of
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_NOT_LIVE = re.compile(r"dead|died|mortal|plant(ed|ing)|initial|removed|cut|harvest", re.I)
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,10 @@ def match_header(header: str) -> Match | None:
     found = known.get(squeezed(header))
     for aside in asides:
         for words in (aside, *_phrases(aside)):
-            found = found or known.get(stem + squeezed(words))
+            found = found or (known.get(stem + squeezed(words)) if is_unit(words) else None)
     found = found or known.get(stem)
+    if found and found.field.dimension == "density" and _NOT_LIVE.search(" ".join(asides)):
+        return None
     if found is None or not asides or found.field.limits is None:
         return found
     unit, doubt = bracketed_unit(found.field, header)
@@ -101,6 +104,8 @@ def likeliest(field: Field, headers: list[str]) -> str | None:
 
     def likeness(header: str) -> float:
         text = squeezed(header[:60])
+        if text.startswith(("un", "non")) != field.key.startswith(("un", "non")):
+            return 0  # the opposite is no near miss
         return max(
             0.8 if len(word) > 2 and word in text else SequenceMatcher(None, word, text).ratio()
             for word in words

@@ -9,13 +9,15 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
+from standsurv_cli import arrays
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inventory.decimals import decide_decimals
 from standsurv_cli.inventory.fields import FIELDS, PLOT_FIELDS, Field, column_name
 from standsurv_cli.inventory.headers import bare_density, bracketed_unit, likeliest, match_header
+from standsurv_cli.inventory.numbers import parse_numbers
 from standsurv_cli.inventory.units import UNITS, Unit, squeezed, unit_of
 from standsurv_cli.inventory.words import YES_NO, meaning
-from standsurv_cli.tables import Source
+from standsurv_cli.tables import Source, as_text
 from standsurv_cli.words import listing, option, shortened
 
 COUNTS = ("density", "infected", "uninfected", "clear", "branch", "stem")
@@ -58,6 +60,13 @@ class Overrides:
             squeezed(header) == squeezed(name) != "" for name in self.columns.values()
         )
 
+    def is_id(self, header: str) -> bool:
+        mapped = [name for name, own in self.columns.items() if squeezed(own) == squeezed(header)]
+        found = match_header(mapped[0] if mapped else header)
+        return bool(
+            found and found.field.key in ("plot_id", "tree_id") and squeezed(header) != "stand"
+        )
+
     def suffices(self, header: list[str]) -> bool:
         """Whether a header is that of a table of plots or trees, rather than of notes on them."""
         keys = {found.field.key for found in map(match_header, header) if found}
@@ -73,8 +82,9 @@ class Overrides:
 class Layout:
     """The fields of one source."""
 
-    def __init__(self, source: Source, overrides: Overrides) -> None:
-        self.source = source
+    def __init__(self, source: Source, overrides: Overrides, option_system: str = "") -> None:
+        """Options with no unit are in `option_system`, or else in the source's own."""
+        self.source, self._option_system = source, option_system
         self.columns = _recognise(source.header, overrides.columns)
         for name, header in overrides.columns.items():
             key, unit = _field_named(name)
@@ -107,13 +117,24 @@ class Layout:
         return key in self and self.bindings[key].index is None
 
     def unit(self, binding: Binding) -> Unit:
-        return binding.unit or unit_of(binding.field.dimension, self.system or "us")
+        system = (binding.index is None and self._option_system) or self.system or "us"
+        return binding.unit or unit_of(binding.field.dimension, system)
 
     def check_option(self, binding: Binding) -> None:
         low, high = binding.limits(self.unit(binding))
         if binding.field.limits and not low <= binding.constant <= high:
             expected = binding.expected(self.unit(binding))
             raise UsageError(f"{binding.label} is {binding.constant:g}; {expected}.")
+
+    def holds_words(self, key: str) -> bool:
+        """Whether a field's column starts with text and no numbers, so must mean something else."""
+        index = self.bindings[key].index
+        rows = next(iter(self.source.preview()), None) if index is not None else None
+        if rows is None or index is None:
+            return False
+        numbers = parse_numbers(rows.columns[index], self.decimals[index] or ".")
+        first = arrays.first_bytes(as_text(rows.columns[index]))
+        return len(numbers.unreadable) > 0 and not ((first >= ord("0")) & (first <= ord("9"))).any()
 
     def use(self, key: str) -> Binding:
         """A field that the job reads: refused if in doubt, and named if there was a choice."""

@@ -51,7 +51,9 @@ QUANTITIES = {
         (("infected",), ("uninfected",), ("stem",), ("clear", "branch"), ("infected_pct",)),
         "Add infected_pct, pass --infected-pct 0, or use `standsurv hazard`.",
     ),
-    "species": Quantity("species", (("species",),), "Pass --species loblolly or --species slash."),
+    "species": Quantity(
+        "species", (("species",),), "Add one, or pass --species, as in --species loblolly."
+    ),
     "site_index": Quantity(
         "site index", (("site_index",),), "Add site_index (base age 25) or pass --site-index."
     ),
@@ -81,6 +83,11 @@ def provides(layout: Layout, key: str) -> bool:
 
 def missing_column(layout: Layout, key: str) -> StandsurvError:
     quantity = QUANTITIES[key]
+    if key == "density" and "tree_id" in layout:
+        return StandsurvError(
+            f"{layout.source.name} is a tree list, with no density column. Put it through "
+            "`standsurv tally` first."
+        )
     return layout.lacks(
         "infected_pct" if key == "infected" else key, quantity.what, quantity.way_out
     )
@@ -186,9 +193,26 @@ class Quantities:
                     infected = replace(infected, problems=infected.problems + counts.problems)
                     misses = np.abs(counts.values - total) > self._rounding
                     infected = infected.refusing(misses, _MISSES, self["density"].binding)
+        if "infected_pct" in self.layout and not self.layout.is_option("infected_pct"):
+            self._doubt_percent(infected.values, total)
         beyond = (infected.values > total + self._rounding) | (infected.values < -self._rounding)
         infected = infected.refusing(beyond, "that is more than all the live trees")
         return replace(infected, values=np.minimum(np.maximum(infected.values, 0), total))
+
+    def _doubt_percent(self, infected: np.ndarray, total: np.ndarray) -> None:
+        percent = self.cells.if_usable(lambda: self.cells.number("infected_pct"))
+        label = self.layout.bindings["infected_pct"].label
+        if not self.cells.rows.before and 0 < np.fmax.reduce(percent, initial=0) < 1:
+            self._say(f"{label} is under 1 throughout, and is read as percent: 0.12 is 0.12%")
+        counted = any(key in self.layout for key in ("infected", "uninfected", "stem"))
+        if (
+            counted
+            and (np.abs(infected - total * percent / 100) > self._rounding + total / 100).any()
+        ):
+            self._say(f"{label} disagrees with the counts of infected trees, which are used")
+
+    def _say(self, remark: str) -> None:
+        self.layout.source.remarks[remark] = None
 
     def _classes(self) -> dict[str, Reading]:
         """Clear, branch and stem, scaled to the total; all NaN where none was counted."""
@@ -233,6 +257,11 @@ class Quantities:
             self._own("qmd"),
             self._from(("basal_area",), lambda area, n: np.sqrt(area / n / tree), "density"),
         )
+        if "qmd" in self.layout and "basal_area" in self.layout:
+            given = self.cells.if_usable(lambda: self.cells.number("basal_area"))
+            implied = tree * qmd.values**2 * self["density"].values
+            if (np.abs(implied - given) > 0.2 * given + 1).any():
+                self._say("basal area and qmd disagree by over 20% in some rows; qmd is used")
         empty = self["density"].values == 0  # no trees have no diameter, and need none
         qmd = replace(qmd, values=np.where(empty, 0, qmd.values))
         qmd = qmd.refusing((qmd.values == 0) & ~empty, "live trees need a diameter above zero")

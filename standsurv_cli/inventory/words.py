@@ -39,7 +39,7 @@ YES_NO = _table(yes="yes y true t 1", no="no n false f 0")
 RUST = _table(
     clear="clear clean healthy uninfected none rustfree",
     branch="branch branchgall branchgalls",
-    stem="stem stemgall stemgalls",
+    stem="stem stemgall stemgalls both stemandbranch branchandstem",
 )
 STATES = _table(
     alive="alive live living",

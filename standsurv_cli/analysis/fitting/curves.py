@@ -132,7 +132,9 @@ def fit_curve(
         )
         if len(pairs) < 2 * (len(found.x) + len(offsets)):
             raise NoFit(f"Too few pairs of visits for offsets by {by}. Fit without --by.")
-        problem, found = _with_offsets(replace(problem, offsets=offsets), found.x, plot, clustered)
+        problem = replace(problem, offsets=offsets)
+        start = _group_by_group(problem, found.x, starts)
+        problem, found = _with_offsets(problem, start, found.x, plot, clustered)
         remarks.append(_offsets_remark(curve, groups, offsets, problem.offsets))
 
     names = [*curve.parameters]
@@ -191,12 +193,24 @@ def _settled(problem: _Problem, start: Array) -> tuple[_Problem, Solution]:
     return problem, found
 
 
+def _group_by_group(problem: _Problem, pooled: Array, starts: Sequence[Array]) -> Array:
+    """A start for the offsets, since a group's own curve may lie far from the pooled one."""
+    own = []
+    for group in range(problem.group.max() + 1):
+        rows = np.flatnonzero(problem.group == group)
+        part = replace(problem, offsets=()).take(rows[screening_rows(len(rows))])
+        enough = len(rows) > 2 * len(pooled)
+        own.append(best(map(part.solve, [pooled, *starts])).x if enough else pooled)
+    apart = np.append(own[0], [own[g][index] - own[0][index] for g, index in problem.offsets])
+    together = np.append(pooled, np.zeros(len(problem.offsets)))
+    return best(map(problem.take(screening_rows(len(problem.end))).solve, [together, apart])).x
+
+
 def _with_offsets(
-    problem: _Problem, pooled: Array, plot: Array, clustered: bool
+    problem: _Problem, start: Array, pooled: Array, plot: Array, clustered: bool
 ) -> tuple[_Problem, Solution]:
     """Backward elimination: drop the least significant offset and refit, until all are."""
     count = len(pooled)
-    start = np.append(pooled, np.zeros(len(problem.offsets)))
     while True:
         problem, found = _settled(problem, start)
         covariance, freedom, _ = problem.covariance(found.x, plot, clustered)

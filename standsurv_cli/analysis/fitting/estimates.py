@@ -14,7 +14,7 @@ from standsurv_cli.errors import StandsurvError
 from standsurv_cli.words import listing
 
 Sets = dict[str, dict[str, float]]
-CLUSTERED_FROM = 20  # plots; with fewer, cluster-robust errors are themselves too noisy
+CLUSTERED_FROM = 10  # plots; with fewer, cluster-robust errors are themselves too noisy
 _SINGULAR = 1e-7  # smallest singular value of a Jacobian with columns of length 1
 _HOPELESS = 20  # standard error over a parameter's size
 
@@ -113,13 +113,15 @@ def check_determined(names: Sequence[str], jacobian: Array, kind: type[NoFit] = 
 
 
 def check_bounded(estimates: Estimates, typical: Mapping[str, float]) -> None:
-    """Refuse a search that ran off along a flat valley."""
+    """Refuse a search that ran off along a flat valley, or a fit with nothing significant."""
     rows = zip(estimates.names, estimates.values, estimates.std_errors, strict=True)
     loose = [
         n
         for n, v, error in rows
         if not 0 < error <= _HOPELESS * max(abs(v), typical.get(n, np.inf))
     ]
+    if len(estimates.names) > 1 and (estimates.p_values > 0.05).all():
+        loose = estimates.names
     if loose:
         raise undetermined(loose)
 
@@ -128,12 +130,12 @@ def undetermined(names: Sequence[str], kind: type[NoFit] = Unsettled) -> NoFit:
     what = f"tell {listing(names)} apart" if len(names) > 1 else f"determine {listing(names)}"
     return kind(
         f"The data cannot {what}. Add plots of other ages and kinds, or fit a form with fewer "
-        "parameters, such as weibull or exponential."
+        "parameters (exponential has one)."
     )
 
 
 def no_convergence() -> NoFit:
     return Unsettled(
         "The search did not converge: the data do not settle on one curve of this form. Try one "
-        "with fewer parameters, such as weibull or exponential."
+        "with fewer parameters (exponential has one)."
     )

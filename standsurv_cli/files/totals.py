@@ -1,0 +1,71 @@
+"""Telling rows of totals and other statistics from rows of data."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array, Arrow
+
+_KINDS = r"(grand|overall|weighted|stand|tract|plot)"
+_SUMS = r"(totals?|sum|summe|gesamt|totaux|soma|suma)"
+_MEANS = r"(averages?|avg\.?|means?|mittel(wert)?|moyenne|m[eé]dia|promedio|overall|all plots)"
+_TOTAL = (
+    rf"(?i)^({_KINDS} ?)?({_SUMS}|{_MEANS})"
+    rf"( ?/ ?{_MEANS}| (of|for|all|geral|general)\b.*| plots| ?\(.*\))? ?:?$"
+)
+_SUBTOTAL = r"(?i)^sub[- ]?totals?\b|. (sub)?total:?$"
+_SUBAVERAGE = r"(?i). average:?$"
+# These could be the names of plots, so they go only if a total comes before them.
+_STATISTIC = (
+    r"(?i)(min(imum)?|max(imum)?|median|count|n|all|sd|se|cv|st(an)?d(ard)?\.? ?\w*\.?) ?[:%]?$"
+)
+_FOOTNOTE = r"(?i)(printed|source|notes?|prepared|exported|generated|page)\b"
+_LABEL_COLUMNS = 3  # where such words are looked for
+
+
+@dataclass(frozen=True)
+class Totals:
+    ids: list[int]  # the columns that name a row
+    known: list[int]  # the columns that a row of data fills
+
+    def within(self, texts: list[Arrow], ends: Array) -> tuple[Array, Array]:
+        """The rows of a chunk that are totals wherever they stand, and those that only may be.
+
+        `ends` are the last rows of tables, above a repeated header.
+        """
+        leading = [arrays.parts(text)[1].tobytes() for text in texts[:_LABEL_COLUMNS]]
+        words = (b"otal", b"OTAL", b"verage", b"VERAGE")
+        if not any(word[0] in data and word in data for data in leading for word in words):
+            return np.zeros((2, len(texts[0])), bool)  # type: ignore[return-value]
+        label, named = texts[0], np.zeros(len(texts[0]), bool)
+        for text in texts[1:_LABEL_COLUMNS]:
+            label = pc.if_else(arrays.wrap(arrays.first_bytes(label) == 0), text, label)
+        for index in self.ids:
+            own = arrays.unwrap(pc.not_equal(texts[index], label))
+            named |= own & (arrays.first_bytes(texts[index]) > 0)
+        gappy = np.zeros(len(label), bool)
+        for index in self.known:
+            gappy |= arrays.first_bytes(texts[index]) == 0
+        gappy[ends] = True
+        alike = arrays.matches(label, _TOTAL) & ~named
+        sure = arrays.matches(label, _SUBTOTAL) & ~named
+        sure |= gappy & (alike | (arrays.matches(label, _SUBAVERAGE) & ~named))
+        return sure, alike & ~sure
+
+    def at_the_end(self, cells: list[str]) -> str:
+        """What a row is if no data follow it: "total", "statistic", "footnote", or "" for data."""
+        label = next((cell for cell in cells[:_LABEL_COLUMNS] if cell), "")
+        filled = sum(map(bool, cells))
+        named = any(cells[index] not in ("", label) for index in self.ids)
+        if re.match(_TOTAL, label) and (not named or "total" in label.lower()):
+            return "total"
+        if re.match(_STATISTIC, label) and not named:
+            return "statistic"
+        sentence = filled == 1 and re.search(r": |(\s\S+){2}", cells[0])
+        signed = filled <= 2 and re.match(_FOOTNOTE, cells[0])
+        return "footnote" if filled < len(cells) and (sentence or signed) else ""
