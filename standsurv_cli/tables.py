@@ -61,8 +61,11 @@ class Source(Protocol):
     delimiter: str  # "" unless the table is delimited text
     remarks: dict[str, None]  # what the reader guessed or left out, in order
 
-    def preview(self) -> Iterator[Rows]:
-        """The rows from the top, for a look ahead, in chunks of a fixed size."""
+    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
+        """The rows from the top, for a look ahead, in chunks of a fixed size.
+
+        With `holding`, chunks that have none of those characters may be skipped.
+        """
 
     def chunks(self, mapper: Mapper) -> Iterator[Rows]:
         """The rows, for the last time."""
@@ -79,7 +82,7 @@ class MemorySource:
     place: str = "row"
     delimiter: str = ""
 
-    def preview(self) -> Iterator[Rows]:
+    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
         yield self.rows
 
     def chunks(self, mapper: Mapper) -> Iterator[Rows]:

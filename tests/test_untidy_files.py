@@ -1,6 +1,8 @@
 """Files as foresters save them: the clean file's result, or a message that names the way out."""
 
+import csv
 import gzip
+import io
 import json
 
 import pandas as pd
@@ -303,3 +305,23 @@ def test_an_unknown_column_cannot_shrink_a_thousand_to_one(cli, write):
         "--decimal" in cli("hazard", write("age;tph;lat\n5;1.210;31.25\n"), "--years 0", code=1).err
     )
     assert cli("hazard", write("age;tph;lat\n5;1.210;31,25\n"), "--years 0").row.tph == 1210
+
+
+@settings(max_examples=200)
+@given(
+    rows=st.lists(
+        st.tuples(
+            st.text('ab ,"\né', max_size=6), st.integers(-1, 3), st.sampled_from(["", " ", "   "])
+        ),
+        min_size=1,
+        max_size=8,
+    )
+)
+def test_ragged_quoted_rows_read_as_pythons_csv_module_wrote_them(cli, write, rows):
+    lines = ["age;tpa;remarks;spare"]
+    for remark, more, space in rows:
+        cell = io.StringIO()
+        csv.writer(cell, quoting=csv.QUOTE_ALL, lineterminator="").writerow([remark])
+        lines.append(f"5;500;{space}{cell.getvalue()}" + ";" * (1 + more))
+    ran = cli("hazard", write("\n".join(lines)), "--years 1 --keep remarks --format json")
+    assert [record["remarks"] for record in json.loads(ran.out)] == [row[0].strip() for row in rows]

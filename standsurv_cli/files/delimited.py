@@ -14,7 +14,7 @@ from standsurv_cli.files.heading import CONVINCING, Heading, check_width, find_h
 from standsurv_cli.files.options import HEADER_SEARCH, ReadOptions
 from standsurv_cli.files.quoting import Quoting
 from standsurv_cli.files.splitting import Splitter
-from standsurv_cli.files.tidying import Tidier
+from standsurv_cli.files.tidying import Tidied, Tidier
 from standsurv_cli.tables import Mapper, Rows
 
 DELIMITERS = ",;\t|"
@@ -51,11 +51,16 @@ class DelimitedSource:
         self._splitter = best.splitter()
         self._tidier = Tidier(self.name, self.place, best.heading, options, self.remarks)
 
-    def preview(self) -> Iterator[Rows]:
-        return self._rows(map, last=False)
+    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
+        blocks = self._blocks(last=False)
+        wanted = (b for b in blocks if not holding or any(byte in b[0] for byte in holding))
+        return self._tidier.finish(map(self._tidy, wanted), last=False)
 
     def chunks(self, mapper: Mapper) -> Iterator[Rows]:
-        return self._rows(mapper, last=True)
+        return self._tidier.finish(mapper(self._tidy, self._blocks(last=True)), last=True)
+
+    def _tidy(self, block: tuple[bytes, int, int]) -> Tidied:
+        return self._tidier.tidy(self._splitter.split(*block))
 
     def _first_lines(self) -> list[str]:
         lines: list[str] = []
@@ -64,10 +69,6 @@ class DelimitedSource:
             if len(lines) >= HEADER_SEARCH or sum(map(len, lines)) > 8 * _PREVIEW:
                 break
         return lines[:HEADER_SEARCH]
-
-    def _rows(self, mapper: Mapper, last: bool) -> Iterator[Rows]:
-        chunks = mapper(lambda b: self._tidier.tidy(self._splitter.split(*b)), self._blocks(last))
-        return self._tidier.finish(chunks, last)
 
     def _blocks(self, last: bool) -> Iterator[tuple[bytes, int, int]]:
         """Blocks of whole records below the header, with their first line and number of lines."""

@@ -58,7 +58,7 @@ class JsonSource:
         self._keys = list(keys)
         self.header = [key.strip() for key in keys]
 
-    def preview(self) -> Iterator[Rows]:
+    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
         return self._rows(False)
 
     def chunks(self, mapper: Mapper) -> Iterator[Rows]:

@@ -30,7 +30,7 @@ class ParquetSource:
         if not self.header:
             raise StandsurvError(f"{self.name} is empty.")
 
-    def preview(self) -> Iterator[Rows]:
+    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
         done = 0
         size = min(CHUNK_ROWS, 4_000_000 // len(self.header))
         with self._explained():

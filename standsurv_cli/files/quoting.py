@@ -5,7 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 _MOST_LINES = 200  # of one cell
+_MOST_SPACES = 40
 
 
 class Quoting:
@@ -15,8 +18,7 @@ class Quoting:
         d = f"\\x{ord(delimiter):02x}"
         spaces = "" if delimiter == " " else " *"
         # In the syntax that Python and Arrow share.
-        self.quoted_cell = r'"(?:[^"]|"")*"'
-        cell = rf'(?:{self.quoted_cell}|[^"{d}]*)'
+        cell = rf'(?:"(?:[^"]|"")*"|[^"{d}]*)'
         self.strict_line = rf"^{cell}(?:{d}{cell})*$"
         self._cell = re.compile(rf'{spaces}"((?:[^"]++|"")*+)"{spaces}(?={d}|\Z)|([^{d}]*)')
 
@@ -60,6 +62,30 @@ class Quoting:
     def line_of(self, cells: Sequence[str]) -> str:
         """Cells as a line that any parser reads back."""
         return self.delimiter.join('"' + cell.replace('"', '""') + '"' for cell in cells)
+
+    def unspaced(self, block: bytes) -> tuple[bytes, bool]:
+        """A block without the spaces before opening quotes, and whether that took all of them.
+
+        Arrow takes a quote after a space for a plain character.
+        """
+        if self.delimiter == " " or b'"' not in block or b" " not in block:
+            return block, True
+        data = np.frombuffer(block, np.uint8)
+        quotes = np.flatnonzero(data == ord('"'))
+        spaced = np.flatnonzero(data[quotes - 1] == ord(" "))
+        before = quotes[spaced] - 1
+        for _ in range(_MOST_SPACES):
+            if not (more := data[before] == ord(" ")).any():
+                break
+            before -= more
+        opens = np.isin(data[before], [ord(self.delimiter), ord("\n"), ord(" ")])
+        if not opens.any():
+            return block, True
+        if (spaced[opens] % 2).any() or (data[before] == ord(" ")).any():  # or they close one
+            return block, False
+        first, counts = before[opens] + 1, (quotes[spaced] - before - 1)[opens]
+        spaces = np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+        return np.delete(data, spaces).tobytes(), True
 
     def safe_end(self, block: bytes) -> int:
         """The last place in a block of lines that is not inside a quoted cell."""

@@ -1,7 +1,6 @@
 """A block of delimited lines to columns of text.
 
-Arrow parses a regular block at once. Any other is first mended, line by line where it must be,
-into a regular one.
+Arrow parses a regular block at once. Any other is first mended into a regular one.
 """
 
 from __future__ import annotations
@@ -17,6 +16,7 @@ from pyarrow import csv
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.files.formulas import unguarded
+from standsurv_cli.files.mending import mend
 from standsurv_cli.files.quoting import Quoting
 from standsurv_cli.tables import Rows
 
@@ -30,14 +30,15 @@ class Splitter:
 
     def split(self, block: bytes, first_line: int, count: int) -> Rows:
         """The rows of a block of `count` lines."""
-        lines, widths = np.arange(first_line, first_line + count), None
-        overlong = np.zeros(count, bool)
-        spaced = (self.quoting.delimiter + ' "').encode()
-        columns = None if b'"' in block and spaced in block else self._parse(block)
-        if columns is None or len(columns[0]) != count or self._swallows(columns):
-            block, kept, widths, overlong = self._mend(block)
-            lines, columns = lines[kept], self._parse(block)
+        block, parsable = self.quoting.unspaced(block)
+        columns = self._parse(block) if parsable else None
+        starts = None if columns is None else self._starts(columns, count)
+        widths, overlong = None, np.zeros(0 if starts is None else len(starts), bool)
+        if columns is None or starts is None:
+            block, starts, widths, overlong = mend(block, self.quoting, self.usual, self.may_shift)
+            columns = self._parse(block)
             assert columns is not None
+        lines = first_line + starts
 
         plain = block.isascii()
         if not plain or b" " in block or b'"' in block or b"\t" in block:
@@ -74,65 +75,21 @@ class Splitter:
             return None
         return [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
 
-    def _swallows(self, columns: Sequence[Arrow]) -> bool:
-        """Whether a quote left open on the block's last line took in its line end."""
-        return columns[-1][-1].as_py().endswith("\n")
-
-    def _mend(self, block: bytes) -> tuple[bytes, Array, Array, Array]:
-        """A regular block; and its records' first lines, numbers of cells, and overlong ones."""
-        delimiter = self.quoting.delimiter
-        data = np.frombuffer(block, np.uint8)
-        offsets = np.concatenate([[0], np.flatnonzero(data == ord("\n")) + 1])
-        lines = arrays.from_parts(offsets, block)
-        separators = data == ord(delimiter)
-        irregular = np.zeros(len(lines), bool)
-        widths = np.diff(np.searchsorted(np.flatnonzero(separators), offsets)) + 1
-        if b'"' in block:
-            quoted = np.flatnonzero(arrays.unwrap(pc.match_substring(lines, '"')))
-            some = pc.utf8_rtrim(arrays.take(lines, quoted), "\n")
-            irregular[quoted] = ~arrays.matches(some, self.quoting.strict_line)
-            bare = pc.replace_substring_regex(some, self.quoting.quoted_cell, "")
-            widths[quoted] = arrays.unwrap(pc.count_substring(bare, delimiter)) + 1
-
-        starts, overlong = np.ones(len(lines), bool), np.zeros(len(lines), bool)
-        rewritten: dict[int, str] = {}
-        odd = np.flatnonzero(irregular | (widths != self.usual))
-        texts = _Lines(block, offsets)
-        for at in odd.tolist():
-            if not starts[at]:
-                rewritten[at] = ""
-                continue
-            cells, taken = self.quoting.record(texts, at)
-            starts[at + 1 : at + taken], widths[at] = False, len(cells)
-            rewritten |= dict.fromkeys(range(at + 1, at + taken), "")
-            if len(cells) > self.usual:
-                overlong[at] = self.may_shift or any(map(str.strip, cells[self.width :]))
-                last = delimiter.join(
-                    cells[self.width - 1 :] if overlong[at] else [cells[self.width - 1]]
+    def _starts(self, columns: Sequence[Arrow], count: int) -> Array | None:
+        """The line of the block on which each row starts, or None if a quote may have eaten one."""
+        if columns[-1][-1].as_py().endswith("\n"):  # left open on the last line
+            return None
+        heights = np.ones(len(columns[0]), np.int64)
+        for column in columns if len(heights) != count else ():
+            if arrays.holds(column, b"\n"):
+                breaks = arrays.unwrap(pc.count_substring(column, "\n"))
+                inside = pc.count_substring(
+                    arrays.take(column, np.flatnonzero(breaks)), self.quoting.delimiter
                 )
-                cells = [*cells[: self.width - 1], last]
-            rewritten[at] = self.quoting.line_of(cells + [""] * (self.usual - len(cells))) + "\n"
-
-        pieces, done = [], 0
-        for at in sorted(rewritten):
-            pieces += [block[done : offsets[at]], rewritten[at].encode()]
-            done = offsets[at + 1]
-        return b"".join([*pieces, block[done:]]), starts, widths[starts], overlong[starts]
-
-
-class _Lines(Sequence[str]):
-    """A block's lines, decoded only when asked for."""
-
-    def __init__(self, block: bytes, offsets: Array) -> None:
-        self.block, self.offsets = block, offsets
-
-    def __len__(self) -> int:
-        return len(self.offsets) - 1
-
-    def __getitem__(self, at):  # type: ignore[no-untyped-def]
-        if isinstance(at, slice):
-            return [self[position] for position in range(*at.indices(len(self)))]
-        return self.block[self.offsets[at] : self.offsets[at + 1] - 1].decode()
+                if arrays.unwrap(inside).max() >= self.width // 2:
+                    return None
+                heights += breaks
+        return np.cumsum(heights) - heights if heights.sum() == count else None
 
 
 def _trimmed(text: Arrow, plain: bool) -> Arrow:

@@ -136,7 +136,7 @@ class SheetSource:
         check_width(self.name, len(self.header))
         self._tidier = Tidier(self.name, self.place, heading, options, self.remarks)
 
-    def preview(self) -> Iterator[Rows]:
+    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
         return self._tidier.finish(map(self._tidier.tidy, self._rows(2000)), last=False)
 
     def chunks(self, mapper: Mapper) -> Iterator[Rows]:

@@ -67,13 +67,13 @@ def decide_decimals(source: Source, most: Mapping[int, float], others: list[int]
     ballots = {index: _Ballot() for index in most}
     bystanders = _Ballot()
     votes: Counter[str] = Counter()
-    for rows in source.preview():
+    for seen, rows in enumerate(source.preview(b"" if source.delimiter == "," else b".,")):
         if rows.damage is not None:
             rows = rows.take(np.flatnonzero(rows.damage.among("")))
         for index, ballot in ballots.items():
             ballot.count(rows.columns[index], most[index])
         votes = sum((ballot.votes for ballot in ballots.values()), Counter())
-        if not votes:
+        if not votes and (seen < 4 or any(ballot.doubtful for ballot in ballots.values())):
             for index in others:
                 bystanders.count(rows.columns[index], np.inf)
         # A list such as "3,4" in a column that we do not know is too weak to outvote commas
