@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import SAMPLES
-from simulate import inventory
+from simulate import inventory, visits
 from terminal import on_terminal
 
 from standsurv_cli.display import charts
@@ -121,3 +121,13 @@ def test_models_page(cli):
         assert words in page
     assert "second-hand" in cli("models pmrc1996").out
     assert "cao1994" in cli("models cao", code=2).err
+
+
+def test_a_chart_of_a_hazard_that_is_infinite_at_planting(cli, write):
+    cli("fit", write(visits("weibull", c=0.7)), "--model weibull -o local.json")
+    cli(
+        "hazard",
+        write(inventory(20).assign(age=0)),
+        "--years 3 --coefficients local.json --chart c.svg",
+    )
+    assert "Hazard" in Path("c.svg").read_text()

@@ -12,6 +12,7 @@ from standsurv_cli.arrays import Array
 
 MOST_LINES = 8
 MOST_PANELS = 6
+_BAND = (0.1, 0.5, 0.9)
 
 
 @dataclass(frozen=True)
@@ -88,21 +89,16 @@ class Paths:
         """Whole ages that enough plots span, and the 10%, 50% and 90% points at each."""
         first, last = min(ages[0] for ages in self.ages), max(ages[-1] for ages in self.ages)
         grid = np.arange(np.round(first), np.round(last) + 1)
-        table = np.array(
-            [
-                np.where(
-                    (grid >= ages[0] - 0.5) & (grid <= ages[-1] + 0.5),
-                    np.interp(grid, ages, own[key]),
-                    np.nan,
-                )
-                for ages, own in zip(self.ages, self.values, strict=True)
-            ]
-        )
-        spanning = np.count_nonzero(~np.isnan(table), axis=0)
-        shown = spanning >= max(spanning.max() / 4, 1)
-        if not shown.any():
-            return grid[shown], np.zeros((3, 0))
-        return grid[shown], np.nanquantile(table[:, shown], [0.1, 0.5, 0.9], axis=0)
+        spans = np.array([(grid >= ages[0] - 0.5) & (grid <= ages[-1] + 0.5) for ages in self.ages])
+        table = [
+            np.interp(grid, ages, own[key])
+            for ages, own in zip(self.ages, self.values, strict=True)
+        ]
+        shown = np.flatnonzero(spans.sum(axis=0) >= spans.sum(axis=0).max() / 4)
+        columns = np.array(table).T
+        return grid[shown], np.array(
+            [np.quantile(columns[at, spans[:, at]], _BAND) for at in shown]
+        ).T
 
     def band(self, key: str, label: str, colour: int) -> Series:
         ages, (low, median, high) = self.quantiles(key)
