@@ -163,3 +163,14 @@ def test_limits_are_refused_under_a_cap_on_memory_and_time(shell, write, content
         resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 
     assert says in shell("hazard", write(content()), "--years 1", code=1, preexec_fn=cap).err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the cap")
+def test_runs_under_a_cap_on_address_space(shell, write):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (1465 << 20, 1465 << 20))
+
+    assert (
+        shell("hazard", write(MANY * 10), "--years 1 --summary", preexec_fn=cap).row.plots
+        == 2_000_000
+    )

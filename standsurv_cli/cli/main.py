@@ -80,8 +80,18 @@ def _fill_closed_descriptors() -> None:
             os.open(os.devnull, os.O_WRONLY if descriptor == 2 else os.O_RDONLY)
 
 
+def _address_space_is_capped() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    return resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+
+
 def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads slow ours down
+    if _address_space_is_capped():  # Arrow's own allocator reserves a gigabyte of it at once
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     gc.set_threshold(200_000)  # imports make many objects, and no garbage
     _fill_closed_descriptors()
     for stream in (sys.stdout, sys.stderr):
