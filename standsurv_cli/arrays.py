@@ -1,7 +1,7 @@
 """Moving columns between NumPy and Arrow.
 
-`pyarrow.array`, `pyarrow.scalar` and `to_numpy` import pandas, which takes longer than
-projecting half a million plots. These helpers go through buffers and leave it unloaded.
+`pyarrow.array`, `pyarrow.scalar` and `to_numpy` import pandas, which takes as long as
+projecting a million plots. These helpers go through buffers and leave it unloaded.
 """
 
 from __future__ import annotations

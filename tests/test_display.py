@@ -131,3 +131,10 @@ def test_a_chart_of_a_hazard_that_is_infinite_at_planting(cli, write):
         "--years 3 --coefficients local.json --chart c.svg",
     )
     assert "Hazard" in Path("c.svg").read_text()
+
+
+def test_by_model_shows_every_model_in_80_columns(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    shown = cli("forecast", PLOTS, "--to-age 25 --by-model --format table").out
+    assert {"adams", "cao", "rose", "pmrc"} <= set(shown.split())
+    assert "tpa_" not in shown

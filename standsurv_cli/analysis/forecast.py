@@ -201,7 +201,7 @@ class Forecast(Outlook):
         origin = (
             "these plots' own remeasurements"
             if self._calibration.local
-            else "a default from 17 loblolly plots"
+            else "a default, estimated on only 17 loblolly plots"
         )
         intake.say(
             f"the {self.level:.0%} interval comes from {origin}; storms, fire and beetles are "

@@ -32,6 +32,7 @@ OUTPUT = [
         "Output",
         type=click.Choice(["table", "json"]),
     ),
+    options.UNITS,
     options.CHART,
 ]
 FIELDS = options.fields("species planting_year site_index treatment")

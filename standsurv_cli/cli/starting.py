@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from standsurv_cli.display.messages import fitted
 from standsurv_cli.errors import StandsurvError, UsageError
-from standsurv_cli.words import printable
 
 SOME_REJECTED = 3
 CLOSED_PIPE = 141  # as a shell reports SIGPIPE
@@ -20,7 +20,7 @@ def explained() -> Iterator[None]:
     try:
         yield
     except StandsurvError as error:
-        message = "\n".join(map(printable, str(error).split("\n")))
+        message = "\n".join(fitted(line, len("Error: ")) for line in str(error).split("\n"))
         kind = click.UsageError if isinstance(error, UsageError) else click.ClickException
         raise kind(message) from error
     except BrokenPipeError:

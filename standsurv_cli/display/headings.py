@@ -1,5 +1,7 @@
 """Column names as short headings with units, and which columns give way on a narrow screen."""
 
+import re
+
 from standsurv_cli.inventory.units import UNITS, unit_of
 from standsurv_cli.words import printable, shortened
 
@@ -13,6 +15,8 @@ LEAST_WANTED = {
     "year": 2,
     "start_trees": 2,
     "sdi": 3,
+    "start_age": 40,
+    "mortality_factor": 45,
     "mae": 4,
     "percent_bias_low": 9,
     "percent_bias_high": 9,
@@ -68,4 +72,5 @@ def heading(name: str, system: str) -> tuple[str, str]:
         unit = unit_of("density", system).label
     stem = "_".join(word for word in words if word not in units[:1])
     title = _TITLES[stem][0] if stem in _TITLES else printable(shortened(stem, 30))
-    return title.replace("_", "\n", 1).replace("_", " ").replace("-", "-\n", len(title) > 9), unit
+    title = re.sub(r"^([a-z-]+)(\d{4})(?:-(?=\w))?", r"\1\n\2\n", title).rstrip()  # a model's name
+    return title.replace("_", "\n", 1).replace("_", " "), unit

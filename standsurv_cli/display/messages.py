@@ -19,14 +19,22 @@ SHOWN_REJECTS = 20
 _SHOWN_CAUSES = 5
 
 
+def fitted(line: str, used: int = 0) -> str:
+    """One line for a log; for a terminal, wrapped at words after `used` columns."""
+    line = printable(line)
+    if not (sys.stderr and sys.stderr.isatty()):
+        return line
+    width = shutil.get_terminal_size().columns
+    wrapper = textwrap.TextWrapper(
+        width, " " * used, "    ", break_on_hyphens=False, break_long_words=False
+    )
+    return wrapper.fill(line)[used:]
+
+
 def say(message: str) -> None:
-    """One line in a log; wrapped at words on a terminal. A log that fails stops no run."""
-    line = printable(message)
+    """A log that fails stops no run."""
     with suppress(OSError, AttributeError):
-        if sys.stderr.isatty():
-            width = shutil.get_terminal_size().columns
-            line = textwrap.fill(line, width, subsequent_indent="    ", break_on_hyphens=False)
-        sys.stderr.write(line + "\n")
+        sys.stderr.write(fitted(message) + "\n")
         sys.stderr.flush()
 
 

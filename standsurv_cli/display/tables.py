@@ -20,6 +20,7 @@ from standsurv_cli.words import listing, plural, printable, shortened
 SHOWN_ROWS = 40
 _FILE_ROWS = 10_000
 _GAP = 2
+_SHORT_UNITS = {"trees/ac": "tpa", "trees/ha": "tph"}
 
 
 class TableView:
@@ -70,7 +71,7 @@ class _Shown:
 
 @dataclass
 class _Fitted:
-    """Makes room by naming constant columns below, lettering long words, then leaving out."""
+    """Makes room by naming constant columns below, shortening words, then leaving out."""
 
     columns: list[_Shown]
     hidden_rows: int
@@ -105,6 +106,7 @@ class _Fitted:
                 ):
                     columns[at], keys[name] = _keyed(column)
         if too_wide():
+            columns = [replace(c, unit=_SHORT_UNITS.get(c.unit, c.unit)) for c in columns]
             columns = [
                 c
                 if c.numeric or c.name == "model"
@@ -143,7 +145,7 @@ class _Fitted:
 
 def _worth(column: _Shown) -> int:
     predictor = column.name.startswith(("site_index", "rntb", "flat", "north"))
-    return 1 if predictor else 50
+    return 1 if predictor else 70 if column.name.startswith(("tpa_", "tph_")) else 50
 
 
 def _keyed(column: _Shown) -> tuple[_Shown, str]:

@@ -64,7 +64,7 @@ class _Book:
         for column, positions in formats.percents.items():
             for at in positions:
                 if type(value := rows[at][column]) in (float, int):
-                    rows[at][column] = _Percent(value)
+                    rows[at][column] = _as_percent(value)
         for (at, column), error in formats.errors.items():
             rows[at][column] = error
         for (top, column), last in formats.merged.items():  # a cell merged down is true of each row
@@ -111,13 +111,10 @@ class _Book:
             ) from error
 
 
-class _Percent(str):
-    """A number that shows as a percentage, written with no mark that a locale could change."""
-
-    def __new__(cls, share: float) -> _Percent:
-        text = f"{share * 100:.15g}"
-        # A fourth decimal keeps 12.125% from looking like twelve thousand.
-        return super().__new__(cls, text + "0" * (len(text.partition(".")[2]) == 3) + "%")
+def _as_percent(share: float) -> str:
+    text = f"{share * 100:.15g}"
+    # A fourth decimal keeps 12.125% from looking like twelve thousand.
+    return text + "0" * (len(text.partition(".")[2]) == 3) + "%"
 
 
 class SheetSource:
