@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from standsurv_cli.analysis.sampling import SAMPLE_SIZE, lots
+from standsurv_cli.analysis.sampling import SAMPLE_SIZE, sampled
 from standsurv_cli.arrays import Array
 
 MOST_LINES = 8
@@ -59,7 +59,7 @@ def agreement(title: str, unit: str, results: Mapping[str, tuple[Array, Array]])
     """Observed against predicted, a panel for each of `results`."""
     panels, caption = [], "On the line, a prediction is exact."
     for name, (observed, predicted) in list(results.items())[:9]:
-        shown = np.argsort(lots(np.arange(len(observed))))[:SAMPLE_SIZE]
+        shown = sampled(len(observed))
         points = Series("", predicted[shown], observed[shown], 0, "points")
         title_of = name if len(results) > 1 else ""
         panels.append(

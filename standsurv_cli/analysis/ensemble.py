@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from standsurv_cli.analysis.plots import Plots, run_to, suits
+from standsurv_cli.analysis.plots import Plots, run_to, suits, with_assumed_species
 from standsurv_cli.analysis.targets import last_results
 from standsurv_cli.arrays import Array
 from standsurv_cli.models import published
@@ -40,7 +40,7 @@ class Ensemble:
         A plot left with none takes the models of other species, with their note.
         """
         species = plots["species"]
-        plots = plots.having(species=species.renamed([n or "loblolly" for n in species.names]))
+        plots = with_assumed_species(plots)
         size, last = len(schedule.plot), last_results(schedule)
         start = schedule.spread(plots["density"])
         total, members = np.zeros(size), np.zeros(len(plots))

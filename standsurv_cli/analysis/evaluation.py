@@ -15,7 +15,14 @@ from standsurv_cli.analysis.ensemble import Ensemble
 from standsurv_cli.analysis.history import History
 from standsurv_cli.analysis.intake import Intake
 from standsurv_cli.analysis.job import Job
-from standsurv_cli.analysis.plots import Plots, can_feed, needs, run_to
+from standsurv_cli.analysis.plots import (
+    ASSUMED_SPECIES,
+    Plots,
+    can_feed,
+    needs,
+    run_to,
+    with_assumed_species,
+)
 from standsurv_cli.analysis.scores import Predictions, score
 from standsurv_cli.analysis.targets import check_level, check_range
 from standsurv_cli.analysis.visits import Pairs, check_pairs, read_visits
@@ -73,7 +80,7 @@ class Evaluation(Job):
             require(
                 layout, "density", "age", *(key for model in self._named for key in needs(model))
             )
-            name_default(layout, "species", "loblolly")
+            name_default(layout, "species", ASSUMED_SPECIES)
             if any(model.by == "treatment" for model in self._models):
                 name_default(layout, "treatment")
         readers = [*self._models, *(ensemble.models if self._forecasts else [])]
@@ -147,10 +154,7 @@ class Evaluation(Job):
     def _project(self, pairs: Pairs) -> dict[str, Array]:
         """The densities from each model that can take most of the pairs."""
         schedule, projected, unfed = Schedule.one_each(pairs.end["age"]), {}, []
-        species = pairs.start["species"]
-        start = pairs.start.having(
-            species=species.renamed([n or "loblolly" for n in species.names])
-        )
+        start = with_assumed_species(pairs.start)
         for model in (model for model in self._models if model.coefficients):
             plots = self._with_known_treatments(start, model)
             outcome = run_to(model, plots, schedule)

@@ -28,6 +28,12 @@ def counts_trees(layout: Layout) -> bool:
     return "expansion" in layout and squeezed(layout.bindings["expansion"].label) == "treecount"
 
 
+def tree_counts(cells: Cells, where: Array | bool, need: str) -> Array:
+    """A count has no unit, so the conversion of an expansion is undone."""
+    counts = cells.accept(cells.number("expansion"), where, need)
+    return counts / factor("density", cells.layout.system or "us", cells.system)
+
+
 def require_expansion(intake: Intake, layout: Layout) -> None:
     if (key := method(layout)) is None:
         way_out = "Pass --plot-size or --baf, or give tpa_unadj, tree_count or expansion."
@@ -59,8 +65,7 @@ def read_expansion(cells: Cells, alive: Array) -> dict[str, Array]:
     given = cells.accept(cells.number(key), alive, "a live tree needs it")
     count: Array | float = 1.0
     if key != "expansion" and counts_trees(layout):
-        count = cells.accept(cells.number("expansion"), alive, "a live tree needs it")
-        count = count / factor("density", layout.system, cells.system)  # a count has no unit
+        count = tree_counts(cells, alive, "a live tree needs it")
     if key == "baf":
         section = np.where(section == 0, np.nan, section)
         return {"section": section, "weight": count * given / section, "baf": count * given}
@@ -68,16 +73,15 @@ def read_expansion(cells: Cells, alive: Array) -> dict[str, Array]:
     return {"section": section, "weight": weight, "baf": nothing}
 
 
-def completed(rows: dict[str, Array], live: Array, *groupings: Array) -> tuple[Array, Array]:
+def completed(rows: dict[str, Array], live: Array, group: Array) -> tuple[Array, Array]:
     """Each tree's weight and basal area, 0 unless live. NaN where it cannot be worked out.
 
-    A tree with no diameter is taken to be the mean tree of the first grouping that has one.
+    A tree with no diameter is taken to be the mean tree of its group.
     """
     section, weight = rows["section"], rows["weight"]
     measured = live & ~np.isnan(section)
-    for codes in groupings:
-        trees = np.bincount(codes, np.where(measured, weight, 0))
-        area = np.bincount(codes, np.where(measured, weight * section, 0))
-        section = np.where(np.isnan(section), (area / trees)[codes], section)
+    trees = np.bincount(group, np.where(measured, weight, 0))
+    area = np.bincount(group, np.where(measured, weight * section, 0))
+    section = np.where(np.isnan(section), (area / trees)[group], section)
     weight = np.where(live, np.where(np.isnan(weight), rows["baf"] / section, weight), 0)
     return weight, np.where(weight == 0, 0, weight * section)

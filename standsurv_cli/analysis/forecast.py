@@ -17,13 +17,13 @@ from standsurv_cli.analysis.grouping import name_plots
 from standsurv_cli.analysis.history import History
 from standsurv_cli.analysis.intake import Intake, NothingLeftError
 from standsurv_cli.analysis.outlook import Outlook, Result
-from standsurv_cli.analysis.plots import Plots, needs
+from standsurv_cli.analysis.plots import ASSUMED_SPECIES, Plots, feeds, needs, survival
 from standsurv_cli.analysis.targets import Target, check_level, last_results
 from standsurv_cli.analysis.visits import read_visits
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inventory.fields import MAX_AGE, column_name
-from standsurv_cli.inventory.quantities import name_default, provides
+from standsurv_cli.inventory.quantities import name_default
 from standsurv_cli.models.base import Outcome, Schedule
 from standsurv_cli.tables import Column, measure, share
 from standsurv_cli.words import listing, plural
@@ -56,19 +56,15 @@ class Forecast(Outlook):
         intake.will_run(models)
         intake.meanings |= notes.FORECAST
         for layout in intake.layouts:
-            name_default(layout, "species", "loblolly")
+            name_default(layout, "species", ASSUMED_SPECIES)
             name_default(layout, "treatment")
-        self._fed = [
-            m.name
-            for m in models
-            if any(all(provides(x, k) for k in needs(m)) for x in intake.layouts)
-        ]
+        self._fed = [m.name for m in models if any(feeds(x, m) for x in intake.layouts)]
         self.visits = read_visits(
             intake, models, lambda cells: self.extras(cells, False), every_plot_answers=True
         )
         self.history = History(self.visits, self.ensemble)
         self._calibration = self.history.calibration()
-        self.starts = self._starts(intake)
+        self.starts = self._starts()
 
         size, answered = max(intakes.CHUNK // self.target.most_rows, 1), []
         parts = np.array_split(np.arange(len(self.starts)), len(self.starts) // size + 1)
@@ -108,7 +104,7 @@ class Forecast(Outlook):
             predict(record, self._calibration, start, combined.hazard, span, self.level),
         )
 
-    def _starts(self, intake: Intake) -> Plots:
+    def _starts(self) -> Plots:
         """Each plot's last usable visit. The row of one that cannot go on is rejected."""
         visits, gathered = self.visits, self.visits.gathered
         last = np.flatnonzero(np.diff(visits.plots["series"], append=-1))
@@ -121,8 +117,8 @@ class Forecast(Outlook):
         by_year = ~np.isnan(rows["origin"][bad])
         origin = np.full(len(latest), np.nan)
         origin[plots["series"]] = plots["origin"]
-        when = np.where(by_year, rows["year"][bad] - origin[visits.all_series[bad]], when)
-        np.fmax.at(latest, visits.all_series[bad], when)
+        when = np.where(by_year, rows["year"][bad] - origin[rows["series"][bad]], when)
+        np.fmax.at(latest, rows["series"][bad], when)
         unused = latest[plots["series"]] > plots["age"]
 
         refused = {
@@ -156,7 +152,7 @@ class Forecast(Outlook):
             "density": measure(density),
             f"{name}_low": measure(low),
             f"{name}_high": measure(high),
-            "survival": share(density / np.where(start > 0, start, 1) + (start == 0)),
+            "survival": share(survival(density, start)),
             "mortality_factor": share(schedule.spread(record.factor(self._calibration.plot_prior))),
             "models": Column(notes.joined(used, last_results(schedule), len(start))[0]),
         }

@@ -18,13 +18,13 @@ from standsurv_cli.analysis.chart_data import (
 )
 from standsurv_cli.analysis.forecast import Forecast
 from standsurv_cli.analysis.projection_charts import AGE
-from standsurv_cli.analysis.sampling import SAMPLE_SIZE, lots
+from standsurv_cli.analysis.sampling import sampled
 from standsurv_cli.inventory.units import unit_of
 from standsurv_cli.words import shortened
 
 
 def forecast_chart(job: Forecast) -> Chart:
-    plots = job.starts.take(np.sort(np.argsort(lots(np.arange(len(job.starts))))[:SAMPLE_SIZE]))
+    plots = job.starts.take(np.sort(sampled(len(job.starts))))
     schedule, combined, (density, low, high) = job.carry(plots, replace(job.target, every=1))
     beyond = combined.notes.get("outside_age", np.zeros(len(density), bool))
     names = [shortened(name, 24) for name in plots["plot_id"].to_pylist()]
@@ -44,7 +44,7 @@ def forecast_chart(job: Forecast) -> Chart:
         ages, (_, median, _) = whole.quantiles("density")
         due = ages >= np.round(np.quantile(plots["age"], 0.25))
         low, high, outside = (whole.quantiles(key)[1][1][due] for key in ("low", "high", "beyond"))
-        shown = np.argsort(lots(np.arange(len(visits))))[:SAMPLE_SIZE]
+        shown = sampled(len(visits))
         series = [
             Series("Visits", visits["age"][shown], visits["density"][shown], -1, "points"),
             Series(label, ages[due], median[due], 0, low=low, high=high, beyond=outside >= 0.5),

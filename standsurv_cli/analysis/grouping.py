@@ -59,6 +59,14 @@ def carried(values: Any, series: Array) -> Any:
     return values[np.where((series[before] == series) & ~blank[before], before, origin)]
 
 
+def repeats(series: Array, age: Array, values: Array) -> tuple[Array, Array]:
+    """Of rows sorted by series and age: later copies that agree, and all rows that disagree."""
+    again = (np.diff(series, prepend=-1) == 0) & (np.diff(age, prepend=-1) == 0)
+    moment = np.cumsum(~again) - 1
+    conflict = np.bincount(moment, again & (np.diff(values, prepend=0) != 0))[moment] > 0
+    return again & ~conflict, conflict
+
+
 def sole_species(species: Labels, plot: Array) -> Labels:
     """Blank species filled in, on plots that have only one."""
     blank = species.among("")
@@ -99,9 +107,14 @@ class Qualifiers:
             self.intake.say(
                 f"{name_plots(ids, twins)} are spelled alike, but count as separate plots"
             )
-        return self.codes(columns, codes, "plots")
+        return self._refined(columns, codes, "plots")
 
-    def codes(self, columns: dict[str, Any], codes: Array, what: str) -> tuple[Array, list[str]]:
+    def trees(self, columns: dict[str, Any], plot: Array) -> Array:
+        """A code for each row's tree."""
+        named = group_codes(plot, arrays.distinct(columns["tree_id"])[0])[0]
+        return self._refined(columns, named, "trees")[0]
+
+    def _refined(self, columns: dict[str, Any], codes: Array, what: str) -> tuple[Array, list[str]]:
         """Finer `codes`, and the columns that made them so."""
         used = []
         for name in self.names:

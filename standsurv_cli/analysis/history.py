@@ -39,17 +39,17 @@ class History:
         self._ages = self._age[order]
         self._all = np.cumsum(np.column_stack([[0, 0], gained[:, order]]), axis=1)
 
-        run, starts, ends = self.plots["run"], [], []
+        run, tests = self.plots["run"], []
         for reach in _REACHES:
-            at = first[first + reach < len(run)]
-            at = at[run[at + reach] == run[at]]
+            at = np.flatnonzero(first + reach < len(run))
+            at = at[run[first[at] + reach] == run[first[at]]]
             at = at[:: len(at) // _MOST_BACKTESTS + 1]
-            starts.append(at)
-            ends.append(at + reach)
-        first, second = np.concatenate(starts), np.concatenate(ends)
-        observed, expected = self.mortality(first, second)
-        known = ~np.isnan(expected)
-        self._tests = first[known], second[known], observed[known], expected[known]
+            ends = first[at], first[at] + reach
+            tests.append(
+                (*ends, *((observed[at], expected[at]) if reach == 1 else self.mortality(*ends)))
+            )
+        columns = [np.concatenate(column) for column in zip(*tests, strict=True)]
+        self._tests = [column[~np.isnan(columns[-1])] for column in columns]
 
     def record(self, positions: Array, up_to_age: Array | float = np.inf) -> Record:
         """Each plot's record up to one of its visits, and the inventory's up to an age."""

@@ -12,7 +12,7 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.analysis import lifetimes, trees
 from standsurv_cli.analysis.chart_data import MOST_LINES, Chart, Panel, Series
-from standsurv_cli.analysis.expansion import counts_trees
+from standsurv_cli.analysis.expansion import counts_trees, tree_counts
 from standsurv_cli.analysis.grouping import STANDS, SUBPLOTS, Qualifiers
 from standsurv_cli.analysis.intake import Gathered, Intake
 from standsurv_cli.analysis.job import Job
@@ -22,7 +22,6 @@ from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inventory.cells import Cells
 from standsurv_cli.inventory.layout import Layout
 from standsurv_cli.inventory.quantities import Quantities, require
-from standsurv_cli.inventory.units import factor
 from standsurv_cli.tables import (
     Column,
     Table,
@@ -163,8 +162,7 @@ class LifeTable(Job):
         values["entry"] = cells.accept(cells.number("entry_age"))
         values["weight"] = np.ones(len(cells))
         if counts_trees(layout):
-            count = cells.accept(cells.number("expansion"), need="expected a number of trees")
-            values["weight"] = count / factor("density", layout.system or "us", cells.system)
+            values["weight"] = tree_counts(cells, True, "expected a number of trees")
         return values | self._within.read(cells)
 
     def _from_counts(self, gathered: Gathered, group: Array) -> Iterator[tuple[int, Counts]]:
@@ -194,8 +192,8 @@ class LifeTable(Job):
     def _from_trees(self, gathered: Gathered, group: Array) -> Iterator[tuple[int, Counts]]:
         rows, intake = gathered.columns, gathered.intake
         named = arrays.first_bytes(rows["tree_id"]) > 0
-        tree = group_codes(*(arrays.distinct(rows[key])[0] for key in ("plot_id", "tree_id")))[0]
-        tree = self._within.codes(rows, tree, "trees")[0] if named.any() else tree
+        plot = arrays.distinct(rows["plot_id"])[0]
+        tree = self._within.trees(rows, plot) if named.any() else plot.astype(np.int64)
         one_each = any("time" in layout or "entry_age" in layout for layout in intake.layouts)
         ages = np.bincount(tree[group_codes(tree, np.nan_to_num(rows["age"]))[1]])[tree[named]]
         revisited = not one_each and np.count_nonzero(ages > 1) > len(ages) / 10

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from standsurv_cli import arrays
-from standsurv_cli.analysis.grouping import first_known
+from standsurv_cli.analysis.grouping import first_known, repeats
 from standsurv_cli.analysis.intake import Gathered
 from standsurv_cli.analysis.trees import ALIVE, DEAD
 from standsurv_cli.arrays import Array
@@ -32,15 +32,11 @@ def histories(gathered: Gathered, tree: Array) -> tuple[Array, Array]:
     rows, intake = gathered.columns, gathered.intake
     at = np.flatnonzero(gathered.good)
     at = at[np.lexsort((rows["age"][at], tree[at]))]
-    repeat = (np.diff(tree[at], prepend=-1) == 0) & (np.diff(rows["age"][at], prepend=-1) == 0)
-    moment = np.cumsum(~repeat) - 1
-    conflict = (
-        np.bincount(moment, repeat & (np.diff(rows["state"][at], prepend=0) != 0))[moment] > 0
-    )
+    copies, conflict = repeats(tree[at], rows["age"][at], rows["state"][at])
     gathered.reject(at[conflict], "the tree has another row at this age that says otherwise")
-    if (twice := repeat & ~conflict).any():
-        intake.say(f"{name_trees(gathered, at[twice])}: a second row at one age counts once")
-    at = at[~repeat & ~conflict]
+    if copies.any():
+        intake.say(f"{name_trees(gathered, at[copies])}: a second row at one age counts once")
+    at = at[~copies & ~conflict]
 
     state, age = rows["state"][at], rows["age"][at]
     seen_alive = np.where(state == ALIVE, age, np.nan)

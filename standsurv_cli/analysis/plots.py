@@ -10,11 +10,13 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.inventory.fields import dimension_of
-from standsurv_cli.inventory.quantities import CLASSES
+from standsurv_cli.inventory.layout import Layout
+from standsurv_cli.inventory.quantities import CLASSES, provides
 from standsurv_cli.inventory.units import factor
 from standsurv_cli.models.base import TINY, Model, Outcome, Schedule, Settings
 from standsurv_cli.tables import pick
 
+ASSUMED_SPECIES = "loblolly"
 NO_SETTINGS = Settings()
 _NO_NUMBER = "the model gives no number for this plot; check its values and the coefficients"
 
@@ -53,6 +55,21 @@ def converted(key: str, values: Any, given: str, wanted: str) -> Any:
 def needs(model: Model) -> list[str]:
     """The inputs that a plot must have. Rust classes can be estimated."""
     return [key for key in model.inputs if key not in CLASSES]
+
+
+def feeds(layout: Layout, model: Model) -> bool:
+    """Whether a source has the columns for a model."""
+    return all(provides(layout, key) for key in needs(model))
+
+
+def with_assumed_species(plots: Plots) -> Plots:
+    species = plots["species"]
+    return plots.having(species=species.renamed([n or ASSUMED_SPECIES for n in species.names]))
+
+
+def survival(density: Array, start: Array) -> Array:
+    """The share of the starting trees that live. A plot that had none lost none."""
+    return np.minimum(np.divide(density, start, out=np.ones(len(start)), where=start > 0), 1)
 
 
 def set_codes(model: Model, plots: Plots) -> Array:

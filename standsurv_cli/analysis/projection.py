@@ -14,7 +14,16 @@ from standsurv_cli.analysis.catalogue import models_for
 from standsurv_cli.analysis.feeding import read_plots
 from standsurv_cli.analysis.intake import Intake
 from standsurv_cli.analysis.outlook import Outlook, Result
-from standsurv_cli.analysis.plots import Plots, converted, needs, run, set_codes, uses
+from standsurv_cli.analysis.plots import (
+    Plots,
+    converted,
+    feeds,
+    needs,
+    run,
+    set_codes,
+    survival,
+    uses,
+)
 from standsurv_cli.analysis.sampling import Sample
 from standsurv_cli.analysis.targets import Target, check_range
 from standsurv_cli.arrays import Array, Labels
@@ -24,7 +33,7 @@ from standsurv_cli.inventory.fields import FIELDS, MAX_AGE, column_name
 from standsurv_cli.inventory.layout import Layout
 from standsurv_cli.inventory.quantities import CLASSES, Quantities, name_default, provides, require
 from standsurv_cli.models import arabatzis1991, cao1994
-from standsurv_cli.models.base import Model, Outcome, Schedule, Settings
+from standsurv_cli.models.base import Outcome, Schedule, Settings
 from standsurv_cli.tables import Column, Table, measure, share, take_rows
 
 if TYPE_CHECKING:
@@ -68,7 +77,7 @@ class Projection(Outlook):
         intake.will_run(self.models)
         for layout in intake.layouts:
             self._check(layout)
-        fed = [m for m in self.models if any(_feeds(layout, m) for layout in intake.layouts)]
+        fed = [m for m in self.models if any(feeds(layout, m) for layout in intake.layouts)]
         inputs = {key for model in fed for key in (*needs(model), model.by)}
         self._predictors = [
             key for key in FIELDS if key in inputs - {"species", *OWN_COLUMNS[self.command]}
@@ -95,7 +104,7 @@ class Projection(Outlook):
     def carry(self, cells: Cells, target: Target) -> tuple[Plots, Schedule, Outcome]:
         """The good plots of a chunk and their results. The others are rejected."""
         quantities = Quantities(cells, self.includes_dead)
-        models = [model if _feeds(cells.layout, model) else None for model in self.models]
+        models = [model if feeds(cells.layout, model) else None for model in self.models]
         plots = read_plots(quantities, models, needs_year=target.to_year is not None)
         end, past = target.ages(plots["age"], plots["year"])
         cells.reject(end > MAX_AGE, f"the target is past age {MAX_AGE}, the limit")
@@ -140,7 +149,7 @@ class Projection(Outlook):
         own = {
             "model": Column(Labels(schedule.spread(plots["choice"]), names)),
             "density": measure(values["density"]),
-            "survival": share(np.where(start > 0, np.minimum(values["density"] / start, 1), 1.0)),
+            "survival": share(survival(values["density"], start)),
         }
         for key in OWN_COLUMNS[self.command]:
             own[key] = _column(key, values.get(key, blank))
@@ -166,9 +175,7 @@ class Projection(Outlook):
                 used |= (
                     chosen & uses(model, key, set_codes(model, plots)) if model.unused else chosen
                 )
-        values = schedule.spread(
-            np.where(used, plots[key], np.nan) if used.any() else used + np.nan
-        )
+        values = schedule.spread(np.where(used, plots.values.get(key, np.nan), np.nan))
         if FIELDS[key].default == "no":
             return Labels(np.nan_to_num(values, nan=2).astype(np.int32), ("no", "yes", ""))
         return values
@@ -181,7 +188,7 @@ class Projection(Outlook):
         cohorts = trees @ (origins[:, None] == origins)
         kind = np.tile(np.arange(len(flows)), count)
         own = {
-            "from": Column(Labels(kind, tuple(origins.tolist())).renamed(origins.tolist())),
+            "from": Column(Labels(kind, ()).renamed(origins.tolist())),
             "to": Column(Labels(kind, ()).renamed([to for _, to in flows])),
             column_name("density", self.system): measure(trees.ravel()),
             "share": share((trees / cohorts).ravel()),
@@ -194,10 +201,6 @@ class Projection(Outlook):
             if name not in dropped:
                 flat |= own if name == column_name("density", self.system) else {name: column}
         return flat
-
-
-def _feeds(layout: Layout, model: Model) -> bool:
-    return all(provides(layout, key) for key in needs(model))
 
 
 def _column(key: str, values: Any) -> Column:

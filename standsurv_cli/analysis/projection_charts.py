@@ -19,7 +19,7 @@ from standsurv_cli.analysis.chart_data import (
     sample_caption,
     split_paths,
 )
-from standsurv_cli.analysis.plots import converted
+from standsurv_cli.analysis.plots import converted, survival
 from standsurv_cli.analysis.projection import Projection
 from standsurv_cli.arrays import Array
 from standsurv_cli.inventory.units import unit_of
@@ -61,10 +61,7 @@ def _paths(job: Projection) -> tuple[Paths, list[str]]:
         if not len(plots):
             continue
         start = schedule.spread(plots["density"])
-        own = {
-            **outcome.values,
-            "survival": outcome.values["density"] / np.where(start > 0, start, 1),
-        }
+        own = {**outcome.values, "survival": survival(outcome.values["density"], start)}
         own["beyond"] = np.zeros(len(start), bool)
         for index, model in enumerate(job.models):
             for group, ranges in model.ranges.items():

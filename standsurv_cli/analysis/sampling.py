@@ -15,6 +15,11 @@ def lots(numbers: Array) -> Array:
     return numbers * 0.6180339887498949 % 1
 
 
+def sampled(count: int) -> Array:
+    """The positions of a sample from `count` things that are all at hand."""
+    return np.argsort(lots(np.arange(count)))[:SAMPLE_SIZE]
+
+
 class Sample:
     """The good rows with the lowest lots."""
 

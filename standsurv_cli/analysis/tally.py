@@ -67,8 +67,7 @@ class Tally(Job):
             ):
                 raise StandsurvError(
                     f"{layout.source.name} has a density, so it holds plots, which the other "
-                    "commands "
-                    "read as they are. If that is each tree's expansion, pass --column "
+                    "commands read as they are. If that is each tree's expansion, pass --column "
                     "expansion=HEADER."
                 )
             expansion.require_expansion(intake, layout)
@@ -127,8 +126,7 @@ class Tally(Job):
     def _tally(self, gathered: Gathered) -> Table:
         rows = gathered.columns
         plot, stands = self._stands.plots(rows)
-        tree = group_codes(plot, arrays.distinct(rows["tree_id"])[0])[0]
-        tree = self._subplots.codes(rows, tree, "trees")[0]
+        tree = self._subplots.trees(rows, plot)
         unnamed = arrays.first_bytes(rows["tree_id"]) == 0
         rows["tree"] = np.where(unnamed, len(tree) + np.arange(len(tree)), tree)
         cruise = _Cruise.of(gathered, plot)

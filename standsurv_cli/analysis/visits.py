@@ -15,15 +15,16 @@ from standsurv_cli.analysis.grouping import (
     carried,
     first_known,
     name_plots,
+    repeats,
     sole_species,
 )
 from standsurv_cli.analysis.intake import Gathered, Intake
-from standsurv_cli.analysis.plots import Plots, needs, suits
+from standsurv_cli.analysis.plots import Plots, feeds, needs, suits
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inventory.cells import Cells
 from standsurv_cli.inventory.fields import MAX_AGE
-from standsurv_cli.inventory.quantities import Quantities, provides, require
+from standsurv_cli.inventory.quantities import Quantities, require
 from standsurv_cli.inventory.words import SPECIES, TREATMENTS
 from standsurv_cli.models.base import Model
 from standsurv_cli.tables import as_text, group_codes
@@ -72,7 +73,6 @@ class Visits:
 
     plots: Plots
     gathered: Gathered
-    all_series: Array  # of every row of the input
 
     def __len__(self) -> int:
         return len(self.plots)
@@ -145,7 +145,7 @@ def read_visits(
     breaks = _breaks(rows, order, usable)
     lasting = {k: carried(rows[k][order], series[order])[usable] for k in _LASTING if k in rows}
     plots = Plots(rows, intake.system).take(order[usable]).having(**lasting)
-    return Visits(plots.having(run=_runs(intake, plots, breaks)), gathered, series)
+    return Visits(plots.having(run=_runs(intake, plots, breaks)), gathered)
 
 
 def _read(cells: Cells, models: Sequence[Model]) -> dict[str, Any]:
@@ -182,7 +182,7 @@ def _read(cells: Cells, models: Sequence[Model]) -> dict[str, Any]:
         values[key] = np.full(len(cells), np.nan)
     for model in models:
         where = counted & (suits(model, values["species"]) | (model.by != "species"))
-        if where.any() and all(provides(layout, key) for key in needs(model)):
+        if where.any() and feeds(layout, model):
             for key in needs(model):
                 where &= ~quantities[key].blank() | (key in _LASTING)
             for key in model.inputs:
@@ -223,19 +223,13 @@ def _reject_contradictions(gathered: Gathered, usable: Array) -> None:
 def _single(gathered: Gathered, at: Array) -> Array:
     """Which of these sorted rows stay: one for each series and age, if they all agree."""
     rows = gathered.columns
-    repeat = np.zeros(len(at), bool)
-    repeat[1:] = (np.diff(rows["series"][at]) == 0) & (np.diff(rows["age"][at]) == 0)
-    if not repeat.any():
-        return ~repeat
-    visit = np.cumsum(~repeat) - 1
-    differs = repeat & (np.diff(rows["density"][at], prepend=0) != 0)
-    conflict = np.bincount(visit, differs)[visit] > 0
+    copies, conflict = repeats(*(rows[key][at] for key in ("series", "age", "density")))
     gathered.reject(at[conflict], "the plot has another row at this age, with another count", "age")
-    for mask, fate in [(conflict, "differ, and are rejected"), (repeat & ~conflict, "count once")]:
+    for mask, fate in [(conflict, "differ, and are rejected"), (copies, "count once")]:
         if mask.any():
             plots = name_plots(rows["plot_id"], at[mask])
             gathered.intake.say(f"an age is repeated in {plots}; the rows {fate}")
-    return ~repeat & ~conflict
+    return ~copies & ~conflict
 
 
 def _breaks(rows: Mapping[str, Any], order: Array, usable: Array) -> Array:

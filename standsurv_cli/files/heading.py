@@ -31,8 +31,8 @@ def flattened(cells: Sequence[str]) -> str:
 
 def header_score(cells: Sequence[str], options: ReadOptions) -> float:
     numeric = any(map(_NUMERIC.match, cells))
-    score = len({cell for cell in cells if cell[:1] > "9" or not _NUMERIC.match(cell)
-                 if options.recognises(cell)}) * (0.4 if numeric else 1)  # fmt: skip
+    known = {cell for cell in cells if not _NUMERIC.match(cell) and options.recognises(cell)}
+    score = len(known) * (0.4 if numeric else 1)
     return min(score, 1.9) if cells and cells[0].startswith("#") else score
 
 

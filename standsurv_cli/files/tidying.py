@@ -137,7 +137,7 @@ class Tidier:
         if _RULE.match(flat) and (not flat or re.search(r"[-=_*~`—]\s?[-=_*~`—]", flat)):
             return "blank"
         if flat == flattened(self.heading.written):
-            if [c.casefold() for c in cells if c] and not self._same_places(cells):
+            if not self._same_places(cells):
                 self._second_table(line)
             return "repeated header"
         if flat in self.heading.titles:
@@ -161,7 +161,7 @@ class Tidier:
 
 
 def _wordy(texts: list[Arrow], rows: Rows) -> Array:
-    """Rows in which no cell starts with a digit, and short rows that start with `#`."""
+    """Rows in which no cell starts with a digit, and those that start like a comment."""
     wordy = np.ones(len(rows), bool)
     for text in reversed(texts):
         wordy &= arrays.first_bytes(text) - np.uint8(ord("0")) > 9

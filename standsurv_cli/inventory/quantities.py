@@ -17,9 +17,9 @@ from standsurv_cli.inventory.fields import FIELDS, MAX_AGE, column_name
 from standsurv_cli.inventory.layout import Binding, Layout
 from standsurv_cli.inventory.units import factor, tree_basal_area, unit_of
 from standsurv_cli.inventory.words import NORTHERN_COUNTIES, TEXAS
+from standsurv_cli.models.arabatzis1991 import CLASSES
 from standsurv_cli.words import option
 
-CLASSES = ("clear", "branch", "stem")
 ROUNDING = 1.5  # trees by which counts rounded to whole trees can miss their rounded total
 
 

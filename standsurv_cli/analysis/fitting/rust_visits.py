@@ -61,9 +61,7 @@ def read_rust_visits(intake: Intake, dead_values: Sequence[Any]) -> RustData:
     )
     rows = gathered.columns
     plot = stands.plots(rows)[0]
-    tree = subplots.codes(rows, group_codes(plot, arrays.distinct(rows["tree_id"])[0])[0], "trees")[
-        0
-    ]
+    tree = subplots.trees(rows, plot)
     at, state = lifetimes.histories(gathered, tree)
     gathered.settle()
 
