@@ -209,3 +209,11 @@ def test_roses_own_offsets_come_back_from_his_curves(name):
     found = standsurv.fit(curves, model=name, by="treatment").attrs["coefficients"]["coefficients"]
     for treatment, published in MODELS[name].coefficients.items():
         assert found[treatment] == approx(published, rel=1e-5)
+
+
+def test_an_unclear_thinning_flag_on_a_tree_is_rejected_as_on_a_plot():
+    before, after = rust_trees(plots=30)
+    after["thinned"] = np.where(after.plot_id == 0, "partly", "no")
+    with pytest.raises(standsurv.RejectedRowsError, match="thinned is partly") as raised:
+        standsurv.fit(pd.concat([before, after]), model="arabatzis1991")
+    assert len(raised.value.rejected) == 120

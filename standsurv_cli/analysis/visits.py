@@ -148,6 +148,16 @@ def read_visits(
     return Visits(plots.having(run=_runs(intake, plots, breaks)), gathered)
 
 
+def read_barred(cells: Cells) -> Array:
+    """The rows that end a thinned or excluded interval. An unclear flag also rejects its row."""
+    barred = np.zeros(len(cells), bool)
+    for key in ("thinned", "exclude"):
+        if key in cells.layout:
+            flag = cells.flag(key)
+            barred |= (cells.accept(flag) != 0) & ~flag.blank()
+    return barred
+
+
 def _read(cells: Cells, models: Sequence[Model]) -> dict[str, Any]:
     quantities, layout = Quantities(cells), cells.layout
     density = cells.accept(quantities["density"])
@@ -160,7 +170,7 @@ def _read(cells: Cells, models: Sequence[Model]) -> dict[str, Any]:
         "species": cells.words("species", SPECIES),
         "treatment": cells.words("treatment", TREATMENTS),
         "year": cells.if_usable(lambda: quantities["year"]),
-        "barred": np.zeros(len(cells), bool),
+        "barred": read_barred(cells),
     }
     if "plot_id" in layout:
         unnamed = counted & (arrays.first_bytes(values["plot_id"]) == 0)
@@ -173,10 +183,6 @@ def _read(cells: Cells, models: Sequence[Model]) -> dict[str, Any]:
         cells.reject(arrays.matches(notes, "rows_rejected"), cause)
     dated = "year" in layout and not layout.is_option("year") and not layout.is_option("age")
     values["origin"] = values["year"] - values["age"] if dated else np.full(len(cells), np.nan)
-    for key in ("thinned", "exclude"):
-        if key in layout:
-            flag = cells.flag(key)
-            values["barred"] |= (cells.accept(flag) != 0) & ~flag.blank()
 
     for key in {key for model in models for key in model.inputs}:
         values[key] = np.full(len(cells), np.nan)

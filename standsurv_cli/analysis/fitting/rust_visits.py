@@ -16,11 +16,12 @@ from standsurv_cli.analysis.fitting.logits import Outcomes
 from standsurv_cli.analysis.grouping import SUBPLOTS, Qualifiers, first_known
 from standsurv_cli.analysis.intake import Intake
 from standsurv_cli.analysis.plots import Plots
+from standsurv_cli.analysis.visits import read_barred
 from standsurv_cli.arrays import Array
 from standsurv_cli.inventory.cells import Cells
 from standsurv_cli.inventory.quantities import CLASSES, Quantities, name_default, require
 from standsurv_cli.inventory.units import unit_of
-from standsurv_cli.inventory.words import SPECIES, YES_NO
+from standsurv_cli.inventory.words import SPECIES
 from standsurv_cli.models import arabatzis1991
 from standsurv_cli.tables import group_codes
 from standsurv_cli.words import plural
@@ -140,9 +141,7 @@ def _read(cells: Cells, dead_values: Sequence[Any]) -> dict[str, Any]:
         "species": cells.words("species", SPECIES),
         "age": cells.accept(quantities["age"], need="the row has no age"),
         "basal_area": cells.accept(cells.number("basal_area")),
-        "barred": sum(
-            (cells.words(k, YES_NO).among("yes") for k in ("thinned", "exclude")), 0 * alive
-        ),
+        "barred": read_barred(cells),
         **{key: cells.accept(quantities[key]) for key in ("site_index", "flat", "north")},
     }
     unnamed = arrays.first_bytes(values["tree_id"]) == 0
