@@ -30,7 +30,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 docs: .venv/installed
-	$(BIN)/python docs/make_reference.py > docs/commands.md
+	$(BIN)/python docs/make_reference.py > docs/reference/commands.md
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py

@@ -17,7 +17,8 @@ from standsurv_cli.fields.definitions import FIELDS
 from standsurv_cli.fields.headers import match_header
 
 FIELD_PAGES = ("input.md", "inventories.md")
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = ROOT / "docs/reference"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.fixture
@@ -61,11 +62,11 @@ def test_examples_in_the_help(folder, command):
 
 def test_the_command_reference_is_current():
     reference = runpy.run_path(ROOT / "docs/make_reference.py")["reference"]()
-    assert (ROOT / "docs/commands.md").read_text().split() == reference.split(), "run `make docs`"
+    assert (REFERENCE / "commands.md").read_text().split() == reference.split(), "run `make docs`"
 
 
 def test_the_crontab_line(folder):
-    line = re.search(r"```crontab\n(?:\S+ ){5}(.*)", (ROOT / "docs/output.md").read_text()).group(1)
+    line = re.search(r"```crontab\n(?:\S+ ){5}(.*)", (REFERENCE / "output.md").read_text()).group(1)
     line = line.replace("/srv/forest", str(folder)).replace("/opt/standsurv/bin", str(BIN))
 
     def night(plots):
@@ -83,9 +84,7 @@ def test_the_docs_name_every_field_and_only_spellings_that_work():
     rows = [
         line.split("|")[1:3]
         for page in FIELD_PAGES
-        for table in re.findall(
-            r"\| Field \| Also.*?\n\n", (ROOT / "docs" / page).read_text(), re.S
-        )
+        for table in re.findall(r"\| Field \| Also.*?\n\n", (REFERENCE / page).read_text(), re.S)
         for line in table.splitlines()[2:-1]
     ]
     for ours, others in rows:
@@ -93,7 +92,7 @@ def test_the_docs_name_every_field_and_only_spellings_that_work():
         assert {match_header(name).field.key for name in re.findall(r"[\w/]+", others)} <= own
     named = re.findall(
         r"`(\w+)`",
-        "".join((ROOT / "docs" / page).read_text() for page in (*FIELD_PAGES, "fia-and-fvs.md")),
+        "".join((REFERENCE / page).read_text() for page in (*FIELD_PAGES, "fia-and-fvs.md")),
     )
     assert {field_named(name)[0] for name in named if match_header(name)} == set(FIELDS) - {
         "history",
