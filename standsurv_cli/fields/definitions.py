@@ -97,6 +97,7 @@ VISIT_FIELDS = (
     Field("exclude", "Leave out the interval that ends at this visit", "excluded"),
     Field("survivor", "Of the trees at the visit before, those still alive", "survivors", "density",
           _TREES, True),
+    Field("stand_table", "The row's trees by size, as an earlier command wrote them", ""),
 )
 TREE_FIELDS = (
     Field("tree_id", "The tree's name",
@@ -115,6 +116,7 @@ TREE_FIELDS = (
     Field("status", "Alive or dead, in words", "tree_status"),
     Field("history", "FVS's code: 6 to 9 are dead", ""),
     Field("condition", "Words for the tree's health, of which some mean dead", ""),
+    Field("product", "The cruiser's call: saw, chip-n-saw, pulp or cull", ""),
     Field("planted", "Whether the tree was planted", ""),
     Field("expansion", "Trees an acre or hectare that the row stands for",
           "tpa_unadj expansion_factor expf", "density", _TREES),

@@ -115,6 +115,10 @@ def says_state(header: str) -> str:
     return "status" if living or has_word(header, _STATES) else ""
 
 
+def says_product(header: str) -> bool:
+    return has_word(header, "product products prod prd grade class merch sort assortment call use")
+
+
 def hints_at_deaths(header: str) -> bool:
     """As "Year died" and "Present" do, though their values are no status."""
     dated = has_word(header, _DYING) and has_word(header, "year yr date age")

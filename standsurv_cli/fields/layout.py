@@ -129,7 +129,9 @@ class Layout:
         return [at for at, name in enumerate(self.source.header) if at not in taken and name]
 
     def unused(self) -> list[str]:
-        return [name for at, name in enumerate(self.source.header) if name and at not in self.used]
+        header = self.source.header
+        unread = [name for at, name in enumerate(header) if name and at not in self.used]
+        return [name for name in unread if name != "stand_table"]
 
     def adopt(self, key: str, index: int, unit: Unit | None = None) -> None:
         """Take a column for a field, on other evidence than its spelling."""

@@ -71,6 +71,15 @@ RUST = _table(
     branch="branch branchgall branchgalls",
     stem="stem stemgall stemgalls both stemandbranch branchandstem",
 )
+PRODUCTS = _table(
+    saw="saw sawtimber sawlog sawlogs sawtimberpine pinesawtimber pinesawlog pinesaw s st pst saw1 "
+    "saw2 saw3 sawt hst hardwoodsawtimber pole poles piling ply plylog plylogs veneer peeler",
+    chip_n_saw="chipnsaw chipandsaw chipsaw chipnsawlog pinechipnsaw pinechipandsaw cns cs pcns "
+    "pinecns cands smallsaw smallsawtimber smallsawlog",
+    pulp="pulp pulpwood pinepulp pinepulpwood p pw ppw plp hpw hardwoodpulp hardwoodpulpwood "
+    "superpulp fiber fibre chips fuelwood firewood",
+    cull="cull culled culltree cul roughcull rottencull nonmerch nonmerchantable unmerchantable",
+)
 STATES = _table(
     alive="alive live living ingrowth vivo viva vivant lebend",
     dead="dead died mortality snag standingdead killed morto morta muerto muerta mort tot",

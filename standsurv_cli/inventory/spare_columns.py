@@ -16,7 +16,7 @@ from standsurv_cli.fields.dates import parse_dates
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import holds_trees
 from standsurv_cli.fields.unit_doubts import mapping
-from standsurv_cli.fields.vocabulary import SPECIES, STATES, YES_NO, meaning
+from standsurv_cli.fields.vocabulary import PRODUCTS, SPECIES, STATES, YES_NO, meaning
 from standsurv_cli.inventory.groups import distinct_within, in_turn
 from standsurv_cli.inventory.identity.key_columns import KeyColumn
 from standsurv_cli.inventory.intake import Gathered
@@ -38,6 +38,8 @@ def adopt_tree_columns(gathered: Gathered, codes: StatusCodes, by_plot: bool) ->
         one_each = layout.position("tpa_unadj") is not None  # as FIA records trees
         if "count" not in layout and "count" not in layout.refused and not one_each:
             _adopt_count(gathered, layout)
+        if "product" not in layout and "product" not in layout.refused:
+            _adopt_product(gathered, layout)
 
 
 def adopt_species(layout: Layout, crop: str) -> None:
@@ -113,6 +115,18 @@ def _adopt_expansion(gathered: Gathered, layout: Layout) -> None:
     ):
         layout.adopt("expansion", density.index or 0, density.unit)
         layout.source.remarks[f"took column {density.label} as each tree's expansion"] = None
+
+
+def _adopt_product(gathered: Gathered, layout: Layout) -> None:
+    """A grade of 1, 2 and 3, or a crown class with an S in it, is no call of a product."""
+    for at, column in _spare(gathered, layout).items():
+        if header_words.says_product(column.header) and len(column.values) <= 40:
+            words = column.values.to_pylist()
+            calls = [word for word in words if meaning(word, PRODUCTS) in PRODUCTS.values()]
+            plain = header_words.has_word(column.header, "product products prod")
+            if len(calls) > len(words) / 2 and (plain or max(map(len, calls)) > 2):
+                layout.adopt("product", at)
+                return
 
 
 def _adopt_state(gathered: Gathered, layout: Layout, codes: StatusCodes) -> None:
