@@ -1,4 +1,4 @@
-"""What 0.1.0 did, recorded by running it. Later releases may add to it, and change nothing."""
+"""What each release did, recorded by running it. Later ones may add to it, and change nothing."""
 
 import inspect
 import io
@@ -12,18 +12,29 @@ from pytest import approx
 import standsurv_cli
 from standsurv_cli.cli.main import standsurv
 
-RELEASED = json.loads((DATA / "released_0.1.0.json").read_text())
+RELEASED = {
+    version: json.loads((DATA / f"released_{version}.json").read_text(encoding="utf-8"))
+    for version in ("0.1.0", "0.2.0")
+}
 
-# Columns whose values the changelog lists as changed, by command.
+# Columns whose values the changelog lists as changed since a release, by how the line starts.
 CHANGED = {
-    "evaluate": {"f_p_value", "percent_bias_low", "percent_bias_high"},
-    "forecast": {
-        *("tpa", "tpa_low", "tpa_high", "tph", "tph_low", "tph_high", "trees"),
-        *("survival", "mortality_factor", "models", "notes"),
+    "0.1.0": {
+        "evaluate": {"f_p_value", "percent_bias_low", "percent_bias_high"},
+        "forecast": {
+            *("tpa", "tpa_low", "tpa_high", "tph", "tph_low", "tph_high", "trees"),
+            *("survival", "mortality_factor", "models", "notes"),
+        },
     },
+    "0.2.0": {},
 }
 # Columns whose released values now stand under another name.
-MOVED = {"f_p_value": "f_p_lee_coble"}
+MOVED = {"0.1.0": {"f_p_value": "f_p_lee_coble"}, "0.2.0": {}}
+
+
+def each(part):
+    cases = [(version, name) for version, record in RELEASED.items() for name in record[part]]
+    return pytest.mark.parametrize(("version", "name"), cases)
 
 
 def cells(lines):
@@ -34,20 +45,20 @@ def kind(option):
     return "flag" if option.is_flag else "repeatable" if option.multiple else "value"
 
 
-@pytest.mark.parametrize("command", RELEASED["options"])
-def test_options(command):
-    options = [p for p in standsurv.commands[command].params if p.param_type_name == "option"]
+@each("options")
+def test_options(version, name):
+    options = [p for p in standsurv.commands[name].params if p.param_type_name == "option"]
     today = {name: kind(option) for option in options for name in option.opts}
-    for released, names in RELEASED["options"][command].items():
+    for released, names in RELEASED[version]["options"][name].items():
         assert {name: today.get(name) for name in names.split()} == dict.fromkeys(
             names.split(), released
         )
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_public_names(name):
+@each("signatures")
+def test_public_names(version, name):
     assert name in standsurv_cli.__all__
-    thing, released = getattr(standsurv_cli, name), RELEASED["signatures"][name]
+    thing, released = getattr(standsurv_cli, name), RELEASED[version]["signatures"][name]
     if isinstance(thing, type):
         assert set(released) <= {base.__name__ for base in thing.__mro__}
         return
@@ -60,13 +71,14 @@ def test_public_names(name):
         assert (added.kind, added.default is added.empty) == (added.KEYWORD_ONLY, False)
 
 
-@pytest.mark.parametrize("line", RELEASED["runs"])
-def test_exit_codes_columns_and_results(cli, monkeypatch, line):
+@each("runs")
+def test_exit_codes_columns_and_results(cli, monkeypatch, version, name):
     monkeypatch.chdir(SAMPLES)
-    released, command = RELEASED["runs"][line], line.split()[0]
-    ran = cli(line, code=released["exit"])
+    released, command = RELEASED[version]["runs"][name], name.split()[0]
+    mended = command == "fit" and "pmrc1996" in name  # it was refused, and now holds a parameter
+    ran = cli(name, code=None if mended else released["exit"])
     if not released["output"]:
-        assert ran.out == ""
+        assert mended or ran.out == ""
         return
     then = cells(released["output"])
     if command == "fit":
@@ -85,7 +97,10 @@ def test_exit_codes_columns_and_results(cli, monkeypatch, line):
         assert set(then.model) <= set(now.model)
         then = then[then.model != "forecast"]
         now = now[now.model.isin(then.model)]
-    same = [name for name in then if name not in CHANGED.get(command, ())]
+    if command == "inspect":  # its rows are for people, and grow with the commands
+        return
+    changed = [own for start, own in CHANGED[version].items() if name.startswith(start)]
+    same = [column for column in then if not any(column in own for own in changed)]
     assert now[same].to_dict("list") == then[same].to_dict("list")
-    for released_name in MOVED.keys() & set(then):
-        assert list(now[MOVED[released_name]]) == list(then[released_name])
+    for column in MOVED[version].keys() & set(then):
+        assert list(now[MOVED[version][column]]) == list(then[column])
