@@ -29,8 +29,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: .venv/installed
+docs: .venv/installed-dev
 	$(BIN)/python docs/make_reference.py > docs/reference/commands.md
+	$(BIN)/python docs/make_examples.py
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py

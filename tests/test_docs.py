@@ -3,13 +3,13 @@
 import re
 import runpy
 import shutil
-import subprocess
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from conftest import ROOT, SAMPLES
 from pytest import approx
-from terminal import BIN, on_terminal
+from terminal import on_terminal
 
 from standsurv_cli.cli.main import standsurv
 from standsurv_cli.fields.bindings import field_named
@@ -18,7 +18,8 @@ from standsurv_cli.fields.headers import match_header
 
 FIELD_PAGES = ("input.md", "inventories.md")
 REFERENCE = ROOT / "docs/reference"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+examples = SimpleNamespace(**runpy.run_path(str(ROOT / "docs/make_examples.py")))
+PAGES = examples.PAGES
 
 
 @pytest.fixture
@@ -28,27 +29,48 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-def blocks(page):
-    return re.findall(r"^```(sh|console|python)\n(.*?)^```", page.read_text(), re.S | re.M)
-
-
 def words(text, number=float):
     return [number(float(w)) if re.fullmatch(r"-?\d+\.\d+", w) else w for w in text.split()]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_in_the_docs(tmp_path, page):
+    written = words(page.read_text(encoding="utf-8"), partial(approx, rel=1e-3))
+    assert words(examples.with_real_output(page, tmp_path)) == written, "run `make docs`"
+
+
+def guide(tmp_path, text):
+    page = tmp_path / "guides/page.md"
+    page.parent.mkdir()
+    page.write_text(text)
+    return page
+
+
+def test_make_docs_rewrites_what_commands_print_and_nothing_else(tmp_path):
+    text = (
+        "Prose.\n```toml file=a.toml\nrate = 5\n```\n"
+        "```crontab\nMAILTO=me\n15 2 * * * cd /srv/forest && cp a.toml 5\\%.toml\n```\n"
+        "```console\n$ (echo note >&2; cat 5%.toml) |\n    tr 5 6\n{}$ true\n```\nMore.\n"
+    )
+    page = guide(tmp_path, text.format("stale\n"))
+    assert examples.main([page]) == 0
+    assert page.read_text() == text.format("note\nrate = 6\n")
+
+
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+    "block",
+    [
+        "console\n$ false\nkept",
+        "sh\nstandsurv --no-such-option",
+        "crontab\n15 2 * * * echo noise",
+        "crontab\n15 2 * * * false",
+        "crontab\n15 2 * * * touch 5%",
+    ],
 )
-def test_examples_in_the_docs(folder, page):
-    for kind, block in blocks(page):
-        if kind == "python":
-            exec(block, {})
-        for line in re.findall(r"^standsurv .*", block, re.M) if kind == "sh" else ():
-            assert on_terminal(line, folder)[0] == 0, line
-        for example in re.split(r"^\$ ", block, flags=re.M)[1:] if kind == "console" else ():
-            line, _, printed = example.partition("\n")
-            code, shown = on_terminal(line, folder)
-            assert (code, words(shown)) == (0, words(printed, partial(approx, rel=1e-3))), line
+def test_make_docs_leaves_a_page_with_a_broken_example(tmp_path, block):
+    page = guide(tmp_path, f"```{block}\n```\n")
+    assert examples.main([page]) == 1
+    assert page.read_text() == f"```{block}\n```\n"
 
 
 @pytest.mark.parametrize("command", [standsurv, *standsurv.commands.values()], ids=lambda c: c.name)
@@ -66,13 +88,11 @@ def test_the_command_reference_is_current():
 
 
 def test_the_crontab_line(folder):
-    line = re.search(r"```crontab\n(?:\S+ ){5}(.*)", (REFERENCE / "output.md").read_text()).group(1)
-    line = line.replace("/srv/forest", str(folder)).replace("/opt/standsurv/bin", str(BIN))
+    job = re.search(r"```crontab\n(?:\S+ ){5}(.*)", (REFERENCE / "output.md").read_text())[1]
 
     def night(plots):
         (folder / "plots.csv").write_text(plots)
-        done = subprocess.run(line, shell=True, env={}, capture_output=True, text=True)
-        return done.stdout + done.stderr
+        return examples.mailed_by(job, folder)
 
     plots = (SAMPLES / "plots.csv").read_text()
     assert night(plots) == ""
