@@ -1,4 +1,4 @@
-"""Prints docs/commands.md from each command's --help."""
+"""Prints docs/reference/commands.md from each command's --help."""
 
 import click
 

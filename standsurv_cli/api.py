@@ -4,7 +4,8 @@ Besides the arguments that it lists, each function takes
 
 - any field's name (`species="slash"`, `site_index=60`), which sets it for every row;
 - `column`, a mapping from field to header, and `decimal`, for numbers held as text;
-- `where`, as in `{"tract": "Creek"}`, and the columns of `plot_key` and `visit_key`;
+- `where`, as in `{"tract": "Creek", "age >=": 10}`, and the columns of `plot_key` and `visit_key`;
+- `settings`, the name of a TOML file of options, over which the keywords win;
 - `skip_rejected=True`, to leave bad rows out rather than raise `RejectedRowsError`.
 
 What the commands say on standard error goes to the logger `standsurv_cli`.
@@ -21,7 +22,8 @@ import pandas as pd
 
 from standsurv_cli.fields.definitions import TALLY_OPTIONS
 from standsurv_cli.files.writing.outputs import Output
-from standsurv_cli.frame_runs import answer, several
+from standsurv_cli.frame_runs import answer, takes_settings
+from standsurv_cli.inventory.where.conditions import several
 from standsurv_cli.jobs.forecast.job import Forecast
 from standsurv_cli.jobs.grow.job import Grow
 from standsurv_cli.jobs.lifetable.job import LifeTable
@@ -38,6 +40,7 @@ Names: TypeAlias = str | Sequence[str]
 Coefficients: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | pd.DataFrame
 
 
+@takes_settings
 def project(
     plots: pd.DataFrame,
     *,
@@ -54,6 +57,7 @@ def project(
     return answer(Project, plots, {**options, "model": model, "coefficients": coefficients})
 
 
+@takes_settings
 def transition(
     plots: pd.DataFrame,
     *,
@@ -68,6 +72,7 @@ def transition(
     return answer(Transition, plots, {**options, **own, "coefficients": coefficients})
 
 
+@takes_settings
 def selfthin(
     plots: pd.DataFrame,
     *,
@@ -88,6 +93,7 @@ def _thinnings(thin: Any) -> list[Any]:
     return [items] if items and isinstance(items[0], Real) else items
 
 
+@takes_settings
 def hazard(
     plots: pd.DataFrame,
     *,
@@ -99,6 +105,7 @@ def hazard(
     return answer(Hazard, plots, {**options, "model": model, "coefficients": coefficients})
 
 
+@takes_settings
 def forecast(
     visits: pd.DataFrame,
     *,
@@ -112,6 +119,7 @@ def forecast(
     return answer(Forecast, visits, options | own)
 
 
+@takes_settings
 def grow(
     plots: pd.DataFrame,
     *,
@@ -140,6 +148,7 @@ def grow(
     return answer(Grow, plots, {**options, **growth, **cutting, **timber, **money})
 
 
+@takes_settings
 def plant(
     plots: pd.DataFrame | None = None,
     *,
@@ -162,6 +171,7 @@ def plant(
     return answer(Plant, sites, {**options, **goal, **way})
 
 
+@takes_settings
 def inspect(
     rows: Frames, *, dead_value: Any = (), removed_value: Any = (), **options: Any
 ) -> pd.DataFrame:
@@ -172,6 +182,7 @@ def inspect(
     return answer(Inspection, rows, options | own, TALLY_OPTIONS)
 
 
+@takes_settings
 def tally(
     trees: Frames,
     *,
@@ -192,6 +203,7 @@ def tally(
     return answer(Tally, trees, {**options, **codes, **own}, TALLY_OPTIONS)
 
 
+@takes_settings
 def lifetable(
     trees: Frames,
     *,
@@ -208,6 +220,7 @@ def lifetable(
     return answer(LifeTable, trees, {**options, **codes, **own})
 
 
+@takes_settings
 def fit(
     visits: pd.DataFrame,
     *,
@@ -239,6 +252,7 @@ def fit(
     return estimates
 
 
+@takes_settings
 def evaluate(
     visits: pd.DataFrame,
     *,

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import functools
+import inspect
 import logging
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, TypeVar, cast
 
-import numpy as np
 import pandas as pd
 
+from standsurv_cli.cli.main import standsurv
+from standsurv_cli.cli.settings.saved import Saved
 from standsurv_cli.errors import RejectedRowsError, StandsurvError, UsageError
 from standsurv_cli.fields.bindings import Overrides
 from standsurv_cli.fields.definitions import PLOT_FIELDS, Field, option_names
@@ -17,19 +21,41 @@ from standsurv_cli.files.frames import frame_source, to_frame
 from standsurv_cli.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inventory.layouts.sources import Request, joined
 from standsurv_cli.inventory.rejects import Rejects
-from standsurv_cli.inventory.where import condition
+from standsurv_cli.inventory.where.conditions import conditions, several
 from standsurv_cli.results.report import Job, Report, Wanted
-from standsurv_cli.tables import Table, cell_text, free_name, stack
+from standsurv_cli.tables import Table, free_name, stack
 from standsurv_cli.wording import plural
 
+Function = TypeVar("Function", bound=Callable[..., pd.DataFrame])
+FROM_SETTINGS = "_from_settings"  # among the options, the names of those that a file gave
 _log = logging.getLogger("standsurv_cli")
 
 
-def several(value: Any) -> list[Any]:
-    """One value or many, for an option that the command line repeats."""
-    if value is None:
-        return []
-    return list(value) if isinstance(value, list | tuple | set | pd.Index | np.ndarray) else [value]
+def takes_settings(function: Function) -> Function:
+    """Gives a function the keyword `settings`, which it reads as the command of its name does."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def with_settings(*frames: Any, settings: Any = None, **given: Any) -> pd.DataFrame:
+        if settings is None:
+            return function(*frames, **given)
+        typed = {name: value for name, value in given.items() if value is not None}
+        saved = Saved.read(os.fspath(settings), standsurv.commands, function.__name__, typed)
+        taken = dict(saved.values)
+        if not str(taken.get("output")).lower().endswith(".json"):  # all that a function writes
+            taken.pop("output", None)
+        if "output" in signature.parameters:
+            saved.protect({"output": (typed | taken).get("output")})
+        try:
+            return function(*frames, **(given | taken | {FROM_SETTINGS: taken.keys() - typed}))
+        except StandsurvError as error:
+            error.args = (saved.with_origins(str(error)),)
+            raise
+
+    *named, rest = signature.parameters.values()
+    added = inspect.Parameter("settings", inspect.Parameter.KEYWORD_ONLY, default=None)
+    with_settings.__signature__ = signature.replace(parameters=[*named, added, rest])  # type: ignore[attr-defined]
+    return cast(Function, with_settings)
 
 
 def answer(
@@ -45,6 +71,8 @@ def answer(
     """
     frames: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     rest = dict(options)
+    for name in rest.pop(FROM_SETTINGS, set()) - _keywords(kind, settable):
+        rest.pop(name, None)  # such as `format`, which only the command line has
     for frame in frames or [given]:
         if not isinstance(frame, pd.DataFrame):
             raise TypeError(f"expected a pandas DataFrame, not {type(frame).__name__}")
@@ -59,6 +87,11 @@ def answer(
     if report.document:
         result.attrs["coefficients"] = report.document
     return result
+
+
+def _keywords(kind: Any, settable: tuple[Field, ...]) -> set[str]:
+    reading = ("skip_rejected", "units", "column", "decimal", "where", "plot_key", "visit_key")
+    return {*reading, *option_names(settable), *(own.name for own in fields(kind))}
 
 
 def _own(option: Any, value: Any) -> Any:
@@ -76,7 +109,7 @@ def _run(
         columns = dict(text.partition("=")[::2] for text in several(columns))
     if decimal not in (None, ".", ","):
         raise UsageError(f'decimal is {decimal!r}; expected "." or ",".')
-    where = _conditions(options.pop("where", None))
+    where = conditions(options.pop("where", None))
     keys = [several(options.pop(name, None)) for name in ("plot_key", "visit_key")]
     for name in options.keys() - option_names(settable).keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
@@ -117,10 +150,3 @@ def _rejection(
     heading = f"Rejected {intake.rejected:,} of {plural(intake.read, 'row')}."
     way_out = "The error's `rejected` holds them all; skip_rejected=True leaves them out."
     return RejectedRowsError("\n".join([heading, *first, way_out]), rows)
-
-
-def _conditions(where: Any) -> list[tuple[str, str]]:
-    """From `"COLUMN=VALUE"`, a list of those, or a mapping to a value or a list of values."""
-    if isinstance(where, Mapping):
-        return [(name, cell_text(v)) for name, values in where.items() for v in several(values)]
-    return [condition(text) for text in several(where)]

@@ -35,7 +35,15 @@ OWN = [
 FIELDS = options.fields("species planting_year infected_pct site_index treatment")
 
 
-@options.command("evaluate", EXAMPLES, OWN, FIELDS, options.OUTPUT, [options.UNITS, options.CHART])
+@options.command(
+    "evaluate",
+    EXAMPLES,
+    OWN,
+    FIELDS,
+    options.OUTPUT,
+    [options.UNITS, options.CHART],
+    first="--model --coefficients --by -o",
+)
 def command(**given: Any) -> None:
     """Score the models on your own plots, best first.
 

@@ -37,7 +37,7 @@ OUTPUT = [
 FIELDS = options.fields("species planting_year site_index treatment")
 
 
-@options.command("fit", EXAMPLES, OWN, FIELDS, OUTPUT)
+@options.command("fit", EXAMPLES, OWN, FIELDS, OUTPUT, first="--model -o --by --chart")
 def command(**given: Any) -> None:
     """Estimate a model's coefficients from your own plots.
 

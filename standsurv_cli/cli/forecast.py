@@ -22,7 +22,15 @@ FIELDS = options.fields(
 )
 
 
-@options.command("forecast", EXAMPLES, options.TARGET, OWN, FIELDS, options.OUTLOOK)
+@options.command(
+    "forecast",
+    EXAMPLES,
+    options.TARGET,
+    OWN,
+    FIELDS,
+    options.OUTLOOK,
+    first="--to-age --years --every --by --level -o",
+)
 def command(**given: Any) -> None:
     """One best number for each plot, with an interval.
 

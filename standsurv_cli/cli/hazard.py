@@ -20,7 +20,13 @@ FIELDS = options.fields("species age year planting_year density treatment site_i
 
 
 @options.command(
-    "hazard", EXAMPLES, options.TARGET, [MODEL, options.COEFFICIENTS], FIELDS, options.OUTLOOK
+    "hazard",
+    EXAMPLES,
+    options.TARGET,
+    [MODEL, options.COEFFICIENTS],
+    FIELDS,
+    options.OUTLOOK,
+    first="--to-age --years --every --model -o",
 )
 def command(**given: Any) -> None:
     """Survival and the yearly death rate, from age and density.

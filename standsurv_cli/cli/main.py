@@ -23,6 +23,7 @@ from standsurv_cli.cli import (
     models,
     plant,
     project,
+    samples,
     selfthin,
     tally,
     transition,
@@ -30,14 +31,29 @@ from standsurv_cli.cli import (
 from standsurv_cli.cli.click_classes import Group
 from standsurv_cli.version import VERSION
 
+QUESTIONS = {
+    "First steps": (samples, inspect),
+    "What stands there today?": (tally,),
+    "How many trees will live? Start with forecast, which combines the models.": (
+        forecast,
+        project,
+        transition,
+        selfthin,
+        hazard,
+    ),
+    "What will they yield, and what should I do?": (grow, plant),
+    "How well do the models suit my plots?": (evaluate, fit, lifetable, models),
+}
+
 
 @click.group(
     cls=Group,
+    questions={question: [own.command for own in files] for question, files in QUESTIONS.items()},
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="""Examples:
-  standsurv inspect sample_inputs/plots.csv
-  standsurv project sample_inputs/plots.csv --to-age 25
-  standsurv hazard --age 5 --tpa 600 --to-age 25 --every 5
+  standsurv samples
+  standsurv forecast sample_inputs/plots.csv --to-age 25
+  standsurv grow --age 5 --tpa 600 --site-index 65 --to-age 25 --every 5
 
 Exit codes: 0 all rows done, 1 nothing usable, 2 wrong usage, 3 rows rejected.
 `standsurv COMMAND --help` tells more.""",
@@ -45,24 +61,6 @@ Exit codes: 0 all rows done, 1 nothing usable, 2 wrong usage, 3 rows rejected.
 @click.version_option(VERSION, prog_name="standsurv")
 def standsurv() -> None:
     """How many planted pines will live and carry rust, and what they will yield."""
-
-
-for module in (
-    inspect,
-    project,
-    transition,
-    selfthin,
-    hazard,
-    forecast,
-    grow,
-    plant,
-    tally,
-    lifetable,
-    fit,
-    evaluate,
-    models,
-):
-    standsurv.add_command(module.command)
 
 
 def _stop(number: int, frame: FrameType | None) -> NoReturn:

@@ -2,6 +2,7 @@
 
 import click
 
+from standsurv_cli.cli import options
 from standsurv_cli.cli.click_classes import Command
 from standsurv_cli.cli.exit_codes import explained
 
@@ -11,7 +12,7 @@ EXAMPLES = """
 """
 
 
-@click.command("models", cls=Command, epilog=EXAMPLES)
+@click.command("models", cls=Command, epilog=EXAMPLES, params=[options.SETTINGS])
 @click.argument("name", required=False)
 def command(name: str | None) -> None:
     """Each model's source, coefficients, range, grade and notes.

@@ -8,12 +8,11 @@ from typing import Any
 
 import click
 
-from standsurv_cli.cli.click_classes import Command, Option
+from standsurv_cli.cli.click_classes import FIELD_PREFIX, Command, Option
 from standsurv_cli.fields.definitions import PLOT_FIELDS, Field
 from standsurv_cli.wording import option as flag_of
 
 FORMATS = ("table", "csv", "tsv", "json", "jsonl", "parquet", "xlsx")
-FIELD_PREFIX = "field_"
 
 
 def option(
@@ -25,12 +24,15 @@ def option(
 
 
 def command(
-    name: str, examples: str, *groups: Iterable[click.Parameter]
+    name: str, examples: str, *groups: Iterable[click.Parameter], first: str = ""
 ) -> Callable[[Callable[..., None]], click.Command]:
-    """A command that reads files, with its own and the shared options."""
+    """A command that reads files, with its own and the shared options.
+
+    Its help leads with the options named in `first`, as in `"--to-age --prices -o"`.
+    """
     files = click.Argument(["files"], nargs=-1, metavar="[FILE]...")
-    parameters = chain([files], *groups, READING, FAILURE)
-    return click.command(name, cls=Command, deferred=parameters, epilog=examples)
+    parameters = chain([files], *groups, [SETTINGS], READING, FAILURE)
+    return click.command(name, cls=Command, deferred=parameters, epilog=examples, first=first)
 
 
 def fields(shown: str, among: Sequence[Field] = PLOT_FIELDS) -> Iterator[Option]:
@@ -52,6 +54,13 @@ def fields(shown: str, among: Sequence[Field] = PLOT_FIELDS) -> Iterator[Option]
             )
 
 
+SETTINGS = option(
+    "--settings",
+    "FILE",
+    "Take options from a TOML file. What you type wins.",
+    "Reading",
+    expose_value=False,
+)
 TARGET = [
     option("--to-age", "AGE", "Carry each plot to this age.", "Target", type=float),
     option("--years", "N", "Carry each plot this many years on.", "Target", type=float),
@@ -129,7 +138,11 @@ READING = [
     *(
         option(name, metavar, text + " Repeatable.", "Reading", multiple=True)
         for name, metavar, text in [
-            ("--where", "COLUMN=VALUE", "Keep only these rows."),
+            (
+                "--where",
+                "COLUMN=VALUE",
+                "Keep only these rows; also !=, <, <=, > and >=, in quotes.",
+            ),
             ("--plot-key", "COLUMN", "A further column that tells plots apart."),
             ("--visit-key", "COLUMN", "A further column that tells visits apart."),
             ("--sheet", "NAME", "Sheet of a workbook, by name or number."),
@@ -140,10 +153,11 @@ READING = [
     option("--delimiter", "CHAR", "Separator of cells, or `tab`.", "Reading"),
     option("--decimal", ".|,", "Decimal mark of the input.", "Reading"),
 ]
+QUIET = option("-q --quiet", "", "Print errors only.", "Output")
 FAILURE = [
     option("--rejects", "FILE", "Save rejected rows as they came, with the reason.", "Bad rows"),
     option("--strict", "", "Write no result if any row is rejected.", "Bad rows"),
-    option("-q --quiet", "", "Print errors only.", "Output"),
+    QUIET,
 ]
 LEVEL = option(
     "--level",

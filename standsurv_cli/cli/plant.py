@@ -48,7 +48,15 @@ FIELDS = options.fields("species region site_index treatment")
 OUTPUT = [shared for shared in options.OUTLOOK if shared is not options.CHART]
 
 
-@options.command("plant", EXAMPLES, TARGET, OWN, FIELDS, OUTPUT)
+@options.command(
+    "plant",
+    EXAMPLES,
+    TARGET,
+    OWN,
+    FIELDS,
+    OUTPUT,
+    first="--want --at-age --species --site-index --row-width",
+)
 def command(**given: Any) -> None:
     """Seedlings and spacing for a wanted density at an age.
 

@@ -20,7 +20,13 @@ FIELDS = options.fields("species age year planting_year density infected_pct sit
 
 
 @options.command(
-    "project", EXAMPLES, options.TARGET, [MODEL, options.COEFFICIENTS], FIELDS, options.OUTLOOK
+    "project",
+    EXAMPLES,
+    options.TARGET,
+    [MODEL, options.COEFFICIENTS],
+    FIELDS,
+    options.OUTLOOK,
+    first="--to-age --years --every --by -o",
 )
 def command(**given: Any) -> None:
     """Survivors with and without stem rust.

@@ -20,7 +20,13 @@ FIELDS = options.fields("species age year planting_year density qmd basal_area")
 
 
 @options.command(
-    "selfthin", EXAMPLES, options.TARGET, [THIN, options.COEFFICIENTS], FIELDS, options.OUTLOOK
+    "selfthin",
+    EXAMPLES,
+    options.TARGET,
+    [THIN, options.COEFFICIENTS],
+    FIELDS,
+    options.OUTLOOK,
+    first="--to-age --years --every --thin -o",
 )
 def command(**given: Any) -> None:
     """Density, diameter and stocking under self-thinning.

@@ -26,7 +26,15 @@ OWN = [
 FIELDS = options.fields("species age year planting_year density site_index basal_area flat north")
 
 
-@options.command("transition", EXAMPLES, options.TARGET, OWN, FIELDS, options.OUTLOOK)
+@options.command(
+    "transition",
+    EXAMPLES,
+    options.TARGET,
+    OWN,
+    FIELDS,
+    options.OUTLOOK,
+    first="--years --flows --by -o",
+)
 def command(**given: Any) -> None:
     """Moves between rust classes, in steps of three years.
 

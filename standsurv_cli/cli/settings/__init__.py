@@ -1,0 +1,1 @@
+"""--settings: options from a TOML file, for the commands and the Python functions alike."""

@@ -1,0 +1,92 @@
+"""The options that a settings file gives to one run of one command."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from standsurv_cli.cli.click_classes import keyword_of
+from standsurv_cli.cli.settings.checks import Options, check, options_of, typed_value
+from standsurv_cli.cli.settings.forms import WrongForm, field_of
+from standsurv_cli.cli.settings.precedence import overlaid
+from standsurv_cli.cli.settings.toml_file import Place, TomlFile
+from standsurv_cli.errors import UsageError
+from standsurv_cli.fields.bindings import COUNTS
+from standsurv_cli.files.writing.outputs import check_distinct
+from standsurv_cli.wording import listing
+from standsurv_cli.wording import option as flag_of
+
+_OF_ONE_FILE = (
+    *("column", "plot_key", "visit_key"),
+    *("sheet", "table", "encoding", "delimiter", "decimal"),
+)
+
+
+@dataclass(frozen=True)
+class Saved:
+    file: TomlFile
+    values: Mapping[str, Any]  # by keyword. Those such as `prices` include what was typed
+    places: Mapping[str, Place]
+
+    @classmethod
+    def read(
+        cls, path: str, commands: Mapping[str, click.Command], name: str, typed: Mapping[str, Any]
+    ) -> Saved:
+        """What the file gives to the command `name`, less what the `typed` options replace."""
+        file = TomlFile.read(path)
+        all_options = {own: options_of(command) for own, command in commands.items()}
+        check(file, all_options)
+        options = all_options[name]
+
+        top, top_places = _level(file, (), file.entries, options)
+        own, own_places = _level(file, (name,), file.entries.get(name, {}), options)
+        if _describes_trees(top) and "dead_value" not in options:
+            # This command reads what `tally` made of that file, as in `tally ... | grow -`.
+            top = {key: value for key, value in top.items() if key not in _OF_ONE_FILE}
+        saved = own | overlaid(top, own, options)
+        try:
+            return cls(file, overlaid(saved, typed, options), top_places | own_places)
+        except WrongForm as expected:
+            raise UsageError(f"Expected {expected}, or --column FIELD=HEADER.") from None
+
+    def protect(self, outputs: Mapping[str, Any]) -> None:
+        """Refuse any of these outputs, named by their options, that is the file itself."""
+        for asker, path in outputs.items():
+            try:
+                check_distinct([self.file.name], {asker: os.fspath(path)} if path else {})
+            except UsageError as error:
+                raise UsageError(str(error).replace("an input file", "the settings file")) from None
+
+    def with_origins(self, message: str) -> str:
+        """An error that names options, and then the lines that set them."""
+        origins = [
+            f"{key} on line {self.file.line_of(self.places[key])}"
+            for key in self.values
+            if re.search(rf"{flag_of(key)}(?![\w-])", message)
+        ]
+        return f"{message}\n{self.file.name} sets {listing(origins)}." if origins else message
+
+
+def _level(
+    file: TomlFile, table: Place, entries: Mapping[str, Any], options: Options
+) -> tuple[dict[str, Any], dict[str, Place]]:
+    """The values that the top level or one table has for these options, and their places."""
+    values, places = {}, {}
+    for key in filter(options.__contains__, entries):
+        keyword = keyword_of(options[key])
+        if key == keyword or keyword not in entries:  # its own name wins over another
+            value = typed_value(file, (*table, key), options[key], entries[key], options)
+            values[keyword], places[keyword] = value, (*table, key)
+    return values, places
+
+
+def _describes_trees(values: Mapping[str, Any]) -> bool:
+    """Whether the columns named are those of a tree list: a tree's size or name, and no density."""
+    entries = [entry for entry in values.get("column", ()) if not entry.lower().endswith("=none")]
+    fields = set(map(field_of, entries))
+    return bool(fields & {"dbh", "tree_id"}) and fields.isdisjoint(COUNTS)
