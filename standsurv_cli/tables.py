@@ -32,6 +32,8 @@ class Rows:
     damage: Labels | None = None  # why a row's cells cannot be trusted
     merged: Mapping[int, Array] | None = None  # by column, the line on which each cell starts
     totals: Array | None = None  # a mask of the rows named like a total, but read as data
+    made_up: Array | None = None  # a mask of the rows that no file has, such as an empty plot's
+    doubt: Labels | None = None  # the code of a note that a row's results should carry
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -46,6 +48,8 @@ class Rows:
             None if self.damage is None else self.damage[positions],
             self.merged and {index: starts[positions] for index, starts in self.merged.items()},
             None if self.totals is None else self.totals[positions],
+            None if self.made_up is None else self.made_up[positions],
+            None if self.doubt is None else self.doubt[positions],
         )
 
     def only(self, indices: Collection[int] | None) -> Rows:
@@ -82,6 +86,8 @@ class Rows:
             filled("damage", lambda size: Labels.repeat("", size)),
             first.merged and {at: concatenate([own[at] for own in starts]) for at in first.merged},
             filled("totals", lambda size: np.zeros(size, bool)),
+            filled("made_up", lambda size: np.zeros(size, bool)),
+            filled("doubt", lambda size: Labels.repeat("", size)),
         )
 
     def split(self, size: int) -> Iterator[Rows]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from standsurv_cli.fields.bindings import Overrides
 from standsurv_cli.files.books import Book, say_first
 from standsurv_cli.inventory.layouts import fia, fvs, years
 from standsurv_cli.tables import Source
@@ -21,6 +22,7 @@ class Request:
     parts: Sequence[str] = ()  # the sheets or tables that the user named
     named: Collection[str] = ()  # the columns that any option names
     saves_rejects: bool = False
+    overrides: Overrides = field(default_factory=Overrides)
 
 
 def open_sources(books: Sequence[Book], request: Request) -> list[Source]:
