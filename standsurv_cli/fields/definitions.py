@@ -97,6 +97,9 @@ VISIT_FIELDS = (
     Field("exclude", "Leave out the interval that ends at this visit", "excluded"),
     Field("survivor", "Of the trees at the visit before, those still alive", "survivors", "density",
           _TREES, True),
+    Field("green_weight", "Green weight of the timber, as measured at the visit",
+          "tons tonnes green_tons green_tonnes tons_per_acre tonnes_per_ha tgw total_green_weight",
+          "weight", (0, 1000)),
     Field("stand_table", "The row's trees by size, as an earlier command wrote them", ""),
 )
 TREE_FIELDS = (
@@ -136,6 +139,8 @@ IMPLIED_UNITS = {
     "tpa_unadj": ("density", "us"),
     "acres": ("area", "us"),
     "hectares": ("area", "metric"),
+    **dict.fromkeys(("tons", "green_tons", "tons_per_acre"), ("weight", "us")),
+    **dict.fromkeys(("tonnes", "green_tonnes", "tonnes_per_ha"), ("weight", "metric")),
 }
 # The codes that some sources write for no value, by header.
 BLANK_CODES = {"stdage": (998, 999, 9999), "invyr": (9999,)}

@@ -28,6 +28,9 @@ INPUT_NOTES = {
     ),
     "too_dense": "more basal area than a plantation holds; check the plot size, and what a plot is",
     "plots_filtered": "--where left out trees, so plots and visits with none kept are missing",
+    "mixed_ages": "its plots are of very different ages, so it is not one stand; group by stand",
+    "area_missing": "some of its stands have no area, so all its plots weigh alike",
+    "odd_expansion": "the expansion fits no usual prism or plot; check the sample design",
     "unused_column": (
         "a column that was not used may change this number; standard error and `inspect` name it"
     ),

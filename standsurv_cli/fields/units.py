@@ -70,8 +70,14 @@ UNITS: dict[str, tuple[Unit, ...]] = {
         Unit("m3", "m³/ha", "metric", 1, ()),
     ),
     "weight": (
-        Unit("tons", "tons/ac", "us", TONNES_PER_TON / HECTARES_PER_ACRE, ()),
-        Unit("tonnes", "t/ha", "metric", 1, ()),
+        Unit(
+            "tons",
+            "tons/ac",
+            "us",
+            TONNES_PER_TON / HECTARES_PER_ACRE,
+            ("tons", *_per("acre", "tons")),
+        ),
+        Unit("tonnes", "t/ha", "metric", 1, ("tonnes", *_per("ha", "tonnes", "t", "mg"))),
     ),
     "wood_weight": (
         Unit("lb_ft3", "lb/ft³", "us", TONNES_PER_TON / 2 / METRES_PER_FOOT**3, ()),

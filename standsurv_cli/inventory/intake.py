@@ -125,8 +125,8 @@ class Intake:
                 numbers = None
                 if self._where.conditions:
                     first = self._where.seen + 1
-                    kept = np.flatnonzero(self._where.keeps(rows, layout))
-                    rows, numbers = rows.take(kept), kept + first
+                    rows, kept = self._where.sift(rows, layout)
+                    numbers = kept + first
                 start = self.read
                 for part in replace(rows, before=start).split(size):
                     own = None if numbers is None else numbers[self.read - start :][: len(part)]
