@@ -38,7 +38,7 @@ def test_where_leaves_row_numbers_and_lines_as_they_are(cli, write):
     [
         ("tract=Hill", 1, "tract holds Creek and Ridge"),
         ("trakt=Creek", 1, "Did you mean tract"),
-        ("age>=5", 2, "COLUMN=VALUE"),
+        ("age", 2, "COLUMN=VALUE"),
     ],
 )
 def test_a_where_that_cannot_be_met(cli, condition, code, says):
