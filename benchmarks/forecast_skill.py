@@ -1,6 +1,6 @@
 """How good `forecast` is on real and simulated plots.
 
-Usage: forecast_skill.py FOLDER, where FOLDER holds the files that docs/forecast.md names. Prints
+Usage: forecast_skill.py FOLDER, where FOLDER holds the files that docs/reference/forecast.md names. Prints
 Markdown tables.
 """
 

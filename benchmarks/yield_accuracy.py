@@ -1,7 +1,7 @@
 """How far `grow`'s green tons are from those of four remeasured loblolly plots in Alabama.
 
-Usage: yield_accuracy.py FOLDER, where FOLDER holds the file that docs/grow.md names. Prints
-a Markdown table.
+Usage: yield_accuracy.py FOLDER, where FOLDER holds the files that docs/reference/grow.md names.
+Prints Markdown tables.
 """
 
 import sys

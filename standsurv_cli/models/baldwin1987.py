@@ -206,6 +206,15 @@ def inch_classes(*distribution: Array) -> Iterator[tuple[int, Array, Array]]:
         lower = upper
 
 
+def pounds(log_dbh: Array | float, log_height: Array) -> Array:
+    """A stem's green weight with bark, to be multiplied by `aging`."""
+    return np.exp(-2.06033 + 1.93926 * log_dbh + 1.05077 * log_height)
+
+
+def aging(age: Array) -> Array:
+    return np.exp(0.000061 * age * age)
+
+
 def class_yields(stand: Stand, limits: Sequence[Limit], tree: Tree) -> Array:
     """Volume, weight and the weight within each limit, summed over 1-inch classes."""
     age, (e, v, r) = stand["age"], tree
@@ -217,14 +226,14 @@ def class_yields(stand: Stand, limits: Sequence[Limit], tree: Tree) -> Array:
     for dbh, lower, upper in inch_classes(*distribution):
         log_dbh, trees = np.log(dbh), lower - upper
         log_height = tall - e[3] * log_dbh + stunting / dbh
-        pounds = np.exp(-2.06033 + 1.93926 * log_dbh + 1.05077 * log_height)
+        weight = pounds(log_dbh, log_height)
         sums[0] += trees * np.exp(v[0] + v[1] * log_dbh + v[2] * log_height)
-        sums[1] += trees * pounds
+        sums[1] += trees * weight
         for total, limit, above in zip(sums[2:], limits, large_enough, strict=True):
             if limit.dbh < dbh + 0.5:
                 taken = trees if limit.dbh <= dbh - 0.5 else above - upper
-                total += taken * pounds * np.exp(r[0] * limit.top ** r[1] / dbh ** r[2])
-    sums[1:] *= np.exp(0.000061 * age * age) / 2000
+                total += taken * weight * np.exp(r[0] * limit.top ** r[1] / dbh ** r[2])
+    sums[1:] *= aging(age) / 2000
     return sums * stand["density"]
 
 

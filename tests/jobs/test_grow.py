@@ -458,7 +458,7 @@ def test_a_cruise_with_heights_goes_through_tally_with_nothing_in_between(cli, w
 
 def test_the_docs_give_the_error_on_the_alabama_plots(field, capsys):
     runpy.run_path(ROOT / "benchmarks/yield_accuracy.py")["main"](field)
-    assert capsys.readouterr().out in (ROOT / "docs/grow.md").read_text()
+    assert capsys.readouterr().out in (ROOT / "docs/reference/grow.md").read_text()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The limits around a forecast.
 
 Errors are taken on the square root of the cumulative hazard, where counts of deaths vary evenly.
-Each constant is a part of the squared reach of an 80% interval; docs/forecast.md explains them.
+Each constant is a part of the squared reach of an 80% interval; see docs/reference/forecast.md.
 """
 
 from __future__ import annotations

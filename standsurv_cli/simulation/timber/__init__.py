@@ -1,0 +1,1 @@
+"""A stand's own trees: their heights, weights and products, and the text that carries them."""

@@ -1,0 +1,58 @@
+"""Tree weights, heights and carbon, against a scalar implementation and Kinane's script."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from standsurv_cli.models import westfall2024
+from standsurv_cli.models.tree_equations import TREE_EQUATIONS
+
+PIEDMONT, UPPER, LOWER, WEST_GULF, SLASH, LONGLEAF = TREE_EQUATIONS
+
+
+def pounds(equations, dbh, height, top, age=25):
+    return equations.weights(*np.array([[dbh], [height], [age]], float), [top])[0][0]
+
+
+@pytest.mark.parametrize(
+    ("tree", "expected"),
+    [
+        ((6, 45, 3), [199.2, 213.3, 209.4, 226.7, 246.1]),
+        ((10, 65, 0), [863.4, 892.5, 915.6, 946.8, 1009.1]),
+        ((14, 80, 8), [1738.5, 1816.1, 1887.7, 1951.1, 2175.5]),
+    ],
+)
+def test_green_weights(tree, expected):
+    kinds = (PIEDMONT, UPPER, LOWER, SLASH, LONGLEAF)
+    assert [pounds(own, *tree) for own in kinds] == approx(expected, abs=0.06)
+
+
+def test_baldwins_weight_is_the_papers_and_assumes_age_25():
+    whole = np.exp(-2.06033 + 1.93926 * np.log(10) + 1.05077 * np.log(65) + 0.000061 * 25**2)
+    below = np.exp(-1.153726 * 4**4.911545 / 10**4.723876)
+    assert pounds(WEST_GULF, 10, 65, 4, age=np.nan) == approx(whole * below)
+
+
+@pytest.mark.parametrize("equations", TREE_EQUATIONS, ids=lambda own: own.name)
+def test_no_wood_lies_below_a_top_wider_than_the_tree(equations):
+    assert [pounds(equations, dbh, 40, top) for dbh, top in [(3, 3), (5, 8)]] == [0, 0]
+    assert pounds(equations, 1.5, 12, 0) > 0
+
+
+def test_the_height_curve_as_in_kinanes_script():
+    assert UPPER.heights(7, {"height": 85.34153, "qmd": 11.08266}) == approx(68.8493, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("species", "trees", "dbh", "height", "dry", "co2"),
+    [
+        ("loblolly", 400, 8, 65, 330.20, 127.37),
+        ("loblolly", 200, 11, 80, 789.96, 152.11),
+        ("slash", 400, 8, 65, 365.40, 151.83),
+        ("longleaf", 400, 8, 65, 403.08, 154.68),
+    ],
+)
+def test_carbon(species, trees, dbh, height, dry, co2):
+    assert westfall2024.dry_weight(species, dbh, height) == approx(dry, abs=0.006)
+    tonnes = trees * westfall2024.carbon(species, dbh, height) * 0.00045359237
+    assert tonnes * westfall2024.CO2_PER_CARBON == approx(co2, abs=0.006)
