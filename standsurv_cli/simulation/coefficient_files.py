@@ -6,15 +6,21 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.models import MODELS, arabatzis1991
 from standsurv_cli.models.base import Model
+from standsurv_cli.simulation.fitted_plots import FittedPlots
 
 FORMAT_VERSION = 1
 _LARGEST = 20_000_000  # bytes
+
+
+@dataclass(frozen=True)
+class LocalModel(Model):
+    fitted_to: FittedPlots = FittedPlots()
 
 
 class _Damage(Exception):
@@ -103,7 +109,7 @@ def _model(document: Mapping[str, Any], name: str) -> Model:
         for group, values in sets.items()
     }
     return replace(
-        form,
+        LocalModel(**vars(form), fitted_to=FittedPlots.of(document)),
         name=name,
         form=form.name,
         source=f"A local fit of {form.name}.",

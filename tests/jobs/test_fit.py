@@ -117,9 +117,7 @@ ONE_INTERVAL = visits("rose2004-1b", noise=0.1, count=2).assign(
         (visits("weibull", plots=3), "weibull", "Too few plots"),
         (visits("weibull").assign(tph=900), "weibull", "no deaths"),
         (visits("weibull", count=1), "weibull", "two usable visits"),
-        (ONE_INTERVAL, "rose2004-1b", "cannot tell"),
         (ONE_INTERVAL, "weibull", "cannot tell b and c apart"),
-        (visits("adams1996").assign(infected_tpa=0), "adams1996", "cannot"),
         (visits("weibull"), "cao1994", "no qmd column"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -127,6 +125,39 @@ ONE_INTERVAL = visits("rose2004-1b", noise=0.1, count=2).assign(
 def test_a_poor_fit_is_never_written(cli, write, frame, form, says):
     assert says in cli("fit", write(frame), f"--model {form} -o local.json", code=1).err
     assert not Path("local.json").exists()
+
+
+def test_pmrc1996_holds_b1_on_the_sample_and_fits_the_rest_as_scipy_does(cli):
+    said = cli("fit", SAMPLES / "visits.csv", "--model pmrc1996 -o l.json").err
+    assert "cannot settle b1, so it is held at the published 0.745339" in said
+    frame = pd.read_csv(SAMPLES / "visits.csv")
+    pairs = frame.join(frame.groupby("plot_id")[["age", "tpa"]].shift(-1), rsuffix="2").dropna()
+
+    def harrison_and_borders(_, b2, b3, b1=0.745339):
+        aged = b2**2 * pairs.site_index_ft * (pairs.age2**b3 - pairs.age**b3)
+        return 100 + ((pairs.tpa - 100) ** -b1 + aged) ** (-1 / b1)
+
+    b2, b3 = curve_fit(harrison_and_borders, None, pairs.tpa2, [0.0003425, 1.97])[0]
+    document = json.loads(Path("l.json").read_text())
+    assert (document["format_version"], document["held"]) == (1, {"b1": 0.745339})
+    assert document["coefficients"]["all"] == approx(
+        {"b1": 0.745339, "b2": b2, "b3": b3, "floor": 100}, rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("form", [name for name in FORMS if MODELS[name].coefficients])
+def test_one_interval_on_like_plots_still_gives_a_curve_through_it(form):
+    """The plots are one stand with chance deaths, so they settle one number an equation."""
+    truth = visits(form, count=2)
+    first, second = truth.iloc[[0] * 30], truth.iloc[[60] * 30].copy()
+    counts = [name for name in truth if name.endswith(("tpa", "tph"))]
+    second[counts] = second[counts].mul(np.linspace(0.97, 0.99, 30), axis=0)
+    frame = pd.concat([first, second]).assign(plot_id=[*range(30)] * 2)
+    table = standsurv.fit(frame, model=form)
+    assert any("held at the published" in w for w in table.attrs["coefficients"]["warnings"])
+    project = getattr(standsurv, MODELS[form].command)
+    fitted = project(first[:1], coefficients=table, to_age=second.age.iloc[0])
+    assert list(fitted[counts].iloc[0]) == approx(list(second[counts].mean()), rel=1e-3)
 
 
 def rust_trees(plots=150, trees=120):
@@ -193,11 +224,14 @@ def test_the_logits_agree_with_statsmodels_and_drive_transition():
     assert moved.died_tpa.sum() == approx((after.rust == "dead").sum(), rel=1e-6)
 
 
-def test_logits_with_an_outcome_that_never_happens_are_refused():
+def test_logits_with_an_outcome_that_never_happens_are_held():
     before, after = rust_trees(plots=30)
     after.loc[before.rust == "stem", "rust"] = "stem"
-    with pytest.raises(standsurv.StandsurvError, match="No tree went from stem to dead"):
-        standsurv.fit(pd.concat([before, after]), model="arabatzis1991")
+    stored = standsurv.fit(pd.concat([before, after]), model="arabatzis1991").attrs["coefficients"]
+    assert "no tree went from stem to dead" in stored["warnings"][0]
+    assert stored["coefficients"]["all"]["stem:dead:constant"] == -5.0577  # the paper's
+    with pytest.raises(standsurv.StandsurvError, match="No move between rust classes"):
+        standsurv.fit(pd.concat([before, after.assign(rust=before.rust)]), model="arabatzis1991")
 
 
 @pytest.mark.parametrize("name", ["rose2004-1b", "rose2004-2b"])

@@ -118,7 +118,7 @@ def fit_curve(
 
     if strict:  # whatever the counts, do these ages and stands separate the parameters?
         anywhere = np.array(list(curve.starts[0].values()), float)
-        shared.check_determined(curve.parameters, problem.jacobian(anywhere, central=True), NoFit)
+        shared.check_determined(curve.parameters, problem.jacobian(anywhere, central=True))
     few = problem.take(screening_rows(len(pairs)))
     starts = [*(np.array(list(start.values()), float) for start in curve.starts), *leads]
     if len(observed) > 1:  # weigh the equations alike from the first
@@ -172,6 +172,7 @@ def fit_curve(
         by,
         remarks,
         refit,
+        misfit=float(np.prod(np.mean(problem.errors(found.x) ** 2, axis=1))),
     )
     if strict:
         usual = [curve.unpack(start) for start in curve.starts]

@@ -24,7 +24,11 @@ class NoFit(StandsurvError):
 
 
 class Unsettled(NoFit):
-    """The visits could determine the form, but their counts lead to no one best curve."""
+    """The data lead to no one best curve. `names` are the parameters at fault, if known."""
+
+    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.names = names
 
 
 @dataclass
@@ -40,6 +44,8 @@ class Estimates:
     # The same form on some of the pairs, starting from these values. None if that fails.
     refit: Callable[[Array], Sets | None] | None = None
     compromise: str = ""  # how the form had to be simplified
+    held: Mapping[str, float] = field(default_factory=dict)  # at their published values
+    misfit: float = 0.0  # compares fits of one model to the same pairs; less is closer
 
     @property
     def std_errors(self) -> Array:
@@ -103,13 +109,13 @@ def covariance(
     return moves.T @ moves * (plots - 1) / plots + bread * least**2, plots - 1, "clustered by plot"
 
 
-def check_determined(names: Sequence[str], jacobian: Array, kind: type[NoFit] = Unsettled) -> None:
+def check_determined(names: Sequence[str], jacobian: Array) -> None:
     lengths = np.sqrt((jacobian**2).sum(axis=0))
     unit = jacobian / np.where(lengths > 0, lengths, 1)
     _, sizes, directions = np.linalg.svd(np.linalg.qr(unit, mode="r"))
     if not np.isfinite(sizes).all() or sizes[-1] < _SINGULAR:
         tied = [n for n, part in zip(names, directions[-1], strict=True) if abs(part) > 0.02]
-        raise undetermined(tied, kind)
+        raise undetermined(tied)
 
 
 def check_bounded(estimates: Estimates, typical: Mapping[str, float]) -> None:
@@ -126,11 +132,12 @@ def check_bounded(estimates: Estimates, typical: Mapping[str, float]) -> None:
         raise undetermined(loose)
 
 
-def undetermined(names: Sequence[str], kind: type[NoFit] = Unsettled) -> NoFit:
+def undetermined(names: Sequence[str]) -> NoFit:
     what = f"tell {listing(names)} apart" if len(names) > 1 else f"determine {listing(names)}"
-    return kind(
+    return Unsettled(
         f"The data cannot {what}. Add plots of other ages and kinds, or fit a form with fewer "
-        "parameters (exponential has one)."
+        "parameters (exponential has one).",
+        names,
     )
 
 

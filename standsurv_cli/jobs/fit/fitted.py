@@ -24,6 +24,7 @@ class Fitted:
     data: str  # what it was fitted to, in words
     rmse: str  # with its unit
     unit: str  # of `agreement`
+    marks: str = ""  # of the pairs of visits
 
 
 def quality(errors: Array, observed: Array, predicted: Array) -> dict[str, float | None]:

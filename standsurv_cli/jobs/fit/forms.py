@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.inventory.visits import Pairs
 from standsurv_cli.jobs.fit.curves import fit_curve
 from standsurv_cli.jobs.fit.estimates import Estimates, NoFit, Sets, Unsettled
+from standsurv_cli.jobs.fit.holding import fit_holding, published_for
 from standsurv_cli.jobs.fit.self_thinning import staged_estimates
 from standsurv_cli.models import cao1994
 from standsurv_cli.models.base import TINY, Curve, Model
 from standsurv_cli.simulation.plots import converted, needs
-from standsurv_cli.wording import listing, plural
+from standsurv_cli.wording import plural
 
 FEWEST_PLOTS = 5
 
@@ -68,29 +70,25 @@ class Form:
         if (pairs.start["density"] - pairs.end["density"]).sum() <= 0:
             raise NoFit("There are no deaths between the visits, so there is no mortality to fit.")
         with np.errstate(all="ignore"):
-            estimates = self._estimate(pairs, strict)
+            try:
+                return self._estimate(pairs, strict, self.curve)
+            except Unsettled as failure:
+                published = published_for(self.model, pairs.start)
+                estimate = partial(self._estimate, pairs, strict)
+                return fit_holding(self.curve, published, failure, estimate)
+
+    def _estimate(self, pairs: Pairs, strict: bool, curve: Curve) -> Estimates:
+        leads = []
+        if self.model is cao1994.MODEL:
+            free = [name in curve.parameters for name in self.curve.parameters]
+            leads = [staged_estimates(pairs)[free]]
+        estimates = fit_curve(curve, self.model, pairs, self.by, strict, leads)
         for coefficients in estimates.sets.values():
             if flaw := self.model.flaw(coefficients):
-                raise NoFit(f"The best fit makes no sense as a model: {flaw}. Try another form.")
-        return estimates
-
-    def _estimate(self, pairs: Pairs, strict: bool) -> Estimates:
-        curve = self.curve
-        leads = [staged_estimates(pairs)] if self.model is cao1994.MODEL else []
-        try:
-            return fit_curve(curve, self.model, pairs, self.by, strict, leads)
-        except Unsettled:
-            if not curve.spare:
-                raise
-        starts = [
-            {k: v for k, v in start.items() if k not in curve.spare} for start in curve.starts
-        ]
-        simpler = replace(curve, starts=starts, fixed={**curve.fixed, **curve.spare})
-        estimates = fit_curve(simpler, self.model, pairs, self.by, strict)
-        estimates.compromise = (
-            f"the data cannot tell {listing(curve.spare)} from the other parameters, so it is not "
-            f"fitted but held at the published {listing(f'{v:g}' for v in curve.spare.values())}"
-        )
+                raise Unsettled(
+                    f"The best fit makes no sense as a model: {flaw}. Try another form.",
+                    [name for name in curve.parameters if flaw.startswith(f"{name} ")],
+                )
         return estimates
 
     def with_sets(self, sets: Sets) -> Model:

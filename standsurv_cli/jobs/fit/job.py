@@ -117,6 +117,8 @@ class Fit(Job):
             "covariance": estimates.covariance.tolist(),
             "statistics": {**fitted.statistics, "std_errors": estimates.errors},
             "warnings": fitted.warnings,
+            "held": dict(estimates.held),
+            "pair_marks": fitted.marks,
         }
 
 

@@ -48,7 +48,7 @@ def fit_rust_classes(intake: Intake, model: Model, codes: StatusCodes) -> Fitted
         ranges,
         statistics,
         agreement,
-        [],
+        [estimates.compromise] if estimates.compromise else [],
         plural(moves, "move") + " of trees",
         f"{statistics['rmse']:.4f} in shares",
         "share of trees",

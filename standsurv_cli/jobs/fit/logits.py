@@ -11,11 +11,12 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.jobs.fit.estimates import Estimates, NoFit
+from standsurv_cli.jobs.fit.estimates import Estimates, NoFit, Unsettled
 from standsurv_cli.models import arabatzis1991
 from standsurv_cli.models.base import Coefficients
 from standsurv_cli.wording import listing
 
+_METHOD = "maximum likelihood"
 _SEPARATED = 50  # standard error of a term scaled to unit spread
 
 
@@ -28,46 +29,55 @@ class Outcomes:
 
 
 def fit_logits(data: Mapping[str, Outcomes], published: Coefficients) -> Estimates:
-    """One logit for each origin in `data`, with the terms that `published` gives it."""
-    names, values, blocks, remarks = [], [], [], []
+    """One logit for each origin in `data`, with the terms that `published` gives it.
+
+    One that the trees cannot settle keeps its published values, unless that is so of all moves.
+    """
+    fits, failures = {}, {}
     for origin, outcomes in data.items():
-        ends, counts = arabatzis1991.OUTCOMES[origin], outcomes.counts
-        if origin == "incidence" and not counts[:, -1].any():
-            ends, counts = ends[:-1], counts[:, :-1]
-            remarks.append(
-                "no standing dead at first visits, so --includes-dead cannot use this fit"
-            )
-        for end in np.array(ends)[counts.sum(axis=0) == 0]:
-            what = (
-                f"is {end} at a first visit"
-                if origin == "incidence"
-                else f"went from {origin} to {end}"
-            )
-            raise NoFit(
-                f"No tree {what}, so that share cannot be estimated. More trees are needed."
-            )
-        seen = counts.any(axis=1)
-        wanted = [t for t in arabatzis1991.TERMS if f"{origin}:{ends[1]}:{t}" in published]
-        terms, design = _independent({term: outcomes.terms[term][seen] for term in wanted})
-        if dropped := [term for term in wanted if term not in terms]:
-            remarks.append(
-                f"{origin}: left out {listing(dropped)}, which these plots do not vary in"
-            )
-        estimate, covariance = _maximise(origin, design, counts[seen])
-        names += [f"{origin}:{end}:{term}" for end in ends[1:] for term in terms]
-        values += list(estimate)
-        blocks.append(covariance)
-    sets = {"": dict(zip(names, map(float, values), strict=True))}
+        try:
+            fits[origin] = _fit_origin(origin, outcomes, published)
+        except Unsettled as failure:
+            failures[origin] = failure
+    if fits.keys() <= {"incidence"}:
+        cause = list(failures.values())[-1]
+        raise NoFit(f"No move between rust classes can be fitted: {cause}. More trees are needed.")
+    names = [name for own in fits.values() for name in own.names]
+    values = np.concatenate([own.values for own in fits.values()])
+    held = {name: value for name, value in published.items() if name.split(":")[0] in failures}
     return Estimates(
         names,
-        np.array(values),
-        block_diag(*blocks),
+        values,
+        block_diag(*(own.covariance for own in fits.values())),
         np.inf,
-        "maximum likelihood",
-        sets,
-        "",
-        remarks,
+        _METHOD,
+        {"": dict(zip(names, map(float, values), strict=True)) | held},
+        remarks=[remark for own in fits.values() for remark in own.remarks],
+        compromise="; ".join(
+            f"{failure}, so the {origin} equations are held at the published values"
+            for origin, failure in failures.items()
+        ),
+        held=held,
     )
+
+
+def _fit_origin(origin: str, outcomes: Outcomes, published: Coefficients) -> Estimates:
+    ends, counts, remarks = arabatzis1991.OUTCOMES[origin], outcomes.counts, []
+    if origin == "incidence" and not counts[:, -1].any():
+        ends, counts = ends[:-1], counts[:, :-1]
+        remarks.append("no standing dead at first visits, so --includes-dead cannot use this fit")
+    for end in np.array(ends)[counts.sum(axis=0) == 0]:
+        at_first = origin == "incidence"
+        what = f"is {end} at a first visit" if at_first else f"went from {origin} to {end}"
+        raise Unsettled(f"no tree {what}")
+    seen = counts.any(axis=1)
+    wanted = [t for t in arabatzis1991.TERMS if f"{origin}:{ends[1]}:{t}" in published]
+    terms, design = _independent({term: outcomes.terms[term][seen] for term in wanted})
+    if dropped := [term for term in wanted if term not in terms]:
+        remarks.append(f"{origin}: left out {listing(dropped)}, which these plots do not vary in")
+    values, covariance = _maximise(origin, design, counts[seen])
+    names = [f"{origin}:{end}:{term}" for end in ends[1:] for term in terms]
+    return Estimates(names, values, covariance, np.inf, _METHOD, {}, remarks=remarks)
 
 
 def _independent(columns: Mapping[str, Array]) -> tuple[list[str], Array]:
@@ -112,9 +122,6 @@ def _maximise(origin: str, design: Array, counts: Array) -> tuple[Array, Array]:
         and np.diag(covariance).min() > 0
         and np.diag(covariance).max() < _SEPARATED**2
     ):
-        raise NoFit(
-            f"The logit for {origin} trees did not converge: some outcome is so rare that the "
-            "predictors separate it perfectly. More plots are needed."
-        )
+        raise Unsettled(f"some outcome is too rare to settle the {origin} logit")
     back = np.kron(np.eye(others), scaling)
     return back @ found.x, back @ covariance @ back.T

@@ -16,6 +16,7 @@ from standsurv_cli.jobs.fit.fitted import Fitted, quality
 from standsurv_cli.jobs.fit.forms import Form
 from standsurv_cli.models.base import Model, Schedule
 from standsurv_cli.simulation.coefficient_files import RANGED
+from standsurv_cli.simulation.fitted_plots import marks_text
 from standsurv_cli.simulation.model_inputs import require_inputs
 from standsurv_cli.simulation.plots import converted, run_to
 from standsurv_cli.simulation.systems import with_site_index
@@ -91,6 +92,7 @@ def fit_stands(intake: Intake, model: Model, by: str, floor: float | None, kind:
         plural(len(pairs), "pair") + " of visits",
         f"{rmse:.2f} {unit}",
         unit,
+        marks_text(pairs.start, pairs.end),
     )
 
 
