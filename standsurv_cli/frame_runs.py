@@ -122,7 +122,7 @@ def _run(
     )
     by_name = dict(zip(names, frames, strict=True))
     sources = [replace(frame_source(frame), name=name) for name, frame in by_name.items()]
-    request = Request(job.reads, named=[*overrides.named, *job.named_columns])
+    request = Request(job.reads, named=[*overrides.named, *job.named_columns], overrides=overrides)
     intake = Intake(joined(sources, request), overrides, rejects.append, units)
     tables: list[Table] = []
     try:

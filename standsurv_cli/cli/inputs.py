@@ -57,7 +57,7 @@ class Inputs:
         )
         parts = [*given.pop("sheet"), *given.pop("table")]
         columns = [*self.overrides.named, *job.named_columns]
-        self._request = Request(job.reads, parts, columns, saves_rejects)
+        self._request = Request(job.reads, parts, columns, saves_rejects, self.overrides)
         self._options = ReadOptions(
             self.overrides.recognises,
             self.overrides.is_id,

@@ -57,6 +57,7 @@ def test_every_command_reads_settings(cli, write, name):
         ("years = 4\nsite_index = 50", "--column site_index=site_index_ft", "--years 4"),
         ("years = 4\ncolumn.site_index = 'SI'", "--site-index 70", "--years 4 --site-index 70"),
         ("years = 4\ncolumn.tph = 'stems'", "--column tpa=tpa", "--years 4"),
+        ("years = 4\nwhere = 'age>11'\ngrow.where = []", "", "--years 4"),
         ("years = 9\nthin = '17:300'", "--thin 18:250", "--years 9 --thin 18:250"),
         (
             "years = 9\nprices = 'pulp=9,cns=20,saw=28'",

@@ -52,7 +52,6 @@ def test_blanks_that_go_are_counted(cli, write):
     assert "left out 2 (1 with no slope)" in said
 
 
-@pytest.mark.xfail(reason="until the intake calls Where.sift")
 def test_a_cell_that_cannot_be_compared_is_rejected_unless_its_row_goes_anyway(cli, write):
     plots = write("plot_id,age,tpa,slope\na,9,500,4\nb,9,500,1o\nc,3,500,steep\n")
     ran = cli("hazard", plots, "--years 0 --where slope<20 --where age>5", code=3)

@@ -115,6 +115,8 @@ class Keyed:
 
     def merged(self, earlier: Any, later: Any) -> list[str]:
         new = self.entries(later)
+        if not new:  # an empty list undoes the earlier ones
+            return []
         replaced = {subject for entry in new for subject in self.subjects(entry)}
         return [old for old in self.entries(earlier) if not self.subjects(old) & replaced] + new
 

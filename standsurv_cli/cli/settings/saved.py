@@ -22,7 +22,7 @@ from standsurv_cli.wording import listing
 from standsurv_cli.wording import option as flag_of
 
 _OF_ONE_FILE = (
-    *("column", "plot_key", "visit_key"),
+    *("column", "plot_key", "visit_key", "where", "require"),
     *("sheet", "table", "encoding", "delimiter", "decimal"),
 )
 

@@ -59,9 +59,6 @@ class Where:
         self.seen, self.kept = self.seen + len(rows), self.kept + int(keep.sum())
         return rows.take(np.flatnonzero(keep)), np.flatnonzero(keep)
 
-    def keeps(self, rows: Rows, layout: Layout) -> Array:
-        return np.isin(np.arange(len(rows)), self.sift(rows, layout)[1])
-
     def _verdict(self, rows: Rows, column: TestedColumn, tests: Sequence[str]) -> Compared:
         codes, texts = arrays.distinct(as_text(rows.columns[column.index]))
         if not self.kept:
