@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 from standsurv_cli.cli.exit_codes import explained
+from standsurv_cli.cli.settings.keywords import keyword_of
 from standsurv_cli.fields.vocabulary import YES_NO
 
-FIELD_PREFIX = "field_"
 _OUTPUTS = {"output": "-o", "rejects": "--rejects", "chart": "--chart", "save": "--save"}
 _SAVED = "standsurv.settings"  # its key in the context
 
@@ -20,11 +20,6 @@ class Option(click.Option):
     def __init__(self, *names: Any, section: str = "Options", **settings: Any) -> None:
         super().__init__(*names, **settings)
         self.section = section
-
-
-def keyword_of(parameter: click.Parameter) -> str:
-    """An option's name in Python and in a settings file."""
-    return str(parameter.name).removeprefix(FIELD_PREFIX)
 
 
 class Command(click.Command):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from standsurv_cli.cli.click_classes import FIELD_PREFIX
+from standsurv_cli.cli.settings.keywords import FIELD_PREFIX
 from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.bindings import Overrides
 from standsurv_cli.fields.units import is_unit

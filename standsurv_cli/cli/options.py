@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from standsurv_cli.cli.click_classes import FIELD_PREFIX, Command, Option
+from standsurv_cli.cli.click_classes import Command, Option
+from standsurv_cli.cli.settings.keywords import FIELD_PREFIX
 from standsurv_cli.fields.definitions import PLOT_FIELDS, Field
 from standsurv_cli.wording import option as flag_of
 

@@ -55,7 +55,7 @@ class FittedPlots:
             return cls(own)
 
     def share_of(self, start: Plots, end: Plots, errors: Array) -> float:
-        """About what share of these pairs the fit has seen, given its `errors` on them.
+        """About what share of these plots the fit has seen, given its `errors` on the pairs.
 
         The same count and RMSE give away renamed plots, and files that hold no marks.
         """
@@ -66,5 +66,6 @@ class FittedPlots:
         if not self.marks:
             return 0.0
         own = marks(start, end)
-        sampled = own[own <= max(self.marks)] if len(self.marks) >= MOST_MARKS else own
-        return float(np.isin(sampled, self.marks).mean()) if len(sampled) else 0.0
+        sampled = own <= (max(self.marks) if len(self.marks) >= MOST_MARKS else math.inf)
+        seen, tried = (np.unique(start["plot"][m]) for m in (np.isin(own, self.marks), sampled))
+        return len(seen) / max(len(tried), 1)

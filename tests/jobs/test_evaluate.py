@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -190,10 +192,44 @@ def test_a_further_model_is_scored_on_its_own_species_and_moves_no_other(cli, wr
     assert "left out gonzalez2012: it cannot project 20 pairs" in ran.err
 
 
-def test_height_gives_a_site_index_only_to_a_named_or_further_model():
-    frame = frail_plots(20, [10, 13], 1, 0.5)
-    grown = ((1 - np.exp(-0.014452 * frame.age)) / 0.30323) ** 0.8216  # Harrison & Borders
-    by_height = frame.assign(height_ft=frame.site_index_ft * grown).drop(columns="site_index_ft")
-    assert {"baldwin1987", "pmrc1996"} & set(standsurv.evaluate(by_height).model) == {"baldwin1987"}
-    given, derived = (standsurv.evaluate(f, model="pmrc1996").rmse[0] for f in (frame, by_height))
-    assert derived == approx(given)
+def sample_visits():
+    return pd.read_csv(SAMPLES / "visits.csv")
+
+
+def test_heights_feed_the_models_that_need_a_site_index(cli, write):
+    visits = sample_visits()
+    # Harrison & Borders' height curve, so that the heights say what the site index did.
+    curve = ((1 - np.exp(-0.014452 * visits.age)) / 0.30323) ** 0.8216
+    by_height = visits.assign(height_ft=visits.site_index_ft * curve).drop(columns="site_index_ft")
+    ran = cli("evaluate", write(by_height))
+    assert "pmrc1996" not in ran.err
+    expected = standsurv.evaluate(visits).set_index("model").rmse
+    for name in ("pmrc1996", "adams1996-site"):
+        assert ran.table.set_index("model").rmse[name] == approx(expected[name], abs=0.01)
+    assert standsurv.evaluate(by_height, model="pmrc1996").rmse[0] == approx(expected["pmrc1996"])
+
+
+@pytest.mark.parametrize(
+    ("scored_on", "options", "says"),
+    [
+        (lambda v: v[v.plot_id < "P16"], "--pairs all --units metric", "fitted to these same"),
+        (lambda v: v[v.plot_id < "P16"], "--units metric", "fitted to these same plots"),
+        (lambda v: v[v.plot_id < "P16"].assign(plot_id="x" + v.plot_id), "", "to these same"),
+        (lambda v: v[v.plot_id < "P05"], "", "fitted to these same plots"),
+        (lambda v: v, "", "fitted to some of these same plots"),
+        (lambda v: v[v.plot_id >= "P16"], "", ""),
+    ],
+)
+def test_a_fit_that_is_ranked_on_its_own_plots_is_called_out(cli, write, scored_on, options, says):
+    visits = sample_visits()
+    cli("fit", write(visits[visits.plot_id < "P16"]), "--model weibull -o l.json")
+    said = cli("evaluate", write(scored_on(visits)), "--coefficients l.json", options).err
+    assert says in said
+    assert ("flatters" in said) == bool(says)
+
+
+def test_a_file_from_before_the_checksums_is_known_by_its_errors(cli, write):
+    stored = standsurv.fit(sample_visits(), model="weibull").attrs["coefficients"]
+    del stored["pair_marks"]
+    old = write(json.dumps(stored), "old.json")
+    assert "flatters" in cli("evaluate", SAMPLES / "visits.csv", "--coefficients", old).err

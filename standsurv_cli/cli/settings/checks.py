@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 import click
 
-from standsurv_cli.cli.click_classes import keyword_of
 from standsurv_cli.cli.settings.forms import KEYED, WrongForm, as_typed, shown
+from standsurv_cli.cli.settings.keywords import keyword_of
 from standsurv_cli.cli.settings.toml_file import Place, TomlFile
 from standsurv_cli.errors import UsageError
 from standsurv_cli.wording import listing, shortened

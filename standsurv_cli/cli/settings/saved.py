@@ -10,9 +10,9 @@ from typing import Any
 
 import click
 
-from standsurv_cli.cli.click_classes import keyword_of
 from standsurv_cli.cli.settings.checks import Options, check, options_of, typed_value
 from standsurv_cli.cli.settings.forms import WrongForm, field_of
+from standsurv_cli.cli.settings.keywords import keyword_of
 from standsurv_cli.cli.settings.precedence import overlaid
 from standsurv_cli.cli.settings.toml_file import Place, TomlFile
 from standsurv_cli.errors import UsageError

@@ -10,8 +10,6 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from standsurv_cli.errors import UsageError
 from standsurv_cli.tables import cell_text
 
@@ -62,5 +60,5 @@ def several(value: Any) -> list[Any]:
     """One value or many, for an option that the command line repeats."""
     if value is None:
         return []
-    many = isinstance(value, list | tuple | set) or np.ndim(value) > 0
+    many = isinstance(value, list | tuple | set) or getattr(value, "ndim", 0) == 1
     return list(value) if many else [value]

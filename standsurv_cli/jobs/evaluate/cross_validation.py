@@ -2,16 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.visits import Pairs
 from standsurv_cli.jobs.evaluate.scores import Predictions
+from standsurv_cli.jobs.fit.estimates import NoFit
 from standsurv_cli.jobs.fit.forms import Form
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models import MODELS
+from standsurv_cli.models.base import Model, Schedule
 from standsurv_cli.simulation.plots import Plots, run_to
+from standsurv_cli.wording import plural
+
+
+def refit_all(
+    intake: Intake, forms: Mapping[str, tuple[Model, Pairs]], common: Array, rounds: int, seed: int
+) -> tuple[dict[str, Predictions], dict[str, Array]]:
+    """By name, each form's predictions for the `common` pairs, and the RMSE of its rounds."""
+    done, scored, spans = count(), {}, {}
+
+    def tick() -> None:
+        intake.on_progress("cross-validating", next(done) / (rounds * len(forms)))
+
+    for name, (model, pairs) in forms.items():
+        try:
+            held_out, span = cross_validate(_form(model, pairs), pairs, rounds, seed, tick)
+        except NoFit as error:
+            intake.say(f"no {name}: {str(error).rstrip('.')}")
+            continue
+        mostly_ran = 2 * len(span) >= rounds
+        if failed := rounds - len(span):
+            fate = "they are left out" if mostly_ran else "it is not scored"
+            intake.say(f"{name} failed in {failed:,} of {plural(rounds, 'round')}; {fate}")
+        if not mostly_ran:
+            continue
+        if np.isnan(held_out.values).any():
+            intake.say(
+                "some plots were never held out, so refitted rows have a lower n; add rounds"
+            )
+        spread = np.full((3, len(common)), np.nan)
+        spread[:, common] = held_out.values, held_out.absolute, held_out.squared
+        scored[name], spans[name] = Predictions(*spread), span
+    return scored, spans
+
+
+def _form(model: Model, pairs: Pairs) -> Form:
+    groups = pairs.start[model.by].present() if model.by else []
+    floors = [b["floor"] for b in model.coefficients.values() if "floor" in b]
+    by = model.by if len(groups) > 1 and "" not in groups else ""
+    return Form(MODELS[model.form or model.name], by, *floors[:1])
 
 
 def splits(pairs: Pairs, rounds: int, seed: int) -> Iterator[Array]:

@@ -14,7 +14,7 @@ from standsurv_cli.fields.quantities import Quantities, require
 from standsurv_cli.fields.units import squeezed
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.visits import Pairs
-from standsurv_cli.jobs.evaluate.scores import Predictions, score
+from standsurv_cli.jobs.evaluate.scores import Scored, score
 from standsurv_cli.models import cao1994
 from standsurv_cli.tables import Column, Table, as_groups, free_name, group_codes, measure, share
 from standsurv_cli.wording import listing
@@ -57,16 +57,9 @@ def _groups(name: str, pairs: Pairs) -> tuple[Column, Array]:
     return Column(Labels(codes, (*cao1994.STOCKING, ""))), codes
 
 
-def score_table(
-    intake: Intake,
-    by: Sequence[str],
-    pairs: Pairs,
-    rows: Array,
-    scored: dict[str, Predictions],
-    spans: dict[str, Array] | None,
-) -> Table:
-    """The scores on the pairs at `rows`. `spans` holds the RMSE of each cross-validation round."""
-    observed = pairs.end["density"]
+def score_table(intake: Intake, by: Sequence[str], result: Scored) -> Table:
+    pairs, rows, observed = result.pairs, result.rows, result.observed
+    scored, spans = result.predictions, result.spans
     groups = {name: _groups(name, pairs) for name in by}
     keys = [np.zeros(len(pairs), np.int8), *(order for _, order in groups.values())]
     ordered = rows[np.lexsort([key[rows] for key in reversed(keys)])]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import fdtrc, stdtrit
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.inventory.visits import Pairs
 from standsurv_cli.results.fit_index import fit_index
 
 TRIM = 0.1  # from each end
@@ -18,7 +20,7 @@ _SHAPIRO_UP_TO = 5000
 class Predictions:
     """For each pair of visits. Under cross-validation, each is a mean over the rounds."""
 
-    density: Array
+    values: Array
     absolute: Array  # error
     squared: Array
     covered: Array | None = None  # by the interval
@@ -28,11 +30,24 @@ class Predictions:
         return cls(predicted, np.abs(predicted - observed), (predicted - observed) ** 2, covered)
 
 
+@dataclass(frozen=True)
+class Scored:
+    """Each model's predictions of one quantity, to be compared on the pairs at `rows`."""
+
+    dimension: str
+    pairs: Pairs
+    observed: Array
+    rows: Array
+    predictions: Mapping[str, Predictions]
+    spans: Mapping[str, Array] | None = None  # the RMSE of each round of cross-validation
+    seen: Mapping[str, float] = field(default_factory=dict)  # by fit, the share it was fitted to
+
+
 def score(predictions: Predictions, observed: Array, rows: Array) -> dict[str, float]:
-    rows = rows[~np.isnan(predictions.density[rows])]
+    rows = rows[~np.isnan(predictions.values[rows])]
     if not len(rows):
         return {"n": 0}
-    predicted, observed = predictions.density[rows], observed[rows]
+    predicted, observed = predictions.values[rows], observed[rows]
     mean_square = float(predictions.squared[rows].mean())
     alive = observed > 0
     percent, low, high, trimmed = percent_bias(100 * (predicted[alive] / observed[alive] - 1))
