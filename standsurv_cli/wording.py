@@ -7,6 +7,63 @@ from collections.abc import Iterable
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
+class Remark(str):
+    """A remark, or a note's meaning, that says how loudly it is to be told.
+
+    It is its full text, which --verbose prints. Plain text counts as a warning, so that nothing
+    is hidden by oversight.
+    """
+
+    kind = "warning"
+    brief = ""
+
+
+def _remark(kind: str, brief: str, full: str) -> Remark:
+    remark = Remark(full or brief)
+    remark.kind, remark.brief = kind, brief
+    return remark
+
+
+def warning(brief: str, full: str = "") -> Remark:
+    """What may change a number. It comes first, on a line of its own."""
+    return _remark("warning", brief, full)
+
+
+def assumed(brief: str, full: str = "") -> Remark:
+    """A default or a guess. A few words of it go on the one line of what was assumed."""
+    return _remark("assumed", brief, full)
+
+
+def caveat(brief: str, full: str = "") -> Remark:
+    """A usual limit of the method. A few words of it go on the one line of caveats."""
+    return _remark("caveat", brief, full)
+
+
+def stated(fact: str) -> Remark:
+    """What the input was found to be, for the user to check at a glance."""
+    return _remark("stated", fact, fact)
+
+
+def routine(full: str) -> Remark:
+    """What cannot change a number, and so waits for --verbose."""
+    return _remark("routine", full, full)
+
+
+def money(amount: float, currency: str, decimals: int = 0) -> str:
+    """As in -$1,200. A currency that is spelled in letters is set off by a space."""
+    digits = f"{abs(amount):,.{decimals}f}"
+    minus = "-" * (round(amount, decimals) < 0)
+    return f"{minus}{currency}{' ' * currency[-1:].isalpha()}{digits}"
+
+
+def per_area(system: str) -> str:
+    return "an acre" if system == "us" else "a hectare"
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -15,6 +15,7 @@ def on_terminal(line, folder, **environment):
     pty = pytest.importorskip("pty", exc_type=ImportError)
     controller, terminal = pty.openpty()
     usual = {"PATH": f"{BIN}:{os.defpath}", "TERM": "dumb", "COLUMNS": "80", "LANG": "C.UTF-8"}
+    usual["PYTHONPATH"] = str(Path(__file__).parents[1])  # this checkout, whatever is installed
     child = subprocess.Popen(
         line, shell=True, cwd=folder, stdout=terminal, stderr=terminal, env=usual | environment
     )

@@ -18,6 +18,8 @@ from standsurv_cli.simulation.coefficient_files import as_json
 class FitRun(Run):
     def _format(self, chosen: str | None) -> str:
         extension = os.path.splitext(self.path)[1].lower()
+        if extension in (".html", ".htm") or chosen == "html":
+            return super()._format(chosen)
         if extension in EXTENSIONS.keys() - {"", ".json", ".txt"}:
             raise UsageError(
                 f"-o: a coefficient file is JSON, so end its name in .json, not {extension}."
@@ -28,9 +30,9 @@ class FitRun(Run):
         return self._table_view()
 
     def _finish(self, writer: Any, report: Report, intake: Intake, output: Output) -> None:
-        if self.path == "-" and self.format == "table":
-            intake.say("nothing was saved; -o FILE.json writes the coefficient file")
-            self._show(writer, report, intake, output)
+        if self.format == "html" or (self.path == "-" and self.format == "table"):
+            super()._finish(writer, report, intake, output)
+            intake.say("nothing was saved for later runs; -o FILE.json writes the coefficient file")
         else:
             output.file.write(as_json(report.document))
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from standsurv_cli.cli.allocator import keep_freed_memory
 from standsurv_cli.cli.inputs import Inputs
 from standsurv_cli.cli.rejects_file import RejectsFile
+from standsurv_cli.display.first_rows import FILE_ROWS, PAGE_ROWS, SCREEN_ROWS, FirstRows
 from standsurv_cli.display.messages import Messages
+from standsurv_cli.display.notices import in_brief, in_full, notices
 from standsurv_cli.display.progress import Progress
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.files.writing.outputs import Output, check_distinct
@@ -22,7 +24,11 @@ from standsurv_cli.tables import Source, Table
 from standsurv_cli.threads import thread_mapper
 from standsurv_cli.wording import plural
 
+if TYPE_CHECKING:
+    from standsurv_cli.display.answer import Answer
+
 CHART_FORMATS = ("png", "svg", "pdf")
+FOR_PEOPLE = ("table", "html")
 
 
 class Run:
@@ -32,6 +38,9 @@ class Run:
         self.chart, self.rejects = given.pop("chart", None), given.pop("rejects")
         self.strict, self.decimals = given.pop("strict"), given.pop("decimals", None)
         self.units, self.quiet = given.pop("units", None), given.pop("quiet")
+        self.verbose, self.title = given.pop("verbose", False), given.pop("title", None)
+        currency = given.pop("currency", None)
+        self.currency = Wanted.currency if currency is None else currency
         self.format = self._format(given.pop("format"))
         self.rejects_format = self.rejects and format_of(self.rejects, "--rejects")
         if given.pop("bom", False):
@@ -47,8 +56,9 @@ class Run:
             [*self.inputs.paths, *_model_files(given)],
             {asker: path for asker, path in outputs.items() if path},
         )
+        self._checks_shown = False  # below a table on standard output
         self.messages = Messages(self.quiet, self.rejects)
-        rows_on_screen = self.format != "table" and self.path == "-" and os.isatty(1)
+        rows_on_screen = self.format not in FOR_PEOPLE and self.path == "-" and os.isatty(1)
         self.progress = Progress(self.quiet or rows_on_screen)
 
     def go(self) -> int:
@@ -70,7 +80,7 @@ class Run:
                         writer.write(encoded)
 
             with self._saving(rejects, intake), progress:
-                report = self.job.run(intake, write, Wanted(self.format == "table", bool(chart)))
+                report = self.job.run(intake, write, self._wanted())
                 if self.strict and intake.rejected:
                     raise StandsurvError(
                         f"{plural(intake.rejected, 'row')} rejected under --strict, so there is "
@@ -81,7 +91,8 @@ class Run:
                     from standsurv_cli.display.charts import draw
 
                     with chart.explained():
-                        draw(report.chart, chart.file, self.chart.lower().rpartition(".")[2])
+                        kind = self.chart.lower().rpartition(".")[2]
+                        draw(report.chart, chart.file, kind, self.currency)
                 with output.explained():
                     self._finish(writer, report, intake, output)
                 for destination in filter(None, [output, chart]):
@@ -89,13 +100,27 @@ class Run:
             for destination in filter(None, [output, chart]):
                 destination.commit()
         self._after_commit(writer, report, intake)
-        self.messages.close(intake)
+        self.messages.close(intake, self._last_words(writer, report, intake))
         return intake.rejected
+
+    def _wanted(self) -> Wanted:
+        page = self.format == "html"
+        return Wanted(self.format in FOR_PEOPLE, page or bool(self.chart), page, self.currency)
+
+    def _last_words(self, writer: Any, report: Report, intake: Intake) -> list[str]:
+        """The remarks and notes, for standard error."""
+        rows = writer.whole if isinstance(writer, FirstRows) else None
+        said = notices(intake, report.noun, rows)
+        if self.verbose:
+            return in_full(said)
+        if self._checks_shown and _streams_meet():
+            said = [notice for notice in said if not notice.is_check]
+        return in_brief(said, with_codes=self.format not in FOR_PEOPLE)
 
     def _format(self, chosen: str | None) -> str:
         if self.path != "-":
             return chosen or format_of(self.path, "-o")
-        if chosen in ("parquet", "xlsx") and os.isatty(1):
+        if chosen in ("parquet", "xlsx", "html") and os.isatty(1):
             raise UsageError(f"{chosen} is not for a terminal. Name a file with -o.")
         return chosen or ("table" if os.isatty(1) else "csv")
 
@@ -127,18 +152,20 @@ class Run:
     def _writer(self, output: Output, stack: ExitStack) -> Any:
         if self.format == "table":
             return self._table_view()
+        if self.format == "html":
+            return FirstRows(PAGE_ROWS)
         writer = WRITERS[self.format](output.file, self.decimals)
         stack.callback(writer.discard)
         return writer
 
     def _table_view(self) -> Any:
-        from standsurv_cli.display.tables import TableView
-
-        return TableView(self.decimals, whole=self.path != "-")
+        return FirstRows(SCREEN_ROWS if self.path == "-" else FILE_ROWS)
 
     def _finish(self, writer: Any, report: Report, intake: Intake, output: Output) -> None:
         if self.format == "table":
             self._show(writer, report, intake, output)
+        elif self.format == "html":
+            self._write_page(writer, report, intake, output)
         else:
             writer.finish(lambda share: self.progress.update("Writing", share))
             self.progress.clear()
@@ -147,12 +174,30 @@ class Run:
         """Anything more to show, once the files are in place."""
 
     def _show(
-        self, table: Any, report: Report, intake: Intake, output: Output | None = None
+        self, rows: Any, report: Report, intake: Intake, output: Output | None = None
     ) -> None:
+        from standsurv_cli.display.tables import result_view
         from standsurv_cli.display.terminal import show
 
-        view = table.view(intake.system, [] if self.quiet else report.overview, self.job.headings)
-        show(view, output.file if output else None, terminal=output is None or self.path == "-")
+        on_standard_output = output is None or self.path == "-"
+        if isinstance(rows, FirstRows):
+            view = result_view(self._answer(rows, report, intake), with_sentences=not self.quiet)
+            self._checks_shown = on_standard_output
+        else:
+            view = rows.view()
+        show(view, output.file if output else None, terminal=on_standard_output)
+
+    def _write_page(self, rows: FirstRows, report: Report, intake: Intake, output: Output) -> None:
+        from standsurv_cli.display.page import page
+
+        with self.progress.waiting("Drawing"):
+            text = page(self._answer(rows, report, intake), self.title)
+        output.file.write(text.encode(errors="replace"))
+
+    def _answer(self, rows: FirstRows, report: Report, intake: Intake) -> Answer:
+        from standsurv_cli.display.answer import Answer
+
+        return Answer(self.job, report, intake, rows, self.currency, self.decimals)
 
     @contextmanager
     def _saving(self, rejects: RejectsFile, intake: Intake) -> Iterator[None]:
@@ -160,11 +205,20 @@ class Run:
         try:
             yield
         except StandsurvError:
-            self.messages.close(intake, failed=True)
+            remarks = [notice for notice in notices(intake) if not notice.code]
+            self.messages.close(intake, in_full(remarks), failed=True)  # any may be the cause
             if intake.all_read and intake.rejected:
                 rejects.commit()
             raise
         rejects.commit()
+
+
+def _streams_meet() -> bool:
+    """Whether standard output and standard error go to one place, such as a terminal."""
+    try:
+        return os.path.sameopenfile(1, 2)
+    except OSError:
+        return False
 
 
 def _model_files(given: dict[str, Any]) -> list[str]:

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import math
+import re
 import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
 from standsurv_cli.results.chart_data import Chart, Panel, Series
-from standsurv_cli.wording import printable
+from standsurv_cli.wording import money, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+Legend = dict[str, Any]  # what was drawn, by its label
 
 # Okabe and Ito's palette for colour-blind readers, with grey for their yellow.
 _PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#777777", "#000000")
@@ -33,38 +39,71 @@ _STYLE: Any = {
     "grid.color": "#E4E4E4",
     "legend.frameon": False,
 }
+_WINDOW_EDGE = 0.25  # so that a window of one age has a width
+_SVG_METADATA = ("Creator", "Date", "Format", "Type")
 _NO_DATE = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def draw(chart: Chart, file: IO[bytes], kind: str) -> None:
+def draw(chart: Chart, file: IO[bytes], kind: str, currency: str = "$") -> None:
+    with _styled():
+        width = 8 if _across(chart) == 1 else 10
+        figure, legend = _figure(chart, currency, width, 2, 3.2 if _across(chart) < 3 else 2.6)
+        figure.suptitle(printable(chart.title), fontweight="bold")
+        caption = textwrap.fill(printable(chart.caption), 14 * width)
+        figure.supxlabel(caption, fontsize="small", color="#555555")
+        _legend(figure, legend, "outside right center", 1)
+        figure.savefig(file, format=kind, dpi=130, metadata=_NO_DATE[kind])
+
+
+def inline_svg(chart: Chart, currency: str, salt: str) -> str:
+    """As an element of a letter-sized page, which gives it its title and caption.
+
+    Charts on one page each need a `salt` of their own, to keep their ids apart.
+    """
+    text = io.StringIO()
+    with _styled({"font.size": 9, "svg.hashsalt": salt}):
+        figure, legend = _figure(chart, currency, 7.2, 1.1, 1.9)
+        _legend(figure, legend, "outside upper center", 4)
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(_SVG_METADATA))
+    opening, rest = text.getvalue().partition("<svg ")[2].split(">", 1)
+    (view_box,) = re.findall(r'viewBox="[^"]*"', opening)
+    return f"<svg {view_box}>" + re.sub(r'<g id="[^"]*"', "<g", rest)
+
+
+@contextmanager
+def _styled(*more: Any) -> Iterator[None]:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it warns when it has no home folder
     from matplotlib import style
 
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
+    with style.context(["default", _STYLE, *more]), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # such as a letter that the font lacks
-        _figure(chart).savefig(file, format=kind, dpi=130, metadata=_NO_DATE[kind])
+        yield
 
 
-def _figure(chart: Chart) -> Figure:
+def _across(chart: Chart) -> int:
+    count = len(chart.panels)
+    return chart.across or (1 if chart.stacked else 2 if count == 4 else min(count, 3))
+
+
+def _figure(
+    chart: Chart, currency: str, width: float, margin: float, row: float
+) -> tuple[Figure, Legend]:
+    """Sizes are in inches: its height is the `margin`, and so much for each `row` of panels."""
     from matplotlib.figure import Figure
 
-    count = len(chart.panels)
-    across = chart.across or (1 if chart.stacked else 2 if count == 4 else min(count, 3))
+    count, across = len(chart.panels), _across(chart)
     down = math.ceil(count / across)
-    width = 8 if across == 1 else 10
-    figure = Figure(
-        (width, 2 + 3.2 * down if across < 3 else 1.6 + 2.7 * down), layout="constrained"
-    )
+    figure = Figure((width, margin + row * down), layout="constrained")
     shared: Any = "row" if chart.across else not chart.stacked
     grid = figure.subplots(down, across, squeeze=False, sharex=True, sharey=shared).ravel()
-    legend: dict[str, Any] = {}
+    legend: Legend = {}
     for at, (axes, panel) in enumerate(zip(grid, chart.panels, strict=False)):
-        legend |= _panel(axes, panel)
+        legend |= _panel(axes, panel, currency)
         if at + across >= count:
-            axes.set_xlabel(panel.x_label)
+            axes.set_xlabel(printable(panel.x_label))
             axes.tick_params(labelbottom=True)
         if at % across == 0:
-            axes.set_ylabel(panel.y_label)
+            axes.set_ylabel(printable(panel.y_label))
     for axes in grid[count:]:
         axes.remove()
     for axes, panel in zip(grid, chart.panels, strict=False):  # once shared axes have all data
@@ -73,19 +112,16 @@ def _figure(chart: Chart) -> Figure:
             axes.set(xlim=(min(ends), max(ends)), ylim=(min(ends), max(ends)))
         elif panel.from_zero and not panel.log:
             axes.set_ylim(bottom=0)
-    figure.suptitle(printable(chart.title), fontweight="bold")
+    return figure, legend
+
+
+def _legend(figure: Figure, legend: Legend, place: Any, columns: int) -> None:
     if legend:
-        figure.legend(
-            legend.values(),
-            [printable(label).lstrip("_") for label in legend],
-            loc="outside right center",
-        )
-    figure.supxlabel(textwrap.fill(chart.caption, 14 * width), fontsize="small", color="#555555")
-    return figure
+        labels = [printable(label).lstrip("_") for label in legend]
+        figure.legend(legend.values(), labels, loc=place, ncols=columns)
 
 
-def _panel(axes: Axes, panel: Panel) -> dict[str, Any]:
-    """Returns what goes in the legend."""
+def _panel(axes: Axes, panel: Panel, currency: str) -> Legend:
     from matplotlib import ticker
 
     axes.set_title(printable(panel.title))
@@ -98,11 +134,20 @@ def _panel(axes: Axes, panel: Panel) -> dict[str, Any]:
             axis.set_minor_locator(ticker.NullLocator())
     elif not panel.diagonal:
         axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    if panel.money:
+        axes.yaxis.set_major_formatter(lambda y, _: money(y, printable(currency), 2 * (y % 1 > 0)))
+    elif not panel.log:
+        axes.yaxis.set_major_formatter(lambda y, _: f"{round(y, 9) + 0:,.10g}")
+    if any(series.kind == "bars" for series in panel.series):
+        axes.grid(False, axis="x")
     legend = {s.label: _series(axes, s) for s in panel.series if s.kind != "limit"}
+    for window in panel.windows:
+        ends = window.first - _WINDOW_EDGE, window.last + _WINDOW_EDGE
+        legend[window.label] = axes.axvspan(*ends, color=_PALETTE[2], alpha=0.15, linewidth=0)
     for mark in panel.marks:
         axes.axvline(mark.x, color="#777777", linewidth=0.8, linestyle=":")
         axes.annotate(
-            mark.label,
+            printable(mark.label),
             (mark.x, 0.98),
             (2, 0),
             xycoords=axes.get_xaxis_transform(),
@@ -136,6 +181,12 @@ def _panel(axes: Axes, panel: Panel) -> dict[str, Any]:
 def _series(axes: Axes, series: Series) -> Any:
     colour = _INK if series.colour < 0 else _PALETTE[series.colour % len(_PALETTE)]
     x, y, steps = series.x, series.y, series.kind == "steps"
+    if series.kind == "bars" and series.low is not None:
+        apart = np.diff(np.unique(x)).min() if len(np.unique(x)) > 1 else 1
+        filled = y > series.low
+        return axes.bar(
+            x[filled], (y - series.low)[filled], 0.85 * apart, series.low[filled], color=colour
+        )
     if series.kind == "area" and series.low is not None:
         if np.count_nonzero(~np.isnan(y)) == 1:  # one age has no width to fill
             return axes.bar(x, y - series.low, 0.8, series.low, color=colour)

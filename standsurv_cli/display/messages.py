@@ -1,4 +1,4 @@
-"""What goes to standard error: rejected rows, remarks, and the meaning of each note."""
+"""What goes to standard error: rejected rows, remarks and notes."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import shutil
 import sys
 import textwrap
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -52,11 +53,10 @@ class Messages:
             say(message)
         self._causes += rejects.causes
 
-    def close(self, intake: Intake, failed: bool = False) -> None:
-        for remark in [] if self.quiet else intake.remarks():
-            say(f"Note: {remark}.")
-        for code, count in [] if self.quiet or failed else intake.notes.most_common():
-            say(f"{code} ({plural(count, 'plot')}): {intake.meanings[code]}.")
+    def close(self, intake: Intake, lines: Iterable[str], failed: bool = False) -> None:
+        """Say the `lines` of remarks and notes, and then sum up the rejected rows."""
+        for line in [] if self.quiet else lines:
+            say(line)
         if not intake.rejected or (failed and intake.read == 1):
             return
         more = intake.rejected > SHOWN_REJECTS

@@ -13,6 +13,12 @@ from standsurv_cli.results.sample import SAMPLE_SIZE, sampled
 AGE = "Age (years)"
 MOST_LINES = 8
 MOST_PANELS = 6
+PRODUCT_LOOKS = {  # a label and a colour, from the bottom of a stack to its top
+    "pulp": ("Pulpwood", 5),
+    "chip_n_saw": ("Chip-n-saw", 3),
+    "saw": ("Sawtimber", 2),
+}
+GREY = 6
 _BAND = (0.1, 0.5, 0.9)
 
 
@@ -22,7 +28,7 @@ class Series:
     x: Array
     y: Array
     colour: int  # a place in the palette; -1 is the colour of text
-    kind: str = "line"  # or "points", "steps", "limit", or "area": filled up from `low`
+    kind: str = "line"  # or "points", "steps", "limit", or "area" or "bars", up from `low`
     low: Array | None = None
     high: Array | None = None
     beyond: Array | None = None  # points outside the model's ages
@@ -45,6 +51,15 @@ class Mark:
 
 
 @dataclass(frozen=True)
+class Window:
+    """A shaded range of x."""
+
+    first: float
+    last: float
+    label: str
+
+
+@dataclass(frozen=True)
 class Panel:
     x_label: str
     y_label: str
@@ -55,6 +70,8 @@ class Panel:
     diagonal: bool = False
     zones: Sequence[Zone] = ()
     marks: Sequence[Mark] = ()
+    windows: Sequence[Window] = ()
+    money: bool = False  # the y axis takes the currency's sign
 
 
 @dataclass(frozen=True)
@@ -64,6 +81,17 @@ class Chart:
     caption: str = ""
     stacked: bool = False  # one above the other, on one x axis
     across: int = 0  # panels in a row, where each row has a y axis of its own
+
+
+def stacked_bars(x: Array, layers: Mapping[tuple[str, int], Array]) -> list[Series]:
+    """`layers` holds heights by label and colour, from the bottom up. Empty ones are left out."""
+    floor, stack = np.zeros(len(x)), []
+    for (label, colour), heights in layers.items():
+        top = floor + np.nan_to_num(heights)
+        if (top > floor).any():
+            stack.append(Series(label, x, top, colour, "bars", low=floor))
+        floor = top
+    return stack[::-1]  # so that the legend reads as the stack does
 
 
 def agreement(title: str, unit: str, results: Mapping[str, tuple[Array, Array]]) -> Chart:

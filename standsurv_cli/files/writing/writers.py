@@ -34,12 +34,16 @@ EXTENSIONS = {
 
 
 def format_of(path: str, asker: str) -> str:
+    """The format that a file's name asks for. Only the result itself, -o, can be a report."""
     extension = os.path.splitext(path.lower().removesuffix(".gz"))[1]
+    if asker == "-o" and extension in (".html", ".htm"):
+        return "html"
     if extension in EXTENSIONS or (os.path.exists(path) and not os.path.isfile(path)):
         return EXTENSIONS.get(extension, "csv")
+    more = ", in .html for a report, or pass --format" * (asker == "-o")
     raise UsageError(
         f"{asker}: standsurv writes no {extension} files. End the name in .csv, .tsv, .json, "
-        f".jsonl, .parquet or .xlsx{', or pass --format' if asker == '-o' else ''}."
+        f".jsonl, .parquet or .xlsx{more}."
     )
 
 

@@ -1,0 +1,129 @@
+"""A finished run, with its columns chosen and spelled out for a terminal or a page."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from functools import cached_property
+
+import numpy as np
+
+from standsurv_cli.display.first_rows import FirstRows
+from standsurv_cli.display.headings import Style, us_name
+from standsurv_cli.display.notices import Notice, notices, row_notes
+from standsurv_cli.inventory.intake import Intake
+from standsurv_cli.results.report import Exhibit, Heading, Job, Report
+from standsurv_cli.tables import Column, Table, row_count, take_rows
+
+_NEVER_SHOWN = ("stand_table", "notes")  # notes are told in words
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A column, as text."""
+
+    name: str  # in US units
+    heading: Heading
+    unit: str
+    cells: Sequence[str]
+    numeric: bool
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table, as text."""
+
+    columns: Sequence[Shown]
+    spare: Sequence[str]  # the columns that give way, in turn
+    checks: Sequence[Sequence[Notice]]  # for each row, the warnings that not every row has
+    more_rows: int
+    title: str = ""
+    caption: str = ""
+    has_total: bool = False
+
+    def __len__(self) -> int:
+        return len(self.checks)
+
+    def narrowed(self, fits: Callable[[Sequence[Shown]], bool]) -> Grid:
+        """Without the settings that never differ, nor more spare columns than fit."""
+        columns = [c for c in self.columns if not c.heading.setting or self._differs(c)]
+        columns = columns or list(self.columns)
+        for name in self.spare:
+            if not fits(columns):
+                columns = [column for column in columns if column.name != name]
+        return replace(self, columns=columns)
+
+    def _differs(self, column: Shown) -> bool:
+        """Rows that were left off may differ, and so a long result keeps its species."""
+        rows = column.cells[: len(self) - self.has_total]
+        return len(set(rows)) > 1 or (self.more_rows > 0 and column.name == "species")
+
+
+@dataclass(frozen=True)
+class Answer:
+    job: Job
+    report: Report
+    intake: Intake
+    rows: FirstRows
+    currency: str
+    decimals: int | None
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        return notices(self.intake, self.report.noun, self.rows.whole)
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The main table."""
+        if self.report.table:
+            return self.exhibit(self.report.table)
+        table = self.rows.table
+        return self._grid(table, self._chosen(table), self.rows.count - row_count(table))
+
+    def exhibit(self, exhibit: Exhibit) -> Grid:
+        count = row_count(exhibit.table)
+        kept = np.arange(min(count - exhibit.has_total, self.rows.most))
+        kept = np.append(kept, count - 1) if exhibit.has_total else kept
+        table, more = take_rows(exhibit.table, kept), count - len(kept) + exhibit.more_rows
+        grid = self._grid(table, list(table), more)
+        return replace(
+            grid, title=exhibit.title, caption=exhibit.caption, has_total=exhibit.has_total
+        )
+
+    @cached_property
+    def _style(self) -> Style:
+        return Style(self.intake.system, self.job.headings, self.currency, self.decimals)
+
+    def _is_named(self, name: str, column: Column) -> bool:
+        """Whether the user asked for the column, with --by or --keep."""
+        named = {each.lower() for each in self.job.named_columns}
+        return column.kept or bool({name.lower(), name.lower().removeprefix("input_")} & named)
+
+    def _chosen(self, table: Table) -> list[str]:
+        """The groups, then the job's choice, then the columns that the user kept."""
+        named = [name for name, column in table.items() if self._is_named(name, column)]
+        groups = [name for at, name in enumerate(table) if name in named[at : at + 1]]
+        own = [n for pattern in self.job.shown for n in table if fnmatchcase(us_name(n), pattern)]
+        return list(dict.fromkeys([*groups, *own, *named]))
+
+    def _grid(self, table: Table, names: Sequence[str], more_rows: int) -> Grid:
+        grouped_by_notes = "notes" in self.job.named_columns
+        names = [n for n in names if n not in _NEVER_SHOWN or (n == "notes" and grouped_by_notes)]
+        columns = [self._shown(name, table[name]) for name in names]
+        columns = [column for at, column in enumerate(columns) if not at or any(column.cells)]
+        spare = [name for name in self.job.spare if name not in self.job.named_columns]
+        return Grid(columns, spare, self._checks(table), more_rows)
+
+    def _shown(self, name: str, column: Column) -> Shown:
+        style, users = self._style, not column.numeric and self._is_named(name, column)
+        heading = style.users_heading(name) if users else style.heading(name)
+        if name == "plot_id":
+            heading = replace(heading, title=self.report.noun, label=self.report.noun)
+        cells = style.cells(column, heading)
+        return Shown(us_name(name), heading, style.unit(heading), cells, column.numeric)
+
+    def _checks(self, table: Table) -> list[list[Notice]]:
+        codes = row_notes(table) or [[]] * row_count(table)
+        some = [n for n in self.notices if n.is_check and not all(n.code in own for own in codes)]
+        return [[notice for notice in some if notice.code in own] for own in codes]

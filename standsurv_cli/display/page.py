@@ -1,0 +1,97 @@
+"""A result as one HTML page, for a person to keep, mail or print. It has no script or link."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from standsurv_cli.display.answer import Answer, Grid, Shown
+from standsurv_cli.display.charts import inline_svg
+from standsurv_cli.display.down_the_page import lines_of
+from standsurv_cli.display.notices import Notice
+from standsurv_cli.version import VERSION
+from standsurv_cli.wording import capitalized, listing, plural, printable
+
+_LETTERS_ACROSS = 112  # of a table, on letter paper
+_LONGEST_TEXT = 20  # beyond which a cell wraps
+
+
+def page(answer: Answer, title: str | None) -> str:
+    report, job = answer.report, answer.job
+    charts = [chart for chart in (report.chart, *report.more_charts) if chart]
+    grids = [answer.grid, *map(answer.exhibit, report.more_tables)]
+    said = {
+        kind: [_sentence(notice) for notice in answer.notices if notice.kind == kind]
+        for kind in ("stated", "warning", "assumed", "caveat")
+    }
+    return _template().render(
+        title=title or job.subject,
+        subject=job.subject if title else "",
+        inputs=listing((os.path.basename(each.name) for each in answer.intake.sources), most=4),
+        overview=report.overview,
+        details=report.details,
+        warnings=[*_rejected(answer), *said["warning"]],
+        # The only markup that is not the template's. Matplotlib has escaped the text in it.
+        charts=[
+            (chart, Markup(inline_svg(chart, answer.currency, salt=str(at))))
+            for at, chart in enumerate(charts)
+        ],
+        tables=[_table(grid) for grid in grids if grid.columns],
+        assumptions=dict.fromkeys([*report.assumptions, *said["assumed"]]),
+        sureness=dict.fromkeys([*said["stated"], *report.sureness, *said["caveat"]]),
+        sources=dict.fromkeys(report.sources),
+        version=VERSION,
+    )
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("standsurv_cli.display"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        finalize=lambda value: value if isinstance(value, Markup) else printable(str(value)),
+    )
+    environment.filters["capitalized"] = capitalized
+    return environment.get_template("report.html")
+
+
+def _sentence(notice: Notice) -> str:
+    text = notice.phrase() if notice.code else notice.text
+    return f"{capitalized(text)}."
+
+
+def _rejected(answer: Answer) -> list[str]:
+    rejected, read = answer.intake.rejected, answer.intake.read
+    said = f"These figures leave out {rejected:,} of the input's {plural(read, 'row')}"
+    return [f"{said}, which could not be used."] * bool(rejected)
+
+
+def _table(grid: Grid) -> dict[str, Any]:
+    if len(grid) == 1:
+        return {"grid": grid, "lines": lines_of(grid)}
+    grid = grid.narrowed(_fits)
+    cells = zip(*(column.cells for column in grid.columns), strict=True)
+    checks = ["; ".join(notice.text.brief for notice in own) for own in grid.checks]
+    shown = len(grid) - grid.has_total
+    return {
+        "grid": grid,
+        "lines": [],
+        "rows": list(zip(cells, checks, strict=True)),
+        "wide": not _fits(grid.columns),
+        "count": f"{shown:,} of {shown + grid.more_rows:,}",
+    }
+
+
+def _fits(columns: Sequence[Shown]) -> bool:
+    def width(column: Shown) -> int:
+        texts = [*column.heading.label.split(), column.unit, *column.cells]
+        return min(max(map(len, texts)), _LONGEST_TEXT) + 2
+
+    return sum(map(width, columns)) <= _LETTERS_ACROSS
