@@ -13,7 +13,7 @@ from standsurv_cli.cli.settings.keywords import FIELD_PREFIX
 from standsurv_cli.fields.definitions import PLOT_FIELDS, Field
 from standsurv_cli.wording import option as flag_of
 
-FORMATS = ("table", "csv", "tsv", "json", "jsonl", "parquet", "xlsx")
+FORMATS = ("table", "csv", "tsv", "json", "jsonl", "parquet", "xlsx", "html")
 
 
 def option(
@@ -72,7 +72,7 @@ COEFFICIENTS = option("--coefficients", "FILE", "Use a file from `standsurv fit`
 MORE_COEFFICIENTS = option(
     "--coefficients", "FILE", "Add a file from `standsurv fit`. Repeatable.", multiple=True
 )
-OUTPUT_FILE = option("-o --output", "FILE", "Write here; the extension picks the format.", "Output")
+OUTPUT_FILE = option("-o --output", "FILE", "Write here; the extension picks the format (.html: a report).", "Output")
 UNITS = option(
     "--units",
     "us|metric",
@@ -91,7 +91,11 @@ TABLE = [
     option("--bom", "", "Start CSV or TSV with the mark by which Excel knows UTF-8.", "Output"),
     option("--decimals", "N", "Decimals of all numbers.", "Output", type=click.IntRange(0, 15)),
 ]
-OUTPUT = [OUTPUT_FILE, *TABLE]
+TITLE = option("--title", "TEXT", "Heading of a report (-o FILE.html).", "Output")
+CURRENCY = option(
+    "--currency", "TEXT", "Sign before money in tables, charts and reports [default: $].", "Output"
+)
+OUTPUT = [OUTPUT_FILE, *TABLE, TITLE, CURRENCY]
 CHART = option("--chart", "FILE", "Draw the result as png, svg or pdf.", "Output")
 KEEP = option("--keep", "COLUMN", "Copy an input column. Repeatable.", "Output", multiple=True)
 AREA_OF = option(
@@ -159,6 +163,7 @@ FAILURE = [
     option("--rejects", "FILE", "Save rejected rows as they came, with the reason.", "Bad rows"),
     option("--strict", "", "Write no result if any row is rejected.", "Bad rows"),
     QUIET,
+    option("-v --verbose", "", "Print every remark, and explain each note.", "Output"),
 ]
 LEVEL = option(
     "--level",
