@@ -23,6 +23,7 @@ from standsurv_cli.tables import Column, Table, as_text, row_count
 OnProgress = Callable[[float], None]
 
 SHEET_ROWS = 1_048_576
+LEGEND_SHEET = "About these columns"
 EXTENSIONS = {
     **{f".{name}": name for name in ("csv", "tsv", "json", "jsonl", "parquet", "xlsx")},
     "": "csv",
