@@ -47,7 +47,7 @@ def stand_names(cells: Cells) -> Arrow:
     )
 
 
-def area_owners(cells: Cells, area_of: str | None) -> Arrow:
+def area_owners(cells: Cells, area_of: str | None, of_trees: bool = False) -> Arrow:
     """For each row, the name of what its area may be shared within. Blank if it is its own."""
     layout = cells.layout
     if (binding := layout.bindings.get("area")) is None:
@@ -61,16 +61,22 @@ def area_owners(cells: Cells, area_of: str | None) -> Arrow:
         whole = layout.stand_column is None
         return (
             cells.plot_ids()
-            if whole and _rows_are_stands(layout)
+            if whole and rows_are_stands(layout)
             else arrays.join("all", arrays.blanks(len(cells)))
             if whole
             else stand_names(cells)
         )
-    own = binding.index is None or "_".join(header_words.words(binding.label)) in _OWN_HEADERS
+    own = binding.index is None or (has_own_area_header(layout) and not of_trees)
     return arrays.blanks(len(cells)) if own else stand_names(cells)
 
 
-def _rows_are_stands(layout: Layout) -> bool:
+def has_own_area_header(layout: Layout) -> bool:
+    """Whether the area is named as our commands write it, for each row its own share."""
+    binding = layout.columns.get("area")
+    return binding is not None and "_".join(header_words.words(binding.label)) in _OWN_HEADERS
+
+
+def rows_are_stands(layout: Layout) -> bool:
     return "plot_id" in layout.columns and header_words.is_stand(layout.columns["plot_id"].label)
 
 

@@ -13,14 +13,18 @@ from standsurv_cli.fields.units import factor
 from standsurv_cli.inventory.groups import are_repeated, name_plots
 from standsurv_cli.inventory.where import Where
 from standsurv_cli.jobs.tally.cruise import Cruise
-from standsurv_cli.wording import plural
+from standsurv_cli.wording import plural, shortened
 
 _MOST_BASAL_AREA = 500  # ft²/ac
+# One stand's plots are within so many years of each other, or this share of the oldest's age.
+_AGE_SPAN, _AGE_SPAN_SHARE = 5, 0.25
 _STATES = ("status", "statuscd", "dead", "alive")
 _OF_TREES = (*_STATES, "species", "dbh", "rust", "planted", "crown_class")
 
 
-def flags(cruise: Cruise, sized: bool) -> dict[str, Array]:
+def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
+    """`grown` says that the rows may be grown as stands."""
+    sized = cruise.sample.has("dbh")
     who, live, intake = cruise.trees.who, cruise.live, cruise.trees.gathered.intake
     repeated = are_repeated(who.visit, who.tree, live & (who.tree >= 0))
     unplaced = np.bincount(who.plot, who.undated)[who.plot] > 0 if who.undated.any() else False
@@ -30,8 +34,10 @@ def flags(cruise: Cruise, sized: bool) -> dict[str, Array]:
         "basal_area", "us", intake.system
     )
     marked = {
-        "no_diameter": _counted(cruise, live & np.isnan(cruise["section"]) & sized, "no diameter"),
-        "zero_diameter": _counted(cruise, live & (cruise["section"] == 0), "a diameter of 0"),
+        "no_diameter": _counted(
+            cruise, live & np.isnan(cruise.sample.section) & sized, "no diameter"
+        ),
+        "zero_diameter": _counted(cruise, live & (cruise.sample.section == 0), "a diameter of 0"),
         "repeated_tree": cruise.total(repeated) > 0,
         "rows_rejected": cruise.unit_total(~cruise.good | unplaced) > 0,
         "too_dense": dense,
@@ -46,10 +52,33 @@ def flags(cruise: Cruise, sized: bool) -> dict[str, Array]:
         marked["part_of_plot"] = (
             np.bincount(cruise.units.of_visit, np.bincount(whole)[whole] > 1)[cruise.own_unit] > 0
         )
+    if weights := cruise.units.weights:
+        marked["area_missing"] = weights.lacks_area[cruise.own_unit]
+    if weights and grown:
+        marked["mixed_ages"] = _mixed_ages(cruise)[cruise.own_unit]
     if _filters(cruise, _OF_TREES if cruise.units.names else _STATES):
         marked["plots_filtered"] = np.ones(len(cruise.first), bool)
     read = {code: cruise.unit_total(rows) > 0 for code, rows in noted.items()}
     return marked | {code: rows | marked.get(code, False) for code, rows in read.items()}
+
+
+def _mixed_ages(cruise: Cruise) -> Array:
+    """The units whose plots differ in age by more than those of one stand do."""
+    visits, units = cruise.visits, cruise.units
+    stocked = np.bincount(visits.of_row, cruise.live & cruise.counted, len(visits)) > 0
+    age = np.where(stocked, visits.age, np.nan)
+    youngest, oldest = np.full((2, len(units)), np.nan)
+    np.fmin.at(youngest, units.of_visit, age)
+    np.fmax.at(oldest, units.of_visit, age)
+    mixed = oldest - youngest > np.maximum(_AGE_SPAN, _AGE_SPAN_SHARE * oldest)
+    for at in np.flatnonzero(mixed)[:1]:
+        name = "/".join(shortened(text[int(at)].as_py()) for text in units.names.values())
+        others = f", nor are {mixed.sum() - 1:,} more groups" * bool(mixed.sum() > 1)
+        cruise.trees.gathered.intake.say(
+            f"the plots of {name} are from {youngest[at]:.0f} to {oldest[at]:.0f} years old, so it "
+            f"is not one stand{others}; grow each stand or plot, and total those"
+        )
+    return mixed
 
 
 def _above_unnamed(cruise: Cruise, missing: Array | bool) -> Array:

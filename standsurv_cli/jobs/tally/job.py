@@ -2,34 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.fields.definitions import column_name
 from standsurv_cli.fields.headers import match_header
-from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import has_estimated_age, provides
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.inventory import expansion
-from standsurv_cli.inventory.groups import first_label
 from standsurv_cli.inventory.intake import Intake
-from standsurv_cli.inventory.spare_columns import adopt_species
-from standsurv_cli.inventory.stands import check_area_of
-from standsurv_cli.inventory.tree_list import hold_trees, read_tree_list
-from standsurv_cli.inventory.trees import ABSENT, StatusCodes
+from standsurv_cli.inventory.survivors import fates
+from standsurv_cli.inventory.trees import ABSENT
 from standsurv_cli.jobs.tally import measures, plot_values
 from standsurv_cli.jobs.tally.cruise import Cruise
+from standsurv_cli.jobs.tally.cruise_job import CruiseJob
 from standsurv_cli.jobs.tally.flags import flags
 from standsurv_cli.jobs.tally.notes import NOTES
-from standsurv_cli.jobs.tally.tree_values import TreeReader
-from standsurv_cli.results.kept_columns import is_name, kept_name
-from standsurv_cli.results.report import Heading, Job, Report, Wanted, Write
+from standsurv_cli.jobs.tally.units import group_units, plot_units
+from standsurv_cli.results.report import Heading, Report, Wanted, Write
 from standsurv_cli.simulation import notes
 from standsurv_cli.tables import Column, Table, free_name, measure, plain, take_rows
 from standsurv_cli.wording import plural
@@ -49,8 +42,7 @@ _LEADING_KEYS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tally(Job):
-    reads: ClassVar = "trees"
+class Tally(CruiseJob):
     headings: ClassVar = {
         "basal_area": Heading(worth=70),
         "qmd": Heading(worth=60),
@@ -69,36 +61,13 @@ class Tally(Job):
         ),
     }
 
-    dead_value: Sequence[Any] = ()
-    removed_value: Sequence[Any] = ()
-    keep: Sequence[str] = ()
-    by: Sequence[str] = ()
-    crop: str | None = None
-    area_of: str | None = None
-
-    def __post_init__(self) -> None:
-        check_area_of(self.area_of)
-        if self.crop is not None and not str(self.crop).strip():
-            raise UsageError("--crop is blank; expected a species, as in --crop loblolly.")
-
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
-        for layout in intake.layouts:
-            _refuse_plots(layout)
-        codes = StatusCodes(self.dead_value, self.removed_value)
-        for layout in intake.layouts if self.crop is not None else ():
-            adopt_species(layout, str(self.crop))
-        held = hold_trees(intake, codes)
-        for layout in intake.layouts:
-            expansion.require_expansion(intake, layout)
-        reader = TreeReader(intake.layouts, self.keep, self.area_of)
-        if not reader.has("plot_id"):
-            intake.say("there is no plot_id, so all the trees are taken as one plot")
-
         with np.errstate(all="ignore"):
-            trees = read_tree_list(held, codes, reader)
-            cruise = Cruise.of(trees, None if self.crop is None else str(self.crop), self.by)
-            table, marked = self._columns(cruise, reader, intake)
-            marked |= flags(cruise, reader.has("dbh"))
+            sample = self.sample(intake, pooled=bool(self.by))
+            units = group_units(sample, self.by) if self.by else plot_units(sample.visits)
+            cruise = Cruise.of(sample, units)
+            table, marked = self._columns(cruise, intake)
+            marked |= flags(cruise)
         order = cruise.written()
         joined, counts = notes.joined(
             {c: rows[order] for c, rows in marked.items()}, np.arange(len(order)), len(order)
@@ -110,37 +79,33 @@ class Tally(Job):
         write(take_rows(table, order[at]) | {"notes": Column(joined[at])} for at in pieces)
         return Report([_overview(cruise)])
 
-    def _columns(
-        self, cruise: Cruise, reader: TreeReader, intake: Intake
-    ) -> tuple[Table, dict[str, Array]]:
+    def _columns(self, cruise: Cruise, intake: Intake) -> tuple[Table, dict[str, Array]]:
         """The columns in their order, and the rows that get a note for one of them."""
-        system, marked = intake.system, {}
+        system, has, marked = intake.system, cruise.sample.has, {}
         table, keys = _names(cruise)
-        if reader.has("species") or self.crop is not None:
+        if has("species") or self.crop is not None:
             table["species"] = Column(cruise.species[cruise.first])
         for key in ("year", "age"):
             if any(provides(layout, key) for layout in intake.layouts):
                 table[key] = plot_values.when(cruise, key)
 
-        own = measures.stocking(
-            cruise, system, reader.has("dbh"), reader.has("planted") or self.crop is not None
-        )
+        own = measures.stocking(cruise, system, has("dbh"), has("planted") or self.crop is not None)
         if "planting_year" in cruise:
             own["planting_year"] = plain(cruise.of_plots(cruise["planting_year"]))
         if "site_index" in cruise:
             index, base, marked["site_index_converted"] = plot_values.site_index(cruise)
             own["site_index"] = measure(index)
-            if reader.has("base_age") or (np.abs(base - 25) > 0).any():
+            if has("base_age") or (np.abs(base - 25) > 0).any():
                 own["base_age"] = plain(base)
         if "area" in cruise:
-            own["area"] = plot_values.area(cruise, self.area_of)
+            own["area"] = plot_values.area(cruise)
         own |= _words(
             cruise, "treatment", "flat", "north", "county", "state"
         ) | plot_values.thinned(cruise)
         own |= _flags(cruise, "exclude")
         plot_values.say_disagreements(cruise)
         table |= {column_name(key, system): column for key, column in own.items()}
-        table |= self._kept(cruise, table, intake)
+        table |= self.kept(cruise, table, intake)
 
         later = measures.fia_rust(cruise)
         if later:
@@ -150,11 +115,10 @@ class Tally(Job):
             | _words(cruise, "region")
             | _flags(cruise, "disturbed")
         )
-        later |= (
-            _estimated_age(cruise, intake)
-            | measures.sample_size(cruise)
-            | measures.survivors(cruise)
-        )
+        later |= _estimated_age(cruise, intake) | measures.sample_size(cruise)
+        later |= measures.survivors(cruise, known := fates(cruise.trees, cruise.live))
+        if known is not None:
+            marked["renumbered"] = cruise.unit_total(known.renumbered) > 0
         if self.by:
             later |= measures.sampling_error(cruise, column_name("density", system))
         added = keys | {column_name(key, system): column for key, column in later.items()}
@@ -162,24 +126,6 @@ class Tally(Job):
         return table | {
             name: column for name, column in added.items() if squeezed(name) not in taken
         }, marked
-
-    def _kept(self, cruise: Cruise, table: Table, intake: Intake) -> Table:
-        kept: Table = {}
-        layout = intake.layouts[0]
-        for name in self.keep:
-            if not (is_name(layout, name) and name.lower() in map(str.lower, table)):
-                labels = first_label(cruise[f"keep {name}"], cruise.group, len(cruise.first))
-                header = kept_name(layout, name, [*table, *kept, "notes"], intake.system)
-                kept[header] = Column(labels, kept=not is_name(layout, name))
-        return kept
-
-
-def _refuse_plots(layout: Layout) -> None:
-    if "density" in layout and "tree_id" not in layout and ("qmd" in layout or "dbh" not in layout):
-        raise StandsurvError(
-            f"{layout.source.name} has a density, so it holds plots, which the other commands read "
-            "as they are. If that is each tree's expansion, pass --column expansion=HEADER."
-        )
 
 
 def _names(cruise: Cruise) -> tuple[Table, Table]:

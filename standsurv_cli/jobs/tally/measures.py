@@ -9,7 +9,7 @@ from standsurv_cli.fields.quantities import CLASSES
 from standsurv_cli.fields.units import tree_basal_area
 from standsurv_cli.fields.vocabulary import PINES
 from standsurv_cli.inventory.groups import mean_known, positions_of, varies
-from standsurv_cli.inventory.survivors import fates
+from standsurv_cli.inventory.survivors import Fates
 from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.tables import Table, measure, plain, share
 
@@ -70,9 +70,9 @@ def dominant_height(cruise: Cruise) -> Table:
                 "heights give no dominant height without a crown_class column"
             )
     if "upper height" in cruise:
-        own, first = cruise.by_plot
+        own = cruise.by_plot[0]
         weight = np.where(cruise.live & cruise.counted, cruise["count"], 0)
-        marked = mean_known(mean_known(cruise["upper height"], own, weight), cruise.group[first])
+        marked = cruise.mean_of_parts(mean_known(cruise["upper height"], own, weight))
         height = np.where(np.isnan(height), marked, height) if _is_dominant(cruise) else marked
     return {} if np.isnan(height).all() else {"height": measure(height)}
 
@@ -93,9 +93,9 @@ def sample_size(cruise: Cruise) -> Table:
     return {"trees_counted": plain(cruise.total(np.where(cruise.live & cruise.counted, whole, 0)))}
 
 
-def survivors(cruise: Cruise) -> Table:
+def survivors(cruise: Cruise, known: Fates | None) -> Table:
     """Of the trees of the row before, those alive. Any not looked for fared like the rest."""
-    if (known := fates(cruise.trees, cruise.live)) is None:
+    if known is None:
         return {}
     weight = cruise.weight * cruise.counted
     start, followed = cruise.total(weight), cruise.total(weight * known.followed)
@@ -110,9 +110,5 @@ def survivors(cruise: Cruise) -> Table:
 
 def sampling_error(cruise: Cruise, name: str) -> Table:
     """The number of plots, and the standard error of their mean density. Empty plots count."""
-    plots, mean = cruise.units.plots[cruise.own_unit], density(cruise)
-    own, first = cruise.by_plot
-    each = np.bincount(own, cruise.weight * cruise.counted) * plots[cruise.group[first]]
-    squares = np.bincount(cruise.group[first], each**2) - plots * mean**2
-    error = np.sqrt(np.maximum(squares, 0) / (plots - 1) / plots)
-    return {"plots": plain(plots), f"{name}_se": measure(np.where(plots > 1, error, np.nan))}
+    error = cruise.standard_error(cruise.weight * cruise.counted)
+    return {"plots": plain(cruise.units.plots[cruise.own_unit]), f"{name}_se": measure(error)}

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.fields.headers import is_fia_site
 from standsurv_cli.fields.site_index import at_base_25, is_of_another
 from standsurv_cli.fields.vocabulary import PINES
 from standsurv_cli.inventory.groups import first_label, mean_known, name_plots, varies
-from standsurv_cli.inventory.stands import Owners
+from standsurv_cli.inventory.sampling.plots import Visits
+from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.inventory.trees import GONE
 from standsurv_cli.jobs.tally.cruise import Cruise
-from standsurv_cli.tables import Column, Table, group_codes, measure, plain
+from standsurv_cli.tables import Column, Table, measure, plain
 
 
 def when(cruise: Cruise, key: str) -> Column:
@@ -21,10 +23,8 @@ def when(cruise: Cruise, key: str) -> Column:
     who, visits = cruise.trees.who, cruise.visits
     values = cruise.units.mean(getattr(visits, key))[cruise.own_unit]
     if key == "age" and who.cored:
-        own, first = cruise.by_plot
-        of_species = mean_known(
-            mean_known(np.where(cruise.counted, who.age, np.nan), own), cruise.group[first]
-        )
+        ages = np.where(cruise.counted, who.age, np.nan)
+        of_species = cruise.mean_of_parts(mean_known(ages, cruise.by_plot[0]))
         values = np.where(np.isnan(of_species), values, of_species)
     return plain(np.floor(values + 0.5) if key == "year" else values)
 
@@ -65,32 +65,52 @@ def thinned(cruise: Cruise) -> Table:
     return {"thinned": Column(Labels(cut.astype(np.int32), ("no", "yes")))}
 
 
+@dataclass(frozen=True)
+class Sites:
+    """The site index of each visit as it was given, its base age, and the species that it is for."""
+
+    given: Array
+    base: Array
+    whose: Labels
+    from_fia: bool
+    system: str
+
+    @classmethod
+    def of(cls, trees: TreeList, visits: Visits) -> Sites:
+        intake = trees.gathered.intake
+        rows = visits.first_filled(np.isnan(trees["site_index"]))
+        labels = [x.bindings["site_index"].label for x in intake.layouts if "site_index" in x]
+        given, base, whose = (trees[k][rows] for k in ("site_index", "base_age", "site_species"))
+        return cls(given, base, whose, any(map(is_fia_site, labels)), intake.system)
+
+    @property
+    def at_25(self) -> Array:
+        return ~(np.abs(self.base - 25) > 0)
+
+    def of_pine(self, name: str) -> Array:
+        """At base age 25. Blank where the index is that of another species."""
+        pine = Labels.repeat(name, len(self.given))
+        converted = at_base_25(self.given, pine, self.from_fia, self.system)
+        own = np.where(self.base == 50, converted, np.where(self.at_25, self.given, np.nan))
+        return np.where(is_of_another(self.whose, pine), np.nan, own)
+
+
 def site_index(cruise: Cruise) -> tuple[Array, Array, Array]:
     """For each group's species: the index, its base age, and whether it was converted.
 
     The base age is 25 unless the species is unknown, and so the curve.
     """
-    visits, intake = cruise.visits, cruise.trees.gathered.intake
-    rows = visits.first_filled(np.isnan(cruise["site_index"]))
-    given, base, whose = (cruise[key][rows] for key in ("site_index", "base_age", "site_species"))
-    from_fia = any(
-        is_fia_site(x.bindings["site_index"].label) for x in intake.layouts if "site_index" in x
-    )
-    usual, species = ~(np.abs(base - 25) > 0), cruise.species[cruise.first]
+    intake, site = cruise.trees.gathered.intake, Sites.of(cruise.trees, cruise.visits)
+    given, base, whose = site.given, site.base, site.whose
+    species = cruise.species[cruise.first]
 
     def of_groups(values: Array) -> Array:
         return cruise.units.mean(values)[cruise.own_unit]
 
-    index = of_groups(np.where(usual & whose.among("", "0"), given, np.nan))
+    index = of_groups(np.where(site.at_25 & whose.among("", "0"), given, np.nan))
     converted = np.zeros(len(index), bool)
     for name in set(PINES) & set(species.present()):
-        pine = Labels.repeat(name, len(given))
-        own = np.where(
-            base == 50,
-            at_base_25(given, pine, from_fia, intake.system),
-            np.where(usual, given, np.nan),
-        )
-        own[is_of_another(whose, pine)] = np.nan
+        own = site.of_pine(name)
         index = np.where(species.among(name), of_groups(own), index)
         converted |= species.among(name) & (of_groups(1.0 * ((base == 50) & ~np.isnan(own))) > 0)
 
@@ -110,27 +130,15 @@ def site_index(cruise: Cruise) -> tuple[Array, Array, Array]:
     return np.where(unnamed, of_groups(given), index), bases, converted
 
 
-def area(cruise: Cruise, area_of: str | None) -> Column:
+def area(cruise: Cruise) -> Column:
     """A stand's area is shared among its plots, so that their rows add up to it."""
-    visits, intake = cruise.visits, cruise.trees.gathered.intake
-    given = visits.first_known(cruise["area"])
-    codes, names = arrays.distinct(arrays.take(cruise["area owner"], visits.first))
-    owner, first = group_codes(visits.together(codes, cruise.trees))
-    plots = np.bincount(owner, visits.seen)
-    shared = Owners(arrays.take(names, codes[first]), plots, ~varies(owner, given)[first]).sharing(
-        area_of, intake
-    )
-    if not cruise.units.names:  # so that the shares add up over the plots' last visits
-        once = group_codes(codes, visits.plot)[1]
-        seen = np.bincount(visits.plot, visits.seen)[visits.plot[once]] > 0
-        shared = (np.bincount(codes[first], shared) > 0)[codes[first]]
-        plots = np.bincount(codes[once], seen)[codes[first]]
-    own = np.where(shared[owner], (mean_known(given, owner) / plots)[owner], given)
+    visits, areas = cruise.visits, cruise.sample.areas
+    own = areas.of_visit if cruise.units.names else areas.of_plot
     total = np.bincount(cruise.units.of_visit, np.where(visits.seen, own, 0))[cruise.own_unit]
     # Two decimals of a third of 40 acres would no longer add up to 40.
     return (
         Column(total, 6, trim=True)
-        if (np.abs(total - total.round(2)) > 1e-9).any() and shared.any()
+        if (np.abs(total - total.round(2)) > 1e-9).any() and (areas.stratum >= 0).any()
         else measure(total)
     )
 

@@ -76,7 +76,9 @@ class TreeReader:
                 cells.words("site_species", SPECIES) if stated else Labels.repeat("", len(cells))
             )
         if self.has("area"):
-            values["area owner"] = area_owners(cells, self.area_of)
+            values["area owner"] = area_owners(cells, self.area_of, of_trees=True)
+        if any(layout.position("condprop_unadj") is not None for layout in self.layouts):
+            values["plot share"] = np.ones(len(cells)) * expansion.condition_share(cells)
         return values
 
     def _heights(self, cells: Cells) -> dict[str, Any]:

@@ -11,50 +11,14 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.inventory.groups import first_known, known, mean_known, name_plots, ranks
+from standsurv_cli.inventory.groups import known, mean_known, name_plots, ranks
 from standsurv_cli.inventory.identity.key_columns import KeyColumn, key_columns
-from standsurv_cli.inventory.stands import shared_visits
+from standsurv_cli.inventory.sampling.plots import Visits
 from standsurv_cli.inventory.tree_list import TreeList
+from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.jobs.tally.weights import Weights
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import shell_quoted
-
-
-@dataclass(frozen=True)
-class Visits:
-    """The visits to plots. Each array has a value for each."""
-
-    of_row: Array
-    first: Array  # row
-    plot: Array
-    turn: Array
-    year: Array
-    age: Array
-    seen: Array  # some row of it was good
-
-    @classmethod
-    def of(cls, trees: TreeList) -> Visits:
-        who = trees.who
-        first = group_codes(who.visit)[1]
-        seen = np.bincount(who.visit, trees.gathered.good, len(first)) > 0
-        age = mean_known(who.age, who.visit) if who.cored else who.age[first]
-        return cls(who.visit, first, who.plot[first], who.turn[first], who.year[first], age, seen)
-
-    def __len__(self) -> int:
-        return len(self.first)
-
-    def first_known(self, values: Array) -> Array:
-        return first_known(values, self.of_row, len(self))
-
-    def first_filled(self, blank: Array) -> Array:
-        """The first row of each that is not blank, or else its first."""
-        rows = self.first_known(np.where(blank, np.nan, np.arange(len(blank))))
-        return np.where(np.isnan(rows), self.first, rows).astype(np.int64)
-
-    def together(self, group: Array, trees: TreeList) -> Array:
-        """A code for the visit to its group that each is a part of."""
-        age = self.age * (not trees.who.cored)
-        keyed = group_codes(group, *(key.codes[self.first] for key in trees.who.keys.visit))[0]
-        return shared_visits(keyed, self.plot, self.year, age)
 
 
 @dataclass(frozen=True)
@@ -64,13 +28,14 @@ class Units:
     turn: Array
     plots: Array  # how many it has
     names: dict[str, Arrow]  # of each unit's group, by column; none without --by
+    weights: Weights | None = None  # of the visits in a group
 
     def __len__(self) -> int:
         return len(self.series)
 
     def mean(self, values: Array) -> Array:
         """Over the visits of each that have a value."""
-        return mean_known(values, self.of_visit) if self.names else values
+        return mean_known(values, self.of_visit, self.weights.share) if self.weights else values
 
     def before(self) -> Array:
         """The unit before each in its series, or -1."""
@@ -85,18 +50,33 @@ def plot_units(visits: Visits) -> Units:
     return Units(np.arange(len(visits)), visits.plot, visits.turn, np.ones(len(visits)), {})
 
 
-def group_units(trees: TreeList, visits: Visits, by: Sequence[str]) -> Units:
+def group_units(sample: Sample, by: Sequence[str], pooled: bool = False) -> Units:
+    """The visits to groups of plots. Plots of different ages are apart unless they are `pooled`."""
+    trees, visits = sample.trees, sample.visits
+    group, names = grouping(trees, visits, by)
+    unit = visits.cruises(group, trees) if pooled else visits.together(group, trees)
+    return units_of(sample, unit, group, names)
+
+
+def grouping(trees: TreeList, visits: Visits, by: Sequence[str]) -> tuple[Array, dict[str, Arrow]]:
+    """A code for each visit's group, and the names of the groups by column."""
     columns = _group_columns(trees, by)
     rows = {name: visits.first_filled(column.blank) for name, column in columns.items()}
     codes = [column.codes[rows[name]] for name, column in columns.items()]
-    group = group_codes(np.zeros(len(visits), np.int8), *codes)[0]
-    unit, first = group_codes(visits.together(group, trees))
+    group, opening = group_codes(np.zeros(len(visits), np.int8), *codes)
+    names = {name: arrays.take(c.text, rows[name][opening]) for name, c in columns.items()}
+    return group, names or {"plot_id": arrays.strings(["all"])}
+
+
+def units_of(sample: Sample, unit: Array, group: Array, names: dict[str, Arrow]) -> Units:
+    """From the unit and the group of each visit, and the groups' names."""
+    visits = sample.visits
+    unit, first = group_codes(unit)
     year, age = (known(mean_known(values, unit)) for values in (visits.year, visits.age))
     turn = ranks(group[first], year, age, visits.turn[first])
-    opening = group_codes(group)[1][group[first]]  # so that a group is spelled one way
-    names = {name: arrays.take(c.text, rows[name][opening]) for name, c in columns.items()}
-    names = names or {"plot_id": arrays.join("all", arrays.blanks(len(first)))}
-    return Units(unit, group[first], turn, np.bincount(unit, visits.seen), names)
+    names = {name: arrays.take(text, group[first]) for name, text in names.items()}
+    plots = np.bincount(unit, visits.seen)
+    return Units(unit, group[first], turn, plots, names, Weights.of(sample, unit, names))
 
 
 def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, KeyColumn]:

@@ -1,0 +1,69 @@
+"""Trees that were counted but not measured, and the measured trees that they are taken to be like."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.inventory.identity.key_columns import KeyColumn
+from standsurv_cli.inventory.tree_list import TreeList
+
+_MEASURED = ("m", "measure", "measured", "i", "insurance")
+_COUNTED = ("c", "count", "counted")
+
+
+@dataclass(frozen=True)
+class Loan:
+    """The measured trees of each `pool` lend their sizes to its `borrowers`."""
+
+    pool: Array  # for each row
+    borrowers: Array  # rows
+
+
+@dataclass(frozen=True)
+class Sized:
+    """For each row, per acre of its plot: 0 unless live, and NaN if it cannot be worked out."""
+
+    weight: Array
+    area: Array
+    loans: Sequence[Loan]
+
+
+def sections(trees: TreeList) -> Array:
+    """Each tree's cross-section, blank where a diameter of 0 says that it was only counted.
+
+    A prism cannot take in a tree of no diameter. On a fixed plot, a column must say so.
+    """
+    section = trees["section"]
+    if not (zero := section == 0).any():
+        return section
+    return np.where(zero & (~np.isnan(trees["baf"]) | _marked_counted(trees)), np.nan, section)
+
+
+def _marked_counted(trees: TreeList) -> Array | bool:
+    layout = trees.gathered.intake.layouts[0]
+    for at in layout.spare():
+        column = KeyColumn(layout.source.header[at], trees.gathered)
+        if len(column.values) > 1 and column.all_among((*_MEASURED, *_COUNTED)):
+            counted = np.unique(column.codes[trees["section"] == 0])
+            marked = np.isin(column.codes, counted[counted >= 0])
+            if not (marked & (trees["section"] > 0)).any():
+                trees.gathered.use(column.header)
+                return marked
+    return False
+
+
+def sized(weight: Array, baf: Array, section: Array, live: Array, pools: Sequence[Array]) -> Sized:
+    """A tree with no diameter is the mean tree of the first of its `pools` that has one."""
+    measured, whole, loans = live & ~np.isnan(section), section, []
+    for pool in pools:
+        unknown = live & np.isnan(whole)
+        trees = np.bincount(pool, np.where(measured, weight, 0))
+        area = np.bincount(pool, np.where(measured, weight * section, 0))
+        whole = np.where(unknown, (area / trees)[pool], whole)
+        loans.append(Loan(pool, np.flatnonzero(unknown & ~np.isnan(whole))))
+    weight = np.where(live, np.where(np.isnan(weight), baf / whole, weight), 0)
+    return Sized(weight, np.where(weight == 0, 0, weight * whole), loans)
