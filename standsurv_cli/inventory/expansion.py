@@ -78,15 +78,19 @@ def read_expansion(cells: Cells, alive: Array, section: Array) -> dict[str, Arra
     if key == "plot_size":
         weight = count / given
     else:
-        weight = given / condition_share(cells) * (1 if _includes_count(layout) else count)
+        weight = (
+            given
+            / share_in(cells, "sampled_share", "condprop_unadj")
+            * (1 if _includes_count(layout) else count)
+        )
         per_acre = np.abs(given * factor("density", cells.system, "us") - 1) < 1e-9
         count = np.where(per_acre & (count > 0), 1, count)  # FVS then holds trees an acre in it
     return {"count": count, "weight": np.where(count == 0, 0, weight), "baf": nothing}
 
 
-def condition_share(cells: Cells) -> Array | float:
-    """FIA expands a tree to an acre of the whole plot, and a condition is a part of that."""
-    if (index := cells.layout.position("condprop_unadj")) is None:
+def share_in(cells: Cells, *headers: str) -> Array | float:
+    """FIA expands a tree to an acre of the whole plot, and a condition is a share of that."""
+    if (index := cells.layout.position(*headers)) is None:
         return 1.0
     share = parse_numbers(cells.kept(index), cells.layout.decimal_mark(index)).values
     return np.where((share > 0) & (share <= 1), share, 1)

@@ -141,7 +141,7 @@ def checked_design(
         found = next(filter(None, (rule(design) for rule in RULES)), None)
     if found and found.action == "ask":
         raise StandsurvError(f"{design.layout.source.name}: {found.reason}")
-    scale = found and found.scale
+    scale = found.scale if found else None
     if visits.seen.any():
         gathered.intake.say((design if scale is None else design.times(scale)).sentence())
     if found and found.action == "warn":
@@ -198,9 +198,7 @@ def _cause_of_little(design: Design) -> str:
 
 def _cause_of_much(design: Design, at: int) -> str:
     if "plot_id" not in design.layout:
-        return (
-            "No column names the plot, so all the trees are on one: pass --column plot_id=HEADER."
-        )
+        return "No column names the plot, so all trees are on one: pass --column plot_id=HEADER."
     if design.usual_dbh > 40:  # inches
         return "The diameters may be in another unit: name it, as in --column dbh_mm=HEADER."
     if "count" in design.layout and design.method != "count" and design.trees[at] > 500:

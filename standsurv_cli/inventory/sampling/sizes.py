@@ -1,4 +1,4 @@
-"""Trees that were counted but not measured, and the measured trees that they are taken to be like."""
+"""Trees that were counted but not measured, and the measured trees that lend them a size."""
 
 from __future__ import annotations
 

@@ -21,6 +21,7 @@ from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.jobs.tally.cruise_job import CruiseJob
 from standsurv_cli.jobs.tally.flags import flags
 from standsurv_cli.jobs.tally.notes import NOTES
+from standsurv_cli.jobs.tally.stems import stand_table
 from standsurv_cli.jobs.tally.units import group_units, plot_units
 from standsurv_cli.results.report import Heading, Report, Wanted, Write
 from standsurv_cli.simulation import notes
@@ -121,6 +122,8 @@ class Tally(CruiseJob):
             marked["renumbered"] = cruise.unit_total(known.renumbered) > 0
         if self.by:
             later |= measures.sampling_error(cruise, column_name("density", system))
+        if (trees := stand_table(cruise)) is not None:
+            later["stand_table"] = Column(trees)
         added = keys | {column_name(key, system): column for key, column in later.items()}
         taken = set(map(squeezed, table))
         return table | {

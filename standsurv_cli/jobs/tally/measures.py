@@ -11,6 +11,7 @@ from standsurv_cli.fields.vocabulary import PINES
 from standsurv_cli.inventory.groups import mean_known, positions_of, varies
 from standsurv_cli.inventory.survivors import Fates
 from standsurv_cli.jobs.tally.cruise import Cruise
+from standsurv_cli.jobs.tally.measured_heights import gives_dominant_height
 from standsurv_cli.tables import Table, measure, plain, share
 
 
@@ -80,11 +81,7 @@ def dominant_height(cruise: Cruise) -> Table:
 def _is_dominant(cruise: Cruise) -> bool:
     """Whether a column says that it holds dominant heights. In a tree list, height_ft does not."""
     layouts = cruise.trees.gathered.intake.layouts
-    return any(
-        "height" in x
-        and (x.is_option("height") or not x.bindings["height"].label.lower().startswith("height"))
-        for x in layouts
-    )
+    return any(map(gives_dominant_height, layouts))
 
 
 def sample_size(cruise: Cruise) -> Table:

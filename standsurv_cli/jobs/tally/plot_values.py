@@ -67,7 +67,7 @@ def thinned(cruise: Cruise) -> Table:
 
 @dataclass(frozen=True)
 class Sites:
-    """The site index of each visit as it was given, its base age, and the species that it is for."""
+    """The site index of each visit as it was given, its base age, and whose it is."""
 
     given: Array
     base: Array

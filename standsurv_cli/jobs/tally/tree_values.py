@@ -9,17 +9,27 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.fields.cells import Cells
+from standsurv_cli.fields.cells import Cells, Reading
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.numbers import parse_numbers
 from standsurv_cli.fields.site_index import read_base_age
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.fields.vocabulary import FIA_UPPER_CANOPY, PINES, SPECIES, UPPER_CANOPY, YES_NO
+from standsurv_cli.fields.vocabulary import (
+    FIA_UPPER_CANOPY,
+    PINES,
+    PRODUCTS,
+    SPECIES,
+    UPPER_CANOPY,
+    YES_NO,
+)
 from standsurv_cli.inventory import expansion, trees
 from standsurv_cli.inventory.layouts import fia
 from standsurv_cli.inventory.stands import area_owners
+from standsurv_cli.jobs.tally.measured_heights import height_key
 from standsurv_cli.results.kept_columns import kept_column
+from standsurv_cli.simulation.timber.trees import CALLS, UNCAPPED
 from standsurv_cli.tables import as_groups
+from standsurv_cli.wording import shortened
 
 # What is true of a plot rather than a tree goes through to the plot's row.
 NUMBERS = ("planting_year", "site_index", "area", "height", "plots_in_stand")
@@ -57,6 +67,7 @@ class TreeReader:
         values |= (
             self._of_the_plot(cells) | self._heights(cells) | self._from_fia(cells, tree["species"])
         )
+        values |= self._timber(cells, tree)
         return values | {f"keep {name}": as_groups(kept_column(cells, name)) for name in self.keep}
 
     def _of_the_plot(self, cells: Cells) -> dict[str, Any]:
@@ -78,7 +89,7 @@ class TreeReader:
         if self.has("area"):
             values["area owner"] = area_owners(cells, self.area_of, of_trees=True)
         if any(layout.position("condprop_unadj") is not None for layout in self.layouts):
-            values["plot share"] = np.ones(len(cells)) * expansion.condition_share(cells)
+            values["plot share"] = np.ones(len(cells)) * expansion.share_in(cells, "condprop_unadj")
         return values
 
     def _heights(self, cells: Cells) -> dict[str, Any]:
@@ -96,6 +107,22 @@ class TreeReader:
                 upper.among("yes"), cells.if_usable(lambda: cells.number(key)), np.nan
             )
         }
+
+    def _timber(self, cells: Cells, tree: Mapping[str, Any]) -> dict[str, Any]:
+        """What the weight and products of a live pine depend on, besides its diameter."""
+        values, nothing = dict[str, Any](), np.full(len(cells), np.nan)
+        pines = tree["species"].among(*PINES, "") & (tree["status"] == trees.ALIVE)
+        if self.has("dbh") and any(map(height_key, self.layouts)):
+            key = height_key(cells.layout) if pines.any() else None
+            values["own height"] = _optional(cells, key, pines) if key else nothing
+        if self.has("product"):
+            calls = cells.words("product", PRODUCTS)
+            for word in [name for name in calls[pines].present() if name not in ("", *CALLS)][:8]:
+                said = f"product {shortened(word)} is not saw, chip-n-saw, pulp or cull"
+                cells.note("bad_cell", calls.among(word) & pines, f"{said}, so it caps nothing")
+            places = [CALLS.index(name) if name in CALLS else UNCAPPED for name in calls.names]
+            values["call"] = np.array(places, np.int8)[calls.codes]
+        return values
 
     def _from_fia(self, cells: Cells, species: Labels) -> dict[str, Any]:
         def codes(names: Sequence[str]) -> Array:
@@ -122,3 +149,8 @@ class TreeReader:
             looked_for = np.isfinite(agents).any(axis=0) | np.isfinite(flags).any(axis=0)
             values["galled"] = np.where(looked_for, galled, -1).astype(np.int8)
         return values
+
+
+def _optional(cells: Cells, key: str, where: Array) -> Array:
+    """A column that cannot be read at all is blank, and a bad cell is noted."""
+    return cells.if_usable(lambda: Reading(cells.optional(cells.number(key), where)))

@@ -28,13 +28,14 @@ class Weights:
     @classmethod
     def of(cls, sample: Sample, unit: Array, names: dict[str, Arrow]) -> Weights:
         trees, visits = sample.trees, sample.visits
-        draw, size, filled = np.arange(len(visits)), visits.seen * 1.0, 1.0
+        draw, size, filled = np.arange(len(visits)), visits.seen * 1.0, np.ones(len(visits))
         if trees.who.from_fia:
             whole = arrays.distinct(arrays.take(trees["plot_id"], visits.first))[0]
             draw = group_codes(unit, whole)[0]
+        if trees.who.from_fia and not trees.who.keys.plot:
             if "plot share" in trees.gathered.columns:
                 size = size * visits.first_known(trees["plot share"])
-            elif not trees.who.keys.plot:  # the conditions are per acre of the whole plot
+            else:  # the conditions are per acre of the whole plot
                 filled = np.maximum(np.bincount(draw, visits.seen), 1)[draw]
                 size = size / filled
 
