@@ -192,6 +192,8 @@ def tally(
     crop: str | None = None,
     by: Names = (),
     area_of: str | None = None,
+    min_dbh: float | None = None,
+    expansion_of: str | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """A tree list to plot rows, or with `by` to their means.
@@ -200,7 +202,8 @@ def tally(
     """
     codes = {"dead_value": dead_value, "removed_value": removed_value}
     own = {"keep": keep, "crop": crop, "by": by, "area_of": area_of}
-    return answer(Tally, trees, {**options, **codes, **own}, TALLY_OPTIONS)
+    sample = {"min_dbh": min_dbh, "expansion_of": expansion_of}
+    return answer(Tally, trees, {**options, **codes, **own, **sample}, TALLY_OPTIONS)
 
 
 @takes_settings

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import click
+
 from standsurv_cli.cli import options
 from standsurv_cli.cli.exit_codes import start
 
@@ -10,24 +12,43 @@ EXAMPLES = """
   standsurv tally sample_inputs/cruise.csv --baf 10 --crop loblolly \\
     --by stand | standsurv forecast - --to-age 25
 """
-OWN = [
+SAMPLE = [  # what `stock` takes too
     *options.EXPANSION,
+    options.option(
+        "--expansion-of",
+        "plot|stand",
+        "Whether an expansion column is per acre of the tree's plot, or already divided by the "
+        "stand's plots [default: as the trees show]. Either turns off the checks of the design.",
+        type=click.Choice(["plot", "stand"], case_sensitive=False),
+    ),
+    options.option("--min-dbh", "N", "Leave out smaller trees; in the input's units.", type=float),
+    *options.STATUS_VALUES,
+    options.AREA_OF,
+]
+OWN = [
     options.option(
         "--crop", "SPECIES", "One row a plot and visit, for this species. The others give rntb."
     ),
     options.option(
         "--by",
         "COLUMN",
-        "The mean over each group's plots, as in --by stand. Repeatable.",
+        "The mean over each group's plots, weighed by area, as in --by stand. Repeatable.",
         multiple=True,
     ),
-    *options.STATUS_VALUES,
-    options.AREA_OF,
+    *SAMPLE,
 ]
 FIELDS = options.fields("species age year planting_year site_index region")
 
 
-@options.command("tally", EXAMPLES, OWN, FIELDS, options.OUTPUT, [options.UNITS, options.KEEP])
+@options.command(
+    "tally",
+    EXAMPLES,
+    OWN,
+    FIELDS,
+    options.OUTPUT,
+    [options.UNITS, options.KEEP],
+    first="--plot-size --baf --crop --by -o",
+)
 def command(**given: Any) -> None:
     """A tree list to plot rows that the other commands read.
 

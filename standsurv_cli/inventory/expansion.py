@@ -78,11 +78,8 @@ def read_expansion(cells: Cells, alive: Array, section: Array) -> dict[str, Arra
     if key == "plot_size":
         weight = count / given
     else:
-        weight = (
-            given
-            / share_in(cells, "sampled_share", "condprop_unadj")
-            * (1 if _includes_count(layout) else count)
-        )
+        sampled = share_in(cells, "sampled_share", "condprop_unadj")
+        weight = given / sampled * (1 if _includes_count(layout) else count)
         per_acre = np.abs(given * factor("density", cells.system, "us") - 1) < 1e-9
         count = np.where(per_acre & (count > 0), 1, count)  # FVS then holds trees an acre in it
     return {"count": count, "weight": np.where(count == 0, 0, weight), "baf": nothing}
