@@ -1,5 +1,7 @@
 """`standsurv models`."""
 
+import os
+
 import click
 
 from standsurv_cli.cli import options
@@ -9,22 +11,20 @@ from standsurv_cli.cli.exit_codes import explained
 EXAMPLES = """
   standsurv models
   standsurv models cao1994
+  standsurv models outside_age
 """
 
 
 @click.command("models", cls=Command, epilog=EXAMPLES, params=[options.SETTINGS])
 @click.argument("name", required=False)
 def command(name: str | None) -> None:
-    """Each model's source, coefficients, range, grade and notes.
+    """The models and their sources, and what each note means.
 
-    NAME is a model or a coefficient file. Without it, all models are listed.
+    NAME is a model, a coefficient file, or a code from a result's notes column. `notes` lists all
+    the codes, and `sources` the publications. Without NAME, the models are listed.
     """
-    from standsurv_cli.display.models import describe, overview
+    from standsurv_cli.display.models import page
     from standsurv_cli.display.terminal import show
-    from standsurv_cli.simulation.catalogue import model_or_file
 
     with explained():
-        if name is None:
-            show(overview())
-        else:
-            show(describe(model_or_file(name)))
+        show(page(name, for_a_person=os.isatty(1)))

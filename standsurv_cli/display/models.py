@@ -1,30 +1,43 @@
 """The pages of `standsurv models`."""
 
-from collections.abc import Iterable, Sequence
+import pkgutil
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+from importlib import import_module
+from importlib.util import find_spec
+from os.path import commonprefix
 
 from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from standsurv_cli import jobs
+from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.definitions import column_name, dimension_of
 from standsurv_cli.fields.input_notes import INPUT_NOTES
 from standsurv_cli.fields.units import SYSTEMS, unit_of
-from standsurv_cli.jobs.forecast.notes import NOTES as FORECAST_NOTES
-from standsurv_cli.jobs.grow.notes import NOTES as GROW_NOTES
-from standsurv_cli.jobs.plant.notes import NOTES as PLANT_NOTES
-from standsurv_cli.jobs.tally.notes import NOTES as TALLY_NOTES
-from standsurv_cli.models import GROWTH_SYSTEMS, MODELS
+from standsurv_cli.models import GROWTH_SYSTEMS, MODELS, published, westfall2024
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import System
+from standsurv_cli.models.tree_equations import TREE_EQUATIONS
+from standsurv_cli.simulation.catalogue import model_or_file
 from standsurv_cli.simulation.notes import meanings
 from standsurv_cli.simulation.plots import converted, needs
 from standsurv_cli.wording import listing, printable
 
-GRADES = (
-    "Grades: P, read in the publication; 2, second-hand and the same in two or more "
-    "transcriptions; 1, second-hand from one."
+# Where coefficients were read, by their grade.
+_READ_IN = {"P": "the publication", "2": "two copies that agree", "1": "one copy, unchecked"}
+_COPIES = (
+    "A copy is someone else's transcription of a report that we have not seen. A result that rests "
+    "on one copy gets the note single_source."
 )
+_LOOK_UP = """
+standsurv models NAME     a model's source, coefficients and range
+standsurv models NOTE     what a code in a result's notes column means
+standsurv models notes    all those codes
+standsurv models sources  where each equation comes from"""
 
 
 def _table(titles: Sequence[str], rows: Iterable[Sequence[str]], numbers: bool = False) -> Table:
@@ -37,30 +50,72 @@ def _table(titles: Sequence[str], rows: Iterable[Sequence[str]], numbers: bool =
     return table
 
 
-def overview() -> RenderableType:
-    rows = [
-        (
-            m.name,
-            m.command if m.coefficients else "fit only",
-            ", ".join(m.species) or "any",
-            m.summary,
-        )
-        for m in MODELS.values()
+def _title(text: str) -> Text:
+    return Text(text, style="bold")
+
+
+def page(name: str | None, for_a_person: bool) -> RenderableType:
+    """What `standsurv models NAME` shows. A pipe gets all the pages of lists, to be searched."""
+    wanted, notes = (name or "").strip().lower(), note_meanings()
+    codes = [code for code in re.split("[;, ]+", wanted) if code]  # as a notes cell has them
+    if name is None:
+        more = [] if for_a_person else [Text(), _sources(), Text(), _notes(notes)]
+        return Group(_overview(), *more, Text(_LOOK_UP))
+    if wanted in ("notes", "sources"):
+        return _notes(notes) if wanted == "notes" else _sources()
+    if codes and set(codes) <= notes.keys():
+        return Group(*(Text(f"{code}: {notes[code]}.") for code in codes))
+    try:
+        return describe(model_or_file(name))
+    except UsageError:
+        unknown = next((code for code in codes if code not in notes), wanted)
+        close = get_close_matches(unknown, [*MODELS, *notes], 1)
+        if close and close[0] in notes:
+            raise UsageError(f"There is no note {unknown}. Did you mean {close[0]}?") from None
+        raise
+
+
+def note_meanings() -> dict[str, str]:
+    """Of every code: the shared ones, the models', and those in each job's `notes.py`."""
+    found = meanings(MODELS.values())
+    for job in pkgutil.iter_modules(jobs.__path__, f"{jobs.__name__}."):
+        if job.ispkg and find_spec(f"{job.name}.notes"):
+            found |= import_module(f"{job.name}.notes").NOTES
+    return found
+
+
+def _overview() -> RenderableType:
+    survival = [(m.name, m.command, ", ".join(m.species), m.summary) for m in published()]
+    forms = [(model.name, model.summary) for model in MODELS.values() if not model.coefficients]
+    systems = [
+        (s.name, s.species, listing(s.regions) or "any", _READ_IN[s.grade]) for s in GROWTH_SYSTEMS
     ]
-    systems = [(s.name, s.species, listing(s.regions) or "any", s.grade) for s in GROWTH_SYSTEMS]
-    sources = {system.name: system.survival.source for system in GROWTH_SYSTEMS}
-    notes = meanings(MODELS.values()) | FORECAST_NOTES | GROW_NOTES | PLANT_NOTES | TALLY_NOTES
     return Group(
-        _table(["model", "command", "species", "gives"], rows),
-        Text(),
-        _table(["grow system", "species", "region", "grade of tons"], systems),
-        Text(GRADES),
-        Text(),
-        _table(["grow system", "source"], sources.items()),
-        Text(),
-        _table(["note", "meaning"], sorted(notes.items())),
-        Text("\n`standsurv models NAME` shows a model's source, coefficients and fitted range."),
+        _title("Survival and rust. `standsurv forecast` combines those that suit a stand."),
+        _table(["model", "command", "species", "gives"], survival),
+        _title("\nGrowth and yield. A stand takes the system for its species and region."),
+        _table(["system", "species", "region", "equations taken from"], systems),
+        Text(_COPIES),
+        _title("\nPlain curves, for `standsurv fit` to fit to your own plots."),
+        _table(["model", "gives"], forms),
     )
+
+
+def _sources() -> RenderableType:
+    by_source: dict[str, list[str]] = {}
+    for model in published():
+        by_source.setdefault(model.source, []).append(model.name)
+    stands = [(commonprefix(names).rstrip("-"), source) for source, names in by_source.items()]
+    trees = [(own.name, own.source) for own in TREE_EQUATIONS]
+    return Group(
+        _table(["model", "source"], stands),
+        Text(),
+        _table(["weight of a tree", "source"], [*trees, ("carbon", westfall2024.SOURCE)]),
+    )
+
+
+def _notes(notes: Mapping[str, str]) -> RenderableType:
+    return _table(["note", "meaning"], sorted(notes.items()))
 
 
 def describe(model: Model) -> RenderableType:
@@ -104,8 +159,8 @@ def describe(model: Model) -> RenderableType:
     for system in systems:
         parts += _as_system(system)
         notes |= system.notes
-    parts += [Text(), Text(GRADES)] if systems else []
-    return Group(*parts, Text(), _table(["note", "meaning"], sorted(notes.items())))
+    parts += [Text(printable(f"\nWarning: {warning}.")) for warning in model.warnings]
+    return Group(*parts, Text(), _notes(notes))
 
 
 def _as_system(system: System) -> list[RenderableType]:
@@ -115,7 +170,7 @@ def _as_system(system: System) -> list[RenderableType]:
         for key, span in system.ranges.items()
     ]
     return [
-        Text(f"\nAs the system of `standsurv grow`{where}: grade {system.grade}", style="bold"),
+        _title(f"\nAs the system of `standsurv grow`{where}"),
         Text(system.evidence),
         Text(f"Yield is given from age {system.first_yield_age:g}."),
         Text(f"Its data: {listing(spans) or 'no range is known'}."),

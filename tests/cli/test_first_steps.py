@@ -35,3 +35,16 @@ def test_help_groups_every_command_and_says_where_to_start(cli):
 def test_help_leads_with_a_handful_of_options(cli, name):
     leading = cli(name, "--help").out.partition("Main options:")[2].partition("Examples:")[0]
     assert 2 <= len(re.findall("^  -", leading, re.M)) == len(standsurv.commands[name].first) <= 8
+
+
+def test_a_note_takes_one_look_up(cli):
+    said = cli("models past_target;too_young").out
+    assert said.startswith("past_target: already older than the target")
+    assert "\ntoo_young: " in said
+    assert "Did you mean outside_age?" in cli("models outside_aeg", code=2).err
+
+
+def test_every_job_that_has_notes_has_them_listed(cli):
+    listed = cli("models notes").out
+    for code in ("bad_cell", "below_floor", "no_history", "too_young", "rust_partial"):
+        assert f"\n{code} " in listed

@@ -49,8 +49,9 @@ class TomlFile:
         lines = re.split("\r*\n|\r", _text(name))
         entries = _parsed(name, lines)
         version = entries.pop("format_version", FORMAT_VERSION)
+        version = int(version) if re.fullmatch("[0-9]{1,9}", str(version)) else 0
         file = cls(name, lines, entries)
-        if type(version) is not int or version < 1:
+        if version < 1:
             raise file.error(("format_version",), f"format_version should be {FORMAT_VERSION}.")
         if version > FORMAT_VERSION:
             raise UsageError(
