@@ -41,7 +41,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Readout:
     """A quantity for each row: NaN where it is missing or has a problem."""
 
     values: Array
@@ -58,26 +58,26 @@ class Reading:
             blank &= ~problem.rows
         return blank
 
-    def otherwise(self, other: Reading) -> Reading:
-        """This reading, and `other` in the rows that it leaves blank."""
+    def otherwise(self, other: Readout) -> Readout:
+        """This readout, and `other` in the rows that it leaves blank."""
         blank = self.blank()
-        return Reading(
+        return Readout(
             np.where(blank, other.values, self.values),
             self.binding or other.binding,
             self.problems + other.problems_in(blank),
         )
 
-    def refusing(self, rows: Array, cause: str, binding: Binding | None = None) -> Reading:
+    def refusing(self, rows: Array, cause: str, binding: Binding | None = None) -> Readout:
         if not rows.any():
             return self
         problem = Problem(rows, binding or self.binding, cause)
-        return Reading(np.where(rows, np.nan, self.values), self.binding, [*self.problems, problem])
+        return Readout(np.where(rows, np.nan, self.values), self.binding, [*self.problems, problem])
 
 
-def derived(values: Array, *origins: Reading) -> Reading:
+def derived(values: Array, *origins: Readout) -> Readout:
     """A quantity worked out from others, with all their problems."""
     binding = next((origin.binding for origin in origins if origin.binding), None)
-    return Reading(values, binding, [problem for origin in origins for problem in origin.problems])
+    return Readout(values, binding, [problem for origin in origins for problem in origin.problems])
 
 
 class Cells:
@@ -92,9 +92,12 @@ class Cells:
         self.good = np.ones(len(rows), bool)
         self.faults: list[Problem] = []  # the first for each rejected row
         self.notes: dict[str, Array] = {}  # rows, by a code of `INPUT_NOTES`
-        self._numbers: dict[str, Reading] = {}
+        self._numbers: dict[str, Readout] = {}
         if rows.totals is not None:
             self.note("total_row", rows.totals)
+        if rows.doubt is not None:
+            for doubt in filter(None, rows.doubt.names):
+                self.note(doubt, rows.doubt.among(doubt))
         if "notes" in layout.source.header:
             self._carry_notes(as_text(rows.columns[layout.source.header.index("notes")]))
         if rows.damage is not None:
@@ -126,26 +129,26 @@ class Cells:
         for code in DOUBTS if arrays.holds(earlier, b"_") else ():
             self.note(code, arrays.matches(earlier, f"(^|;){code}(;|$)").take(codes))
 
-    def optional(self, reading: Reading, where: Array | bool = True) -> Array:
-        """A reading's values. One that is bad is blank and noted, and its row goes on."""
-        for problem in reading.problems:
+    def optional(self, readout: Readout, where: Array | bool = True) -> Array:
+        """A readout's values. One that is bad is blank and noted, and its row goes on."""
+        for problem in readout.problems:
             label = problem.binding.label if problem.binding else "a value"
             said = f"took some {label} as blank: {problem.cause}"
             self.note("bad_cell", problem.rows & where & self.good, said)
-        return reading.values
+        return readout.values
 
-    def accept(self, reading: Reading, where: Array | bool = True, need: str = "") -> Array:
-        """A reading's values, rejecting the rows in `where` that it has a problem with.
+    def accept(self, readout: Readout, where: Array | bool = True, need: str = "") -> Array:
+        """A readout's values, rejecting the rows in `where` that it has a problem with.
 
         With `need`, the cause to give, a missing value rejects its row too.
         """
-        for problem in reading.problems:
+        for problem in readout.problems:
             self.reject(problem.rows & where, problem.cause, problem.binding)
         if need:
-            self.reject(np.isnan(reading.values) & where, need, reading.binding)
-        return reading.values
+            self.reject(np.isnan(readout.values) & where, need, readout.binding)
+        return readout.values
 
-    def if_usable(self, read: Callable[[], Reading]) -> Array:
+    def if_usable(self, read: Callable[[], Readout]) -> Array:
         """Values that the job can do without: blank, rather than any complaint."""
         try:
             return read().values
@@ -199,19 +202,19 @@ class Cells:
         labels = Labels.of(self.text(key))
         return labels.renamed([meaning(name, table) for name in labels.names])
 
-    def choice(self, key: str, table: dict[str, str], choices: tuple[str, ...]) -> Reading:
+    def choice(self, key: str, table: dict[str, str], choices: tuple[str, ...]) -> Readout:
         """A text field as positions in `choices`."""
         labels = self.words(key, table)
         positions = [choices.index(name) if name in choices else np.nan for name in labels.names]
-        reading = Reading(
+        readout = Readout(
             np.array(positions, float).take(labels.codes), self.layout.bindings.get(key)
         )
-        return reading.refusing(~labels.among("", *choices), f"expected {' or '.join(choices)}")
+        return readout.refusing(~labels.among("", *choices), f"expected {' or '.join(choices)}")
 
-    def flag(self, key: str) -> Reading:
+    def flag(self, key: str) -> Readout:
         return self.choice(key, YES_NO, ("no", "yes"))
 
-    def number(self, key: str) -> Reading:
+    def number(self, key: str) -> Readout:
         if key not in self._numbers:
             self._numbers[key] = self._read_number(key)
         return self._numbers[key]
@@ -223,23 +226,23 @@ class Cells:
             return np.full(len(self), np.nan)
         return self._dates(binding, binding.index).days
 
-    def _read_number(self, key: str) -> Reading:
+    def _read_number(self, key: str) -> Readout:
         if key not in self.layout:
-            return Reading(np.full(len(self), np.nan))
+            return Readout(np.full(len(self), np.nan))
         binding = self.layout.use(key)
         unit = self.layout.unit(binding)
         if binding.index is None:
             self.layout.check_option(binding)
-            reading = Reading(np.full(len(self), binding.constant), binding)
+            readout = Readout(np.full(len(self), binding.constant), binding)
         else:
-            reading = self._read_column(binding, binding.index)
+            readout = self._read_column(binding, binding.index)
             code, said = self.layout.unit_doubt(key)
             if code:
-                self.note(code, ~np.isnan(reading.values), said)
+                self.note(code, ~np.isnan(readout.values), said)
         scale = unit.size / unit_of(binding.field.dimension, self.system).size
-        return reading if scale == 1 else replace(reading, values=reading.values * scale)
+        return readout if scale == 1 else replace(readout, values=readout.values * scale)
 
-    def _read_column(self, binding: Binding, index: int) -> Reading:
+    def _read_column(self, binding: Binding, index: int) -> Readout:
         unit, column = self.layout.unit(binding), self.rows.columns[index]
         dated = binding.field.key.endswith("year")
         if dated:
@@ -249,18 +252,18 @@ class Cells:
             numbers = self._parse(binding, index)
         if blanks := BLANK_CODES.get(squeezed(binding.label)):
             numbers.values = np.where(np.isin(numbers.values, blanks), np.nan, numbers.values)
-        reading = Reading(numbers.values, binding)
+        readout = Readout(numbers.values, binding)
 
         for code, suffix in enumerate(numbers.suffixes.names):
             rows = self.mask(numbers.suffixed[numbers.suffixes.codes == code])
             named = unit_named(binding.field.dimension, suffix)
             if named and named != unit and named.label == "%":
-                scaled = reading.values * named.size / unit.size
-                reading = replace(reading, values=np.where(rows, scaled, reading.values))
+                scaled = readout.values * named.size / unit.size
+                readout = replace(readout, values=np.where(rows, scaled, readout.values))
             elif named != unit:
                 contradicts = unit.label and (named or is_unit(suffix))
                 cause = f"the column is in {unit.label}" if contradicts else "expected a number"
-                reading = reading.refusing(rows, cause)
+                readout = readout.refusing(rows, cause)
         if len(numbers.unreadable):
             text = as_text(arrays.take(column, numbers.unreadable))
             mark = "comma" if self.layout.decimals.get(index) == "," else "point"
@@ -272,19 +275,19 @@ class Cells:
             ]:
                 if cause:
                     rows = self.mask(numbers.unreadable[arrays.matches(text, pattern)])
-                    reading = reading.refusing(rows, cause)
+                    readout = readout.refusing(rows, cause)
         if self.rows.widths is not None:
             short = "the row has fewer cells than the header, so the others may be out of place"
-            reading = reading.refusing(self.rows.widths <= index, short)
+            readout = readout.refusing(self.rows.widths <= index, short)
         low, high = binding.limits(unit)
-        if binding.field.zero_is_blank and not reading.values.all():
-            reading = replace(reading, values=np.where(reading.values == 0, np.nan, reading.values))
-        outside = (reading.values < low * (1 - 1e-3)) | (reading.values > high * (1 + 1e-12))
+        if binding.field.zero_is_blank and not readout.values.all():
+            readout = replace(readout, values=np.where(readout.values == 0, np.nan, readout.values))
+        outside = (readout.values < low * (1 - 1e-3)) | (readout.values > high * (1 + 1e-12))
         way_out = ""
         if outside.any() and not binding.unit and not dated:
             first = self.layout.sample_numbers(index)
             way_out = other_units(binding.field, binding.label, first, unit)
-        return reading.refusing(outside, binding.expected(unit) + way_out)
+        return readout.refusing(outside, binding.expected(unit) + way_out)
 
     def _dates(self, binding: Binding, index: int) -> Dates:
         """A bare 98 is a planting year. It is a year of measurement only beside such a one."""

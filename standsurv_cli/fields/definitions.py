@@ -23,6 +23,7 @@ class Field:
     needs_unit: bool = False  # the bare word could mean a count, a density or a percentage
     default: str = ""  # stands in when the column is absent
     zero_is_blank: bool = False  # it cannot be 0, which GIS and databases write for no value
+    ours: bool = False  # only our own results hold it, so only its exact names will do
 
     @property
     def names(self) -> dict[str, Unit | None]:
@@ -100,7 +101,16 @@ VISIT_FIELDS = (
     Field("green_weight", "Green weight of the timber, as measured at the visit",
           "tons tonnes green_tons green_tonnes tons_per_acre tonnes_per_ha tgw total_green_weight",
           "weight", (0, 1000)),
-    Field("stand_table", "The row's trees by size, as an earlier command wrote them", ""),
+    Field("stand_table", "The row's trees by size, as an earlier command wrote them", "",
+          ours=True),
+    Field("growth_state", "What an earlier `grow` knew of the stand's past", "", ours=True),
+    Field("thin_age", "Age at the first thinning", "", "time", (0, MAX_AGE), ours=True),
+    Field("thin2_age", "Age at the second thinning", "", "time", (0, MAX_AGE), ours=True),
+    Field("cut_age", "Age at the clearcut", "", "time", (0, MAX_AGE), ours=True),
+    Field("thin_to", "Basal area left by the first thinning", "", "basal_area", _BASAL_AREA,
+          ours=True),
+    Field("thin2_to", "Basal area left by the second thinning", "", "basal_area", _BASAL_AREA,
+          ours=True),
 )
 TREE_FIELDS = (
     Field("tree_id", "The tree's name",

@@ -67,8 +67,8 @@ def match_header(header: str) -> Match | None:
         for words in (aside, *_phrases(aside)):
             found = found or (known.get(stem + squeezed(words)) if is_unit(words) else None)
     found = found or known.get(stem)
-    if found and found.field.key == "stand_table" and header != "stand_table":
-        return None  # only our own output holds one
+    if found and found.field.ours and header not in found.field.names:
+        return None
     if found and found.field.dimension == "density" and _NOT_LIVE.search(" ".join(asides)):
         return None
     if found and found.field.key == "height" and re.search("(?i)mean|av", " ".join(asides)):

@@ -31,6 +31,8 @@ INPUT_NOTES = {
     "mixed_ages": "its plots are of very different ages, so it is not one stand; group by stand",
     "area_missing": "some of its stands have no area, so all its plots weigh alike",
     "odd_expansion": "the expansion fits no usual prism or plot; check the sample design",
+    "unmatched": "a joined table has no row for some of its rows; check their plot or stand",
+    "plots_in_doubt": "the number of plots in its stand is in doubt, and so is the mean of them",
     "unused_column": (
         "a column that was not used may change this number; standard error and `inspect` name it"
     ),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -112,12 +113,14 @@ class Layout:
 
     def find(self, header: str, asker: str) -> int:
         """The position of a column that the user named. `stand` is the stand, by any header."""
-        index = self._find(header, asker)
+        index = self.locate(header, asker)
         self.used.add(index)
         return index
 
     def position(self, *spellings: str) -> int | None:
         """The first column that has one of these headers, in any case and punctuation."""
+        if spellings and spellings[0] in self.source.header:
+            return self.source.header.index(spellings[0])
         own = [squeezed(name) for name in self.source.header]
         return next((own.index(word) for word in map(squeezed, spellings) if word in own), None)
 
@@ -129,23 +132,23 @@ class Layout:
         return [at for at, name in enumerate(self.source.header) if at not in taken and name]
 
     def unused(self) -> list[str]:
-        header = self.source.header
-        unread = [name for at, name in enumerate(header) if name and at not in self.used]
-        return [name for name in unread if name != "stand_table"]
+        known = self.used | {b.index for b in self.columns.values() if b.field.ours}
+        return [name for at, name in enumerate(self.source.header) if name and at not in known]
 
-    def adopt(self, key: str, index: int, unit: Unit | None = None) -> None:
-        """Take a column for a field, on other evidence than its spelling."""
-        for other in [k for k, binding in self.columns.items() if binding.index == index]:
-            self.drop(other)
-        binding = Binding(FIELDS[key], self.source.header[index], unit, index)
-        self.columns[key] = self.bindings[key] = binding
-        self.decimals[index] = self.decimal_mark(index)
-        if unit and not self.system:
-            self.system = unit.system
+    def follow(self, columns: Mapping[str, Binding], system: str) -> None:
+        """Read the source as a reading has it, from now on. An option still outranks a column."""
+        options = {key: b for key, b in self.bindings.items() if b.index is None}
+        fresh = [b.index for key, b in columns.items() if b != self.columns.get(key)]
+        self.decimals = self.decimals | {
+            at: self.decimal_mark(at) for at in fresh if at is not None
+        }
+        self.columns, self.bindings, self.system = dict(columns), {**columns, **options}, system
 
-    def drop(self, key: str) -> None:
-        if self.columns.pop(key, None) and not self.is_option(key):
-            del self.bindings[key]
+    def following(self, columns: Mapping[str, Binding], system: str) -> Layout:
+        """As `follow`, on a copy."""
+        layout = copy(self)
+        layout.follow(columns, system)
+        return layout
 
     @property
     def stand_column(self) -> int | None:
@@ -218,7 +221,7 @@ class Layout:
                 self.columns.pop(key, None)
                 self.refused.add(key)
                 continue
-            index = self._find(header, f"--column {name}")
+            index = self.locate(header, f"--column {name}")
             stated = match_header(self.source.header[index])
             if stated and stated.field.dimension == FIELDS[key].dimension:
                 unit = unit or stated.unit
@@ -248,7 +251,8 @@ class Layout:
         within = (values >= limits[0] / 4) & (values <= limits[1] * 3)  # in either system
         return bool(within.mean() > 0.8) and (key != "density" or np.median(values[within]) > 10)
 
-    def _find(self, header: str, asker: str) -> int:
+    def locate(self, header: str, asker: str) -> int:
+        """As `find`, without counting the column as used."""
         names = self.source.header
         bare = [name.split(" (")[0] for name in names]
         for keys, wanted in [

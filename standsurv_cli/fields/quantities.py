@@ -14,7 +14,7 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.bindings import Binding
-from standsurv_cli.fields.cells import Cells, Reading, derived
+from standsurv_cli.fields.cells import Cells, Readout, derived
 from standsurv_cli.fields.dates import DAYS_A_YEAR
 from standsurv_cli.fields.definitions import FIELDS, MAX_AGE, column_name
 from standsurv_cli.fields.layout import Layout
@@ -137,10 +137,10 @@ class Quantities:
 
     def __init__(self, cells: Cells, includes_dead: bool = False) -> None:
         self.cells, self.layout, self.includes_dead = cells, cells.layout, includes_dead
-        self._known: dict[str, Reading] = {}
+        self._known: dict[str, Readout] = {}
         self._rounding = ROUNDING * factor("density", cells.layout.system or "us", cells.system)
 
-    def __getitem__(self, key: str) -> Reading:
+    def __getitem__(self, key: str) -> Readout:
         if key not in self._known:
             if key in CLASSES:
                 self._known |= self._classes()
@@ -149,33 +149,33 @@ class Quantities:
                 self._known[key] = read() if read else self.cells.number(key)
         return self._known[key]
 
-    def _first(self, *ways: tuple[tuple[str, ...], Callable[[], Reading]]) -> Reading:
+    def _first(self, *ways: tuple[tuple[str, ...], Callable[[], Readout]]) -> Readout:
         """Row by row, the first of several ways to a quantity that has something to say."""
         open_ways = [way for way in ways if all(key in self.layout for key in way[0])]
         open_ways.sort(key=lambda way: not self.layout.is_option(way[0][0]))
-        reading = None
+        readout = None
         for _, read in open_ways:
-            reading = read() if reading is None else reading.otherwise(read())
-            if not np.isnan(reading.values).any():
+            readout = read() if readout is None else readout.otherwise(read())
+            if not np.isnan(readout.values).any():
                 break
-        return reading or Reading(np.full(len(self.cells), np.nan))
+        return readout or Readout(np.full(len(self.cells), np.nan))
 
-    def _own(self, key: str) -> tuple[tuple[str, ...], Callable[[], Reading]]:
+    def _own(self, key: str) -> tuple[tuple[str, ...], Callable[[], Readout]]:
         return (key,), lambda: self.cells.number(key)
 
     def _from(
         self, keys: tuple[str, ...], formula: Callable[..., np.ndarray], *others: str
-    ) -> tuple[tuple[str, ...], Callable[[], Reading]]:
+    ) -> tuple[tuple[str, ...], Callable[[], Readout]]:
         """A way by formula from fields, and from `others` that are quantities."""
 
-        def read() -> Reading:
+        def read() -> Readout:
             origins = [*map(self.cells.number, keys), *(self[key] for key in others)]
             with np.errstate(all="ignore"):
                 return derived(formula(*(origin.values for origin in origins)), *origins)
 
         return keys, read
 
-    def _age(self) -> Reading:
+    def _age(self) -> Readout:
         age = self.cells.number("age")
         if "year" in self.layout and "planting_year" in self.layout and age.blank().any():
             age = age.otherwise(self._age_from_dates())
@@ -183,7 +183,7 @@ class Quantities:
         cause = f"year less planting_year must be 0 to {MAX_AGE}"
         return age.refusing(impossible, cause, self.layout.bindings.get("year"))
 
-    def _age_from_dates(self) -> Reading:
+    def _age_from_dates(self) -> Readout:
         """To the day where both are full dates, and else by their years."""
         years = self._from(("year", "planting_year"), np.subtract)[1]()
         exact = (self.cells.days("year") - self.cells.days("planting_year")) / DAYS_A_YEAR
@@ -193,20 +193,20 @@ class Quantities:
             self._say(f"read dates such as 03/04/2020 with the {first} first; 2020-04-03 is sure")
         return replace(years, values=np.where(dated, exact, years.values))
 
-    def _year(self) -> Reading:
+    def _year(self) -> Readout:
         year = self.cells.number("year")
         if "planting_year" in self.layout:
             return year.otherwise(self._from(("planting_year",), np.add, "age")[1]())
         return year
 
-    def _density(self) -> Reading:
+    def _density(self) -> Readout:
         total = self.cells.number("density")
         for keys in (("infected", "uninfected"), CLASSES):
             if all(key in self.layout for key in keys) and total.blank().any():
                 total = total.otherwise(self._from(keys, _added)[1]())
         return total
 
-    def _infected(self) -> Reading:
+    def _infected(self) -> Readout:
         total = self["density"].values
         infected = self._first(
             self._own("infected"),
@@ -247,7 +247,7 @@ class Quantities:
     def _say(self, remark: str) -> None:
         self.layout.source.remarks[remark] = None
 
-    def _classes(self) -> dict[str, Reading]:
+    def _classes(self) -> dict[str, Readout]:
         """Clear, branch and stem, scaled to the total; all NaN where none was counted."""
         counts = [self.cells.number(key) for key in CLASSES]
         if not any(key in self.layout for key in CLASSES):
@@ -273,16 +273,16 @@ class Quantities:
         values[0] = np.where(whole.values == 0, wanted, values[0])
         return {key: replace(whole, values=v) for key, v in zip(CLASSES, values, strict=True)}
 
-    def _site_index(self) -> Reading:
+    def _site_index(self) -> Readout:
         return read_site_index(self.cells)
 
-    def _site_index_50(self) -> Reading:
+    def _site_index_50(self) -> Readout:
         """As it was given, in the rows where that was at base age 50."""
         given, base = self.cells.number("site_index"), read_base_age(self.cells)
         usable = (base.values == 50) & ~np.isnan(self["site_index"].values)
-        return Reading(np.where(usable, given.values, np.nan), given.binding)
+        return Readout(np.where(usable, given.values, np.nan), given.binding)
 
-    def _qmd(self) -> Reading:
+    def _qmd(self) -> Readout:
         tree = tree_basal_area(self.cells.system)
         qmd = self._first(
             self._own("qmd"),
@@ -298,7 +298,7 @@ class Quantities:
         qmd = qmd.refusing((qmd.values == 0) & ~empty, "live trees need a diameter above zero")
         return self._within_limits("qmd", qmd)
 
-    def _basal_area(self) -> Reading:
+    def _basal_area(self) -> Readout:
         tree = tree_basal_area(self.cells.system)
         area = self._first(
             self._own("basal_area"), self._from(("qmd",), lambda q, n: tree * q * q * n, "density")
@@ -306,14 +306,14 @@ class Quantities:
         area = replace(area, values=np.where(self["density"].values == 0, 0, area.values))
         return self._within_limits("basal_area", area)
 
-    def _within_limits(self, key: str, reading: Reading) -> Reading:
+    def _within_limits(self, key: str, readout: Readout) -> Readout:
         unit = unit_of(FIELDS[key].dimension, self.cells.system)
         high = Binding(FIELDS[key], key).limits(unit)[1]
         name = column_name(key, self.cells.system)
         cause = f"with this density, {name} would be over {high:,.0f}; check the units"
-        return reading.refusing(reading.values > high * (1 + 1e-9), cause)
+        return readout.refusing(readout.values > high * (1 + 1e-9), cause)
 
-    def _rntb(self) -> Reading:
+    def _rntb(self) -> Readout:
         def share(other: np.ndarray, planted: np.ndarray) -> np.ndarray:
             return np.where(other == 0, 0, other / (other + planted))
 
@@ -321,17 +321,17 @@ class Quantities:
             self._own("rntb"), self._from(("nonplanted_basal_area",), share, "basal_area")
         )
 
-    def _flat(self) -> Reading:
+    def _flat(self) -> Readout:
         return self.cells.flag("flat")
 
-    def _north(self) -> Reading:
+    def _north(self) -> Readout:
         if "county" not in self.layout:
             return self.cells.flag("north")
         return self._first(
             (("north",), lambda: self.cells.flag("north")), (("county",), self._by_county)
         )
 
-    def _by_county(self) -> Reading:
+    def _by_county(self) -> Readout:
         county = self.cells.words("county", NORTHERN_COUNTIES)
         # Other states have a Harrison or a Marion County too.
         state = self.cells.words("state", TEXAS)
@@ -341,9 +341,9 @@ class Quantities:
         north |= by_code & (
             state.among("yes") | county.among(*(n for n in numbered if len(n) == 5))
         )
-        reading = Reading(np.where(county.among(""), np.nan, north), self.layout.bindings["county"])
+        readout = Readout(np.where(county.among(""), np.nan, north), self.layout.bindings["county"])
         stateless = county.among(*(name for name in numbered if len(name) < 4)) & state.among("")
-        return reading.refusing(
+        return readout.refusing(
             stateless, "a county's code needs its state; or pass --north yes or no"
         )
 

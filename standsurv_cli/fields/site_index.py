@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.fields.cells import Cells, Reading
+from standsurv_cli.fields.cells import Cells, Readout
 from standsurv_cli.fields.headers import is_fia_site, stated_base_age
 from standsurv_cli.fields.units import factor
 from standsurv_cli.fields.vocabulary import SPECIES
@@ -15,7 +15,7 @@ from standsurv_cli.models import carmean1989
 from standsurv_cli.wording import listing
 
 
-def read_site_index(cells: Cells) -> Reading:
+def read_site_index(cells: Cells) -> Readout:
     site, base = cells.number("site_index"), read_base_age(cells)
     if (binding := site.binding) is None:
         return site
@@ -39,14 +39,14 @@ def read_site_index(cells: Cells) -> Reading:
     return site.refusing(other, "the models take site index at base age 25 or 50", base.binding)
 
 
-def read_base_age(cells: Cells) -> Reading:
+def read_base_age(cells: Cells) -> Readout:
     """Blank stands for 25. A column of base ages says nothing of a site index set by option."""
     layout = cells.layout
     if layout.is_option("site_index") and not layout.is_option("base_age"):
-        return Reading(np.full(len(cells), np.nan))
+        return Readout(np.full(len(cells), np.nan))
     base, site = cells.number("base_age"), layout.bindings.get("site_index")
     if site and (stated := stated_base_age(site.label)):
-        return base.otherwise(Reading(np.full(len(cells), stated), site))
+        return base.otherwise(Readout(np.full(len(cells), stated), site))
     return base
 
 
@@ -66,7 +66,7 @@ def is_of_another(site_species: Labels, species: Labels) -> Array:
     return differ & ~site_species.among("", "0") & ~species.among("")
 
 
-def _own_species_only(cells: Cells, site: Reading) -> Reading:
+def _own_species_only(cells: Cells, site: Readout) -> Readout:
     foreign = is_of_another(cells.words("site_species", SPECIES), cells.words("species", SPECIES))
     foreign &= ~np.isnan(site.values)
     if foreign.any():

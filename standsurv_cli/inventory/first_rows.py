@@ -9,7 +9,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.unit_doubts import mapping
-from standsurv_cli.inventory.groups import distinct_within
+from standsurv_cli.groups import distinct_within
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.tables import as_text, group_codes
 

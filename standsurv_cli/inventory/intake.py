@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 
-from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.fields.bindings import Overrides
@@ -20,8 +20,12 @@ from standsurv_cli.fields.units import SYSTEMS
 from standsurv_cli.inventory.rejects import Rejects
 from standsurv_cli.inventory.where import Where
 from standsurv_cli.models.base import Model
+from standsurv_cli.reading.columns import InputRows, Keys, pieces
+from standsurv_cli.reading.evidence import Evidence, SortedEvidence, Sorting, Stage
+from standsurv_cli.reading.findings import Ask, Reading, Warn
+from standsurv_cli.reading.rule_list import decide
 from standsurv_cli.simulation.notes import meanings
-from standsurv_cli.tables import Mapper, MemorySource, Source, as_text, concatenate
+from standsurv_cli.tables import Mapper, MemorySource, Source, concatenate
 from standsurv_cli.wording import listing, shortened
 
 T = TypeVar("T")
@@ -45,6 +49,7 @@ class Intake:
         first = Layout(sources[0], overrides)
         self.layouts = [first, *(Layout(source, overrides, first.system) for source in sources[1:])]
         self.units, self.overrides, self._where = units, overrides, Where(overrides.where)
+        self.readings = {layout: Reading(layout.columns, layout.system) for layout in self.layouts}
         for layout in self.layouts:
             self._where.columns(layout)
         self.system = units or self.layouts[0].system or "us"  # of the output
@@ -54,6 +59,34 @@ class Intake:
         self.notes: Counter[str] = Counter()  # plots, by code
         self.meanings: dict[str, str] = dict(INPUT_NOTES)
         self._remarks: dict[str, None] = {}
+
+    def decided(self, stage: Stage, layout: Layout, rows: Sequence[Cells], **more: Any) -> Reading:
+        """What the rules of a stage make of one file. `more` goes into their evidence."""
+        told = {"stage": stage, "told": self.overrides, "units": self.units, **more}
+
+        def look(reading: Reading) -> Evidence:
+            seen = layout.following(reading.fields, reading.system)
+            return Evidence(layout=seen, reading=reading, input=InputRows(rows, [seen]), **told)
+
+        return decide(look(self.reading_of(layout)), look)
+
+    def reading_of(self, layout: Layout) -> Reading:
+        return replace(self.readings[layout], system=layout.system)  # which a job may have set
+
+    def follow(self, layout: Layout, reading: Reading, warn: Callable[[Warn], None]) -> None:
+        """Read a file as the rules decided, and say or ask what they found."""
+        fresh = reading.findings[len(self.readings[layout].findings) :]
+        self.readings[layout] = reading
+        layout.follow(reading.fields, reading.system)
+        for finding in fresh:
+            if isinstance(finding, Ask):
+                raise StandsurvError(f"{layout.source.name}: {finding.question}")
+            if isinstance(finding, Warn):
+                warn(finding)
+            elif finding.remark and (finding.keys or finding.settings):  # true of all the files
+                self.say(finding.remark)
+            elif finding.remark:
+                layout.source.remarks[finding.remark] = None
 
     def say(self, remark: str) -> None:
         self._remarks[remark] = None
@@ -99,14 +132,14 @@ class Intake:
             with np.errstate(all="ignore"):
                 return work(cells), Rejects.of(cells)
 
-        for result, rejects in self.mapper(worked, self._chunks(size or CHUNK)):
+        for result, rejects in self.mapper(worked, self.chunks(size or CHUNK)):
             self.report(rejects)
             yield result
         self.check_any_left()
 
     def hold(self) -> Gathered:
         """All rows at once, for jobs in which a row is read, or rejected, in view of others."""
-        return Gathered(self, list(self._chunks(CHUNK)), {})
+        return Gathered(self, list(self.chunks(CHUNK)), {})
 
     def report(self, rejects: Rejects | None) -> None:
         if rejects is not None:
@@ -118,7 +151,8 @@ class Intake:
         if self.read and self.rejected == self.read:
             raise NothingLeftError("Every row was rejected, so there is no result.")
 
-    def _chunks(self, size: int) -> Iterator[Cells]:
+    def chunks(self, size: int) -> Iterator[Cells]:
+        """The rows of all sources that --where keeps, at most `size` at a time."""
         for layout in self.layouts:
             source, before = layout.source, self.read
             for rows in source.chunks(self.mapper):
@@ -168,37 +202,47 @@ class Gathered:
             cells.forget()
             return values
 
-        pieces = list(self.intake.mapper(worked, self.chunks))
-        columns = {key: _end_to_end([p.pop(key) for p in pieces]) for key in list(pieces[0])}
+        parts = list(self.intake.mapper(worked, self.chunks))
+        columns = {key: _end_to_end([part.pop(key) for part in parts]) for key in list(parts[0])}
         return replace(self, columns=columns)
 
-    def pieces(self, *spellings: str) -> list[Arrow]:
-        """A column of the input, by any of its headers, as text for each chunk.
+    @property
+    def input(self) -> InputRows:
+        return InputRows(self.chunks, self.intake.layouts)
 
-        It is blank for a source that lacks it, and there are no pieces if all do.
-        """
-        places = {layout: layout.position(*spellings) for layout in self.intake.layouts}
-        if all(index is None for index in places.values()):
-            return []
-        return [
-            arrays.blanks(len(cells))
-            if (at := places[cells.layout]) is None
-            else as_text(cells.rows.columns[at])
-            for cells in self.chunks
-        ]
+    def decide(self, stage: Stage, **more: Any) -> Gathered:
+        """Settle which column is which field, file by file. `more` goes into the evidence."""
+        for layout in self.intake.layouts:
+            reading = self.intake.decided(stage, layout, self.chunks, **more)
+            self.intake.follow(layout, reading, self._warn)
+        return self
+
+    def decide_sorted(
+        self, stage: Stage, sort: Callable[[Keys], Sorting], **more: Any
+    ) -> SortedEvidence:
+        """Ask the rules that go by the values read, and by how some keys `sort` the rows."""
+        intake, rows, layout = self.intake, self.input, self.intake.layouts[0]
+        told = {"told": intake.overrides, "units": intake.units, "system": intake.system, **more}
+        seen = {"stage": stage, "layout": layout, "input": rows, "values": self.columns, **told}
+        sorted_by = lru_cache(maxsize=1)(sort)
+
+        def look(reading: Reading) -> SortedEvidence:
+            who = sorted_by(rows.keys(reading.keys))
+            return SortedEvidence(reading=reading, good=self.good, who=who, **seen)
+
+        reading = decide(look(intake.reading_of(layout)), look)
+        intake.follow(layout, reading, self._warn)
+        return look(reading)
+
+    def _warn(self, warning: Warn) -> None:
+        self.note(warning.note, warning.rows, warning.remark)
 
     def use(self, *spellings: str) -> list[Arrow]:
-        """As `pieces`, for a column that has a part in the result."""
+        """The `pieces` of a column that has a part in the result."""
         for layout in self.intake.layouts:
             if (index := layout.position(*spellings)) is not None:
                 layout.used.add(index)
-        return self.pieces(*spellings)
-
-    def rows_of(self, layout: Layout) -> Array:
-        """The mask of one source's rows."""
-        return np.concatenate(
-            [np.full(len(cells), cells.layout is layout) for cells in self.chunks]
-        )
+        return pieces(self.chunks, *spellings)
 
     def note(self, code: str, rows: Array | bool, remark: str) -> None:
         """Put one of `INPUT_NOTES` on some rows and, if there are any, say `remark`."""
@@ -242,5 +286,5 @@ def _compact(column: Any) -> Any:
     return column
 
 
-def _end_to_end(pieces: list[Any]) -> Any:
-    return _compact(concatenate(pieces))
+def _end_to_end(parts: list[Any]) -> Any:
+    return _compact(concatenate(parts))

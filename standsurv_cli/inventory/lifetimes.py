@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.quantities import has_estimated_age
-from standsurv_cli.inventory.groups import first_known, known, repeats
+from standsurv_cli.groups import first_known, known, repeats
 from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.inventory.trees import ABSENT, ALIVE, DEAD
 from standsurv_cli.tables import group_codes

@@ -48,12 +48,15 @@ class Rejects:
         messages = []
         for at in range(min(most, len(self))):
             where = [f"{self.source.name} {self.source.place} {self.rows.lines[at]}"]
-            where = where if self.source.place else []
+            where = where if self.source.place and not self._is_made_up(at) else []
             if plot := self.plots[at].as_py():
                 where.append(f"plot {shortened(plot)}")
             reason = self.reasons[at].as_py()
             messages.append(f"{', '.join(where)}: {reason}." if where else f"Rejected: {reason}.")
         return messages
+
+    def _is_made_up(self, at: int) -> bool:
+        return self.rows.made_up is not None and bool(self.rows.made_up[at])
 
     def table(self, sources: Sequence[Source]) -> Table:
         """The rows under the columns of all sources, then their file, line and reason."""

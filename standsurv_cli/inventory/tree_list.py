@@ -10,13 +10,12 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.cells import Cells
+from standsurv_cli.groups import known
 from standsurv_cli.inventory import trees
-from standsurv_cli.inventory.groups import known
-from standsurv_cli.inventory.identity.header_keys import take_points_as_plots
 from standsurv_cli.inventory.identity.who import WhoTrees, identify_trees
 from standsurv_cli.inventory.intake import Gathered, Intake
-from standsurv_cli.inventory.spare_columns import adopt_tree_columns
 from standsurv_cli.inventory.trees import ABSENT, ALIVE, StatusCodes
+from standsurv_cli.reading.evidence import Stage
 
 More = Callable[[Cells, Mapping[str, Any]], Mapping[str, Any]]
 """A job's own values for a chunk, given those that every tree has."""
@@ -32,12 +31,13 @@ class TreeList:
         return self.gathered.columns[key]
 
 
-def hold_trees(intake: Intake, codes: StatusCodes, by_plot: bool = True) -> Gathered:
+def hold_trees(
+    intake: Intake, codes: StatusCodes, by_plot: bool = True, crop: str | None = None
+) -> Gathered:
     """The rows, not yet read, once it is settled which column is which field."""
-    gathered = intake.hold()
-    take_points_as_plots(gathered, of_trees=True)
-    adopt_tree_columns(gathered, codes, by_plot)
-    return gathered
+    stage = Stage.CRUISE if by_plot else Stage.LIFETIMES
+    crop = crop or getattr(intake.layouts[0], "crop", None)
+    return intake.hold().decide(stage, codes=codes, options={"crop": crop})
 
 
 def read_tree_list(
@@ -63,6 +63,7 @@ def _states(gathered: Gathered, who: WhoTrees) -> Array:
     layouts = gathered.intake.layouts
     if not any(map(trees.state_key, layouts)):  # among other rows, a bare one is a tree unmeasured
         unnamed = blank & ~rows["species"].among(*trees.total_names(rows["species"]))
+        unnamed &= ~np.concatenate([_made_up(cells) for cells in gathered.chunks])
         return np.where(unnamed & (np.bincount(who.visit)[who.visit] > 1), ALIVE, state)
 
     named = np.flatnonzero(who.tree >= 0)
@@ -83,3 +84,7 @@ def _states(gathered: Gathered, who: WhoTrees) -> Array:
         unexplained, trees.expected_state(layouts[0]), trees.state_key(layouts[0]) or ""
     )
     return state
+
+
+def _made_up(cells: Cells) -> Array:
+    return np.zeros(len(cells), bool) if cells.rows.made_up is None else cells.rows.made_up

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,8 +10,8 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.fields.cells import Cells, Reading
-from standsurv_cli.fields.layout import KnownSource, Layout
+from standsurv_cli.fields.cells import Cells, Readout
+from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import CLASSES, Quantities
 from standsurv_cli.fields.units import squeezed, tree_basal_area
 from standsurv_cli.fields.vocabulary import (
@@ -26,11 +23,21 @@ from standsurv_cli.fields.vocabulary import (
     YES_NO,
     meaning,
 )
+from standsurv_cli.reading.states import (
+    ABSENT,
+    ALIVE,
+    DEAD,
+    GONE,
+    UNSAMPLED,
+    StatusCodes,
+    plain_code,
+    state_key,
+)
 from standsurv_cli.tables import as_groups
-from standsurv_cli.wording import listing, shell_quoted, shortened
+from standsurv_cli.wording import shell_quoted, shortened
 
-# Gone is cut or lost, and unsampled is no longer looked for. A row that is absent holds no tree.
-ALIVE, DEAD, GONE, UNSAMPLED, ABSENT = range(5)
+__all__ = ["ABSENT", "ALIVE", "DEAD", "GONE", "UNSAMPLED", "StatusCodes", "state_key"]
+
 _STATES = ("alive", "dead", "gone", "unsampled", "")
 _TABLES = {
     "statuscd": (FIA_STATES, "expected FIA's 0, 1, 2 or 3"),
@@ -49,31 +56,6 @@ _TABLES = {
 _LOOKS_ALIVE = ("a", "al", "l", "li", "lv")
 _TOTAL = ("total", "totals", "subtotal", "plottotal", "sum")
 _NO_TREE = ("", "none", "notree", "notrees", "nt", "empty", "null", "0")
-
-
-@dataclass(frozen=True)
-class StatusCodes:
-    """What the user said that codes mean."""
-
-    dead: Sequence[Any] = ()
-    removed: Sequence[Any] = ()
-
-    @property
-    def meanings(self) -> dict[str, str]:
-        return {
-            plain_code(str(code)): state
-            for state, codes in [("gone", self.removed), ("dead", self.dead)]
-            for code in codes
-        }
-
-
-def plain_code(code: str) -> str:
-    return re.sub(r"(?<=\d)[.,]0*$", "", code.strip().casefold())
-
-
-def state_key(layout: Layout, codes: StatusCodes | None = None) -> str | None:
-    keys = ("status", *_TABLES) if codes and codes.dead else _TABLES
-    return next((key for key in keys if key in layout), None)
 
 
 def expected_state(layout: Layout) -> str:
@@ -109,6 +91,9 @@ def read_trees(cells: Cells, codes: StatusCodes, sized: bool = True) -> dict[str
     values["vacant"] = _vacant(cells, values, state, dbh)
     if not state_key(layout) and values["vacant"].any():
         state = np.where(values["vacant"], ABSENT, state)
+    if cells.rows.made_up is not None:  # by a join, for a plot that has no tree
+        values["vacant"] = values["vacant"] | cells.rows.made_up
+        state = np.where(cells.rows.made_up, ABSENT, state)
     return values | {"status": np.where(_totals(cells, values, dbh), ABSENT, state)}
 
 
@@ -162,14 +147,12 @@ def _read_state(cells: Cells, codes: StatusCodes) -> Array:
     if codes.dead or key == "condition":
         _say_taken_as_alive(cells, key, labels, unknown)
         states = [state if state in _STATES else "alive" for state in states]
-    elif key == "status" and not isinstance(layout.source, KnownSource):
-        _refuse_bare_codes(layout, labels, [s for s in states if s and s not in given.values()])
     if key in ("history", "condition"):  # only trouble is written down
         states = [state or "alive" for state in states]
 
     positions = [_STATES.index(name) if name in _STATES else np.nan for name in states]
-    reading = Reading(np.array(positions, float).take(labels.codes), layout.bindings[key])
-    return np.nan_to_num(cells.accept(reading, need=expected), nan=GONE).astype(np.int8)
+    readout = Readout(np.array(positions, float).take(labels.codes), layout.bindings[key])
+    return np.nan_to_num(cells.accept(readout, need=expected), nan=GONE).astype(np.int8)
 
 
 def _counts(layout: Layout, key: str, labels: Labels) -> Counter[str]:
@@ -194,20 +177,6 @@ def _say_taken_as_alive(cells: Cells, key: str, labels: Labels, unknown: list[st
         ways = " ".join(f"--removed-value {shell_quoted(name)}" for name in doubtful[:6])
         said = f"{label} has several codes besides the dead; if some mean cut or gone, pass {ways}"
         cells.note("unknown_status", labels.among(*doubtful), said)
-
-
-def _refuse_bare_codes(layout: Layout, labels: Labels, codes: list[str]) -> None:
-    if not codes or not all(re.fullmatch(r"[\d.,+-]+|\w\w?", code) for code in codes):
-        return
-    counts = _counts(layout, "status", labels) or Counter(codes)
-    held = listing(f"{name} ({count:,})" for name, count in counts.most_common())
-    dead = next((name for name in counts if name.upper() == "D"), "CODE")
-    raise StandsurvError(
-        f"{layout.source.name}: {layout.bindings['status'].label} holds {held}"
-        f"{' in its first rows' * (len(layout.sample) < len(labels))}. Say which code means dead "
-        f"with --dead-value {dead}, and any that means cut or gone with --removed-value. If "
-        "all are alive, pass --column status=none."
-    )
 
 
 def read_rust(cells: Cells, alive: Array) -> Array:

@@ -13,7 +13,7 @@ from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.definitions import MAX_AGE
 from standsurv_cli.fields.quantities import require
-from standsurv_cli.inventory.groups import (
+from standsurv_cli.groups import (
     carried,
     first_known,
     known,
@@ -21,13 +21,13 @@ from standsurv_cli.inventory.groups import (
     repeats,
     sole_species,
 )
-from standsurv_cli.inventory.identity.contradictions import LARGE_RISE, YEAR_SLACK
-from standsurv_cli.inventory.identity.header_keys import take_points_as_plots
-from standsurv_cli.inventory.identity.key_columns import KeyColumn, refined
 from standsurv_cli.inventory.identity.who import identify_plots
 from standsurv_cli.inventory.intake import Gathered, Intake
 from standsurv_cli.inventory.visit_rows import read_visit
 from standsurv_cli.models.base import Model
+from standsurv_cli.reading.columns import InputColumn, refined
+from standsurv_cli.reading.evidence import Stage
+from standsurv_cli.reading.rules.contradictions import LARGE_RISE, YEAR_SLACK
 from standsurv_cli.simulation.model_inputs import NO_COUNT
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.tables import group_codes
@@ -161,12 +161,10 @@ def read_visits(
     """
     for layout in intake.layouts:
         require(layout, "density", "age")
-    held = intake.hold()
-    take_points_as_plots(held, of_trees=False)
+    held = intake.hold().decide(Stage.VISITS)
     for layout in intake.layouts:
         if "plot_id" not in layout and "plot_key" not in layout and not every_plot_answers:
             raise layout.lacks("plot_id", "plot_id", "Visits to one plot share a plot_id.")
-        layout.drop("time")
     gathered = held.read(
         lambda cells: {**read_visit(cells, models, intake.layouts), **extras(cells)}
     )
@@ -233,7 +231,7 @@ def _reject_contradictions(gathered: Gathered, usable: Array) -> None:
         gathered.intake.say(f"ages contradict the years in {plots}; those visits are rejected")
 
 
-def _single(gathered: Gathered, at: Array, keys: Sequence[KeyColumn]) -> Array:
+def _single(gathered: Gathered, at: Array, keys: Sequence[InputColumn]) -> Array:
     """Which of these sorted rows stay: one for each series and age, if they all agree."""
     rows = gathered.columns
     copies, conflict = repeats(

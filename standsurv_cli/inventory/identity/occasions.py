@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.inventory.groups import distinct_within, first_known, in_turn, known, mean_known
+from standsurv_cli.groups import distinct_within, first_known, in_turn, known, mean_known
 from standsurv_cli.tables import group_codes
 
 _ONE_TRIP = 60  # days between dates of one visit

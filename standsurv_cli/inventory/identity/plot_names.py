@@ -11,20 +11,14 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.numbers import normalized
-from standsurv_cli.inventory.groups import (
+from standsurv_cli.groups import (
     first_known,
     name_plots,
 )
-from standsurv_cli.inventory.identity import header_keys
-from standsurv_cli.inventory.identity.key_columns import (
-    Keys,
-    are_missing,
-    loosely,
-    refined,
-)
 from standsurv_cli.inventory.intake import Gathered
+from standsurv_cli.reading.columns import Keys, are_missing, loosely, refined
 from standsurv_cli.tables import group_codes
-from standsurv_cli.wording import listing
+from standsurv_cli.wording import listing, shell_quoted
 
 _ROUNDED = r"^\d(?:[.,]\d+)?[eE]\+1\d$|^[1-9]\d{3,6}0{8,}$"
 _SHEET_ERROR = r"^#(div/0!|name\?|null!|num!|ref!|value!|spill!|calc!)$"
@@ -70,9 +64,9 @@ def _check_missing(gathered: Gathered, codes: Array, names: Arrow, summed: bool)
 
 def adopted(gathered: Gathered, named: Array, keys: Keys) -> Array:
     """The plots that the keys make. Says what was chosen, and rejects rows with a blank key."""
-    header_keys.reject_unkeyed(gathered, named, keys)
+    _reject_unkeyed(gathered, named, keys)
     overrides = gathered.intake.overrides
-    for column in (*keys.plot, *keys.visit, *keys.tree):
+    for column in (*keys.plot, *keys.visit, *keys.tree, *keys.number):
         gathered.use(column.header)
     if keys.plot and not overrides.plot_keys:
         columns = listing(column.header for column in keys.plot)
@@ -83,6 +77,16 @@ def adopted(gathered: Gathered, named: Array, keys: Keys) -> Array:
         columns = listing(column.header for column in keys.visit)
         gathered.intake.say(f"visits are told apart by column {columns} (--visit-key overrules)")
     return refined(named, keys.plot)
+
+
+def _reject_unkeyed(gathered: Gathered, plot: Array, keys: Keys) -> None:
+    """A row with a blank key belongs to none of the plots or visits that the key tells apart."""
+    for kind, columns in [("plot", keys.plot), ("visit", keys.visit)]:
+        for column in columns:
+            cause = f"{shell_quoted(column.header)} is blank, so the row's {kind} is unknown"
+            unknown = column.blank & column.splits(plot)[plot]
+            gathered.reject(np.flatnonzero(unknown), f"{cause}; fill it in")
+            plot = refined(plot, [column])
 
 
 def lasting_names(gathered: Gathered, ids: Arrow, plot: Array, keys: Keys) -> Arrow | None:

@@ -6,25 +6,21 @@ those that the rows themselves call for. A column that may or may not be a key s
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
-from standsurv_cli.inventory.groups import (
+from standsurv_cli.groups import (
     are_repeated,
     first_known,
     known,
     ranks,
 )
-from standsurv_cli.inventory.identity import fia_links, header_keys, leftovers
-from standsurv_cli.inventory.identity.key_columns import (
-    KeyColumn,
-    Keys,
-    refined,
-)
-from standsurv_cli.inventory.identity.key_search import keys_of_plots, sort_trees
+from standsurv_cli.inventory.identity import fia_links
 from standsurv_cli.inventory.identity.plot_names import (
     adopted,
     check_ids,
@@ -32,8 +28,11 @@ from standsurv_cli.inventory.identity.plot_names import (
     lasting_names,
     plot_ids,
 )
+from standsurv_cli.inventory.identity.sortings import Known, TreeSorting, VisitSorting
 from standsurv_cli.inventory.identity.tree_numbers import by_species, id_codes, tree_codes
 from standsurv_cli.inventory.intake import Gathered
+from standsurv_cli.reading.columns import Keys, refined
+from standsurv_cli.reading.evidence import SortedEvidence, Stage
 from standsurv_cli.tables import group_codes
 
 
@@ -63,7 +62,7 @@ class WhoTrees(Who):
 
 def identify_plots(gathered: Gathered) -> Who:
     """Of rows that are visits to plots. They hold plot_id, species, age, origin and the counts."""
-    rows, keys = gathered.columns, header_keys.named_keys(gathered)
+    rows, keys = gathered.columns, _named_keys(gathered)
     if fia_links.is_fia(gathered) and not keys.plot and not has_plot_key(gathered):
         links = fia_links.link(gathered, rows["plot_id"], np.fmax(rows["year"], rows["age"]))
         visit = group_codes(links.visit, known(rows["age"]))[0]
@@ -71,11 +70,10 @@ def identify_plots(gathered: Gathered) -> Who:
         return Who(links.plot, visit, keys, links.names, from_fia=True)
 
     ids, named = plot_ids(gathered)
-    keys = keys_of_plots(gathered, named, keys)
+    keys = gathered.decide_sorted(Stage.VISIT_KEYS, partial(VisitSorting, rows, named)).keys
     plot = adopted(gathered, named, keys)
     visit = refined(group_codes(plot, known(rows["age"]), known(rows["year"]))[0], keys.visit)
     check_ids(gathered, lambda: _repeated(rows["species"].codes, visit))
-    leftovers.note_numbered_columns(gathered)
     return Who(plot, visit, keys, lasting_names(gathered, ids, plot, keys))
 
 
@@ -84,13 +82,17 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
 
     Without `by_plot` only the trees matter: each keeps its own age, and no question is asked.
     """
-    keys = header_keys.named_keys(gathered)
+    keys = _named_keys(gathered)
     if fia_links.is_fia(gathered) and not keys.plot and not keys.visit:
         return _fia_trees(gathered)
 
     ids, named = plot_ids(gathered, summed=by_plot)
-    sorting = sort_trees(gathered, named, keys, by_plot)
+    stage = Stage.CRUISE_KEYS if by_plot else Stage.LIFETIME_KEYS
+    sort = partial(TreeSorting, gathered.columns, named, by_plot)
+    sorting = gathered.decide_sorted(stage, sort).who
+    assert isinstance(sorting, TreeSorting)
     keys, within, times = sorting.keys, sorting.within, sorting.times
+    gathered.columns["tree_id"] = sorting.ids
     plot = adopted(gathered, named, keys)
     visit = times.visits(within)
     tree = by_species(gathered, times.tree, visit)
@@ -103,10 +105,8 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
     first = group_codes(visit)[1]
     order = [known(values[first]) for values in (times.year, times.day, times.age)]
     turn = ranks(plot[first], *order, *(column.order[first] for column in keys.visit))[visit]
-    leftovers.note_numbered_columns(gathered)
     if by_plot:
-        leftovers.note_visits_across_files(gathered, visit)
-        leftovers.note_unread_deaths(gathered, keys, tree, turn)
+        gathered.decide_sorted(Stage.CRUISE_KNOWN, lambda _: Known(plot, visit, tree, turn))
     return WhoTrees(
         plot,
         visit,
@@ -121,13 +121,31 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
     )
 
 
+def check_sample(gathered: Gathered, who: WhoTrees, **options: Any) -> SortedEvidence:
+    """Ask the rules about the sample design, which may go by the job's `options`."""
+    known = Known(who.plot, who.visit, who.tree, who.turn)
+    return gathered.decide_sorted(Stage.SAMPLE, lambda _: known, options=options)
+
+
+def _named_keys(gathered: Gathered) -> Keys:
+    """The keys that the user gave, with which the reading then starts."""
+    intake, told, headers = gathered.intake, gathered.intake.overrides, {}
+    for kind, names in [("plot", told.plot_keys), ("visit", told.visit_keys)]:
+        found = [
+            [x.source.header[x.find(n, f"--{kind}-key")] for x in intake.layouts] for n in names
+        ]
+        headers[kind] = tuple(each[0] for each in found)
+    intake.readings[intake.layouts[0]] = replace(intake.readings[intake.layouts[0]], keys=headers)
+    return gathered.input.keys(headers)
+
+
 def _fia_trees(gathered: Gathered) -> WhoTrees:
     rows = gathered.columns
     links = fia_links.link(gathered, rows["plot_id"], np.fmax(rows["year"], rows["age"]))
     year, age = (
         first_known(rows[key], links.visit, len(gathered))[links.visit] for key in ("year", "age")
     )
-    parts = [KeyColumn("subp", gathered)] if gathered.use("subp") else []
+    parts = [gathered.input["subp"]] if gathered.use("subp") else []
 
     def numbered() -> Array:
         return tree_codes(links.place, id_codes(rows["tree_id"]), parts)

@@ -15,14 +15,14 @@ from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.layout import KnownSource, Layout
 from standsurv_cli.fields.quantities import holds_trees, provides
 from standsurv_cli.inventory.expansion import tree_counts
-from standsurv_cli.inventory.identity.header_keys import take_points_as_plots
-from standsurv_cli.inventory.identity.key_columns import Keys
 from standsurv_cli.inventory.identity.who import Who, identify_plots
 from standsurv_cli.inventory.intake import Gathered, Intake
 from standsurv_cli.inventory.stands import stand_names
 from standsurv_cli.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inventory.trees import ABSENT, StatusCodes
 from standsurv_cli.inventory.visit_rows import read_visit
+from standsurv_cli.reading.columns import Keys
+from standsurv_cli.reading.evidence import Stage
 from standsurv_cli.tables import concatenate
 
 NOT_USED = "not used"
@@ -53,8 +53,7 @@ def contents(intake: Intake, codes: StatusCodes) -> Contents:
             np.nansum(trees["count"][present & (tree < 0)])
         )
         return Contents({**_counts(trees.gathered, trees.who), "trees": count}, trees.who.keys)
-    held = intake.hold()
-    take_points_as_plots(held, of_trees=False)
+    held = intake.hold().decide(Stage.VISITS)
     gathered = held.read(lambda cells: read_visit(cells, [], intake.layouts))
     who = identify_plots(gathered)
     return Contents(_counts(gathered, who), who.keys)

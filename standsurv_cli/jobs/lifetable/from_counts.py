@@ -11,7 +11,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.layout import Layout
-from standsurv_cli.inventory.groups import by_group
+from standsurv_cli.groups import by_group
 from standsurv_cli.inventory.intake import Gathered, Intake
 from standsurv_cli.jobs.lifetable.grouped import Grouped, group_of, read_age, read_groups
 from standsurv_cli.jobs.lifetable.kaplan_meier import Counts

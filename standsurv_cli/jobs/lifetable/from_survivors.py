@@ -8,53 +8,21 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.fields import header_words
 from standsurv_cli.fields.cells import Cells
-from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.numbers import parse_numbers
 from standsurv_cli.fields.vocabulary import SPECIES
+from standsurv_cli.groups import by_group, repeats
 from standsurv_cli.inventory import trees
-from standsurv_cli.inventory.groups import by_group, repeats
-from standsurv_cli.inventory.identity.header_keys import take_points_as_plots
 from standsurv_cli.inventory.identity.who import identify_plots
 from standsurv_cli.inventory.intake import Gathered, Intake
 from standsurv_cli.jobs.lifetable.grouped import Grouped, group_of, read_age, read_groups
 from standsurv_cli.jobs.lifetable.kaplan_meier import Counts, count_lifetimes
+from standsurv_cli.reading.evidence import Stage
 from standsurv_cli.tables import group_codes
 
 
-def survivors_column(layout: Layout) -> int | None:
-    """A column of numbers alive. One that holds only 0 and 1 is the state of single trees."""
-    alive = layout.columns.get("alive")
-    many = alive is not None and (layout.sample_numbers(alive.index or 0) > 2).mean() > 0.5
-    if ("tree_id" in layout and not many) or trees.state_key(layout) not in (None, "alive", "dead"):
-        return None
-    header, own = (
-        layout.source.header,
-        [layout.columns[k].index for k in ("alive", "count") if k in layout.columns],
-    )
-    alike = [at for at in layout.spare() if header_words.says_state(header[at]) == "alive"]
-    counts = [at for at in layout.spare() if header_words.counts(header[at])]
-    for at in (
-        *own[:1] * ("alive" in layout),
-        *alike,
-        *(own + counts) * (not trees.state_key(layout)),
-    ):
-        values = layout.sample_numbers(at or 0)
-        if np.fmax.reduce(values, initial=0) > 1 and not (values % 1 > 0).any():
-            return at
-    return None
-
-
 def from_survivors(intake: Intake, by: Sequence[str]) -> Grouped:
-    for layout in intake.layouts:
-        index = survivors_column(layout) or 0
-        layout.adopt("count", index)
-        layout.source.remarks[
-            f"read {layout.source.header[index]} as the number of trees alive at each age"
-        ] = None
-    held = intake.hold()
-    take_points_as_plots(held, of_trees=False)
+    held = intake.hold().decide(Stage.SURVIVORS)
     gathered = held.read(lambda cells: _read(cells) | read_groups(cells, by))
     rows, group = gathered.columns, group_of(gathered, by)
     series = group_codes(identify_plots(gathered).plot, rows["species"].codes, group)[0]

@@ -12,9 +12,9 @@ from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import require
+from standsurv_cli.groups import by_group, distinct_within, in_turn, known
 from standsurv_cli.inventory import lifetimes, trees
 from standsurv_cli.inventory.expansion import tree_counts
-from standsurv_cli.inventory.groups import by_group, distinct_within, in_turn, known
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.lifetimes import Lifetimes
 from standsurv_cli.inventory.tree_list import TreeList, hold_trees, read_tree_list

@@ -16,11 +16,12 @@ from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.trees import StatusCodes
 from standsurv_cli.jobs.lifetable.chart import survival_chart
 from standsurv_cli.jobs.lifetable.from_counts import from_counts, holds_counts
-from standsurv_cli.jobs.lifetable.from_survivors import from_survivors, survivors_column
+from standsurv_cli.jobs.lifetable.from_survivors import from_survivors
 from standsurv_cli.jobs.lifetable.from_trees import from_trees
 from standsurv_cli.jobs.lifetable.grouped import Grouped
 from standsurv_cli.jobs.lifetable.kaplan_meier import kaplan_meier
 from standsurv_cli.option_checks import check_level, check_range
+from standsurv_cli.reading.rules.counts import survivors_column
 from standsurv_cli.results.chart_data import MOST_LINES
 from standsurv_cli.results.doubts import with_doubts
 from standsurv_cli.results.report import Heading, Job, Report, Wanted, Write

@@ -1,0 +1,100 @@
+"""The rules, in order of strength, and the reading that they come to.
+
+A rule yields what it finds, strongest first. It is left at its first `Take` or `Ask`, and after a
+`Take` it is asked again, of the file as it is then read. What the user said is in the reading from
+the start. To add a rule, write it in `rules/`, put it in this list, and give it a file that it
+fires on and a near miss in `tests/reading/rule_cases.py`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
+
+from standsurv_cli.reading.evidence import Evidence, Stage
+from standsurv_cli.reading.findings import Ask, Finding, Reading, Take, Warn
+from standsurv_cli.reading.rules import (
+    contradictions,
+    counts,
+    header_keys,
+    leftovers,
+    misread,
+    plots,
+    species,
+    status,
+    times,
+    tree_keys,
+)
+
+Rule: TypeAlias = Callable[[Any], Iterator[Finding]]
+
+_TREES = Stage.CRUISE | Stage.LIFETIMES
+_PLOTS = Stage.VISITS | Stage.SURVIVORS
+_TREE_KEYS = Stage.CRUISE_KEYS | Stage.LIFETIME_KEYS
+_KEYS = _TREE_KEYS | Stage.VISIT_KEYS
+
+RULES: list[tuple[Stage, Rule]] = [
+    # Which column is which field.
+    (Stage.CRUISE, species.column_that_names_the_crop),
+    (Stage.SURVIVORS, counts.number_alive),
+    (_TREES | _PLOTS, plots.points_are_the_plots),
+    (_TREES | Stage.VISITS, misread.time_that_is_a_visit),
+    (Stage.LIFETIMES, misread.id_of_a_tree),
+    (_TREES, misread.year_that_numbers_visits),
+    (Stage.CRUISE, misread.numbers_dead_or_alive),
+    (_TREES, misread.state_of_a_tree),
+    (_TREES, times.years_under_another_header),
+    (_TREES, counts.density_of_each_tree),
+    (_TREES, status.fvs_history),
+    (_TREES, status.yes_or_no_for_alive),
+    (_TREES, status.code_that_the_user_named),
+    (_TREES, status.word_for_dead_under_a_status_header),
+    (_TREES, status.letters_or_codes),
+    (_TREES, status.word_for_dead_under_any_header),
+    (_TREES, status.codes_of_unknown_meaning),
+    (_TREES, status.column_that_may_mark_deaths),
+    (_TREES, status.trees_in_or_out),
+    (_TREES, counts.header_says_count),
+    (_TREES, counts.number_for_each_kind_of_tree),
+    (_TREES, counts.only_number_on_a_plot),
+    (_TREES, counts.count_beside_single_trees),
+    (_TREES, counts.number_for_each_diameter_class),
+    (Stage.CRUISE, species.product_calls),
+    # Which columns tell plots, visits and trees apart.
+    (_KEYS, header_keys.places_split_plots),
+    (_TREE_KEYS, header_keys.parts_of_a_plot),
+    (_TREE_KEYS, tree_keys.numbers_that_come_once_a_visit),
+    (Stage.CRUISE_KEYS | Stage.VISIT_KEYS, header_keys.times_split_visits),
+    (_TREE_KEYS, tree_keys.tree_numbers_start_anew),
+    (_TREE_KEYS, contradictions.trees_contradict_each_other),
+    (Stage.VISIT_KEYS, contradictions.visits_contradict_each_other),
+    (Stage.CRUISE_KEYS, tree_keys.rows_come_in_blocks),
+    # What remains in doubt.
+    (_KEYS, leftovers.numbered_columns),
+    (Stage.CRUISE_KNOWN, leftovers.one_visit_in_several_files),
+    (Stage.CRUISE_KNOWN, leftovers.trees_stop_growing),
+]
+
+
+def decide(evidence: Evidence, look_again: Callable[[Reading], Evidence]) -> Reading:
+    """The reading, with what the rules of the evidence's stage find. An `Ask` is the last."""
+    reading, stage = evidence.reading, evidence.stage
+    for rule in (rule for stages, rule in RULES if stage in stages):
+        warnings, verdict = _first_verdict(rule(evidence))
+        while isinstance(verdict, Take) and verdict not in reading.findings:
+            reading = reading.having(verdict)
+            evidence = look_again(reading)
+            warnings, verdict = _first_verdict(rule(evidence))
+        reading = reading.having(*warnings)
+        if isinstance(verdict, Ask):
+            return reading.having(verdict)
+    return reading
+
+
+def _first_verdict(findings: Iterator[Finding]) -> tuple[list[Warn], Take | Ask | None]:
+    warnings: list[Warn] = []
+    for finding in findings:
+        if not isinstance(finding, Warn):
+            return warnings, finding
+        warnings.append(finding)
+    return warnings, None

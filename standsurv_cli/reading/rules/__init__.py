@@ -1,0 +1,1 @@
+"""The rules, by topic. Each yields findings from evidence, and changes nothing."""

@@ -1,0 +1,42 @@
+"""Which column names the plots, where the spelling of the headers does not settle it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from standsurv_cli.fields import header_words
+from standsurv_cli.fields.units import squeezed
+from standsurv_cli.reading.columns import InputColumn
+from standsurv_cli.reading.evidence import Evidence, Stage
+from standsurv_cli.reading.findings import Finding, Take
+
+
+def points_are_the_plots(file: Evidence) -> Iterator[Finding]:
+    """Where the id that was found is a stand's or a row's, a column of points names the plots."""
+    found = file.column("plot_id")
+    stand = found if found and header_words.is_stand(found.header) else None
+    if _plot_is_given(file) or (found and not stand and squeezed(found.header) != "id"):
+        return
+    for column in file.input.possible_keys:
+        if column.role != "point" or not _could_name_plots(file, column):
+            continue
+        plot = {"plot_id": file.binding("plot_id", column)}
+        if stand is None:
+            yield Take("its header is a word for a plot or a point", plot)
+        elif column.splits(stand.codes + 1).any():
+            yield Take(
+                f"{column.header} names the plots within each {stand.header}",
+                {"stand": file.binding("stand", stand), **plot},
+                remark=f"took column {column.header} as the plot, within {stand.header}",
+            )
+
+
+def _plot_is_given(file: Evidence) -> bool:
+    named = [name for name in file.told.columns if not name.startswith("plot_size")]
+    return file.layout.is_option("plot_id") or any("plot" in squeezed(name) for name in named)
+
+
+def _could_name_plots(file: Evidence, column: InputColumn) -> bool:
+    of_trees = file.stage in Stage.CRUISE | Stage.LIFETIMES
+    numbers_the_trees = of_trees and len(column.values) == len(column.text) > 1
+    return column.could_name and not numbers_the_trees and column.header not in file.told.visit_keys

@@ -1,0 +1,167 @@
+"""Which column says that a tree is dead, where no header spells it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from standsurv_cli import arrays
+from standsurv_cli.fields import header_words
+from standsurv_cli.fields.header_words import says_state
+from standsurv_cli.fields.layout import KnownSource
+from standsurv_cli.fields.quantities import holds_trees
+from standsurv_cli.fields.unit_doubts import mapping
+from standsurv_cli.fields.vocabulary import STATES, YES_NO, meaning
+from standsurv_cli.reading.columns import InputColumn
+from standsurv_cli.reading.evidence import Evidence
+from standsurv_cli.reading.findings import Ask, Finding, Take, Warn
+from standsurv_cli.reading.states import STATE_FIELDS, plain_code, state_key
+from standsurv_cli.wording import listing, shortened
+
+_MOST_CODES = 12
+_DIGIT = r"^\d(\.0)?$"
+_KNOWN = {"alive", "dead", "gone"}
+_LETTERS = ({"a", "d"}, {"v", "m"})  # alive and dead, in several languages
+
+
+def fvs_history(file: Evidence) -> Iterator[Finding]:
+    """A History of single digits is FVS's code."""
+    for column in _candidates(file):
+        named = header_words.words(column.header) == ("history",)
+        if named and column.all_match(_DIGIT) and not _holds_a_named_code(file, column):
+            what = "FVS's history, in which 6 to 9 are dead"
+            yield file.take("history", column, what, "it holds FVS's codes")
+
+
+def yes_or_no_for_alive(file: Evidence) -> Iterator[Finding]:
+    """A header such as Live or Mort stands over yes and no."""
+    for column in _candidates(file):
+        says = says_state(column.header)
+        flags = {meaning(word, YES_NO) for word in column.words} <= {"yes", "no"}
+        usable = flags and _is_filled(column) and not _holds_a_named_code(file, column)
+        if says in ("alive", "dead") and usable:
+            why = f"its header says {says}, and it holds yes and no"
+            yield file.take(says, column, f"whether the tree is {says}", why)
+
+
+def code_that_the_user_named(file: Evidence) -> Iterator[Finding]:
+    """A column holds the --dead-value. Any column may hold a number, so its header must agree."""
+    for column in _candidates(file):
+        believable = says_state(column.header) or not column.is_numeric
+        if believable and _holds_a_named_code(file, column):
+            key = "status" if _is_filled(column) else "condition"
+            yield file.take(key, column, "the status", "it holds the code that you named")
+
+
+def word_for_dead_under_a_status_header(file: Evidence) -> Iterator[Finding]:
+    """A header such as Vigor or Fate stands over a word for dead."""
+    for column in _candidates(file):
+        if says_state(column.header) and "dead" in _states(column):
+            yield _in_words(file, column)
+
+
+def letters_or_codes(file: Evidence) -> Iterator[Finding]:
+    """L and D, or short codes under a header such as Fate. Their meaning is then asked."""
+    for column in _candidates(file):
+        lettered = column.all_among("ld") or (column.all_among("ad") and says_state(column.header))
+        named = header_words.has_word(column.header, "status stat fate")
+        coded = lettered or (named and column.all_match(r"^\w\w?$"))
+        if coded and len(column.values) > 1 and column.role != "describing":
+            yield Take("it holds codes of a status", {"status": file.binding("status", column)})
+
+
+def word_for_dead_under_any_header(file: Evidence) -> Iterator[Finding]:
+    """A column holds a word for dead. In remarks it may be a top that is, unless others live."""
+    for column in _candidates(file):
+        states = _states(column)
+        if "dead" in states and (column.role != "describing" or "alive" in states):
+            yield _in_words(file, column)
+
+
+def codes_of_unknown_meaning(file: Evidence) -> Iterator[Finding]:
+    """No value of the status is a word for alive or dead, and the user named no code for dead."""
+    column, layout = file.column("status"), file.layout
+    explained = file.codes.dead or isinstance(layout.source, KnownSource)
+    if column is None or explained or state_key(layout) != "status":
+        return
+    named = file.codes.meanings
+    states = {meaning(w, STATES) for w in column.words if plain_code(w) not in named}
+    states -= {"", *named.values()}
+    if states and not states & _KNOWN:
+        codes, texts = arrays.distinct(column.text.filter(arrays.wrap(~column.blank)))
+        counts = Counter(dict(zip(texts.to_pylist(), np.bincount(codes).tolist(), strict=True)))
+        held = listing((f"{shortened(name)} ({n:,})" for name, n in counts.most_common()), most=12)
+        dead = next((name for name in counts if name.upper() == "D"), "CODE")
+        yield Ask(
+            f"{column.header} holds {held}. Say which code means dead with --dead-value {dead}, "
+            "and any that means cut or gone with --removed-value. If all are alive, pass "
+            "--column status=none."
+        )
+
+
+def column_that_may_mark_deaths(file: Evidence) -> Iterator[Finding]:
+    """Its header or its values point to deaths, but not both."""
+    for column in _candidates(file):
+        if _header_points_to_deaths(file, column) or _values_point_to_deaths(column):
+            yield Warn(
+                f"{column.shown()} may say which trees are dead, and is not used; if so, pass "
+                f"{mapping('status', column.header)} --dead-value CODE",
+                file.own_rows,
+            )
+
+
+def trees_in_or_out(file: Evidence) -> Iterator[Finding]:
+    """A cruiser checked the borderline trees, and kept the rows of those that were out."""
+    for column in _candidates(file):
+        if "out" in column.words and column.all_among(("in", "out", "borderline")):
+            yield Warn(
+                f"{column.shown()} may say which trees are outside the plot, and is not used; if "
+                f"so, pass {mapping('status', column.header)} --dead-value out",
+                file.own_rows,
+            )
+
+
+def _candidates(file: Evidence) -> list[InputColumn]:
+    """Spare columns of a few values, those with a telling header first. None once one is found."""
+    layout = file.layout
+    of_plots = "density" in layout and not holds_trees(layout)
+    if of_plots or not all(map(file.lacks, STATE_FIELDS)):
+        return []
+    few = [column for column in file.spare if 0 < len(column.values) <= _MOST_CODES]
+    return sorted(few, key=lambda column: not says_state(column.header))
+
+
+def _in_words(file: Evidence, column: InputColumn) -> Take:
+    """As a status if every tree has a known word, and else as a condition, where a blank lives."""
+    whole = _is_filled(column) and _states(column) <= _KNOWN
+    key = "status" if whole else "condition"
+    return file.take(key, column, "the status", "it holds a word for dead")
+
+
+def _header_points_to_deaths(file: Evidence, column: InputColumn) -> bool:
+    measured = not column.all_match(_DIGIT)
+    quantity = column.is_numeric and (measured or not file.describes_trees)
+    if says_state(column.header) in ("alive", "dead") and not quantity:
+        return True
+    varies = len(column.values) > 1 or not _is_filled(column)
+    return header_words.hints_at_deaths(column.header) and varies
+
+
+def _values_point_to_deaths(column: InputColumn) -> bool:
+    d_among_few = says_state(column.header) and "d" in column.words and len(column.words) < 4
+    lettered = column.role != "describing" and set(column.words) in _LETTERS
+    return bool("dead" in _states(column) or d_among_few or lettered)
+
+
+def _states(column: InputColumn) -> set[str]:
+    return {meaning(word, STATES) for word in column.words}
+
+
+def _is_filled(column: InputColumn) -> bool:
+    return bool(column.blank.mean() < 0.5)
+
+
+def _holds_a_named_code(file: Evidence, column: InputColumn) -> bool:
+    return not file.codes.meanings.keys().isdisjoint(map(plain_code, column.words))
