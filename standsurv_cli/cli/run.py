@@ -16,7 +16,7 @@ from standsurv_cli.display.notices import in_brief, in_full, notices
 from standsurv_cli.display.progress import Progress
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.files.writing.outputs import Output, check_distinct
-from standsurv_cli.files.writing.writers import WRITERS, format_of, with_bom
+from standsurv_cli.files.writing.writers import WRITERS, SheetWriter, format_of, with_bom
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.rejects import Rejects
 from standsurv_cli.results.report import Job, Report, Wanted
@@ -167,6 +167,8 @@ class Run:
         elif self.format == "html":
             self._write_page(writer, report, intake, output)
         else:
+            if isinstance(writer, SheetWriter):
+                self._explain_sheet(writer, report, intake)
             writer.finish(lambda share: self.progress.update("Writing", share))
             self.progress.clear()
 
@@ -188,11 +190,19 @@ class Run:
         show(view, output.file if output else None, terminal=on_standard_output)
 
     def _write_page(self, rows: FirstRows, report: Report, intake: Intake, output: Output) -> None:
-        from standsurv_cli.display.page import page
+        from standsurv_cli.display.documents.page import page
 
         with self.progress.waiting("Drawing"):
             text = page(self._answer(rows, report, intake), self.title)
         output.file.write(text.encode(errors="replace"))
+
+    def _explain_sheet(self, writer: SheetWriter, report: Report, intake: Intake) -> None:
+        from standsurv_cli.display.documents.legend import legend
+
+        rows = FirstRows(FILE_ROWS)
+        for table in writer.tables:
+            rows.write(table)
+        writer.legend = legend(self._answer(rows, report, intake))
 
     def _answer(self, rows: FirstRows, report: Report, intake: Intake) -> Answer:
         from standsurv_cli.display.answer import Answer

@@ -15,6 +15,7 @@ from standsurv_cli.display.notices import Notice, notices, row_notes
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.results.report import Exhibit, Heading, Job, Report
 from standsurv_cli.tables import Column, Table, row_count, take_rows
+from standsurv_cli.wording import plural
 
 _NEVER_SHOWN = ("stand_table", "notes")  # notes are told in words
 
@@ -73,6 +74,13 @@ class Answer:
     def notices(self) -> list[Notice]:
         return notices(self.intake, self.report.noun, self.rows.whole)
 
+    @property
+    def left_out(self) -> str:
+        """The sentence on rejected rows, for a document that is read without standard error."""
+        rejected, read = self.intake.rejected, plural(self.intake.read, "row")
+        said = f"These figures leave out {rejected:,} of the input's {read}, as unusable."
+        return said * bool(rejected)
+
     @cached_property
     def grid(self) -> Grid:
         """The main table."""
@@ -92,7 +100,7 @@ class Answer:
         )
 
     @cached_property
-    def _style(self) -> Style:
+    def style(self) -> Style:
         return Style(self.intake.system, self.job.headings, self.currency, self.decimals)
 
     def _is_named(self, name: str, column: Column) -> bool:
@@ -115,13 +123,16 @@ class Answer:
         spare = [name for name in self.job.spare if name not in self.job.named_columns]
         return Grid(columns, spare, self._checks(table), more_rows)
 
+    def heading(self, name: str, column: Column) -> Heading:
+        if not column.numeric and self._is_named(name, column):
+            return self.style.users_heading(name)
+        heading, noun = self.style.heading(name), self.report.noun
+        return replace(heading, title=noun, label=noun) if name == "plot_id" else heading
+
     def _shown(self, name: str, column: Column) -> Shown:
-        style, users = self._style, not column.numeric and self._is_named(name, column)
-        heading = style.users_heading(name) if users else style.heading(name)
-        if name == "plot_id":
-            heading = replace(heading, title=self.report.noun, label=self.report.noun)
-        cells = style.cells(column, heading)
-        return Shown(us_name(name), heading, style.unit(heading), cells, column.numeric)
+        heading = self.heading(name, column)
+        cells = self.style.cells(column, heading)
+        return Shown(us_name(name), heading, self.style.unit(heading), cells, column.numeric)
 
     def _checks(self, table: Table) -> list[list[Notice]]:
         codes = row_notes(table) or [[]] * row_count(table)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 
 from standsurv_cli.display.shared_headings import SHARED
 from standsurv_cli.fields.units import UNITS, unit_of
@@ -54,7 +55,8 @@ class Style:
         us = us_name(name)
         measures = [_MEASURE_OF[word] for word in us.split("_") if word in _MEASURE_OF]
         stem = "_".join(word for word in us.split("_") if word not in _MEASURE_OF)
-        declared = self.own.get(name) or self.own.get(us) or SHARED.get(us) or self.own.get(stem)
+        alike = (own for pattern, own in self.own.items() if fnmatchcase(us, pattern))
+        declared = self.own.get(name) or self.own.get(us) or SHARED.get(us) or next(alike, None)
         if declared is None and us.startswith("total_"):
             return self._total(self.heading(us.removeprefix("total_")))
         found = declared or Heading()

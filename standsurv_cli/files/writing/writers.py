@@ -18,12 +18,13 @@ from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.files.formula_guard import guarded
 from standsurv_cli.files.writing.lines import Piece, Texts, lines
 from standsurv_cli.files.writing.number_text import number_text
+from standsurv_cli.files.writing.sheet_legend import LEGEND_SHEET as LEGEND_SHEET
+from standsurv_cli.files.writing.sheet_legend import Legend
 from standsurv_cli.tables import Column, Table, as_text, row_count
 
 OnProgress = Callable[[float], None]
 
 SHEET_ROWS = 1_048_576
-LEGEND_SHEET = "About these columns"
 EXTENSIONS = {
     **{f".{name}": name for name in ("csv", "tsv", "json", "jsonl", "parquet", "xlsx")},
     "": "csv",
@@ -188,11 +189,12 @@ class SheetWriter(Writer):
 
     def __init__(self, file: IO[bytes], decimals: int | None) -> None:
         super().__init__(file, decimals)
-        self._tables: list[Table] = []
+        self.tables: list[Table] = []
+        self.legend: Legend = ()  # for a second sheet, if it is set before the end
         self._rows = 0
 
     def write(self, encoded: Table) -> None:
-        self._tables.append(encoded)
+        self.tables.append(encoded)
         self._rows += row_count(encoded)
         if self._rows >= SHEET_ROWS:
             raise StandsurvError(
@@ -203,8 +205,8 @@ class SheetWriter(Writer):
     def finish(self, on_progress: OnProgress = _unwatched) -> None:
         from standsurv_cli.files.writing.xlsx import write_sheet
 
-        rounded = [{name: self._rounded(c) for name, c in t.items()} for t in self._tables]
-        write_sheet(self.file, rounded, self.decimals, on_progress)
+        rounded = [{name: self._rounded(c) for name, c in t.items()} for t in self.tables]
+        write_sheet(self.file, rounded, self.decimals, on_progress, self.legend)
 
 
 WRITERS: dict[str, Callable[[IO[bytes], int | None], Writer]] = {

@@ -1,4 +1,4 @@
-"""Tables to one xlsx sheet. Text is always a string, never a formula or a link.
+"""Tables to an xlsx sheet. Text is always a string, never a formula or a link.
 
 XlsxWriter makes the workbook, with its header and styles. It takes a Python call for each cell,
 which is nearly all the time of a long sheet, so the rows are spelled out a column at a time here.
@@ -22,6 +22,7 @@ from xlsxwriter.utility import xl_col_to_name
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.files.writing.kept_numbers import NUMBER, holds_amounts
+from standsurv_cli.files.writing.sheet_legend import Legend, write_legend, write_text
 from standsurv_cli.tables import Column, Table, row_count, take_rows
 
 _SHEET = "xl/worksheets/sheet1.xml"
@@ -47,8 +48,9 @@ def write_sheet(
     tables: Sequence[Table],
     decimals: int | None,
     on_progress: Callable[[float], None],
+    legend: Legend = (),
 ) -> None:
-    template, packed = _template(tables[0], decimals), io.BytesIO()
+    template, packed = _template(tables[0], decimals, legend), io.BytesIO()
     head, sample, tail = re.split(r'(<row r="2".*</row>)', template.read(_SHEET).decode())
     layouts = _layouts(tables, sample)
     count, done = sum(map(row_count, tables)), 0
@@ -69,7 +71,7 @@ def write_sheet(
     file.write(packed.getbuffer())
 
 
-def _template(table: Table, decimals: int | None) -> zipfile.ZipFile:
+def _template(table: Table, decimals: int | None, legend: Legend) -> zipfile.ZipFile:
     """A workbook with the header, and one row that shows each column's style."""
     packed = io.BytesIO()
     with xlsxwriter.Workbook(packed, {"in_memory": True}) as book:
@@ -80,12 +82,11 @@ def _template(table: Table, decimals: int | None) -> zipfile.ZipFile:
             places = column.decimals if decimals is None else decimals
             fixed = column.numeric and places and not (column.trim or column.significant)
             sheet.set_column(index, index, max(len(name) + 2, 10 if column.numeric else 16))
-            if name.startswith("<r>") and name.endswith("</r>"):  # or it would go in as XML
-                sheet.write_rich_string(0, index, name[:1], name[1:2], name[2:], bold)
-            else:
-                sheet.write_string(0, index, name, bold)
+            write_text(sheet, 0, index, name, bold)
             style = book.add_format({"num_format": "0." + "0" * places}) if fixed else None
             sheet.write_number(1, index, 0, style)
+        if legend:
+            write_legend(book, legend)
     return zipfile.ZipFile(packed)
 
 

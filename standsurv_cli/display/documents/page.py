@@ -14,7 +14,7 @@ from standsurv_cli.display.charts import inline_svg
 from standsurv_cli.display.down_the_page import lines_of
 from standsurv_cli.display.notices import Notice
 from standsurv_cli.version import VERSION
-from standsurv_cli.wording import capitalized, listing, plural, printable
+from standsurv_cli.wording import capitalized, listing, printable
 
 _LETTERS_ACROSS = 112  # of a table, on letter paper
 _LONGEST_TEXT = 20  # beyond which a cell wraps
@@ -34,7 +34,7 @@ def page(answer: Answer, title: str | None) -> str:
         inputs=listing((os.path.basename(each.name) for each in answer.intake.sources), most=4),
         overview=report.overview,
         details=report.details,
-        warnings=[*_rejected(answer), *said["warning"]],
+        warnings=list(filter(None, [answer.left_out, *said["warning"]])),
         # The only markup that is not the template's. Matplotlib has escaped the text in it.
         charts=[
             (chart, Markup(inline_svg(chart, answer.currency, salt=str(at))))
@@ -50,7 +50,7 @@ def page(answer: Answer, title: str | None) -> str:
 
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("standsurv_cli.display"),
+        loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -65,12 +65,6 @@ def _template() -> jinja2.Template:
 def _sentence(notice: Notice) -> str:
     text = notice.phrase() if notice.code else notice.text
     return f"{capitalized(text)}."
-
-
-def _rejected(answer: Answer) -> list[str]:
-    rejected, read = answer.intake.rejected, answer.intake.read
-    said = f"These figures leave out {rejected:,} of the input's {plural(read, 'row')}"
-    return [f"{said}, which could not be used."] * bool(rejected)
 
 
 def _table(grid: Grid) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""What people keep: the report, and the sheet that explains a workbook."""
