@@ -10,7 +10,8 @@ from typing import ClassVar
 from standsurv_cli.arrays import Array
 from standsurv_cli.inventory.stands import check_area_of
 from standsurv_cli.models.base import Outcome, Schedule
-from standsurv_cli.results.report import Job
+from standsurv_cli.results.overview import Overview
+from standsurv_cli.results.report import Job, Report
 from standsurv_cli.simulation import notes
 from standsurv_cli.simulation.targets import Target
 from standsurv_cli.tables import Table
@@ -22,6 +23,7 @@ class TargetJob(Job):
     requires: ClassVar[tuple[str, ...]] = ("density", "age")  # of every source
     usual_years: ClassVar[float | None] = None  # the target, if none is given
     groups: ClassVar[tuple[str, ...]] = ()  # its own columns that --by can name
+    noun: ClassVar[str] = "plot"  # what a row is called, unless the input shows it to be a stand
 
     to_age: float | None = None
     years: float | None = None
@@ -54,6 +56,10 @@ class TargetJob(Job):
     def sentences(self, mean: Mapping[str, float], system: str) -> list[str]:
         """What the overview says after its first sentence, from the means over all plots."""
         return []
+
+    def report(self, whole: Overview) -> Report:
+        """What people are told of the whole result."""
+        return Report([whole.survivors(), *self.sentences(whole.mean, whole.system)])
 
     def refusals(self, outcome: Outcome, schedule: Schedule, past: Array) -> dict[str, Array]:
         """The positions of the plots to reject, by cause."""

@@ -18,22 +18,22 @@ from standsurv_cli.fields.definitions import column_name
 from standsurv_cli.fields.input_notes import packed, unpacked
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import provides, require
-from standsurv_cli.fields.units import squeezed, unit_of
+from standsurv_cli.fields.units import squeezed
 from standsurv_cli.inventory import first_rows
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.stands import area_owners, say_spare_area, stand_names
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.results.doubts import with_doubts
 from standsurv_cli.results.kept_columns import is_name, kept_column, kept_name
+from standsurv_cli.results.overview import Overview, models_in, overall_means, row_noun
 from standsurv_cli.results.plot_terms import PlotTerms, Term
-from standsurv_cli.results.report import Wanted, Write
-from standsurv_cli.results.summary import Summary, Totals
+from standsurv_cli.results.report import Report, Wanted, Write
+from standsurv_cli.results.summary import Summary
 from standsurv_cli.results.target_job import TargetJob
 from standsurv_cli.simulation import notes
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.simulation.targets import last_results
 from standsurv_cli.tables import Column, Table, as_groups, as_text, measure, pick, plain, row_count
-from standsurv_cli.wording import plural
 
 _SHARED_GROUPS = ("plot_id", "species", "year", "model", "start_age", "age", "notes")
 
@@ -58,6 +58,7 @@ class TargetRows:
     plot_keys: Sequence[str]  # the columns that tell plots of one name apart
     weighted: bool  # by area
     overview: bool
+    currency: str
 
     @classmethod
     def of(cls, job: TargetJob, intake: Intake, wanted: Wanted) -> TargetRows:
@@ -82,7 +83,14 @@ class TargetRows:
         if job.summarises and all(areas) and not job.area_of:
             first_rows.doubt_areas(intake)
         return cls(
-            job, intake.system, layouts[0], frozenset(known), keys, all(areas), wanted.overview
+            job,
+            intake.system,
+            layouts[0],
+            frozenset(known),
+            keys,
+            all(areas),
+            wanted.overview,
+            wanted.currency,
         )
 
     def extras(self, cells: Cells, every_row_has_area: bool = True) -> dict[str, Any]:
@@ -158,13 +166,15 @@ class TargetRows:
                 summed[purpose] = part.take(last)
         return Result(table, counts, summed)
 
-    def write(self, results: Iterable[Result], intake: Intake, write: Write) -> list[str]:
-        """Write the rows or their summary, and return the overview."""
+    def write(self, results: Iterable[Result], intake: Intake, write: Write) -> Report:
+        """Write the rows or their summary, and return all that there is to say but the chart."""
+        models: dict[str, None] = {}
         summaries: dict[str, Summary] = defaultdict(Summary)
 
         def tables() -> Iterator[Table]:
             for result in results:
                 intake.notes += result.notes
+                models.update(dict.fromkeys(models_in(result.table) if self.overview else ()))
                 for purpose, part in result.summed.items():
                     summaries[purpose].add(part)
                 if not self.job.summarises and (row_count(result.table) or not intake.read):
@@ -181,7 +191,12 @@ class TargetRows:
         totals = {
             purpose: summaries[purpose].totals(self.job.area_of, intake) for purpose in purposes
         }
-        return self._sentences(totals) if self.overview else []
+        noun, job = row_noun(self.first, self.job.noun), self.job
+        if not self.overview:
+            return Report(noun=noun)
+        mean, by_area = overall_means(totals)
+        whole = Overview(mean, by_area, [*models], job.target, noun, self.system, self.currency)
+        return replace(job.report(whole), noun=noun)
 
     def _plot_keys(self, cells: Cells) -> Any:
         """As they came, or the plot's id within its keys."""
@@ -227,23 +242,6 @@ class TargetRows:
         if "plot_key" in each.plots.values:
             table.setdefault("plot_key", Column(each["plot_key"]))
         return table
-
-    def _sentences(self, totals: Mapping[str, Totals]) -> list[str]:
-        candidates = [(own.means, purpose) for purpose, own in totals.items()]
-        means, purpose = next(pair for pair in candidates if pair[0]["weight"][0] > 0)
-        mean = {key: float(values[0]) for key, values in means.items()}
-        unit, area = (unit_of(dimension, self.system).label for dimension in ("density", "area"))
-        plots, target = plural(int(mean["plots"]), "plot"), self.job.target
-        if purpose == "area":
-            plots += f" on {mean['weight']:,.0f} {area}"
-        average = "" if mean["plots"] == 1 else "on average "
-        first = (
-            f"{plots}: {average}{mean['start_density']:,.0f} {unit} now and {mean['density']:,.0f} "
-            f"{target}, a loss of {1 - mean['survival']:.1%}."
-            if target.years != 0
-            else f"{plots}: {average}{mean['density']:,.0f} {unit} today."
-        )
-        return [first, *self.job.sentences(mean, self.system)]
 
     @property
     def _by_grid(self) -> bool:

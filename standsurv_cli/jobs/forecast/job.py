@@ -13,10 +13,10 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.definitions import MAX_AGE, column_name
 from standsurv_cli.fields.quantities import name_default
-from standsurv_cli.fields.units import unit_of
 from standsurv_cli.inventory import intake as intakes
 from standsurv_cli.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inventory.visits import Visits
+from standsurv_cli.jobs.forecast import presentation
 from standsurv_cli.jobs.forecast.chart import Forecasted, few_to_show, forecast_chart
 from standsurv_cli.jobs.forecast.columns import CHANGING, Columns, limit_names, summary_limits
 from standsurv_cli.jobs.forecast.ensemble import Ensemble
@@ -26,7 +26,8 @@ from standsurv_cli.jobs.forecast.remarks import remarks
 from standsurv_cli.models.base import Outcome, Schedule
 from standsurv_cli.option_checks import check_level
 from standsurv_cli.results.chart_data import Chart
-from standsurv_cli.results.report import Heading, Report, Wanted, Write
+from standsurv_cli.results.overview import Overview
+from standsurv_cli.results.report import Report, Wanted, Write
 from standsurv_cli.results.sample import sampled
 from standsurv_cli.results.target_job import TargetJob
 from standsurv_cli.results.target_rows import Result, TargetRows
@@ -51,14 +52,9 @@ class _Part:
 class Forecast(TargetJob):
     reads: ClassVar = "visits"
     groups: ClassVar = ("models",)
-    headings: ClassVar = {
-        "models": Heading(worth=7, setting=True),
-        "mortality_factor": Heading("mortality\nfactor", worth=45),
-        "infected": Heading("stem\ngall", worth=3),
-        "basal_area": Heading(worth=3),
-        "qmd": Heading(worth=3),
-        **dict.fromkeys(("treatment", "region"), Heading(worth=1, setting=True)),
-    }
+    subject: ClassVar = "Forecast of live trees"
+    headings: ClassVar = presentation.HEADINGS
+    spare: ClassVar = presentation.SPARE
 
     level: float = 0.8
     by_model: bool = False
@@ -112,24 +108,22 @@ class Forecast(TargetJob):
         def write_in_order(tables: Iterable[Table]) -> None:
             write(columns.in_order(table, self.summarises) for table in tables)
 
-        overview = rows.write(results(), intake, write_in_order)
+        report = rows.write(results(), intake, write_in_order)
         done = starts.take(np.concatenate(answered))
         for remark in remarks(done, used, forecaster):
             intake.say(remark)
-        return Report(overview, self._chart(done, forecaster) if wanted.chart else None)
+        return replace(report, chart=self._chart(done, forecaster) if wanted.chart else None)
 
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
         limits = map(measure, summary_limits(means, system))
         return dict(zip(limit_names(system), limits, strict=True))
 
-    def sentences(self, mean: Mapping[str, float], system: str) -> list[str]:
-        low, high = summary_limits(mean, system)
-        if mean["plots"] == 1 or low == high:
-            return []
-        return [
-            f"The {100 * self.level:g}% interval of that mean is {low:,.0f} to {high:,.0f} "
-            f"{unit_of('density', system).label}."
-        ]
+    @property
+    def shown(self) -> Sequence[str]:
+        return presentation.shown(self.by_model)
+
+    def report(self, whole: Overview) -> Report:
+        return presentation.report(whole, self.level, self.ensemble.models)
 
     def _starts(self, visits: Visits, forecaster: Forecaster) -> Plots:
         """Each plot's last usable visit. The row of one that cannot go on is rejected."""

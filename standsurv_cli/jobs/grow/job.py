@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -59,6 +59,7 @@ class Appraised:
 @dataclass(frozen=True, kw_only=True)
 class Grow(TargetJob):
     groups: ClassVar = ("region",)
+    noun: ClassVar = "stand"
     headings: ClassVar = columns.HEADINGS
 
     model: str | None = None
@@ -135,11 +136,11 @@ class Grow(TargetJob):
                     sample.add(cells)
                 yield result
 
-        overview = rows.write(results(), intake, write)
+        report = rows.write(results(), intake, write)
         with np.errstate(all="ignore"):
             parts = [self._appraise_rows(cells, rows, appraiser).plots for cells in sample.chunks()]
-            return Report(
-                overview, products_chart(parts, appraiser, sample.seen) if parts else None
+            return replace(
+                report, chart=products_chart(parts, appraiser, sample.seen) if parts else None
             )
 
     def _from_histories(
@@ -168,14 +169,14 @@ class Grow(TargetJob):
             if intake.read and not grown.any():
                 raise NothingLeftError("Every plot was rejected, so there is no result.")
 
-        overview, done = rows.write(results(), intake, write), np.flatnonzero(grown)
+        report, done = rows.write(results(), intake, write), np.flatnonzero(grown)
         if self.summarises:
             intake.say("a summary's limits are those of all its plots at once, so they are wide")
         if not wanted.chart:
-            return Report(overview)
+            return report
         sample = starts.take(done[np.sort(sampled(len(done)))])
         with np.errstate(all="ignore"):
-            return Report(overview, products_chart([sample], appraiser, len(done)))
+            return replace(report, chart=products_chart([sample], appraiser, len(done)))
 
     def _starts(self, visits: Visits, forecaster: Forecaster) -> Plots:
         """Each plot's last usable visit. The row of one that cannot go on is rejected."""

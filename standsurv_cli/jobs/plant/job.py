@@ -147,7 +147,7 @@ class Plant(TargetJob):
         def results() -> Iterator[Result]:
             yield from intake.map(work, max(intakes.CHUNK // self.target.most_rows, 1))
 
-        return Report(rows.write(results(), intake, write))
+        return rows.write(results(), intake, write)
 
     def _goal(self, intake: Intake) -> Goal:
         want, unit = self._wanted

@@ -148,8 +148,8 @@ class Projection(TargetJob):
                     sample.add(cells)
                 yield result
 
-        overview = rows.write(results(), intake, write)
-        return Report(overview, self._chart(sample, rows, settings) if wanted.chart else None)
+        report = rows.write(results(), intake, write)
+        return replace(report, chart=self._chart(sample, rows, settings) if wanted.chart else None)
 
     def _carry(self, cells: Cells, target: Target, rows: TargetRows, settings: Settings) -> Carried:
         """Plots that cannot be carried to the target are rejected."""
