@@ -56,6 +56,11 @@ def money(amount: float, currency: str, decimals: int = 0) -> str:
     return f"{minus}{currency}{' ' * currency[-1:].isalpha()}{digits}"
 
 
+def about(number: float) -> str:
+    """A whole number of three figures, for a total that is known no more closely."""
+    return f"{float(f'{number:.3g}'):,.0f}"
+
+
 def per_area(system: str) -> str:
     return "an acre" if system == "us" else "a hectare"
 

@@ -14,6 +14,7 @@ from standsurv_cli.display.headings import Style, us_name
 from standsurv_cli.display.notices import Notice, notices, row_notes
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.results.report import Exhibit, Heading, Job, Report
+from standsurv_cli.results.target_job import TargetJob
 from standsurv_cli.tables import Column, Table, row_count, take_rows
 from standsurv_cli.wording import plural
 
@@ -127,6 +128,8 @@ class Answer:
         if not column.numeric and self._is_named(name, column):
             return self.style.users_heading(name)
         heading, noun = self.style.heading(name), self.report.noun
+        if name == "plots" and isinstance(self.job, TargetJob):  # its summary counts its rows
+            return replace(heading, title=f"{noun}s", label=f"{noun}s")
         return replace(heading, title=noun, label=noun) if name == "plot_id" else heading
 
     def _shown(self, name: str, column: Column) -> Shown:

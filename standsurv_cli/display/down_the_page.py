@@ -11,12 +11,20 @@ _OF_ONE = {"per acre": " an acre", "per ha": " a hectare", "%": "%", "": ""}
 def lines_of(grid: Grid) -> list[tuple[str, str]]:
     """Labels and their figures. A setting, such as the species, shares the line before it."""
     lines: list[list[Shown]] = []
-    for column in (column for column in grid.columns if column.cells[0]):
+    for column in _age_first([column for column in grid.columns if column.cells[0]]):
         if lines and (column.heading.joins or column.heading.setting):
             lines[-1].append(column)
         else:
             lines.append([column])
     return [(capitalized(line[0].heading.label), _figures(*line)) for line in lines]
+
+
+def _age_first(columns: list[Shown]) -> list[Shown]:
+    """Across a table the starting age comes first, but a line reads "Age 25, from age 12"."""
+    names = [column.name for column in columns]
+    if {"start_age", "age"} <= set(names):
+        columns.insert(names.index("age"), columns.pop(names.index("start_age")))
+    return columns
 
 
 def _figures(first: Shown, *others: Shown) -> str:

@@ -89,6 +89,18 @@ _CAVEATS = {
     "total_capped": "held level where the equations would add trees",
 }
 _ROUTINE = ("thinned",)  # the user asked for it
+# For the reader of a report, where a note's own meaning takes a forester to follow.
+FOR_LANDOWNERS = {
+    "below_floor": "so few trees are left that the model lets no more of them die",
+    "no_history": "there was no earlier count of the same trees to learn from",
+    "outside_age": "the ages go beyond those of the stands on which the equations were built, so "
+    "the figures are less sure",
+    "outside_rust": "the share of trees with rust comes from a model that was built on stands "
+    "unlike these",
+    "rust_unknown": "rust was not recorded, so no wood is marked down for it",
+    "single_source": "some equations were taken from one second-hand copy, and could not be "
+    "checked against the original",
+}
 
 
 def phrased(code: str, meaning: str) -> Remark:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -95,7 +96,8 @@ def _short_units(columns: Sequence[Shown]) -> list[Shown]:
 def _broken_titles(columns: Sequence[Shown]) -> list[Shown]:
     def broken(column: Shown) -> str:
         width = max(map(cell_len, [column.unit, *column.cells, "12345"]))
-        return textwrap.fill(column.heading.title, width, break_long_words=False)
+        words = re.sub(r"(?<=[a-z])(?=\d{4})", " ", column.heading.title)  # a model, and its year
+        return textwrap.fill(words, width, break_long_words=False)
 
     return [replace(c, heading=replace(c.heading, title=broken(c))) for c in columns]
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.results.sample import SAMPLE_SIZE, sampled
+from standsurv_cli.wording import plural
 
 AGE = "Age (years)"
 MOST_LINES = 8
@@ -163,9 +164,11 @@ def split_paths(
     )
 
 
-def sample_caption(shown: int, seen: int) -> str:
-    return f"{seen:,} plots" if shown == seen else f"a sample of {shown:,} from {seen:,} plots"
+def sample_caption(shown: int, seen: int, noun: str = "plot") -> str:
+    return f"a sample of {shown:,} from " * (shown < seen) + plural(seen, noun)
 
 
-def plot_title(name: str) -> str:
-    return f"Plot {name}" if any(map(str.isdigit, name)) else name
+def plot_title(name: str, noun: str = "plot") -> str:
+    """A number needs its noun, and a name does not."""
+    is_number = any(map(str.isdigit, name)) and noun not in name.lower()
+    return f"{noun.capitalize()} {name}" if is_number else name

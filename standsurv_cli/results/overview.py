@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from standsurv_cli.arrays import Labels
 from standsurv_cli.fields.header_words import is_stand
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.units import unit_of
+from standsurv_cli.models.base import Model
 from standsurv_cli.results.summary import Totals
 from standsurv_cli.simulation.targets import Target
 from standsurv_cli.tables import Column
-from standsurv_cli.wording import money, per_area, plural
+from standsurv_cli.wording import about, money, per_area, plural
 
+WHO = ("plot_id", "species", "model", "plots", "area_acres", "year", "start_age", "age")
+"""The columns that say whose a row is, and when. A job's own are shown after them."""
+WHO_SPARE = ("area_acres", "year", "model", "start_age", "plots")
+NO_CATASTROPHES = "No model here allows for storms, fire or beetles."
 _MODEL_COLUMNS = ("model", "models", "survival_model")
 
 
@@ -38,7 +43,9 @@ class Overview:
         if not self.by_area:
             return who
         area = self.mean["weight"]
-        return f"{who} on {area:,.{0 if area >= 10 else 1}f} {self.unit('area')}"
+        size = f"{area:,.0f}" if area >= 10 else f"{area:.2g}"
+        unit = self.unit("area").removesuffix("s" * (size == "1"))
+        return f"{who} on {size} {unit}"
 
     @property
     def when(self) -> str:
@@ -60,13 +67,26 @@ class Overview:
     def money(self, amount: float) -> str:
         return money(amount, self.currency)
 
+    def total(self, key: str) -> float:
+        """Over the whole area, of a figure for each acre or hectare."""
+        return self.mean[key] * self.mean["weight"]
+
+    def used(self, models: Iterable[Model]) -> list[Model]:
+        return [model for model in models if model.name in self.models]
+
+    def trees_in_all(self) -> list[str]:
+        """The sentence on the whole area's trees, if the area is known."""
+        now, then = (about(self.total(key)) for key in ("start_density", "density"))
+        change = "" if self.target.years == 0 else f" {self.when}, from {now} now"
+        return [f"Over the whole area, that is about {then} live trees{change}."] * self.by_area
+
     def survivors(self) -> str:
         """The sentence on how many trees are left."""
         said = f"{self.who} {self.holds} {self.trees()} {self.when}"
         if self.target.years == 0:
             return f"{said}."
         loss = 1 - self.mean["survival"]
-        return f"{said}, of {self.mean['start_density']:,.0f} now: a loss of {loss:.1%}."
+        return f"{said}, from {self.mean['start_density']:,.0f} now: a loss of {loss:.1%}."
 
 
 def overall_means(totals: Mapping[str, Totals]) -> tuple[dict[str, float], bool]:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.inventory.groups import known, ranks
+from standsurv_cli.groups import known, ranks
 from standsurv_cli.tables import Column, concatenate, group_codes, pick
 
 

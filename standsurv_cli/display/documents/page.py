@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,12 +13,14 @@ from markupsafe import Markup
 from standsurv_cli.display.answer import Answer, Grid, Shown
 from standsurv_cli.display.charts import inline_svg
 from standsurv_cli.display.down_the_page import lines_of
+from standsurv_cli.display.note_phrases import FOR_LANDOWNERS
 from standsurv_cli.display.notices import Notice
 from standsurv_cli.version import VERSION
 from standsurv_cli.wording import capitalized, listing, printable
 
 _LETTERS_ACROSS = 112  # of a table, on letter paper
 _LONGEST_TEXT = 20  # beyond which a cell wraps
+_OPTION_HINT = re.compile(r" \(--[^()]*\)")
 
 
 def page(answer: Answer, title: str | None) -> str:
@@ -63,8 +66,12 @@ def _template() -> jinja2.Template:
 
 
 def _sentence(notice: Notice) -> str:
-    text = notice.phrase() if notice.code else notice.text
-    return f"{capitalized(text)}."
+    """In full, but without the option that would change it, which the reader does not have."""
+    text = FOR_LANDOWNERS.get(notice.code, notice.text)
+    if notice.is_check:
+        text = notice.text.brief
+    whose = f" ({notice.who})" * bool(notice.who)
+    return f"{capitalized(_OPTION_HINT.sub('', text))}{whose}."
 
 
 def _table(grid: Grid) -> dict[str, Any]:

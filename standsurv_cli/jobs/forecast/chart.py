@@ -12,7 +12,7 @@ from standsurv_cli.jobs.forecast.forecaster import Outlook
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.results.chart_data import AGE, MOST_PANELS, Chart, Panel, plot_title, split_paths
 from standsurv_cli.simulation.plots import Plots
-from standsurv_cli.wording import shortened
+from standsurv_cli.wording import plural, shortened
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Forecasted:
     outlook: Outlook
     level: float
     seen: int  # plots in the whole result
+    noun: str = "plot"
 
 
 def few_to_show(survival: Array) -> Array:
@@ -35,7 +36,7 @@ def few_to_show(survival: Array) -> Array:
 
 def forecast_chart(result: Forecasted) -> Chart:
     plots, visits, outlook = result.plots, result.visits, result.outlook
-    names = _titles(plots)
+    names = _titles(plots, result.noun)
     beyond = outlook.notes.get("outside_age", np.zeros(len(outlook.density), bool))
     values = {"density": outlook.density, "low": outlook.low, "high": outlook.high}
     ahead = split_paths(
@@ -53,12 +54,14 @@ def forecast_chart(result: Forecasted) -> Chart:
         panels.append(Panel(AGE, trees, series, names[at]))
     caption = "Dashed: beyond the ages of some model's data. " * bool(beyond.any())
     if len(plots) < result.seen:
-        caption = f"{len(plots)} of {result.seen:,} plots, with light to heavy losses. {caption}"
-    return Chart("Forecast", panels, caption + "Storms, fire and beetles are outside the interval.")
+        whose = f"{len(plots)} of {plural(result.seen, result.noun)}"
+        caption = f"{whose}, with light to heavy losses. {caption}"
+    caption += "Storms, fire and beetles are outside the interval."
+    return Chart("Live trees, past and forecast", panels, caption)
 
 
-def _titles(plots: Plots) -> list[str]:
-    names = [plot_title(shortened(name, 24)) for name in plots["plot_id"].to_pylist()]
+def _titles(plots: Plots, noun: str) -> list[str]:
+    names = [plot_title(shortened(name, 24), noun) for name in plots["plot_id"].to_pylist()]
     if len(plots["species"].present()) < 2:
         return names
     species = plots["species"].text().to_pylist()

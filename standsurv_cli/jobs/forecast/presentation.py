@@ -6,34 +6,61 @@ from collections.abc import Sequence
 
 from standsurv_cli.jobs.forecast.columns import summary_limits
 from standsurv_cli.models.base import Model
-from standsurv_cli.results.overview import Overview
+from standsurv_cli.results.overview import WHO, WHO_SPARE, Overview
 from standsurv_cli.results.report import Heading, Report
-from standsurv_cli.wording import listing
+from standsurv_cli.wording import about, listing
 
 HEADINGS = {
+    "tpa_*": Heading(about="Live trees by this one model"),
     "mortality_factor": Heading(
         "death factor",
         decimals=2,
-        label="deaths against the models",
-        about="How many times the models' death rate past visits showed; 1 is as the models say",
+        about="The rate of death that past visits point to, as a multiple of the models' rate",
     ),
 }
-SPARE = ("area_acres", "plots", "start_age", "survival", "mortality_factor", "species", "year")
-_WHO = ("plot_id", "species", "plots", "area_acres", "year", "age")
+SPARE = (*WHO_SPARE, "survival", "species")
+_ALIKE = 0.05  # a mortality factor this near to 1 is not worth a sentence
 
 
 def shown(by_model: bool) -> tuple[str, ...]:
-    if by_model:
-        return (*_WHO, "tpa", "tpa_*[0-9]*", "tpa_[!lh]*")
-    return (*_WHO, "start_age", "tpa", "tpa_low", "tpa_high", "survival", "trees")
+    answer = (*WHO, "tpa", "tpa_low", "tpa_high")
+    return (*answer, "tpa_*") if by_model else (*answer, "survival", "trees")
 
 
 def report(whole: Overview, level: float, models: Sequence[Model]) -> Report:
-    low, high = summary_limits(whole.mean, whole.system)
-    likely = f"The {100 * level:g}% interval is {low:,.0f} to {high:,.0f}."
-    used = [model for model in models if model.name in whole.models]
+    low, high = map(float, summary_limits(whole.mean, whole.system))
+    percent, used = f"{100 * level:g}%", whole.used(models)
+    likely = f"The likely range is {low:,.0f} to {high:,.0f} (the {percent} interval)."
     return Report(
-        [whole.survivors(), *[likely] * bool(low < high)],
-        assumptions=[f"The forecast blends the survival models {listing(whole.models)}."],
+        [whole.survivors(), *[likely] * (low < high)],
+        details=[*_in_all(whole, low, high), *_against_the_models(whole)],
+        assumptions=[
+            "No trees are thinned or planted in the meantime.",
+            f"The forecast blends the survival models that suit each {whole.noun}: "
+            f"{listing(whole.models)}.",
+        ],
+        sureness=[
+            f"The range from low to high is meant to hold the true number {percent} of the time. "
+            "It widens the further ahead it looks.",
+            *[f"The average is surer than any one {whole.noun}, since their errors partly cancel."]
+            * (not whole.is_one),
+        ],
         sources=[model.source for model in used],
     )
+
+
+def _in_all(whole: Overview, low: float, high: float) -> list[str]:
+    area = whole.mean["weight"]
+    limits = f" The likely range is {about(low * area)} to {about(high * area)}." * (low < high)
+    return [sentence + limits for sentence in whole.trees_in_all()]
+
+
+def _against_the_models(whole: Overview) -> list[str]:
+    excess = whole.mean["mortality_factor"] - 1
+    if not abs(excess) >= _ALIKE:
+        return []
+    pace = f"{abs(excess):.0%} {'faster' if excess > 0 else 'more slowly'}"
+    return [
+        f"Past visits suggest that trees here die {pace} than the published models expect, and "
+        "the forecast allows for that."
+    ]

@@ -7,13 +7,13 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.inventory.groups import name_plots
+from standsurv_cli.groups import name_plots
 from standsurv_cli.jobs.forecast.crowding import can_grow
 from standsurv_cli.jobs.forecast.forecaster import Forecaster
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.simulation.plots import ASSUMED_SPECIES, Plots, needs
 from standsurv_cli.simulation.systems import system_codes
-from standsurv_cli.wording import listing, plural
+from standsurv_cli.wording import assumed, caveat, listing, plural
 
 
 def remarks(starts: Plots, used: Collection[str], forecaster: Forecaster) -> Iterator[str]:
@@ -22,15 +22,17 @@ def remarks(starts: Plots, used: Collection[str], forecaster: Forecaster) -> Ite
     yield from _on_crowding(starts)
     if intervals := forecaster.history.intervals:
         factor = forecaster.history.record(np.zeros(1, int)).inventory_factor()[0]
-        yield (
+        yield assumed(
+            f"{factor:.2f} times the models' death rate, from past visits",
             f"over {plural(intervals, 'past interval')} the inventory's mortality factor is "
-            f"{factor:.2f}"
+            f"{factor:.2f}",
         )
     local = forecaster.calibration.local
     origin = "these plots' own remeasurements" if local else "a default, set on other plots"
-    yield (
+    yield caveat(
+        "storms, fire and beetles not covered",
         f"the {100 * forecaster.level:g}% interval comes from {origin}; storms, fire and beetles "
-        "are outside it"
+        "are outside it",
     )
 
 
@@ -67,7 +69,8 @@ def _on_crowding(starts: Plots) -> Iterator[str]:
     known = [name for system in GROWTH_SYSTEMS for name in system.regions]
     unplaced = grown & starts["species"].among("", ASSUMED_SPECIES) & ~region.among(*known)
     if (unplaced & region.among("")).any():
-        yield f"no region given, so {known[0]} is assumed (--region sets it)"
+        said = f"no region given, so {known[0]} is assumed (--region sets it)"
+        yield assumed(f"region {known[0]}", said)
     if (misnamed := unplaced & ~region.among("")).any():
         yield (
             f"region {listing(region[misnamed].present())} is taken as {known[0]}; expected "

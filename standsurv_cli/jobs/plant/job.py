@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -18,13 +18,15 @@ from standsurv_cli.fields.definitions import MAX_AGE, column_name
 from standsurv_cli.fields.units import Unit, factor, unit_named, unit_of
 from standsurv_cli.inventory import intake as intakes
 from standsurv_cli.inventory.intake import Intake
+from standsurv_cli.jobs.plant import presentation
 from standsurv_cli.jobs.plant.notes import DENSEST_KNOWN, NOTES, USUAL_FIRST_YEAR
 from standsurv_cli.jobs.plant.sites import SiteReader
 from standsurv_cli.models import MODELS, published
 from standsurv_cli.models.base import Model, Outcome, Schedule
 from standsurv_cli.option_checks import check_range
+from standsurv_cli.results.overview import Overview
 from standsurv_cli.results.plot_terms import Term
-from standsurv_cli.results.report import Heading, Report, Wanted, Write
+from standsurv_cli.results.report import Report, Wanted, Write
 from standsurv_cli.results.target_job import TargetJob
 from standsurv_cli.results.target_rows import Result, TargetRows
 from standsurv_cli.simulation import system_inputs
@@ -63,11 +65,10 @@ class Goal:
 class Plant(TargetJob):
     requires: ClassVar = ()
     groups: ClassVar = ("region", "treatment")
-    headings: ClassVar = {
-        "region": Heading(worth=1, setting=True),
-        "plant": Heading(worth=99),
-        "spacing": Heading(worth=95),
-    }
+    noun: ClassVar = "site"
+    subject: ClassVar = "How many seedlings to plant"
+    headings: ClassVar = presentation.HEADINGS
+    spare: ClassVar = presentation.SPARE
 
     want: Any = None
     at_age: float | None = None
@@ -124,12 +125,20 @@ class Plant(TargetJob):
             return {_spacing_name(system): measure(1 / means["closeness"] ** self._spacing_power)}
 
     @property
+    def shown(self) -> Sequence[str]:
+        return presentation.SHOWN
+
+    def report(self, whole: Overview) -> Report:
+        apart = 1 / whole.mean["closeness"] ** self._spacing_power
+        return presentation.report(whole, apart, self.row_width is not None, self._reader.models)
+
+    @property
     def _spacing_power(self) -> float:
         return 0.5 if self.row_width is None else 1
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         goal = self._goal(intake)
-        rows = TargetRows.of(self, intake, replace(wanted, overview=False))
+        rows = TargetRows.of(self, intake, wanted)
         rows = replace(rows, known=rows.known - {"year"})
         intake.will_run(self._reader.models)
         intake.meanings |= NOTES

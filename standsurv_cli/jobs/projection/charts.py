@@ -38,9 +38,11 @@ class Projected:
     models: Sequence[Model]  # those that some plot took
     system: str
     seen: int  # plots in the whole result
+    noun: str
 
     def band_caption(self, banded: bool) -> str:
-        return f"Median and 10-90% band of {sample_caption(len(self.paths), self.seen)}." * banded
+        whose = sample_caption(len(self.paths), self.seen, self.noun)
+        return f"Median and 10-90% band of {whose}." * banded
 
 
 def paths_of(plots: Plots, schedule: Schedule, outcome: Outcome, models: Sequence[Model]) -> Paths:
@@ -69,7 +71,7 @@ def captioned(chart: Chart, projected: Projected) -> Chart:
 def rust_classes(projected: Projected, classes: Mapping[str, tuple[str, int]]) -> Chart:
     """`classes` holds a label and a colour for each key."""
     paths, parts = projected.paths, {"density": ("All live", -1), **classes}
-    trees = f"Density ({unit_of('density', projected.system).label})"
+    trees = f"Live trees ({unit_of('density', projected.system).label})"
     if banded := len(paths) > MOST_PANELS:
         panels = [Panel(AGE, trees, [paths.band(key, *style) for key, style in parts.items()])]
     else:
@@ -78,7 +80,7 @@ def rust_classes(projected: Projected, classes: Mapping[str, tuple[str, int]]) -
                 AGE,
                 trees,
                 [paths.line(at, key, *style) for key, style in parts.items()],
-                plot_title(name) * (len(paths) > 1),
+                plot_title(name, projected.noun) * (len(paths) > 1),
             )
             for at, name in enumerate(paths.names)
         ]

@@ -21,6 +21,7 @@ from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.jobs.projection.charts import Projected, captioned, paths_of
 from standsurv_cli.models.base import Model, Outcome, Schedule, Settings
 from standsurv_cli.results.chart_data import Chart, Paths
+from standsurv_cli.results.overview import NO_CATASTROPHES, WHO, WHO_SPARE, Overview
 from standsurv_cli.results.plot_terms import Term
 from standsurv_cli.results.report import Report, Wanted, Write
 from standsurv_cli.results.sample import Sample
@@ -40,6 +41,12 @@ from standsurv_cli.simulation.plots import (
 from standsurv_cli.simulation.systems import site_notes
 from standsurv_cli.simulation.targets import Target
 from standsurv_cli.tables import Column, Table, measure, share
+from standsurv_cli.wording import listing
+
+_NO_INTERVAL = (
+    "These are a model's averages for stands like these, and any one stand can differ widely. "
+    "standsurv's forecast command gives the likely range."
+)
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,8 @@ class Projection(TargetJob):
 
     command: ClassVar[str]
     defaults: ClassVar[tuple[str, ...]]  # a row takes the first that it has the inputs for
+    answers: ClassVar[tuple[str, ...]]  # its own columns that people are shown
+    spare: ClassVar[Sequence[str]] = (*WHO_SPARE, "survival")
 
     model: str | None = None
     coefficients: Any = None
@@ -93,6 +102,25 @@ class Projection(TargetJob):
     def rows_each(self) -> int:
         """The rows of output for each result."""
         return 1
+
+    @property
+    def shown(self) -> Sequence[str]:
+        return (*WHO, *self.answers)
+
+    def findings(self, whole: Overview) -> list[str]:
+        """What it says after the number of survivors."""
+        raise NotImplementedError
+
+    def report(self, whole: Overview) -> Report:
+        used = whole.used(self.models)
+        named = f"Model{'s' * (len(used) > 1)}: {listing(whole.models)}."
+        return Report(
+            [whole.survivors(), *self.findings(whole), *[named] * (not whole.is_one)],
+            details=whole.trees_in_all(),
+            assumptions=[f"The model {model.name} gives {model.summary}." for model in used],
+            sureness=[_NO_INTERVAL, NO_CATASTROPHES],
+            sources=[model.source for model in used],
+        )
 
     def own_terms(self, carried: Carried) -> dict[str, Term]:
         """The command's own numbers, by key."""
@@ -149,7 +177,8 @@ class Projection(TargetJob):
                 yield result
 
         report = rows.write(results(), intake, write)
-        return replace(report, chart=self._chart(sample, rows, settings) if wanted.chart else None)
+        chart = self._chart(sample, rows, settings, report.noun) if wanted.chart else None
+        return replace(report, chart=chart)
 
     def _carry(self, cells: Cells, target: Target, rows: TargetRows, settings: Settings) -> Carried:
         """Plots that cannot be carried to the target are rejected."""
@@ -206,7 +235,7 @@ class Projection(TargetJob):
             return Column(Labels(np.nan_to_num(values, nan=2).astype(np.int32), ("no", "yes", "")))
         return share(values) if FIELDS[key].dimension == "share" else measure(values)
 
-    def _chart(self, sample: Sample, rows: TargetRows, settings: Settings) -> Chart:
+    def _chart(self, sample: Sample, rows: TargetRows, settings: Settings, noun: str) -> Chart:
         """Of a sample of the plots, run again a step at a time."""
         target = replace(self.target, every=self.models[0].step or 1)
         with np.errstate(all="ignore"):
@@ -215,5 +244,5 @@ class Projection(TargetJob):
             paths = [paths_of(p.plots, p.schedule, p.outcome, self.models) for p in parts]
             chosen = sorted({int(at) for part in parts for at in np.unique(part.plots["choice"])})
             models = [self.models[at] for at in chosen]
-            projected = Projected(Paths.joined(paths), models, rows.system, sample.seen)
+            projected = Projected(Paths.joined(paths), models, rows.system, sample.seen, noun)
             return captioned(self.draw(projected), projected)

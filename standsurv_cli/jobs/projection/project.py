@@ -10,8 +10,8 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.jobs.projection import charts
 from standsurv_cli.jobs.projection.job import Carried, Projection
 from standsurv_cli.results.chart_data import Chart
+from standsurv_cli.results.overview import Overview
 from standsurv_cli.results.plot_terms import Term
-from standsurv_cli.results.report import Heading
 from standsurv_cli.results.rust_share import rust_percent, rust_sentences
 from standsurv_cli.tables import Table, measure
 
@@ -20,7 +20,8 @@ from standsurv_cli.tables import Table, measure
 class Project(Projection):
     command: ClassVar = "project"
     defaults: ClassVar = ("lee-coble2002", "adams1996-site", "adams1996")
-    headings: ClassVar = {"uninfected": Heading("no stem\ngall", worth=7)}
+    subject: ClassVar = "Survivors and stem rust"
+    answers: ClassVar = ("tpa", "survival", "infected_tpa", "infected_pct", "trees")
 
     def own_terms(self, carried: Carried) -> dict[str, Term]:
         return {key: Term(measure(carried[key])) for key in ("uninfected", "infected")}
@@ -28,8 +29,8 @@ class Project(Projection):
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
         return rust_percent(means["infected"], means["density"])
 
-    def sentences(self, mean: Mapping[str, float], system: str) -> list[str]:
-        return rust_sentences(mean["infected"], mean["density"])
+    def findings(self, whole: Overview) -> list[str]:
+        return rust_sentences(whole.mean["infected"], whole.mean["density"])
 
     def draw(self, projected: charts.Projected) -> Chart:
         classes = {"uninfected": ("No stem gall", 0), "infected": ("Stem gall", 1)}

@@ -12,6 +12,7 @@ from standsurv_cli.jobs.projection.job import Carried, Projection
 from standsurv_cli.models import cao1994
 from standsurv_cli.models.base import Settings
 from standsurv_cli.results.chart_data import Chart
+from standsurv_cli.results.overview import WHO_SPARE, Overview
 from standsurv_cli.results.plot_terms import Term
 from standsurv_cli.results.report import Heading
 from standsurv_cli.simulation.plots import converted
@@ -24,9 +25,19 @@ class SelfThin(Projection):
     command: ClassVar = "selfthin"
     defaults: ClassVar = ("cao1994",)
     groups: ClassVar = ("stocking",)
+    subject: ClassVar = "Crowding and self-thinning"
+    answers: ClassVar = ("tpa", "qmd_in", "basal_area_ft2", "relative_density", "stocking")
+    spare: ClassVar = (*WHO_SPARE, "basal_area_ft2", "species")
     headings: ClassVar = {
-        "sdi": Heading(unit="density", worth=3),
-        "relative_density": Heading("rel.\ndensity"),
+        "sdi": Heading("SDI", "density", about="Reineke's stand density index, at 10 inches"),
+        "relative_density": Heading(
+            "of limit",
+            "share",
+            decimals=0,
+            label="density against the limit",
+            about="Live trees as a share of the most that can stand at their diameter",
+        ),
+        "stocking": Heading(about="Understocked below 25% of the limit, overstocked above 50%"),
     }
 
     thin: Sequence[Any] = ()
@@ -51,6 +62,14 @@ class SelfThin(Projection):
     def own_labels(self, carried: Carried) -> Table:
         stocking = cao1994.stocking(carried["relative_density"])
         return {"stocking": Column(Labels(stocking, cao1994.STOCKING))}
+
+    def findings(self, whole: Overview) -> list[str]:
+        diameter, crowding = whole.mean["qmd"], whole.mean["relative_density"]
+        said = (
+            f"Their mean diameter is then {diameter:.1f} {whole.unit('diameter')}, and they are "
+            f"{crowding:.0%} as dense as trees of that size can stand."
+        )
+        return [said] * (diameter > 0)
 
     def draw(self, projected: charts.Projected) -> Chart:
         return charts.self_thinning(projected)

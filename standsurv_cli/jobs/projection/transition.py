@@ -20,7 +20,9 @@ from standsurv_cli.models import arabatzis1991
 from standsurv_cli.models.base import Settings
 from standsurv_cli.option_checks import check_range
 from standsurv_cli.results.chart_data import Chart
+from standsurv_cli.results.overview import Overview
 from standsurv_cli.results.plot_terms import Term
+from standsurv_cli.results.report import Heading
 from standsurv_cli.results.rust_share import rust_percent, rust_sentences
 from standsurv_cli.simulation.plots import converted
 from standsurv_cli.tables import Column, Table, measure, row_count, share, take_rows
@@ -32,6 +34,20 @@ class Transition(Projection):
     defaults: ClassVar = ("arabatzis1991",)
     usual_years: ClassVar = arabatzis1991.STEP
     groups: ClassVar = ("flat", "north")
+    subject: ClassVar = "The spread of fusiform rust"
+    answers: ClassVar = (
+        *("from", "to", "tpa", "share"),
+        *("clear_tpa", "branch_tpa", "stem_tpa", "died_tpa", "infected_pct"),
+    )
+    headings: ClassVar = {
+        "died_tpa": Heading("died", about="Trees that have died since the start"),
+        "from": Heading(about="The trees' rust class at the start"),
+        "to": Heading(about="Their class at the end"),
+        "share": Heading(unit="share", about="The share of the starting class that went this way"),
+        "tpa": Heading("trees", about="Live trees; with --flows, those that went this way"),
+        "flat": Heading(about="Whether the site is flat"),
+        "north": Heading(about="Whether the site is in the north of East Texas"),
+    }
 
     includes_dead: bool = False
     basal_area_growth: float = 0.0
@@ -92,8 +108,8 @@ class Transition(Projection):
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
         return rust_percent(means["stem"], means["density"])
 
-    def sentences(self, mean: Mapping[str, float], system: str) -> list[str]:
-        return rust_sentences(mean["stem"], mean["density"])
+    def findings(self, whole: Overview) -> list[str]:
+        return rust_sentences(whole.mean["stem"], whole.mean["density"])
 
     def draw(self, projected: charts.Projected) -> Chart:
         classes = {"clear": ("Clear", 0), "branch": ("Branch gall", 2), "stem": ("Stem gall", 1)}
