@@ -36,7 +36,7 @@ def test_tables_fit_80_columns_and_each_command_has_a_chart(cli, monkeypatch, li
     assert re.search(r"\((years|trees/ac|share of trees)\)", Path("c.svg").read_text())
 
 
-def test_a_terminal_gets_units_a_summary_and_the_notes_meanings():
+def test_a_terminal_gets_units_a_summary_and_its_caveats():
     _, shown = on_terminal(
         "standsurv project plots.csv --to-age 25", SAMPLES, TERM="xterm", NO_COLOR="1"
     )
@@ -47,7 +47,7 @@ def test_a_terminal_gets_units_a_summary_and_the_notes_meanings():
         "6 plots on 316 acres",
         "a loss of",
         "carry a stem gall",
-        "outside_age (6 plots)",
+        "age beyond the model's data",
     ):
         assert words in " ".join(shown.split())
 

@@ -19,7 +19,6 @@ HEADINGS = {
     ),
 }
 SPARE = (*WHO_SPARE, "survival", "species")
-_ALIKE = 0.05  # a mortality factor this near to 1 is not worth a sentence
 
 
 def shown(by_model: bool) -> tuple[str, ...]:
@@ -33,7 +32,7 @@ def report(whole: Overview, level: float, models: Sequence[Model]) -> Report:
     likely = f"The likely range is {low:,.0f} to {high:,.0f} (the {percent} interval)."
     return Report(
         [whole.survivors(), *[likely] * (low < high)],
-        details=[*_in_all(whole, low, high), *_against_the_models(whole)],
+        details=_in_all(whole, low, high),
         assumptions=[
             "No trees are thinned or planted in the meantime.",
             f"The forecast blends the survival models that suit each {whole.noun}: "
@@ -53,14 +52,3 @@ def _in_all(whole: Overview, low: float, high: float) -> list[str]:
     area = whole.mean["weight"]
     limits = f" The likely range is {about(low * area)} to {about(high * area)}." * (low < high)
     return [sentence + limits for sentence in whole.trees_in_all()]
-
-
-def _against_the_models(whole: Overview) -> list[str]:
-    excess = whole.mean["mortality_factor"] - 1
-    if not abs(excess) >= _ALIKE:
-        return []
-    pace = f"{abs(excess):.0%} {'faster' if excess > 0 else 'more slowly'}"
-    return [
-        f"Past visits suggest that trees here die {pace} than the published models expect, and "
-        "the forecast allows for that."
-    ]

@@ -25,7 +25,7 @@ def remarks(starts: Plots, used: Collection[str], forecaster: Forecaster) -> Ite
         yield assumed(
             f"{factor:.2f} times the models' death rate, from past visits",
             f"over {plural(intervals, 'past interval')} the inventory's mortality factor is "
-            f"{factor:.2f}",
+            f"{factor:.2f}, where 1 means that trees died at the rate that the models expect",
         )
     local = forecaster.calibration.local
     origin = "these plots' own remeasurements" if local else "a default, set on other plots"

@@ -1,0 +1,122 @@
+"""What a terminal shows: the answer first, in few lines, with nothing that matters lost."""
+
+import re
+
+import pytest
+from conftest import SAMPLES
+from simulate import inventory
+from terminal import on_terminal
+
+from standsurv_cli.display.note_phrases import phrased
+from standsurv_cli.wording import about, money
+
+PLOTS, VISITS, CRUISE = (SAMPLES / f"{name}.csv" for name in ("plots", "visits", "cruise"))
+TWO = "stand,species,age,tpa\nMill,loblolly,5,500\nChurch,slash,30,400\n"
+
+
+@pytest.fixture(autouse=True)
+def eighty_columns(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+
+
+def flat(text):
+    return " ".join(text.split())
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        ("project", PLOTS, "--to-age 25 --every 5 --keep tract"),
+        ("project", PLOTS, "--to-age 25 --by tract --by species"),
+        ("transition", PLOTS, "--years 6"),
+        ("transition", PLOTS, "--flows"),
+        ("selfthin", PLOTS, "--years 10"),
+        ("hazard", PLOTS, "--years 10 --by tract"),
+        ("plant", PLOTS, "--want 400 --at-age 15"),
+        ("plant", PLOTS, "--want 400 --at-age 15 --by tract"),
+        ("forecast", PLOTS, "--to-age 25 --by-model"),
+        ("forecast", VISITS, "--to-age 28 --by tract"),
+    ],
+    ids=lambda line: f"{line[0]} {line[2]}",
+)
+@pytest.mark.parametrize("units", ["us", "metric"])
+def test_one_table_holds_the_answer_in_80_columns(cli, line, units):
+    shown = cli(*line, "--format table --units", units).out
+    assert max(map(len, shown.splitlines())) <= 80
+    assert len(re.findall("^─+$", shown, re.M)) == 1
+    assert not re.search("_|…", shown)
+
+
+def test_one_stand_reads_down_the_page(cli):
+    """Adams et al. (1996): 229 slash pines are left at age 30."""
+    line = "project --species slash --age 5 --tpa 500 --infected-pct 40 --to-age 30"
+    lines = list(map(flat, cli(line, "--format table").out.splitlines()))
+    assert {"Age 30, from age 5", "Live trees 229 trees/ac"} <= set(lines)
+
+
+def test_stands_are_called_stands_and_plots_plots(cli, write):
+    stands = cli("hazard", write(TWO), "--years 5 --format table")
+    assert "2 stands" in stands.out and "plot" not in stands.out + stands.err
+    assert "6 plots" in cli("hazard", PLOTS, "--years 5 --format table").out
+
+
+def test_what_may_change_a_number_comes_first_and_names_its_stand(write, tmp_path):
+    write(TWO)
+    _, shown = on_terminal("standsurv hazard plots.csv --to-age 25", tmp_path)
+    assert re.findall(r"^(Check|Assumed|Caveats):", shown, re.M) == [
+        *("Check", "Check", "Assumed", "Caveats")
+    ]
+    assert "already older than the target, so shown as it is now (Church)" in shown
+    assert re.findall(r"^(\w+) .*!$", shown, re.M) == ["Church"]
+    assert "past_target" not in shown
+
+
+def test_a_quiet_table_keeps_its_warnings(cli, write):
+    ran = cli("hazard", write(TWO), "--to-age 25 --format table -q")
+    assert "already older than the target" in ran.out
+    assert (ran.err, "will average" in ran.out) == ("", False)
+
+
+@pytest.mark.parametrize("output", ["", "-o a.txt --format table", "-o a.html", "--summary"])
+def test_a_log_has_every_warning(cli, write, output):
+    log = cli("hazard", write(TWO), "--to-age 25", output).err
+    assert "already older than the target" in log and "another species" in log
+
+
+def test_a_log_names_the_codes_that_the_data_hold(cli, write):
+    ran = cli("hazard", write(TWO), "--to-age 25")
+    codes = {code for cell in ran.table.notes for code in cell.split(";")}
+    assert len(codes) == 3 and all(f"({code}, " in ran.err for code in codes)
+
+
+def test_verbose_explains_each_note_and_changes_no_data(cli):
+    line = ("selfthin", PLOTS, "--years 9 --thin 17:300")
+    calm, verbose = cli(*line), cli(*line, "-v")
+    assert calm.out == verbose.out
+    assert "thinned (6 plots): --thin took trees" in verbose.err and "thinned" not in calm.err
+
+
+def test_a_note_that_nobody_has_rated_is_a_warning():
+    note = phrased("new_code", "something is odd")
+    assert (note.kind, note.brief) == ("warning", "something is odd")
+
+
+def test_kept_columns_that_do_not_fit_go_on_below(cli, write):
+    names = [f"remark{letter}" for letter in "abcdef"]
+    plots = inventory(2).assign(**{name: f"{name}-is-kept-whole" for name in names})
+    keep = [f"--keep={name}" for name in names]
+    shown = cli("hazard", write(plots), "--years 5 --format table", keep).out
+    assert max(map(len, shown.splitlines())) <= 80
+    assert all(shown.count(f"{name}-is-kept-whole") == 2 for name in names)
+
+
+def test_decimals_overrule_the_rounding_for_people(cli):
+    line = "project --species slash --age 5 --tpa 500 --infected-pct 40 --to-age 30"
+    assert f"{cli(line).row.tpa:.2f} trees/ac" in cli(line, "--format table --decimals 2").out
+
+
+def test_money_and_round_totals():
+    assert [money(1234.5, "$", 2), money(-1200, "€"), money(-0.2, "$"), money(9e6, "NZD")] == [
+        *("$1,234.50", "-€1,200", "$0", "NZD 9,000,000")
+    ]
+    assert [about(128_812), about(42.4)] == ["129,000", "42"]
