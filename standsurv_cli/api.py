@@ -259,6 +259,7 @@ def fit(
 def evaluate(
     visits: pd.DataFrame,
     *,
+    of: str = "trees",
     model: Names = (),
     coefficients: Coefficients | Sequence[Coefficients] = (),
     pairs: str = "consecutive",
@@ -268,9 +269,12 @@ def evaluate(
     level: float = 0.8,
     **options: Any,
 ) -> pd.DataFrame:
-    """Each model's errors on the same pairs of visits, best first. Takes `units`."""
+    """Each model's errors on the same pairs of visits, best first. Takes `units`.
+
+    `of` is "trees" for the survival models, or "height", "basal_area" or "tons" for growth.
+    """
     from standsurv_cli.jobs.evaluate.job import Evaluation
 
     own = {"pairs": pairs, "cross_validate": cross_validate, "seed": seed, "level": level}
-    lists = {"model": model, "coefficients": coefficients, "by": by}
-    return answer(Evaluation, visits, options | own | lists)
+    scored = {"of": of, "model": model, "coefficients": coefficients, "by": by}
+    return answer(Evaluation, visits, options | own | scored)

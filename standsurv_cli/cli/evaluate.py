@@ -2,18 +2,31 @@
 
 from typing import Any
 
+import click
+
 from standsurv_cli.cli import options
 from standsurv_cli.cli.exit_codes import start
 
 EXAMPLES = """
   standsurv evaluate sample_inputs/visits.csv
+  standsurv evaluate sample_inputs/visits.csv --of basal_area
   standsurv evaluate sample_inputs/cao1994_observed.csv --pairs all --by length
   standsurv evaluate sample_inputs/visits.csv --model weibull \\
     --cross-validate 50
 """
 OWN = [
     options.option(
-        "--model", "NAME", "Score only this model, or `forecast`. Repeatable.", multiple=True
+        "--of",
+        "WHAT",
+        "trees (the default) scores survival; height, basal_area or tons, the growth systems.",
+        type=click.Choice(["trees", "height", "basal_area", "tons"], case_sensitive=False),
+        default="trees",
+    ),
+    options.option(
+        "--model",
+        "NAME",
+        "Score only this model, or `forecast` or `grow`. Repeatable.",
+        multiple=True,
     ),
     options.MORE_COEFFICIENTS,
     options.PAIRS,
@@ -32,7 +45,7 @@ OWN = [
     options.option("--seed", "N", "Seed of those splits [default: 0].", type=int, default=0),
     options.LEVEL,
 ]
-FIELDS = options.fields("species planting_year infected_pct site_index treatment")
+FIELDS = options.fields("species planting_year infected_pct site_index region treatment")
 
 
 @options.command(
@@ -42,7 +55,7 @@ FIELDS = options.fields("species planting_year infected_pct site_index treatment
     FIELDS,
     options.OUTPUT,
     [options.UNITS, options.CHART],
-    first="--model --coefficients --by -o",
+    first="--of --model --coefficients --by -o",
 )
 def command(**given: Any) -> None:
     """Score the models on your own plots, best first.

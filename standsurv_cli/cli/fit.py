@@ -23,16 +23,19 @@ OWN = [
     *options.EXPANSION,
 ]
 OUTPUT = [
-    options.option("-o --output", "FILE", "Write the coefficient file here.", "Output"),
+    options.option(
+        "-o --output", "FILE", "Write the coefficient file (.json), or a report (.html).", "Output"
+    ),
     options.option(
         "--format",
-        "table|json",
+        "table|json|html",
         "What standard output gets [default: table, or json in a pipe without -o].",
         "Output",
-        type=click.Choice(["table", "json"]),
+        type=click.Choice(["table", "json", "html"]),
     ),
     options.UNITS,
     options.CHART,
+    options.TITLE,
 ]
 FIELDS = options.fields("species planting_year site_index treatment")
 
@@ -42,8 +45,8 @@ def command(**given: Any) -> None:
     """Estimate a model's coefficients from your own plots.
 
     Reads visits: rows with the same plot_id at several ages. arabatzis1991 reads a tree list
-    with rust classes three years apart. A fit that cannot be trusted is refused, and no file
-    is written.
+    with rust classes three years apart. What the plots cannot settle is held at its published
+    value. A fit that still cannot be trusted is refused, and no file is written.
     """
     from standsurv_cli.cli.fit_run import FitRun
     from standsurv_cli.jobs.fit.job import Fit

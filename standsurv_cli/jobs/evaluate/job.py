@@ -2,44 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-import numpy as np
-
-from standsurv_cli.fields.units import unit_of
+from standsurv_cli.errors import UsageError
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.visits import check_pairs
+from standsurv_cli.jobs.evaluate.growth import MEASURES, GrowthScoring
 from standsurv_cli.jobs.evaluate.own_fits import flattered
+from standsurv_cli.jobs.evaluate.report import headings, report
 from standsurv_cli.jobs.evaluate.score_table import score_table
-from standsurv_cli.jobs.evaluate.scores import Scored
-from standsurv_cli.jobs.evaluate.survival import FORECAST, SurvivalScoring
+from standsurv_cli.jobs.evaluate.survival import SurvivalScoring
 from standsurv_cli.option_checks import check_level, check_range
-from standsurv_cli.results.chart_data import agreement
 from standsurv_cli.results.doubts import with_doubts
 from standsurv_cli.results.report import Heading, Job, Report, Wanted, Write
-from standsurv_cli.wording import plural
+from standsurv_cli.wording import caveat, listing
+
+TREES = "trees"
+_NOT_INDEPENDENT = caveat(
+    "a plot's pairs are not independent",
+    "pairs from one plot are not independent, so intervals and p-values look surer than they are",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Job):
     reads: ClassVar = "visits"
-    headings: ClassVar = {
-        "n": Heading(setting=True),
-        **{name: Heading(unit="density") for name in ("bias", "rmse_min", "rmse_max")},
-        "mae": Heading(unit="density", worth=4),
-        "rmse": Heading(unit="density", worth=90),
-        "fit_index": Heading(worth=8),
-        "percent_bias": Heading("rel.\nbias", "%"),
-        "percent_bias_low": Heading("95%\nlow", "%", worth=9),
-        "percent_bias_high": Heading("95%\nhigh", "%", worth=9),
-        "f_p_value": Heading("F-test\np"),
-        "coverage": Heading("cover-\nage"),
-        "f_p_lee_coble": Heading("Lee &\nCoble p", worth=3),
-    }
+    subject: ClassVar = "How the models fare on these plots"
+    spare: ClassVar = ("f_p_value", "rmse_min", "rmse_max", "percent_bias", "n")
 
+    of: str = TREES
     model: Sequence[str] = ()
     coefficients: Sequence[Any] = ()
     pairs: str = "consecutive"
@@ -49,6 +43,10 @@ class Evaluation(Job):
     level: float = 0.8
 
     def __post_init__(self) -> None:
+        if self.of not in (TREES, *MEASURES):
+            raise UsageError(f"--of is {self.of}; expected {listing([TREES, *MEASURES], 'or')}.")
+        if self.cross_validate is not None and self.of != TREES:
+            raise UsageError("--cross-validate refits survival models, so it needs --of trees.")
         check_pairs(self.pairs)
         check_level(self.level)
         check_range("cross_validate", self.cross_validate, 1, 1_000_000, whole=True)
@@ -56,42 +54,26 @@ class Evaluation(Job):
         _ = self._scoring  # a wrong name or file is refused before any input is read
 
     @cached_property
-    def _scoring(self) -> SurvivalScoring:
-        return SurvivalScoring(
-            self.model,
-            self.coefficients,
-            self.pairs,
-            self.by,
-            self.cross_validate,
-            self.seed,
-            self.level,
-        )
+    def _scoring(self) -> SurvivalScoring | GrowthScoring:
+        shared = self.model, self.coefficients, self.pairs, self.by
+        if self.of == TREES:
+            return SurvivalScoring(*shared, self.cross_validate, self.seed, self.level)
+        return GrowthScoring(MEASURES[self.of], *shared, self.level)
+
+    @property
+    def headings(self) -> Mapping[str, Heading]:  # type: ignore[override]
+        return headings("density" if self.of == TREES else MEASURES[self.of].dimension)
+
+    @property
+    def shown(self) -> Sequence[str]:
+        errors = ("rmse", "rmse_m*", "bias", "percent_bias", "percent_mae")
+        return ("model", "n", *errors, "f_p_value", "coverage")
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         result = self._scoring.scored(intake)
         for name, share in result.seen.items():
             intake.say(flattered(name, share))
-        intake.say(
-            "pairs from one plot are not independent, so intervals and p-values look surer than "
-            "they are"
-        )
+        intake.say(_NOT_INDEPENDENT)
         write([with_doubts(score_table(intake, self.by, result), intake)])
-        return self._report(result)
-
-    def _report(self, result: Scored) -> Report:
-        rows, scored, pairs = result.rows, result.predictions, result.pairs.take(result.rows)
-        overall = {name: float(np.nanmean(p.squared[rows])) ** 0.5 for name, p in scored.items()}
-        ranked = sorted(overall, key=overall.__getitem__)
-        best, unit = ranked[0], unit_of(result.dimension, pairs.start.system).label
-        own_plots = ", on plots that it was fitted to" * (best in result.seen)
-        sentences = [
-            f"{plural(len(pairs), 'pair')} of visits on {plural(pairs.plot_count, 'plot')}. "
-            f"Best: {best}, with RMSE {overall[best]:.1f} {unit}{own_plots}."
-        ]
-        if FORECAST in scored and (covered := scored[FORECAST].covered) is not None:
-            sentences.append(
-                f"The forecast's {self.level:.0%} interval held {covered[rows].mean():.0%} of "
-                "the outcomes."
-            )
-        results = {name: (result.observed[rows], scored[name].values[rows]) for name in ranked}
-        return Report(sentences, agreement("Models on these plots", unit, results))
+        what = "live trees" if self.of == TREES else MEASURES[self.of].what
+        return report(result, what, self.level)

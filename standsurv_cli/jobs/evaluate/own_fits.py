@@ -29,6 +29,6 @@ def fitted_to_these(
 def flattered(name: str, share: float) -> str:
     which = "these same plots" if share >= _NEARLY_ALL else "some of these same plots"
     return (
-        f"{name} was fitted to {which}, so its rank flatters it; --cross-validate 50 scores its "
-        "form on plots held out of the fit"
+        f"{name} was fitted to {which}, so its rank flatters it. Score it on other plots, or "
+        "score its survival with --cross-validate 50"
     )

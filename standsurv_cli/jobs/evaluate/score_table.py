@@ -17,7 +17,7 @@ from standsurv_cli.inventory.visits import Pairs
 from standsurv_cli.jobs.evaluate.scores import Scored, score
 from standsurv_cli.models import cao1994
 from standsurv_cli.tables import Column, Table, as_groups, free_name, group_codes, measure, share
-from standsurv_cli.wording import listing
+from standsurv_cli.wording import caveat, listing
 
 _MEASURES = (
     "bias",
@@ -86,9 +86,12 @@ def score_table(intake: Intake, by: Sequence[str], result: Scored) -> Table:
                 np.array([extreme(spans[n]) if n in spans else np.nan for n in names])
             )
     table["f_p_lee_coble"] = share(values("f_p_lee_coble"))
+    if result.dimension != "density":
+        table["percent_mae"] = measure(values("percent_mae"))
     if trimmed := dict.fromkeys(record["model"] for record in records if record["trimmed"]):
         who = "every model" if len(trimmed) == len(scored) > 1 and not by else listing(trimmed)
-        intake.say(f"errors are not normal for {who}, so percent bias is a 10% trimmed mean")
+        full = f"errors are not normal for {who}, so percent bias is a 10% trimmed mean"
+        intake.say(caveat("bias in % leaves out the extremes", full))
 
     return {
         free_name(name, table): column.take(values("row")) for name, (column, _) in groups.items()

@@ -41,6 +41,7 @@ class Scored:
     predictions: Mapping[str, Predictions]
     spans: Mapping[str, Array] | None = None  # the RMSE of each round of cross-validation
     seen: Mapping[str, float] = field(default_factory=dict)  # by fit, the share it was fitted to
+    in_use: str = "forecast"  # the row of what `forecast` or `grow` would give for these plots
 
 
 def score(predictions: Predictions, observed: Array, rows: Array) -> dict[str, float]:
@@ -50,7 +51,8 @@ def score(predictions: Predictions, observed: Array, rows: Array) -> dict[str, f
     predicted, observed = predictions.values[rows], observed[rows]
     mean_square = float(predictions.squared[rows].mean())
     alive = observed > 0
-    percent, low, high, trimmed = percent_bias(100 * (predicted[alive] / observed[alive] - 1))
+    percents = 100 * (predicted[alive] / observed[alive] - 1)
+    percent, low, high, trimmed = percent_bias(percents)
     return {
         "n": len(rows),
         "bias": float((predicted - observed).mean()),
@@ -60,6 +62,7 @@ def score(predictions: Predictions, observed: Array, rows: Array) -> dict[str, f
         "percent_bias": percent,
         "percent_bias_low": low,
         "percent_bias_high": high,
+        "percent_mae": float(np.abs(percents).mean()) if alive.any() else np.nan,
         "f_p_value": f_test(observed, on=predicted),
         "f_p_lee_coble": f_test(predicted, on=observed),
         "coverage": np.nan

@@ -35,7 +35,7 @@ from standsurv_cli.simulation.plots import (
     with_assumed_species,
 )
 from standsurv_cli.simulation.systems import with_site_index
-from standsurv_cli.wording import listing, plural
+from standsurv_cli.wording import assumed, caveat, listing, plural, routine
 
 FORECAST = "forecast"
 _OTHER_SPECIES = "some models are scored on species that they were not fitted to"
@@ -170,13 +170,14 @@ class SurvivalScoring:
                 projected[model.name] = outcome.values["density"]
             elif fed.mean() >= 0.5:
                 why_not = "are not whole steps of it" if model.step else "it breaks down on"
-                intake.say(f"left out {model.name}, for {plural(failed, 'pair')} that {why_not}")
+                full = f"left out {model.name}, for {plural(failed, 'pair')} that {why_not}"
+                intake.say(caveat(f"{model.name} left out", full))
             else:
                 unfed.append(model.name)
             if model.name in projected and outcome.notes.get("other_species", fed[:0]).any():
                 intake.say(_OTHER_SPECIES)
         if unfed:
-            intake.say(f"most of these visits cannot feed {listing(unfed, 'or')}")
+            intake.say(routine(f"most of these visits cannot feed {listing(unfed, 'or')}"))
         return projected
 
     def _with_known_treatments(self, intake: Intake, plots: Plots, model: Model) -> Plots:
@@ -186,7 +187,8 @@ class SurvivalScoring:
         ]
         if model.by != "treatment" or model.form or not foreign:
             return plots
-        intake.say(f"Rose's models take treatment {listing(n or '(blank)' for n in foreign)} as C")
+        full = f"Rose's models take treatment {listing(n or '(blank)' for n in foreign)} as C"
+        intake.say(assumed("unknown treatments are C", full))
         return plots.having(
             treatment=treatment.renamed(["C" if n in foreign else n for n in treatment.names])
         )
@@ -222,7 +224,7 @@ def _further(
             why = f"it cannot project {plural(failed, 'pair')} (--model scores it on the rest)"
             if unfed == common.sum():
                 why = f"it needs {listing(needs(model))}"
-            intake.say(f"left out {model.name}: {why}")
+            intake.say(caveat(f"{model.name} left out", f"left out {model.name}: {why}"))
             continue
         scored[model.name] = Predictions.of(density, pairs.end["density"])
         if not suits(model, start["species"])[common].all():

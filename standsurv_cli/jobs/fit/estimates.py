@@ -11,7 +11,7 @@ from scipy.special import ndtr, stdtr
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.wording import listing
+from standsurv_cli.wording import caveat, listing
 
 Sets = dict[str, dict[str, float]]
 CLUSTERED_FROM = 10  # plots; with fewer, cluster-robust errors are themselves too noisy
@@ -68,7 +68,8 @@ class Estimates:
                 "curve only at the ages measured"
             )
         if vague.any():
-            said.append(f"not significantly different from zero at 0.05: {listing(names[vague])}")
+            full = f"not significantly different from zero at 0.05: {listing(names[vague])}"
+            said.append(caveat(f"{listing(names[vague])} not significant", full))
         return said
 
 

@@ -22,12 +22,12 @@ from standsurv_cli.jobs.fit.stand_fit import fit_stands
 from standsurv_cli.models.base import Model
 from standsurv_cli.option_checks import check_range
 from standsurv_cli.results.chart_data import agreement
-from standsurv_cli.results.report import Job, Report, Wanted, Write
+from standsurv_cli.results.report import Heading, Job, Report, Wanted, Write
 from standsurv_cli.simulation.catalogue import model_named
 from standsurv_cli.simulation.coefficient_files import FORMAT_VERSION
 from standsurv_cli.tables import Column, Table, share
 from standsurv_cli.version import VERSION
-from standsurv_cli.wording import listing, plural
+from standsurv_cli.wording import listing, plural, routine
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +40,11 @@ class Fit(Job):
     removed_value: Sequence[Any] = ()
 
     reads: ClassVar = "visits"
+    subject: ClassVar = "A model fitted to these plots"
+    headings: ClassVar = {
+        "std_error": Heading("std. error", label="standard error"),
+        "p_value": Heading("p", label="p-value", decimals=4),
+    }
 
     @cached_property
     def form(self) -> Model:
@@ -83,17 +88,26 @@ class Fit(Job):
         )
         for remark in [*fitted.estimates.remarks, *fitted.warnings]:
             intake.say(remark)
+        intake.say(routine(f"standard errors: {fitted.estimates.errors}"))
         write([_table(fitted.estimates)])
         chart = agreement(f"{self.form.name}, fitted", fitted.unit, fitted.agreement)
-        return Report(self._overview(fitted), chart, self._document(fitted))
+        return Report(
+            self._overview(fitted),
+            chart,
+            self._document(fitted),
+            sureness=[
+                f"Standard errors: {fitted.estimates.errors}.",
+                "The errors are those of the plots that were fitted. Expect more on other plots.",
+            ],
+            sources=[self.form.source],
+        )
 
     def _overview(self, fitted: Fitted) -> list[str]:
         plots, index = fitted.statistics["plots"], fitted.statistics["fit_index"]
         return [
-            f"{self.form.name}, from {fitted.data} on {plural(plots, 'plot')}.",
-            f"RMSE {fitted.rmse}{'' if index is None else f', fit index {index:.4f}'}.",
-            f"Standard errors: {fitted.estimates.errors}. The coefficients are for "
-            f"{unit_of('density', self.form.system).label}.",
+            f"{self.form.name} fits {fitted.data} on {plural(plots, 'plot')} with an RMSE of "
+            f"{fitted.rmse}{'' if index is None else f' and a fit index of {index:.2f}'}.",
+            f"Its coefficients are for {unit_of('density', self.form.system).label}.",
         ]
 
     def _document(self, fitted: Fitted) -> dict[str, Any]:

@@ -12,8 +12,8 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.quantities import CLASSES, Quantities, name_default, require
 from standsurv_cli.fields.units import unit_of
+from standsurv_cli.groups import first_known
 from standsurv_cli.inventory import expansion, lifetimes, trees
-from standsurv_cli.inventory.groups import first_known
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inventory.visit_rows import read_barred

@@ -20,7 +20,13 @@ from standsurv_cli.simulation.fitted_plots import marks_text
 from standsurv_cli.simulation.model_inputs import require_inputs
 from standsurv_cli.simulation.plots import converted, run_to
 from standsurv_cli.simulation.systems import with_site_index
-from standsurv_cli.wording import plural
+from standsurv_cli.wording import caveat, plural
+
+_FEW_PLOTS = caveat(
+    "few plots, so the errors may be too small",
+    f"with under {CLUSTERED_FROM} plots the standard errors take each pair of visits as "
+    "independent, and are too small if plots differ",
+)
 
 
 def fit_stands(intake: Intake, model: Model, by: str, floor: float | None, kind: str) -> Fitted:
@@ -68,10 +74,7 @@ def fit_stands(intake: Intake, model: Model, by: str, floor: float | None, kind:
                 f"the fitted curve {what} on {plural(int(rows.sum()), 'pair')} of visits"
             )
     if pairs.plot_count < CLUSTERED_FROM:
-        warnings.append(
-            f"with under {CLUSTERED_FROM} plots the standard errors take each pair of visits "
-            "as independent, and are too small if plots differ"
-        )
+        warnings.append(_FEW_PLOTS)
     agreement = {"live trees": (observed[ran], predicted[ran])}
     errors = converted("density", (predicted - observed)[ran], intake.system, model.system)
     statistics = {
