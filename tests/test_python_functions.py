@@ -113,3 +113,14 @@ def test_a_named_index_is_a_column():
 def test_text_for_a_number_or_a_flag_is_refused(keywords):
     with pytest.raises(standsurv.StandsurvError, match="expected"):
         standsurv.transition(PLOTS, **keywords)
+
+
+@pytest.mark.parametrize("name", ["project", "grow"])
+def test_dask_partitions_give_the_whole_with_settings(tmp_path, name):
+    import dask.dataframe as dd
+
+    (settings := tmp_path / "s.toml").write_text("to_age = 25")
+    run = getattr(standsurv, name)
+    parts = dd.from_pandas(PLOTS, npartitions=3)
+    result = parts.map_partitions(run, settings=settings, meta=run(PLOTS[:0], settings=settings))
+    assert result.compute().to_csv(index=False) == run(PLOTS, to_age=25).to_csv(index=False)

@@ -187,7 +187,7 @@ def test_a_further_model_is_scored_on_its_own_species_and_moves_no_other(cli, wr
         "baldwin1987"
     }
     assert "pmrc-slash" in set(standsurv.evaluate(frame.assign(species="slash")).model)
-    ran = cli("evaluate", write(frame.assign(species="longleaf")))
+    ran = cli("evaluate -v", write(frame.assign(species="longleaf")))
     assert set(ran.table.n) == {40}
     assert "left out gonzalez2012: it cannot project 20 pairs" in ran.err
 
