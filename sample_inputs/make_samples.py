@@ -1,4 +1,4 @@
-"""Writes visits.csv, trees.csv and cruise.csv. All are made up: drawn from no real stand."""
+"""Writes the larger sample files. All are made up: drawn from no real stand."""
 
 from pathlib import Path
 
@@ -75,7 +75,65 @@ def cruise(random: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def timber_cruise(random: np.random.Generator) -> pd.DataFrame:
+    """Three older stands, cruised with a prism of factor 10. Every fourth pine has a height."""
+    rows = []
+    for stand, acres, age, site, thinned, dbh, height, trees_in, points in [
+        ("Pond", 36, 14, 70, "no", 6.9, 46, 12, 6),
+        ("Ridge", 58, 21, 66, "yes", 9.8, 58, 9, 8),
+        ("Home", 24, 29, 72, "yes", 13.0, 80, 11, 6),
+    ]:
+        about = {"acres": acres, "age": age, "site_index": site, "thinned": thinned}
+        for point in range(1, points + 1):
+            where = {"stand": stand, **about, "region": "piedmont", "year": 2026, "point": point}
+            for number in range(random.binomial(2 * trees_in, 0.5)):
+                rows.append(where | _cruised_tree(random, dbh, height, number % 4 == 0))
+    return pd.DataFrame(rows).astype({"height_ft": "Int64"})
+
+
+def _cruised_tree(random: np.random.Generator, mean: float, top: float, measured: bool) -> dict:
+    if random.random() < 0.04:
+        return {"species": "sweetgum", "dbh_in": round(mean * random.normal(0.7, 0.1), 1)}
+    dbh = round(mean * random.normal(1.03, 0.17), 1)
+    height = top * 1.18 * (1 - 0.88 * np.exp(-1.62 * dbh / mean)) * random.normal(1, 0.04)
+    by_size = "saw" if dbh >= 11.5 else "chip-n-saw" if dbh >= 8.5 else "pulp"
+    return {
+        "species": "loblolly",
+        "dbh_in": dbh,
+        "height_ft": round(height) if measured else None,
+        "product": random.choice([by_size, "pulp", "cull"], p=[0.89, 0.1, 0.01]),
+        "rust": random.choice(["clear", "branch", "stem"], p=[0.86, 0.06, 0.08]),
+    }
+
+
+def estate(random: np.random.Generator) -> pd.DataFrame:
+    """Twelve stands of all ages on two tracts. The older ones were thinned, and measured."""
+    rows = []
+    for number, age in enumerate([3, 17, 9, 24, 13, 30, 6, 20, 11, 27, 15, 22], 1):
+        site, thinned = int(random.normal(68, 6)), age > 19
+        trees = random.normal(330 - 6 * age, 15) if thinned else random.normal(620 - 8 * age, 30)
+        area = (3 * age + 25 if thinned else 10.5 * age - 38) * site / 68 * random.normal(1, 0.05)
+        rows.append(
+            {
+                "stand": f"S{number:02}",
+                "tract": "Creek" if number <= 6 else "Ridge",
+                "acres": int(random.integers(25, 120)),
+                "species": "loblolly",
+                "region": "piedmont",
+                "year": 2026,
+                "age": age,
+                "site_index_ft": site,
+                "tpa": round(trees),
+                "basal_area_ft2": round(area) if age > 10 else None,
+                "thinned": "yes" if thinned else "no",
+            }
+        )
+    return pd.DataFrame(rows).astype({"basal_area_ft2": "Int64"})
+
+
 if __name__ == "__main__":
     trees(np.random.default_rng(1), 20, 0.05).to_csv(HERE / "trees.csv", index=False)
     visits(np.random.default_rng(2)).to_csv(HERE / "visits.csv", index=False)
     cruise(np.random.default_rng(3)).to_csv(HERE / "cruise.csv", index=False)
+    timber_cruise(np.random.default_rng(4)).to_csv(HERE / "timber_cruise.csv", index=False)
+    estate(np.random.default_rng(5)).to_csv(HERE / "estate.csv", index=False)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         plant,
         project,
         selfthin,
+        stock,
         tally,
         transition,
     )
@@ -36,6 +37,7 @@ __all__ = [
     "plant",
     "project",
     "selfthin",
+    "stock",
     "tally",
     "transition",
 ]

@@ -32,6 +32,7 @@ from standsurv_cli.jobs.projection.hazard import Hazard
 from standsurv_cli.jobs.projection.project import Project
 from standsurv_cli.jobs.projection.selfthin import SelfThin
 from standsurv_cli.jobs.projection.transition import Transition
+from standsurv_cli.jobs.stock.job import Stock
 from standsurv_cli.jobs.tally.job import Tally
 from standsurv_cli.simulation.coefficient_files import as_json
 
@@ -204,6 +205,29 @@ def tally(
     own = {"keep": keep, "crop": crop, "by": by, "area_of": area_of}
     sample = {"min_dbh": min_dbh, "expansion_of": expansion_of}
     return answer(Tally, trees, {**options, **codes, **own, **sample}, TALLY_OPTIONS)
+
+
+@takes_settings
+def stock(
+    trees: Frames,
+    *,
+    prices: str | Mapping[str, float] | None = None,
+    products: str | Mapping[str, Any] | None = None,
+    rust_loss: float | None = None,
+    carbon: bool = False,
+    dbh_classes: bool = False,
+    summary: bool = False,
+    by: Names = (),
+    **options: Any,
+) -> pd.DataFrame:
+    """Tons by product and value today, for each stand and species, or in total.
+
+    It reads the trees as `tally` does, and takes its options. `prices` and `products` are as in
+    `grow`.
+    """
+    timber = {"prices": prices, "products": products, "rust_loss": rust_loss, "carbon": carbon}
+    rows = {"dbh_classes": dbh_classes, "summary": summary, "by": by}
+    return answer(Stock, trees, {**options, **timber, **rows}, TALLY_OPTIONS)
 
 
 @takes_settings

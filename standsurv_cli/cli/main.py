@@ -25,6 +25,7 @@ from standsurv_cli.cli import (
     project,
     samples,
     selfthin,
+    stock,
     tally,
     transition,
 )
@@ -33,7 +34,7 @@ from standsurv_cli.version import VERSION
 
 QUESTIONS = {
     "First steps": (samples, inspect),
-    "What stands there today?": (tally,),
+    "What stands there today?": (stock, tally),
     "How many trees will live? Start with forecast, which combines the models.": (
         forecast,
         project,

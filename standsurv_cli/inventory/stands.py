@@ -18,8 +18,10 @@ from standsurv_cli.inventory.groups import known, ranks
 from standsurv_cli.inventory.identity.key_columns import loosely
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.tables import as_text, group_codes
+from standsurv_cli.wording import assumed
 
 _OWN_HEADERS = ("area", "area_acres", "area_ha", "area_hectares")  # under which it is each row's
+_OVERRULED = "(--area-of plot overrules)"
 _MERGED = "\x01"  # starts the name of an owner that is a merged cell
 
 
@@ -100,15 +102,12 @@ class Owners:
             )
         if area_of == "stand" or (several & merged).any():
             if not area_of:
-                intake.say(
-                    "an area in a merged cell is shared among its rows (--area-of plot overrules)"
-                )
+                full = "an area in a merged cell is shared among its rows"
+                intake.say(assumed("a merged area counts once", f"{full} {_OVERRULED}"))
             return several
         if several.any() and alike[several].all():
-            intake.say(
-                "the area is the same on all plots of each stand, so it counts once (--area-of "
-                "plot overrules)"
-            )
+            full = "the area is the same on all plots of each stand, so it counts once"
+            intake.say(assumed("each stand's area counts once", f"{full} {_OVERRULED}"))
             return several
         if alike.sum() > several.sum() / 2:
             intake.doubt(

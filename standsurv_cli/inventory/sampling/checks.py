@@ -15,6 +15,7 @@ from standsurv_cli.inventory.sampling.design import Design
 from standsurv_cli.inventory.sampling.plots import Stands, Visits
 from standsurv_cli.inventory.sampling.usual import COMMON, KNOWN
 from standsurv_cli.inventory.tree_list import TreeList
+from standsurv_cli.wording import stated
 
 # Basal areas, in ft² an acre, as the mean of a file's plots.
 _BARE, _SPARSE, _OPEN, _FULL, _FULLEST, _IMPOSSIBLE = 20, 30, 50, 250, 350, 1500
@@ -143,7 +144,7 @@ def checked_design(
         raise StandsurvError(f"{design.layout.source.name}: {found.reason}")
     scale = found.scale if found else None
     if visits.seen.any():
-        gathered.intake.say((design if scale is None else design.times(scale)).sentence())
+        gathered.intake.say(stated((design if scale is None else design.times(scale)).sentence()))
     if found and found.action == "warn":
         gathered.note("odd_expansion", True, found.reason)
     elif found and found.reason:

@@ -26,17 +26,22 @@ class Areas:
 
     @classmethod
     def of(
-        cls, trees: TreeList, visits: Visits, area_of: str | None, one_stand: Array | None
+        cls,
+        trees: TreeList,
+        visits: Visits,
+        area_of: str | None,
+        one_stand: Array | None,
+        at_one_time: bool,
     ) -> Areas:
         """`one_stand` groups the plots of a file that names no stand, if they are taken as one."""
         given, is_land = visits.first_known(trees["area"]), not _is_plot_size(trees)
+        given = np.where(visits.seen | (not at_one_time), given, np.nan)
         codes, names = arrays.distinct(arrays.take(trees["area owner"], visits.first))
         if one_stand is not None and is_land and area_of != "plot" and not trees.who.from_fia:
             codes, names = one_stand, arrays.strings(["all"])
         elif area_of is None and _is_each_plots_own(trees, given, codes, names, visits):
             codes, names = np.zeros(len(visits), np.int64), arrays.blanks(1)
-        at_once = visits.together if one_stand is None and area_of is None else visits.cruises
-        owner, first = group_codes(at_once(codes, trees))
+        owner, first = group_codes(codes if at_one_time else visits.together(codes, trees))
         plots = np.bincount(owner, visits.seen)
         owners = Owners(arrays.take(names, codes[first]), plots, ~varies(owner, given)[first])
         shared = owners.sharing(area_of, trees.gathered.intake)

@@ -66,7 +66,7 @@ class Cruise:
         """A code for each group's part on each plot, and its first row."""
         return (
             group_codes(self.visits.of_row, self.group)
-            if self.units.names
+            if self.units.weights
             else (self.group, self.first)
         )
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
+from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.inventory import expansion
@@ -16,13 +19,16 @@ from standsurv_cli.inventory.stands import check_area_of
 from standsurv_cli.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inventory.trees import StatusCodes
 from standsurv_cli.jobs.tally.cruise import Cruise
+from standsurv_cli.jobs.tally.notes import NOTES
 from standsurv_cli.jobs.tally.sample import Choices, Sample
 from standsurv_cli.jobs.tally.tree_values import TreeReader
 from standsurv_cli.option_checks import check_range
 from standsurv_cli.results.kept_columns import is_name, kept_name
-from standsurv_cli.results.report import Job
-from standsurv_cli.tables import Column, Table
+from standsurv_cli.results.report import Job, Write
+from standsurv_cli.simulation import notes
+from standsurv_cli.tables import Column, Table, take_rows
 
+_PIECE = 25_000  # rows of the result that one thread spells out
 _LARGEST_DBH = 500  # in either unit
 
 
@@ -59,7 +65,7 @@ class CruiseJob(Job):
         for layout in intake.layouts:
             expansion.require_expansion(intake, layout)
             self.require(layout)
-        reader = TreeReader(intake.layouts, self.keep, self.area_of)
+        reader = TreeReader(intake.layouts, self.keep, self.area_of, one_stand)
         if not reader.has("plot_id"):
             intake.say("there is no plot_id, so all the trees are taken as one plot")
         choices = Choices(crop, self.min_dbh, self.expansion_of, self.area_of, pooled, one_stand)
@@ -80,6 +86,19 @@ class CruiseJob(Job):
                 header = kept_name(layout, name, [*table, *kept, "notes"], intake.system)
                 kept[header] = Column(labels, kept=not is_name(layout, name))
         return kept
+
+
+def write_rows(
+    table: Table, marked: Mapping[str, Array], intake: Intake, write: Write, whose: Array
+) -> None:
+    """With the notes that each row is `marked` for. Those of one owner, `whose`, count as one."""
+    last = np.flatnonzero(np.diff(whose, append=-1))
+    joined, counts = notes.joined(marked, last, len(whose))
+    intake.notes += counts
+    intake.meanings |= NOTES
+    intake.name_unused()
+    pieces = np.array_split(np.arange(len(whose)), len(whose) // _PIECE + 1)
+    write(take_rows(table, at) | {"notes": Column(joined[at])} for at in pieces)
 
 
 def _refuse_plots(layout: Layout) -> None:

@@ -13,6 +13,7 @@ from standsurv_cli.fields.units import factor
 from standsurv_cli.inventory.groups import are_repeated, name_plots
 from standsurv_cli.inventory.where import Where
 from standsurv_cli.jobs.tally.cruise import Cruise
+from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import plural, shortened
 
 _MOST_BASAL_AREA = 500  # ft²/ac
@@ -43,10 +44,7 @@ def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
         "too_dense": dense,
     }
     if "rust" in cruise:
-        counted, unclassed = live & cruise.counted, np.isnan(cruise["rust"])
-        marked["rust_partial"] = (
-            cruise.total(counted & unclassed) * cruise.total(counted & ~unclassed) > 0
-        )
+        marked["rust_partial"] = _rust_partial(cruise)
     if who.from_fia and all(x.position("condprop_unadj") is None for x in intake.layouts):
         whole = arrays.distinct(arrays.take(cruise["plot_id"], cruise.visits.first))[0]
         marked["part_of_plot"] = (
@@ -56,10 +54,18 @@ def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
         marked["area_missing"] = weights.lacks_area[cruise.own_unit]
     if weights and grown:
         marked["mixed_ages"] = _mixed_ages(cruise)[cruise.own_unit]
-    if _filters(cruise, _OF_TREES if cruise.units.names else _STATES):
+    if _filters(cruise, _OF_TREES if cruise.units.weights else _STATES):
         marked["plots_filtered"] = np.ones(len(cruise.first), bool)
     read = {code: cruise.unit_total(rows) > 0 for code, rows in noted.items()}
     return marked | {code: rows | marked.get(code, False) for code, rows in read.items()}
+
+
+def _rust_partial(cruise: Cruise) -> Array:
+    """The groups with a species of which only some trees have a rust class."""
+    counted, unclassed = cruise.live & cruise.counted, np.isnan(cruise["rust"])
+    kind, first = group_codes(cruise.group, cruise.sample.species.codes)
+    both = np.bincount(kind, counted & unclassed) * np.bincount(kind, counted & ~unclassed) > 0
+    return np.bincount(cruise.group[first], both) > 0
 
 
 def _mixed_ages(cruise: Cruise) -> Array:

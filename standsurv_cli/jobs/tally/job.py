@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -18,17 +19,14 @@ from standsurv_cli.inventory.survivors import fates
 from standsurv_cli.inventory.trees import ABSENT
 from standsurv_cli.jobs.tally import measures, plot_values
 from standsurv_cli.jobs.tally.cruise import Cruise
-from standsurv_cli.jobs.tally.cruise_job import CruiseJob
+from standsurv_cli.jobs.tally.cruise_job import CruiseJob, write_rows
 from standsurv_cli.jobs.tally.flags import flags
-from standsurv_cli.jobs.tally.notes import NOTES
 from standsurv_cli.jobs.tally.stems import stand_table
 from standsurv_cli.jobs.tally.units import group_units, plot_units
 from standsurv_cli.results.report import Heading, Report, Wanted, Write
-from standsurv_cli.simulation import notes
 from standsurv_cli.tables import Column, Table, free_name, measure, plain, take_rows
 from standsurv_cli.wording import plural
 
-_PIECE = 25_000  # rows of the result that one thread spells out
 # A key under one of these headers stands beside plot_id, and any other with the later columns.
 _LEADING_KEYS = (
     "stand",
@@ -44,23 +42,23 @@ _LEADING_KEYS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Tally(CruiseJob):
+    subject: ClassVar = "Tally of the cruise"
     headings: ClassVar = {
-        "basal_area": Heading(worth=70),
-        "qmd": Heading(worth=60),
-        "site_index": Heading(worth=30, setting=True),
-        "stand": Heading(worth=3),
-        "plot_key": Heading(worth=20),
-        "plots": Heading(worth=65),
-        "nonplanted_basal_area": Heading("other\nbasal area", worth=2),
-        "rntb": Heading(worth=25),
-        "trees_counted": Heading(worth=10),
-        "survivor": Heading("sur-\nvivors", worth=12),
-        **dict.fromkeys(("tpa_se", "tph_se"), Heading("std.\nerror", "density", 65)),
-        **dict.fromkeys(
-            ("base_age", "county", "state", "region", "age_estimated", "disturbed"),
-            Heading(worth=1, setting=True),
+        "plots": Heading(about="The number of sample plots behind the row"),
+        "trees_counted": Heading("trees counted", about="The live trees in the sample"),
+        "survivor_tpa": Heading("survivors", about="The previous visit's trees that still live"),
+        "nonplanted_basal_area_ft2": Heading(
+            "other basal area", about="The basal area of the trees that are not the crop"
         ),
     }
+    spare: ClassVar = ("height_ft", "year", "area_acres", "plots")
+
+    @property
+    def shown(self) -> Sequence[str]:
+        whose = ("plot_id",) if self.by else ("stand", "plot_id")
+        sizes = ("tpa", "tpa_se", "basal_area_ft2", "qmd_in", "height_ft")
+        when = ("species", "year", "age", "plots", "area_acres")
+        return (*whose, *when, *sizes, "stem_tpa", "infected_tpa")
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         with np.errstate(all="ignore"):
@@ -70,15 +68,11 @@ class Tally(CruiseJob):
             table, marked = self._columns(cruise, intake)
             marked |= flags(cruise)
         order = cruise.written()
-        joined, counts = notes.joined(
-            {c: rows[order] for c, rows in marked.items()}, np.arange(len(order)), len(order)
-        )
-        intake.notes += counts
-        intake.meanings |= NOTES
-        intake.name_unused()
-        pieces = np.array_split(np.arange(len(order)), len(order) // _PIECE + 1)
-        write(take_rows(table, order[at]) | {"notes": Column(joined[at])} for at in pieces)
-        return Report([_overview(cruise)])
+        marked = {code: rows[order] for code, rows in marked.items()}
+        write_rows(take_rows(table, order), marked, intake, write, np.arange(len(order)))
+        by_stand = "stand" in units.names
+        noun = "stand" if by_stand else "group" if self.by else "plot"
+        return Report([_overview(cruise)] if wanted.overview else (), noun=noun)
 
     def _columns(self, cruise: Cruise, intake: Intake) -> tuple[Table, dict[str, Array]]:
         """The columns in their order, and the rows that get a note for one of them."""

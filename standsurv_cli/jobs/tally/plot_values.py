@@ -133,7 +133,7 @@ def site_index(cruise: Cruise) -> tuple[Array, Array, Array]:
 def area(cruise: Cruise) -> Column:
     """A stand's area is shared among its plots, so that their rows add up to it."""
     visits, areas = cruise.visits, cruise.sample.areas
-    own = areas.of_visit if cruise.units.names else areas.of_plot
+    own = areas.of_visit if cruise.units.weights else areas.of_plot
     total = np.bincount(cruise.units.of_visit, np.where(visits.seen, own, 0))[cruise.own_unit]
     # Two decimals of a third of 40 acres would no longer add up to 40.
     return (

@@ -20,7 +20,7 @@ from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.inventory.trees import ABSENT, ALIVE
 from standsurv_cli.jobs.tally.areas import Areas
 from standsurv_cli.tables import group_codes
-from standsurv_cli.wording import listing, plural, shortened
+from standsurv_cli.wording import listing, plural, shortened, stated
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Sample:
     weight: Array  # trees an acre of its plot; 0 unless it is live, good and large enough
     area: Array  # their basal area
     loans: Sequence[sizes.Loan]  # from trees of the plot, of the stand, and of any species
+    at_one_time: bool = False  # the visits that are `seen` are one cruise of each stand
 
     @classmethod
     def of(cls, trees: TreeList, choices: Choices) -> Sample:
@@ -79,7 +80,7 @@ class Sample:
     @cached_property
     def areas(self) -> Areas:
         one_stand = self.stands.stand if self.choices.one_stand and not self.stands.named else None
-        return Areas.of(self.trees, self.visits, self.choices.area_of, one_stand)
+        return Areas.of(self.trees, self.visits, self.choices.area_of, one_stand, self.at_one_time)
 
 
 def _species(trees: TreeList) -> Labels:
@@ -110,7 +111,7 @@ def _too_small(trees: TreeList, section: Array, least: float | None) -> Array:
     small = section < limit * (1 - 1e-9)
     count = trees["count"][small & (trees.state == ALIVE) & trees.gathered.good]
     left_out = plural(int(np.where(count % 1 == 0, count, 1).sum()), "live tree")
-    intake.say(f"left out {left_out} under {least:g} {unit_of('diameter', given).label}")
+    intake.say(stated(f"left out {left_out} under {least:g} {unit_of('diameter', given).label}"))
     return small
 
 

@@ -33,7 +33,8 @@ class Stems:
     sample: Sample
     rows: Array  # of each entry
     trees: Trees
-    first: Array  # row of each of its stands
+    place: Array  # for each visit to a plot; a stand is a species at one place
+    first: Array  # row of each stand
     systems: Array  # their places in `GROWTH_SYSTEMS`, or -1
     region: Labels
     age: Array
@@ -68,7 +69,14 @@ class Stems:
             call=columns["call"][rows] if "call" in columns else UNCAPPED,
         )
         trees = trees.having(height=measured_heights(listed, rows, trees))
-        return cls(sample, rows, trees, first, systems, regions, ages)
+        return cls(sample, rows, trees, place, first, systems, regions, ages)
+
+    def having(self, **values: Array) -> Stems:
+        return replace(self, trees=self.trees.having(**values))
+
+    def of_stands(self, values: Array) -> Array:
+        """For each stand, the mean of what is known of its visits."""
+        return mean_known(values, self.place)[self.place[self.sample.visits.of_row[self.first]]]
 
     def with_heights(self, dominant: Array | None = None) -> Stems:
         """Missing heights from the stand's measured trees, or else from its `dominant` height."""
@@ -91,7 +99,7 @@ class Stems:
             return self
         share = np.nan_to_num(mean_known(galled, group, self.trees.density))[group]
         galled = np.where(np.isnan(galled), share, galled)
-        return replace(self, trees=self.trees.having(galled=galled))
+        return self.having(galled=galled)
 
     def scale(self, cruise: Cruise) -> Array:
         """From each entry to its part of a row of the result.

@@ -47,6 +47,7 @@ class TreeReader:
     layouts: Sequence[Layout]
     keep: Sequence[str]
     area_of: str | None
+    for_timber: bool  # the trees are to be weighed here and now
 
     def has(self, key: str) -> bool:
         return any(key in layout for layout in self.layouts)
@@ -115,6 +116,8 @@ class TreeReader:
         if self.has("dbh") and any(map(height_key, self.layouts)):
             key = height_key(cells.layout) if pines.any() else None
             values["own height"] = _optional(cells, key, pines) if key else nothing
+        if self.for_timber and self.has("infected_pct") and not self.has("rust"):
+            values["infected_pct"] = cells.optional(cells.number("infected_pct"))
         if self.has("product"):
             calls = cells.words("product", PRODUCTS)
             for word in [name for name in calls[pines].present() if name not in ("", *CALLS)][:8]:

@@ -18,7 +18,7 @@ from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.jobs.tally.sample import Sample
 from standsurv_cli.jobs.tally.weights import Weights
 from standsurv_cli.tables import group_codes
-from standsurv_cli.wording import shell_quoted
+from standsurv_cli.wording import routine, shell_quoted
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, KeyColumn]:
                 if left and outer.role == "place" and outer.splits(column.codes + 1).any():
                     gathered.use(outer.header)
                     gathered.intake.say(
-                        f"stands of the same name are told apart by column {outer.header}"
+                        routine(f"stands of the same name are told apart by column {outer.header}")
                     )
                     columns[outer.header] = outer
         columns["stand" if squeezed(name) == "stand" else column.header] = column

@@ -1,0 +1,1 @@
+"""`stock`: what stands today, and what it is worth."""
