@@ -18,7 +18,7 @@ from standsurv_cli.models import westfall2024
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 from standsurv_cli.results.report import Exhibit, Report, Wanted
 from standsurv_cli.simulation.timber.weighing import PRODUCTS, rust_losses
-from standsurv_cli.tables import Column, Table, concatenate, take_rows
+from standsurv_cli.tables import Column, concatenate, take_rows
 from standsurv_cli.wording import listing, money, per_area, plural, shortened
 
 _WORDS = {"pulp": "pulpwood", "chip_n_saw": "chip-n-saw", "saw": "sawtimber"}
