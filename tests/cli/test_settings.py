@@ -151,6 +151,9 @@ def test_files_as_editors_save_them(cli, write, saved_as):
         ("--years 5", 1, "without its dashes"),
         ("years = 1\nkeep = ['a'\n", 2, "Unclosed"),
         ("format_version = 'one'", 1, "should be 1"),
+        ("years = 1\nmodel = 'cao1994'", 2, "belongs to `standsurv selfthin`"),
+        ("where.tract = []", 1, "expected conditions"),
+        ("prices = { pulp = 9,\nsaw = 28 }", 1, "must end on the line"),
         ("years = 900", 1, "expected 0 to 200"),
     ],
 )

@@ -66,7 +66,8 @@ def typed_value(
             _typed(keyword, option, {key: value[key]}, f"{keyword}.{key} is {shown(value[key])}")
         except UsageError as error:
             stray = f"{key} stands in the table [{keyword}]. If it is an option, move it above."
-            raise file.error((*place, key), stray if key in keywords else str(error)) from None
+            is_stray = key in keywords and keyword != "where"
+            raise file.error((*place, key), stray if is_stray else str(error)) from None
     try:
         return _typed(keyword, option, value, f"{keyword} is {shown(value)}")
     except UsageError as error:

@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import date, time
 from typing import Any
 
 import click
@@ -24,6 +25,8 @@ class WrongForm(Exception):
 
 
 def shown(value: Any) -> str:
+    if isinstance(value, date | time):
+        return str(value)
     return shortened(json.dumps(value, default=str, ensure_ascii=False))
 
 
@@ -144,7 +147,8 @@ def _column_subjects(entry: str) -> set[str]:
 
 def _conditions(value: Any) -> list[str]:
     if isinstance(value, Mapping):
-        well_formed = all(_is_plain(item) for items in value.values() for item in several(items))
+        lists = list(map(several, value.values()))
+        well_formed = all(items and all(map(_is_plain, items)) for items in lists)
     else:
         well_formed = all(isinstance(item, str) for item in several(value))
     if not well_formed:

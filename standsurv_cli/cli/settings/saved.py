@@ -18,6 +18,7 @@ from standsurv_cli.cli.settings.toml_file import Place, TomlFile
 from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.bindings import COUNTS
 from standsurv_cli.files.writing.outputs import check_distinct
+from standsurv_cli.inventory.where.conditions import several
 from standsurv_cli.wording import listing
 from standsurv_cli.wording import option as flag_of
 
@@ -25,6 +26,7 @@ _OF_ONE_FILE = (
     *("column", "plot_key", "visit_key", "where", "require"),
     *("sheet", "table", "encoding", "delimiter", "decimal"),
 )
+_NAMED_BY_VALUE = ("model", "survival", "coefficients")  # in errors
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,8 @@ class Saved:
         saved = own | overlaid(top, own, options)
         try:
             return cls(file, overlaid(saved, typed, options), top_places | own_places)
-        except WrongForm as expected:
-            raise UsageError(f"Expected {expected}, or --column FIELD=HEADER.") from None
+        except WrongForm:  # in what was typed
+            raise UsageError("Expected --column FIELD=HEADER and --where COLUMN=VALUE.") from None
 
     def protect(self, outputs: Mapping[str, Any]) -> None:
         """Refuse any of these outputs, named by their options, that is the file itself."""
@@ -66,8 +68,9 @@ class Saved:
         """An error that names options, and then the lines that set them."""
         origins = [
             f"{key} on line {self.file.line_of(self.places[key])}"
-            for key in self.values
+            for key, value in self.values.items()
             if re.search(rf"{flag_of(key)}(?![\w-])", message)
+            or (key in _NAMED_BY_VALUE and any(str(name) in message for name in several(value)))
         ]
         return f"{message}\n{self.file.name} sets {listing(origins)}." if origins else message
 

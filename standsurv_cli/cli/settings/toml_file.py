@@ -25,6 +25,7 @@ _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")  # pasted from a p
 _SLIPS = {
     "[“”„‘’]": 'Use straight quotes ("), not curly ones.',
     r'"[^"]*\\': r"Put text that has a backslash in single quotes, as in 'C:\plots\out.csv'.",
+    r"\{[^}]*$": "A table in { } must end on the line where it starts.",
     r"^\s*--": "Write an option without its dashes, as in to_age = 25.",
     r"^[^=]*=\s*\d+,\d+\s*(#|$)": "Write a number with a decimal point and no comma, as in 4.5.",
     r"^[^=]*=\s*\.\d": "Start a number with a digit, as in 0.5.",
