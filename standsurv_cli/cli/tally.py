@@ -12,15 +12,16 @@ EXAMPLES = """
   standsurv tally sample_inputs/cruise.csv --baf 10 --crop loblolly \\
     --by stand | standsurv forecast - --to-age 25
 """
+EXPANSION_OF = options.option(
+    "--expansion-of",
+    "plot|stand",
+    "Whether an expansion column is per acre of the tree's plot, or already divided by the "
+    "stand's plots [default: as the trees show]. `plot` accepts the design unchecked.",
+    type=click.Choice(["plot", "stand"], case_sensitive=False),
+)
 SAMPLE = [  # what `stock` takes too
     *options.EXPANSION,
-    options.option(
-        "--expansion-of",
-        "plot|stand",
-        "Whether an expansion column is per acre of the tree's plot, or already divided by the "
-        "stand's plots [default: as the trees show]. Either turns off the checks of the design.",
-        type=click.Choice(["plot", "stand"], case_sensitive=False),
-    ),
+    EXPANSION_OF,
     options.option("--min-dbh", "N", "Leave out smaller trees; in the input's units.", type=float),
     *options.STATUS_VALUES,
     options.AREA_OF,

@@ -14,9 +14,9 @@ from standsurv_cli.fields import header_words
 from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.unit_doubts import mapping
-from standsurv_cli.inventory.groups import known, ranks
-from standsurv_cli.inventory.identity.key_columns import loosely
+from standsurv_cli.groups import known, ranks
 from standsurv_cli.inventory.intake import Intake
+from standsurv_cli.reading.columns import loosely
 from standsurv_cli.tables import as_text, group_codes
 from standsurv_cli.wording import assumed
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.inventory.groups import in_turn, mean_known
-from standsurv_cli.inventory.identity.tree_evidence import contradicting
+from standsurv_cli.groups import in_turn, mean_known
 from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.inventory.trees import ALIVE, DEAD, UNSAMPLED
+from standsurv_cli.reading.rules.contradictions import contradicting
 from standsurv_cli.tables import group_codes
 
 _CONTRADICTING = 0.25  # share of the pairs of records, from which the numbers name other trees

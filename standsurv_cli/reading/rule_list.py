@@ -20,6 +20,7 @@ from standsurv_cli.reading.rules import (
     leftovers,
     misread,
     plots,
+    sample,
     species,
     status,
     times,
@@ -73,6 +74,14 @@ RULES: list[tuple[Stage, Rule]] = [
     (_KEYS, leftovers.numbered_columns),
     (Stage.CRUISE_KNOWN, leftovers.one_visit_in_several_files),
     (Stage.CRUISE_KNOWN, leftovers.trees_stop_growing),
+    # Whether the expansion suits the trees.
+    (Stage.SAMPLE, sample.expansion_already_divided),
+    (Stage.SAMPLE, sample.expansion_follows_the_plots),
+    (Stage.SAMPLE, sample.expansion_divided_by_all_plots),
+    (Stage.SAMPLE, sample.expansion_fits_both_ways),
+    (Stage.SAMPLE, sample.too_little_for_the_sample),
+    (Stage.SAMPLE, sample.too_much_for_any_forest),
+    (Stage.SAMPLE, sample.factor_finer_than_any),
 ]
 
 

@@ -12,7 +12,7 @@ from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.fields.units import squeezed
 from standsurv_cli.fields.vocabulary import PINES
 from standsurv_cli.jobs.tally.cruise import Cruise
-from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.jobs.tally.sample.expanded import Sample
 from standsurv_cli.jobs.tally.units import grouping, units_of
 from standsurv_cli.simulation.plots import ASSUMED_SPECIES
 from standsurv_cli.tables import group_codes

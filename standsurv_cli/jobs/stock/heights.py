@@ -8,10 +8,10 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.units import factor
-from standsurv_cli.inventory.groups import mean_known, varies
+from standsurv_cli.groups import mean_known, varies
 from standsurv_cli.jobs.tally.measured_heights import gives_dominant_height
 from standsurv_cli.jobs.tally.plot_values import Sites
-from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.jobs.tally.sample.expanded import Sample
 from standsurv_cli.jobs.tally.stems import Stems
 from standsurv_cli.simulation.systems import by_system
 from standsurv_cli.simulation.timber.heights import implied_dominant_height

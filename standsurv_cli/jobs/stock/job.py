@@ -22,7 +22,7 @@ from standsurv_cli.jobs.stock.timber import Terms, Timber
 from standsurv_cli.jobs.stock.today import today
 from standsurv_cli.jobs.tally.cruise_job import CruiseJob, write_rows
 from standsurv_cli.jobs.tally.flags import flags
-from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.jobs.tally.sample.expanded import Sample
 from standsurv_cli.models.growth_system import Limit
 from standsurv_cli.option_checks import check_range
 from standsurv_cli.results.report import Heading, Report, Wanted, Write

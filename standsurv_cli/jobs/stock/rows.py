@@ -11,7 +11,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.definitions import column_name
 from standsurv_cli.fields.units import tree_basal_area, unit_of
-from standsurv_cli.inventory.groups import distinct_within
+from standsurv_cli.groups import distinct_within
 from standsurv_cli.jobs.stock.timber import Sums, Timber
 from standsurv_cli.jobs.tally import plot_values
 from standsurv_cli.jobs.tally.cruise import Cruise

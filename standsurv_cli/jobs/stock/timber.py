@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.units import factor
-from standsurv_cli.inventory.groups import known, mean_known
+from standsurv_cli.groups import known, mean_known
 from standsurv_cli.jobs.stock.heights import Heights
 from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.jobs.tally.stems import CountPlots, Stems

@@ -9,8 +9,8 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
-from standsurv_cli.inventory.groups import in_turn
-from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.groups import in_turn
+from standsurv_cli.jobs.tally.sample.expanded import Sample
 from standsurv_cli.wording import plural, stated
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.inventory.groups import mean_known
-from standsurv_cli.inventory.sampling.plots import Visits
+from standsurv_cli.groups import mean_known
 from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.inventory.trees import ABSENT
-from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.jobs.tally.sample.expanded import Sample
+from standsurv_cli.jobs.tally.sample.plots import Visits
 from standsurv_cli.jobs.tally.units import Units
 from standsurv_cli.tables import group_codes
 

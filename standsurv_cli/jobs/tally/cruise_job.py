@@ -11,16 +11,15 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.fields.layout import Layout
+from standsurv_cli.groups import first_label
 from standsurv_cli.inventory import expansion
-from standsurv_cli.inventory.groups import first_label
 from standsurv_cli.inventory.intake import Intake
-from standsurv_cli.inventory.spare_columns import adopt_species
 from standsurv_cli.inventory.stands import check_area_of
 from standsurv_cli.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inventory.trees import StatusCodes
 from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.jobs.tally.notes import NOTES
-from standsurv_cli.jobs.tally.sample import Choices, Sample
+from standsurv_cli.jobs.tally.sample.expanded import Choices, Sample
 from standsurv_cli.jobs.tally.tree_values import TreeReader
 from standsurv_cli.option_checks import check_range
 from standsurv_cli.results.kept_columns import is_name, kept_name
@@ -59,9 +58,7 @@ class CruiseJob(Job):
         for layout in intake.layouts:
             _refuse_plots(layout)
         codes = StatusCodes(self.dead_value, self.removed_value)
-        for layout in intake.layouts if crop is not None else ():
-            adopt_species(layout, str(crop))
-        held = hold_trees(intake, codes)
+        held = hold_trees(intake, codes, crop=crop)
         for layout in intake.layouts:
             expansion.require_expansion(intake, layout)
             self.require(layout)

@@ -10,7 +10,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.input_notes import unpacked
 from standsurv_cli.fields.units import factor
-from standsurv_cli.inventory.groups import are_repeated, name_plots
+from standsurv_cli.groups import are_repeated, name_plots
 from standsurv_cli.inventory.where import Where
 from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.tables import group_codes

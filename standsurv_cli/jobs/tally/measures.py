@@ -8,7 +8,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.fields.quantities import CLASSES
 from standsurv_cli.fields.units import tree_basal_area
 from standsurv_cli.fields.vocabulary import PINES
-from standsurv_cli.inventory.groups import mean_known, positions_of, varies
+from standsurv_cli.groups import mean_known, positions_of, varies
 from standsurv_cli.inventory.survivors import Fates
 from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.jobs.tally.measured_heights import gives_dominant_height

@@ -10,11 +10,11 @@ from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.fields.headers import is_fia_site
 from standsurv_cli.fields.site_index import at_base_25, is_of_another
 from standsurv_cli.fields.vocabulary import PINES
-from standsurv_cli.inventory.groups import first_label, mean_known, name_plots, varies
-from standsurv_cli.inventory.sampling.plots import Visits
+from standsurv_cli.groups import first_label, mean_known, name_plots, varies
 from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.inventory.trees import GONE
 from standsurv_cli.jobs.tally.cruise import Cruise
+from standsurv_cli.jobs.tally.sample.plots import Visits
 from standsurv_cli.tables import Column, Table, measure, plain
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.fields.units import factor, tree_basal_area
 from standsurv_cli.fields.vocabulary import PINES, REGIONS, meaning
-from standsurv_cli.inventory.groups import first_label, known, mean_known
+from standsurv_cli.groups import first_label, known, mean_known
 from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.jobs.tally.measured_heights import measured_heights
-from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.jobs.tally.sample.expanded import Sample
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.simulation.systems import system_codes
 from standsurv_cli.simulation.timber import stand_tables

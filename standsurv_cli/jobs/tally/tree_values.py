@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.fields.cells import Cells, Reading
+from standsurv_cli.fields.cells import Cells, Readout
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.numbers import parse_numbers
 from standsurv_cli.fields.site_index import read_base_age
@@ -156,4 +156,4 @@ class TreeReader:
 
 def _optional(cells: Cells, key: str, where: Array) -> Array:
     """A column that cannot be read at all is blank, and a bad cell is noted."""
-    return cells.if_usable(lambda: Reading(cells.optional(cells.number(key), where)))
+    return cells.if_usable(lambda: Readout(cells.optional(cells.number(key), where)))

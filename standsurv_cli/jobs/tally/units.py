@@ -11,12 +11,12 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.inventory.groups import known, mean_known, name_plots, ranks
-from standsurv_cli.inventory.identity.key_columns import KeyColumn, key_columns
-from standsurv_cli.inventory.sampling.plots import Visits
+from standsurv_cli.groups import known, mean_known, name_plots, ranks
 from standsurv_cli.inventory.tree_list import TreeList
-from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.jobs.tally.sample.expanded import Sample
+from standsurv_cli.jobs.tally.sample.plots import Visits
 from standsurv_cli.jobs.tally.weights import Weights
+from standsurv_cli.reading.columns import InputColumn
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import routine, shell_quoted
 
@@ -79,7 +79,7 @@ def units_of(sample: Sample, unit: Array, group: Array, names: dict[str, Arrow])
     return Units(unit, group[first], turn, plots, names, Weights.of(sample, unit, names))
 
 
-def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, KeyColumn]:
+def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, InputColumn]:
     """By the name that each is written under. Every row is of one species already."""
     gathered, columns = trees.gathered, {}
     layout = gathered.intake.layouts[0]
@@ -89,7 +89,7 @@ def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, KeyColumn]:
         for other in gathered.intake.layouts:
             other.find(name, "--by")
         index = layout.find(name, "--by")
-        column = KeyColumn(layout.source.header[index], gathered)
+        column = gathered.input[layout.source.header[index]]
         if (split := column.splits(trees.who.visit)).any():
             where = name_plots(trees["plot_id"], np.flatnonzero(split[trees.who.visit]), 3)
             raise StandsurvError(
@@ -97,7 +97,9 @@ def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, KeyColumn]:
                 f"plots apart, pass --plot-key {shell_quoted(column.header)} too."
             )
         if squeezed(name) == "stand":
-            for outer in key_columns(gathered):  # stand 1 of one tract is not that of another
+            for (
+                outer
+            ) in gathered.input.possible_keys:  # stand 1 of one tract is not that of another
                 left = (layout.position(outer.header) or 0) < index
                 if left and outer.role == "place" and outer.splits(column.codes + 1).any():
                     gathered.use(outer.header)

@@ -8,8 +8,8 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
-from standsurv_cli.inventory.groups import mean_known
-from standsurv_cli.jobs.tally.sample import Sample
+from standsurv_cli.groups import mean_known
+from standsurv_cli.jobs.tally.sample.expanded import Sample
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import listing
 

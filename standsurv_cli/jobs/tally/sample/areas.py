@@ -8,10 +8,10 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
-from standsurv_cli.inventory.groups import mean_known, varies
-from standsurv_cli.inventory.sampling.plots import Visits
+from standsurv_cli.groups import mean_known, varies
 from standsurv_cli.inventory.stands import Owners, has_own_area_header
 from standsurv_cli.inventory.tree_list import TreeList
+from standsurv_cli.jobs.tally.sample.plots import Visits
 from standsurv_cli.tables import group_codes
 
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
-from standsurv_cli.inventory.groups import first_known, mean_known
-from standsurv_cli.inventory.identity.key_columns import KeyColumn
+from standsurv_cli.groups import first_known, mean_known
 from standsurv_cli.inventory.stands import rows_are_stands, shared_visits
 from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.tables import group_codes
@@ -79,7 +78,7 @@ class Stands:
         codes = [np.zeros(len(visits), np.int8)]
         if index is not None:  # stand 1 of one tract is not that of another
             outer = [at for at in range(index) if _holds_stands(header[at])]
-            columns = [KeyColumn(header[at], trees.gathered) for at in (*outer, index)]
+            columns = [trees.gathered.input[header[at]] for at in (*outer, index)]
             codes = [column.codes[visits.first_filled(column.blank)] for column in columns]
         stand = group_codes(*codes)[0]
         return cls(stand, visits.cruises(stand, trees), index is not None)

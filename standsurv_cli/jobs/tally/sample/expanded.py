@@ -12,13 +12,13 @@ from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.units import factor, tree_basal_area, unit_of
 from standsurv_cli.fields.vocabulary import SPECIES, meaning
-from standsurv_cli.inventory.groups import sole_species
-from standsurv_cli.inventory.sampling import sizes
-from standsurv_cli.inventory.sampling.checks import checked_design
-from standsurv_cli.inventory.sampling.plots import Stands, Visits
+from standsurv_cli.groups import sole_species
 from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.inventory.trees import ABSENT, ALIVE
-from standsurv_cli.jobs.tally.areas import Areas
+from standsurv_cli.jobs.tally.sample import sizes
+from standsurv_cli.jobs.tally.sample.areas import Areas
+from standsurv_cli.jobs.tally.sample.checks import checked_design
+from standsurv_cli.jobs.tally.sample.plots import Stands, Visits
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import listing, plural, shortened, stated
 

@@ -10,16 +10,11 @@ import numpy as np
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.fields.layout import KnownSource, Layout
 from standsurv_cli.fields.units import factor, squeezed, tree_basal_area, unit_of
-from standsurv_cli.inventory import expansion
-from standsurv_cli.inventory.groups import name_plots
-from standsurv_cli.inventory.sampling.plots import Stands, Visits
-from standsurv_cli.inventory.sampling.usual import COMMON, Factors, is_near
-from standsurv_cli.inventory.tree_list import TreeList
-from standsurv_cli.inventory.trees import ALIVE
+from standsurv_cli.groups import name_plots
+from standsurv_cli.reading.sample.usual import COMMON, Factors, is_near
 from standsurv_cli.wording import listing, plural
 
 NEARLY_ALL = 0.9
-_LOOKED_AT = 20_000  # trees, spread over the file
 _PLOT_SLACK, _PRISM_SLACK = 0.003, 0.012  # a prism's factor also has the diameter's rounding
 _MOST_PARTS = 3
 
@@ -34,71 +29,65 @@ class Part:
 
 
 @dataclass(frozen=True)
+class SamplePlots:
+    """For each visit to a plot."""
+
+    ids: Arrow
+    plot: Array
+    seen: Array  # some row of it was good
+    stand: Array
+    cruise: Array  # the visit to its stand
+    stands_are_named: bool
+
+    @cached_property
+    def in_stand(self) -> Array:
+        """The plots that its stand had at that time."""
+        return np.bincount(self.cruise)[self.cruise]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Design:
     """In the input's units, but for `basal_area` and `density`."""
 
     layout: Layout
-    plot_ids: Arrow  # of each row
-    visits: Visits
-    stands: Stands
+    method: str  # the field that expands the trees; blank if the files differ in that
+    label: str  # its column or option
+    plots: SamplePlots
     # For each visit to a plot:
     trees: Array  # live trees in the sample
     density: Array  # trees an acre
     basal_area: Array  # ft² an acre
     # For some of the live trees:
     visit: Array
-    expansion: Array  # of one tree
-    section: Array
-    rounding: Array  # the share by which its expansion may have been rounded
-
-    @classmethod
-    def of(cls, trees: TreeList, visits: Visits, stands: Stands, section: Array) -> Design:
-        intake = trees.gathered.intake
-        layout, system = intake.layouts[0], intake.system
-        live = (trees.state == ALIVE) & trees.gathered.good
-        weight, count = trees["weight"], trees["count"]
-        if expansion.method(layout) == "count":
-            count = weight * factor("density", system, layout.system)
-        area = np.where(np.isnan(section), trees["baf"], weight * section)
-
-        def of_plots(values: Array) -> Array:
-            return np.bincount(visits.of_row, np.where(live & (values > 0), values, 0), len(visits))
-
-        rows = np.flatnonzero(live & (weight > 0))
-        rows = rows[:: len(rows) // _LOOKED_AT + 1]
-        each = weight[rows] / count[rows] * factor("density", system, layout.system)
-        diameter = factor("diameter", system, layout.system)
-        return cls(
-            layout,
-            trees["plot_id"],
-            visits,
-            stands,
-            of_plots(np.where(weight == 0, 0, count)),
-            of_plots(weight) * factor("density", system, "us"),
-            of_plots(area) * factor("basal_area", system, "us"),
-            visits.of_row[rows],
-            each,
-            section[rows] / tree_basal_area(system) * diameter**2 * tree_basal_area(layout.system),
-            _rounding(each),
-        )
+    given: Array  # the expansion of one tree, as the file has it
+    dbh: Array
+    scale: Array | float = 1.0  # by which that is multiplied
 
     def times(self, scale: Array) -> Design:
         """With the expansion on each plot multiplied."""
-        return replace(
-            self,
-            density=self.density * scale,
-            basal_area=self.basal_area * scale,
-            expansion=self.expansion * scale[self.visit],
-        )
+        density, area = self.density * scale, self.basal_area * scale
+        return replace(self, density=density, basal_area=area, scale=scale[self.visit])
 
-    @property
-    def method(self) -> str:
-        return expansion.method(self.layout) or ""
+    @cached_property
+    def undivided(self) -> Design:
+        """As it would be, if the expansion was divided by each stand's plots."""
+        return self.times(self.plots.in_stand)
 
-    @property
-    def label(self) -> str:
-        """The column or option that expands the trees."""
-        return self.layout.bindings[self.method].label
+    @cached_property
+    def expansion(self) -> Array:
+        return self.given * self.scale
+
+    @cached_property
+    def section(self) -> Array:
+        return tree_basal_area(self.layout.system) * self.dbh**2
+
+    @cached_property
+    def rounding(self) -> Array:
+        """Half of the last decimal that the expansions were written to, as a share of each."""
+        for decimals in range(4):
+            if np.allclose(self.given, self.given.round(decimals), rtol=1e-9, atol=0):
+                return np.minimum(0.5 * 10.0**-decimals / self.given, 0.03) * (decimals > 0)
+        return np.zeros(len(self.given))
 
     @property
     def is_documented(self) -> bool:
@@ -109,23 +98,23 @@ class Design:
     def is_fia(self) -> bool:
         return squeezed(self.label) == "tpaunadj"
 
-    @cached_property
-    def plots_in_stand(self) -> Array:
-        return np.bincount(self.stands.cruise)[self.stands.cruise]
-
     def name_of(self, visit: int) -> str:
-        return name_plots(self.plot_ids, self.visits.first[[visit]])
+        return name_plots(self.plots.ids, np.array([visit]))
 
     def mean(self, values: Array) -> float:
         """Over the plots."""
-        return float(values[self.visits.seen].sum() / max(self.visits.seen.sum(), 1))
+        return float(values[self.plots.seen].mean())
+
+    @property
+    def stocking(self) -> float:
+        """The mean basal area, in ft² an acre."""
+        return self.mean(self.basal_area)
 
     @property
     def usual_dbh(self) -> float:
         """The median of the sample, in inches. 0 if none is known."""
-        known, system = self.section[self.section > 0], self.layout.system
-        middle = np.median(known) / tree_basal_area(system) if len(known) else 0
-        return float(np.sqrt(middle) * factor("diameter", system, "us"))
+        known, inch = self.dbh[self.dbh > 0], factor("diameter", self.layout.system, "us")
+        return float(np.median(known)) * inch if len(known) else 0
 
     def fits(self, factors: dict[str, Factors]) -> bool:
         """Whether nearly every tree was taken in by one of these prisms or plots."""
@@ -137,7 +126,7 @@ class Design:
     @cached_property
     def parts(self) -> list[Part]:
         """The few prisms and plots that took in nearly all the trees, or none if there are many."""
-        kinds = {"baf": [True], "expansion": [False, True]}.get(self.method, [False])
+        kinds = {"baf": [True], "plot_size": [False]}.get(self.method, [False, True])
         left, parts = np.ones(len(self.expansion), bool), list[Part]()
         while len(left) and left.mean() > 0.005 and len(parts) < _MOST_PARTS:
             part, taken = max((self._commonest(kind, left) for kind in kinds), key=self._merit)
@@ -167,11 +156,12 @@ class Design:
 
     def sentence(self) -> str:
         """As in "3 stands, 15 points at BAF 10, 10.5 trees a point"."""
-        seen, stands = self.visits.seen, self.stands
+        seen = self.plots.seen
         prisms_only = self.method == "baf" or (self.parts and all(p.is_prism for p in self.parts))
         noun = "point" if prisms_only and not self.is_fia else "plot"
-        plots = len(np.unique(self.visits.plot[seen]))
-        said = [plural(len(np.unique(stands.stand[seen])), "stand")] * stands.named
+        plots = len(np.unique(self.plots.plot[seen]))
+        stands = len(np.unique(self.plots.stand[seen]))
+        said = [plural(stands, "stand")] * self.plots.stands_are_named
         said.append(f"{plural(plots, noun)} {self.how()}")
         if seen.sum() > plots:
             said.append(f"{plural(int(seen.sum()), 'visit')} in all")
@@ -190,7 +180,9 @@ class Design:
         if not self.parts and self.method == "expansion":
             return f"expanded by {self.label}"
         if not self.parts:
-            return f"{'at' if self.method == 'baf' else 'of'} various {self.label}"
+            return {"baf": "at several factors", "plot_size": "of several sizes"}.get(
+                self.method, "of several kinds"
+            )
         ordered = sorted(self.parts, key=lambda part: part.factor)
         prisms = listing(f"{part.factor:.3g}" for part in ordered if part.is_prism)
         plots = listing(_plot_size(part.factor, system) for part in ordered if not part.is_prism)
@@ -204,11 +196,3 @@ def _plot_size(plots: float, system: str) -> str:
     if plots > 1.5 and abs(plots / round(plots) - 1) < _PLOT_SLACK:
         return f"1/{plots:.0f} acre"
     return f"{1 / plots:,.4g} acre{'s' * (plots < 0.999)}"
-
-
-def _rounding(values: Array) -> Array:
-    """Half of the last decimal that the values were written to, as a share of each."""
-    for decimals in range(4):
-        if np.allclose(values, values.round(decimals), rtol=1e-9, atol=0):
-            return np.minimum(0.5 * 10.0**-decimals / values, 0.03) * (decimals > 0)
-    return np.zeros(len(values))

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.inventory.identity.key_columns import KeyColumn
 from standsurv_cli.inventory.tree_list import TreeList
 
 _MEASURED = ("m", "measure", "measured", "i", "insurance")
@@ -46,7 +45,7 @@ def sections(trees: TreeList) -> Array:
 def _marked_counted(trees: TreeList) -> Array | bool:
     layout = trees.gathered.intake.layouts[0]
     for at in layout.spare():
-        column = KeyColumn(layout.source.header[at], trees.gathered)
+        column = trees.gathered.input[layout.source.header[at]]
         if len(column.values) > 1 and column.all_among((*_MEASURED, *_COUNTED)):
             counted = np.unique(column.codes[trees["section"] == 0])
             marked = np.isin(column.codes, counted[counted >= 0])

@@ -1,0 +1,1 @@
+"""The sample of a cruise: its plots and stands, and what each tree and plot stands for."""

@@ -1,0 +1,1 @@
+"""The design of a cruise, as the rules about its sample see it."""
