@@ -72,7 +72,9 @@ COEFFICIENTS = option("--coefficients", "FILE", "Use a file from `standsurv fit`
 MORE_COEFFICIENTS = option(
     "--coefficients", "FILE", "Add a file from `standsurv fit`. Repeatable.", multiple=True
 )
-OUTPUT_FILE = option("-o --output", "FILE", "Write here; the extension picks the format (.html: a report).", "Output")
+OUTPUT_FILE = option(
+    "-o --output", "FILE", "Write here; the extension picks the format (.html: a report).", "Output"
+)
 UNITS = option(
     "--units",
     "us|metric",
