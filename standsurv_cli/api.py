@@ -23,7 +23,6 @@ import pandas as pd
 from standsurv_cli.fields.definitions import TALLY_OPTIONS
 from standsurv_cli.files.writing.outputs import Output
 from standsurv_cli.frame_runs import answer, takes_settings
-from standsurv_cli.inventory.where.conditions import several
 from standsurv_cli.jobs.forecast.job import Forecast
 from standsurv_cli.jobs.grow.job import Grow
 from standsurv_cli.jobs.lifetable.job import LifeTable
@@ -34,6 +33,7 @@ from standsurv_cli.jobs.projection.selfthin import SelfThin
 from standsurv_cli.jobs.projection.transition import Transition
 from standsurv_cli.jobs.stock.job import Stock
 from standsurv_cli.jobs.tally.job import Tally
+from standsurv_cli.option_checks import several
 from standsurv_cli.simulation.coefficient_files import as_json
 
 Frames: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame]

@@ -21,7 +21,8 @@ from standsurv_cli.files.frames import frame_source, to_frame
 from standsurv_cli.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inventory.layouts.sources import Request, joined
 from standsurv_cli.inventory.rejects import Rejects
-from standsurv_cli.inventory.where.conditions import conditions, several
+from standsurv_cli.inventory.where import conditions
+from standsurv_cli.option_checks import several
 from standsurv_cli.results.report import Job, Report, Wanted
 from standsurv_cli.tables import Table, free_name, stack
 from standsurv_cli.wording import plural

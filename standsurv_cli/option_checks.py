@@ -1,6 +1,7 @@
 """Checks on the value of an option, whether it was typed or passed from Python."""
 
 from numbers import Real
+from typing import Any
 
 from standsurv_cli.errors import UsageError
 from standsurv_cli.wording import option
@@ -19,3 +20,11 @@ def check_range(
 def check_level(level: float) -> None:
     if not (isinstance(level, Real) and 0 < level < 1):
         raise UsageError(f"--level is {level}; expected a share between 0 and 1, such as 0.8.")
+
+
+def several(value: Any) -> list[Any]:
+    """One value or many, for an option that the command line repeats."""
+    if value is None:
+        return []
+    many = isinstance(value, list | tuple | set) or getattr(value, "ndim", 0) == 1
+    return list(value) if many else [value]

@@ -8,6 +8,9 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import standsurv_cli as standsurv
+from standsurv_cli.cli.main import standsurv as group
+from standsurv_cli.cli.settings.checks import options_of
+from standsurv_cli.cli.settings.keywords import keyword_of
 
 PLOTS = pd.read_csv(SAMPLES / "plots.csv", dtype={"plot_id": str})
 
@@ -97,10 +100,33 @@ def test_wrong_arguments():
         standsurv.project(PLOTS)
 
 
+FUNCTIONS = sorted(group.commands.keys() - {"models", "samples"})
+OF_FILES_AND_SCREENS = {
+    *("sheet", "table", "encoding", "delimiter", "output", "format", "bom", "decimals", "chart"),
+    *("rejects", "strict", "quiet", "verbose", "title", "currency", "save"),
+}
+
+
 def test_the_public_names():
-    commands = "evaluate fit forecast grow hazard inspect lifetable plant project selfthin tally"
-    commands += " transition"
-    assert standsurv.__all__ == ["RejectedRowsError", "StandsurvError", *commands.split()]
+    assert standsurv.__all__ == ["RejectedRowsError", "StandsurvError", *FUNCTIONS]
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_option_is_a_keyword(name):
+    """A function that took one for an unknown keyword would pass over it in a settings file."""
+    needed = {
+        "fit": {"model": "weibull"},
+        "plant": {"want": 400, "at_age": 15},
+        "schedule": {"prices": "pulp=9", "rate": 5, "land_value": 500},
+    }.get(name, {"years": 3} if "years" in options_of(group.commands[name]) else {})
+    options = options_of(group.commands[name]).values()
+    unset = {
+        keyword_of(option): False if option.is_flag else option.to_info_dict()["default"]
+        for option in options
+        if keyword_of(option) not in OF_FILES_AND_SCREENS
+    }
+    with pytest.raises(standsurv.StandsurvError, match="no column nowhere"):
+        getattr(standsurv, name)(PLOTS, **(unset | needed | {"where": "nowhere=1"}))
 
 
 def test_a_named_index_is_a_column():

@@ -15,8 +15,9 @@ import click
 from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.bindings import field_named
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.inventory.where.conditions import condition, conditions, several
+from standsurv_cli.inventory.where import condition, conditions
 from standsurv_cli.jobs.grow.options import named_limits, named_prices
+from standsurv_cli.option_checks import several
 from standsurv_cli.wording import listing, shortened
 
 

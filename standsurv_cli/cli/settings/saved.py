@@ -18,7 +18,7 @@ from standsurv_cli.cli.settings.toml_file import Place, TomlFile
 from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.bindings import COUNTS
 from standsurv_cli.files.writing.outputs import check_distinct
-from standsurv_cli.inventory.where.conditions import several
+from standsurv_cli.option_checks import several
 from standsurv_cli.wording import listing
 from standsurv_cli.wording import option as flag_of
 

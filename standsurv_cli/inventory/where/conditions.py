@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from standsurv_cli.errors import UsageError
+from standsurv_cli.option_checks import several
 from standsurv_cli.tables import cell_text
 
 COMPARISONS = ("<=", ">=", "<", ">")
@@ -54,11 +55,3 @@ def split(test: str) -> tuple[str, str]:
     """A test's operator and value."""
     operator = next(sign for sign in ("=", "!=", *COMPARISONS) if test.startswith(sign))
     return operator, test.removeprefix(operator)
-
-
-def several(value: Any) -> list[Any]:
-    """One value or many, for an option that the command line repeats."""
-    if value is None:
-        return []
-    many = isinstance(value, list | tuple | set) or getattr(value, "ndim", 0) == 1
-    return list(value) if many else [value]

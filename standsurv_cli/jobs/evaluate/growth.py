@@ -173,7 +173,7 @@ class GrowthScoring:
 
 _SITE_INDEX_USED = assumed(
     "heights follow the site index",
-    "plots start from their site index and not their height, as in `grow`. A site index that was "
+    "plots start from their site index and not their height, as grow has it. A site index that was "
     "worked out from later visits flatters the scores; --column site_index=none starts from height",
 )
 
