@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.files.read_options import ReadOptions
 from standsurv_cli.tables import Source
-from standsurv_cli.wording import listing, shell_quoted
+from standsurv_cli.wording import assumed, listing, routine, shell_quoted
 
 _MOST_LISTED = 40
 
@@ -30,14 +30,17 @@ class Book(ABC):
     def open(self, name: str) -> Source:
         """The part that has exactly this name."""
 
-    def find(self, wanted: str) -> str:
-        """The part that a user means."""
+    def matching(self, wanted: str) -> list[str]:
+        """The parts that a user could mean."""
         loose = wanted.strip().casefold()
-        found = (
+        return (
             [name for name in self.names if name == wanted]
             or [name for name in self.names if loose in map(str.casefold, self._spellings(name))]
             or [name for at, name in enumerate(self.numbered, 1) if str(at) == loose]
         )
+
+    def find(self, wanted: str) -> str:
+        found = self.matching(wanted)
         if len(found) > 1:
             raise StandsurvError(
                 f"{self.name}: {wanted} could be {listing(found, 'or')}. Spell out the one meant."
@@ -49,19 +52,31 @@ class Book(ABC):
             )
         return found[0]
 
-    def choose(self) -> Source:
-        """The only part that looks like a table of data."""
-        if len(self.names) == 1:
-            return self.open(self.names[0])
+    def has_rows(self, name: str) -> bool:
+        """False for a part that is quickly seen to have none."""
+        return True
+
+    def narrowed(self, parts: Sequence[str]) -> list[tuple[Book, Sequence[str]]]:
+        """The books that hold the parts that a user named, each with those that it holds."""
+        return [(self, parts)]
+
+    def candidates(self) -> list[str]:
+        """The parts that could be meant: those that look like tables of data, or else all."""
         headers = {name: header for name in self.names if (header := self.header(name))}
         if not headers:
             raise StandsurvError(f"{self.name} holds no table that can be read.")
-        likely = [name for name, header in headers.items() if self.options.suffices(header)]
-        choices = likely or list(headers)
+        filled = [name for name in headers if self.has_rows(name)] or list(headers)
+        return [name for name in filled if self.options.suffices(headers[name])] or filled
+
+    def choose(self) -> Source:
+        """The only part that could be meant."""
+        if len(self.names) == 1:
+            return self.open(self.names[0])
+        choices = self.candidates()
         if len(choices) > 1:
             found = (
                 f"several {self.part}s that could be meant:"
-                if likely
+                if self.options.suffices(self.header(choices[0]))
                 else f"no {self.part} with columns that standsurv knows. It holds"
             )
             raise StandsurvError(
@@ -69,9 +84,16 @@ class Book(ABC):
                 f"Name one, as in --table {shell_quoted(choices[0])}."
             )
         source = self.open(choices[0])
-        others = listing([name for name in self.names if name != choices[0]], "or", most=5)
-        say_first(source, f"read {self.part} {choices[0]}, not {others} (--table overrules)")
+        self.say_read(source, choices)
         return source
+
+    def say_read(self, source: Source, names: Sequence[str], how: str = "") -> None:
+        """Say which parts were taken, for a user who named none."""
+        said = f"read {self.part}{'s' * (len(names) > 1)} {listing(names)}{how}"
+        others = [name for name in self.names if name not in names]
+        full = said + f", not {listing(others, 'or', most=5)}" * bool(others)
+        full += f" (--{'sheet' if self.part == 'sheet' else 'table'} overrules)"
+        say_first(source, assumed(said.removeprefix("read "), full) if others else routine(full))
 
     def _spellings(self, name: str) -> list[str]:
         return [name.strip()]

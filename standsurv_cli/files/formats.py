@@ -27,8 +27,9 @@ _SHAPES = b"\0\0\x27\x0a\0\0\0\0"
 
 def open_source(stream: Stream, options: ReadOptions) -> Source:
     """The table that the options name, or else the likeliest."""
-    book = open_book(stream, options)
-    return book.choose() if options.sheet is None else book.open(book.find(options.sheet))
+    named = [] if options.sheet is None else [options.sheet]
+    ((book, parts),) = open_book(stream, options).narrowed(named)
+    return book.open(book.find(parts[0])) if parts else book.choose()
 
 
 def open_book(stream: Stream, options: ReadOptions) -> Book:
@@ -43,11 +44,11 @@ def open_book(stream: Stream, options: ReadOptions) -> Book:
 
 
 def _workbook_or_archive(stream: Stream, options: ReadOptions) -> Book:
-    from standsurv_cli.files.databases.archives import open_archive, table_archive
+    from standsurv_cli.files.databases.archives import Archive, table_archive
 
     file = stream.whole()
     if archive := table_archive(file):
-        return open_archive(stream, archive, options, open_book)
+        return Archive(stream, archive, options, open_book)
     from standsurv_cli.files.sheets.workbooks import Workbook
 
     return Workbook(stream, file, options)

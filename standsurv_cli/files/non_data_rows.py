@@ -16,7 +16,7 @@ from standsurv_cli.files.header_rows import CONVINCING, Heading, flattened, head
 from standsurv_cli.files.read_options import ReadOptions
 from standsurv_cli.files.total_rows import LABEL_COLUMNS, Totals
 from standsurv_cli.tables import Rows, as_text
-from standsurv_cli.wording import listing, plural
+from standsurv_cli.wording import listing, plural, routine
 
 _RULE = re.compile(r"[-=_*+~`:|.—–\s]*$")
 _COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A|\S*\d)|//)")
@@ -48,7 +48,7 @@ class Tidier:
             [at for at, name in enumerate(heading.names) if options.recognises(name)],
         )
         if heading.skipped:
-            remarks[f"skipped {plural(heading.skipped, place)} above the header"] = None
+            remarks[routine(f"skipped {plural(heading.skipped, place)} above the header")] = None
 
     def as_it_is(self, rows: Rows) -> Tidied | None:
         """A chunk that is all data, or None if in doubt.

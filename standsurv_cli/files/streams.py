@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gzip
 import io
 import os
@@ -29,6 +30,22 @@ def without_lock_files(paths: Sequence[str]) -> list[str]:
             f"{paths[0]} is the lock file of a workbook that is open. Name the workbook itself."
         )
     return kept
+
+
+class NoRoomError(StandsurvError):
+    """The temporary folder is full."""
+
+
+def check_room(error: BaseException, name: str) -> None:
+    """Reading writes nothing but a copy in the temporary folder, so a full disk is that one's."""
+    if isinstance(error, OSError) and (
+        error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) or "temporary dir" in str(error)
+    ):
+        raise NoRoomError(
+            f"There is no room for a copy of {name} in the temporary folder"
+            f"{f' {tempfile.tempdir}' if tempfile.tempdir else ''}. Free some space there, or set "
+            "TMPDIR to a folder that has more."
+        ) from error
 
 
 class _Replay(io.RawIOBase):
@@ -92,8 +109,10 @@ class Stream:
 
     def beside(self, extension: str) -> Stream | None:
         """The file of the same name but for its extension, if there is one."""
-        stem = os.path.splitext(self.path)[0]
-        paths = [stem + own for own in (extension, extension.upper())]
+        return self.neighbour(os.path.splitext(self.path)[0], extension)
+
+    def neighbour(self, stem: str, ending: str) -> Stream | None:
+        paths = [stem + own for own in (ending, ending.upper())]
         return next((Stream(path) for path in paths if os.path.isfile(path)), None)
 
     def head(self, size: int) -> bytes:
@@ -147,4 +166,5 @@ class Stream:
                 f"{self.name} is a damaged or cut-off gzip file ({error}). Get a fresh copy."
             ) from error
         except OSError as error:
+            check_room(error, self.name)
             raise StandsurvError(f"Cannot read {self.name}: {error.strerror}.") from error

@@ -5,23 +5,24 @@ from __future__ import annotations
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import IO
 
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.files.books import Book
 from standsurv_cli.files.read_options import ReadOptions
-from standsurv_cli.files.streams import Stream
+from standsurv_cli.files.streams import NoRoomError, Stream, check_room
 from standsurv_cli.tables import Source
-from standsurv_cli.wording import listing
+from standsurv_cli.wording import listing, shell_quoted
 
 Opener = Callable[[Stream, ReadOptions], Book]
 
+_BOOKS = "xls[xm]?|ods|db3?|sqlite3?|gpkg|cruise|crz3"
+_BOOK = re.compile(rf"(?i)\.({_BOOKS})(\.gz)?$")
 _TABLE = re.compile(
-    r"(?i)\.(csv|tsv|tab|txt|dat|dbf|json|jsonl|ndjson|parquet|pq|xls[xm]?|ods|db|sqlite3?|gpkg)"
-    r"(\.gz)?$"
+    rf"(?i)\.(csv|tsv|tab|txt|dat|dbf|json|jsonl|ndjson|parquet|pq|{_BOOKS})(\.gz)?$"
 )
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.]|~\$)")
 _MOST_TABLES = 1000
@@ -39,25 +40,14 @@ def table_archive(file: IO[bytes]) -> zipfile.ZipFile | None:
     return archive
 
 
-def open_archive(
-    stream: Stream, archive: zipfile.ZipFile, options: ReadOptions, opener: Opener
-) -> Book:
-    """The archive's files as a book; but a lone workbook or database in it is the book itself."""
-    if isinstance(stream, Member):
-        raise StandsurvError(f"{stream.name} is an archive within an archive. Unpack it first.")
-    book = Archive(stream, archive, options, opener)
-    tables = [name for name in book.names if not name.lower().endswith(".txt")]
-    if len(tables) == 1 and (inner := book.inner(tables[0])).part:
-        return inner
-    return book
-
-
 class Archive(Book):
     part = "file"
 
     def __init__(
         self, stream: Stream, archive: zipfile.ZipFile, options: ReadOptions, opener: Opener
     ) -> None:
+        if isinstance(stream, Member):
+            raise StandsurvError(f"{stream.name} is an archive within an archive. Unpack it first.")
         files = [name for name in dict.fromkeys(archive.namelist()) if not _CLUTTER.search(name)]
         super().__init__(stream.name, list(filter(_TABLE.search, files)), options)
         if not self.names:
@@ -74,10 +64,50 @@ class Archive(Book):
         self.inner = cache(lambda name: opener(Member(stream, archive, name), options))
         self._source = cache(lambda name: self.inner(name).choose())
 
+    def narrowed(self, parts: Sequence[str]) -> list[tuple[Book, Sequence[str]]]:
+        """A workbook or database in it is read as it would be once unpacked."""
+        tables = [name for name in self.names if not name.lower().endswith(".txt")]
+        lone = tables if len(tables) == 1 and self.inner(tables[0]).part else []
+        books = lone or list(filter(_BOOK.search, self.names))
+        if not parts:
+            meant = lone or (list(filter(self._holds_data, self.names)) if books else [])
+            is_book = len(meant) == 1 and (lone or len(self.inner(meant[0]).names) > 1)
+            return [(self.inner(meant[0]) if is_book else self, ())]
+        chosen: dict[Book, list[str]] = {}
+        named = [name for name in books if any(self.matching(part) == [name] for part in parts)]
+        for part in parts:
+            is_plain_file = not lone and any(name not in books for name in self.matching(part))
+            holders = (
+                [] if is_plain_file else self._holders(part, named) or self._holders(part, books)
+            )
+            if len(holders) > 1:
+                raise StandsurvError(
+                    f"{self.name}: {listing(holders)} each have a {part}. Name the file too, as in "
+                    f"--table {shell_quoted(holders[0])}."
+                )
+            if holders or (lone and not self.matching(part)):
+                chosen.setdefault(self.inner((holders or lone)[0]), []).append(part)
+            elif self.find(part) in books:
+                chosen.setdefault(self.inner(self.find(part)), [])
+            else:
+                chosen.setdefault(self, []).append(part)
+        return list(chosen.items())
+
+    def _holders(self, part: str, books: Sequence[str]) -> list[str]:
+        return [name for name in books if self.inner(name).matching(part)]
+
+    def _holds_data(self, name: str) -> bool:
+        if self.options.suffices(self.header(name)):
+            return True
+        with suppress(StandsurvError):
+            book = self.inner(name)
+            return any(self.options.suffices(book.header(part)) for part in book.names)
+        return False
+
     def header(self, name: str) -> list[str]:
         try:
             return self._source(name).header
-        except DamagedMemberError:  # it may be the very table that is wanted
+        except (DamagedMemberError, NoRoomError):  # it may be the very table that is wanted
             raise
         except StandsurvError:
             return []
@@ -105,8 +135,8 @@ class Member(Stream):
     def is_plain_file(self) -> bool:
         return False
 
-    def beside(self, extension: str) -> Stream | None:
-        wanted = (posixpath.splitext(self.path)[0] + extension).lower()
+    def neighbour(self, stem: str, ending: str) -> Stream | None:
+        wanted = (stem + ending).lower()
         found = [name for name in self._archive.namelist() if name.lower() == wanted]
         return Member(self._outer, self._archive, found[0]) if found else None
 
@@ -129,6 +159,7 @@ class Member(Stream):
         try:
             yield
         except (*self._DAMAGE, zipfile.BadZipFile, OSError) as error:
+            check_room(error, self.name)
             raise DamagedMemberError(
                 f"{self.name} cannot be unpacked ({str(error) or 'cut off'}). Get a fresh copy."
             ) from error

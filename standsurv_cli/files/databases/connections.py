@@ -8,38 +8,66 @@ import sqlite3
 import tempfile
 import time
 import weakref
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.files.streams import Stream
+from standsurv_cli.files.streams import Stream, check_room
 
 VIEW_SECONDS = 2.0  # of work on a view, and as much again for every 20 MB of the file
+_LOGS = ("-wal", "-journal")  # beside a database, with writes that are not yet settled
 _LONGEST_VALUE = 1 << 24  # bytes, in a view
 
 
 class Connection:
     def __init__(self, stream: Stream, encoding: str | None) -> None:
         self.name = stream.name
-        scratch = ""
-        path, logged = os.path.realpath(stream.path), stream.head(19)[18:] == b"\x02"
-        pending = logged and stream.is_plain_file and _size(path + "-wal") > 0
-        if not stream.is_plain_file or (pending and not os.path.exists(path + "-shm")):
-            scratch = tempfile.mkdtemp(prefix="standsurv-")
-        opened: list[sqlite3.Connection] = []
-        weakref.finalize(self, _close, opened, scratch)
+        self.rolled_back = False  # an unfinished write was undone, in a copy
+        self._leftovers = ExitStack()
+        weakref.finalize(self, self._leftovers.close)
+        path = os.path.realpath(stream.path) if stream.is_plain_file else stream.path
+        logs = {end: log for end in _LOGS if (log := stream.neighbour(path, end)) and log.size}
+        logged = stream.head(19)[18:] == b"\x02"
         with self.explained():
-            path = _copy(stream, scratch, pending) if scratch else path
-            # Even to read a file that keeps a write-ahead log, SQLite makes two more beside it.
-            mode = "immutable=1" if logged and not pending else "mode=ro"
-            self._sqlite = sqlite3.connect(
-                f"{_uri(path)}?{mode}", uri=True, check_same_thread=False
+            in_place = stream.is_plain_file and (
+                "-wal" not in logs or os.path.exists(path + "-shm")
             )
-            opened.append(self._sqlite)
+            if in_place:
+                # Even to read a file that keeps a write-ahead log, SQLite makes two more beside it.
+                self._open(path, "immutable=1" if logged and "-wal" not in logs else "mode=ro")
+            if not in_place or self._needs_rollback():
+                path = self._copy(stream, logs)
+                self._open(path, "mode=rw")
+                self._sqlite.execute("PRAGMA query_only = ON")
+                self._sqlite.execute("PRAGMA schema_version")
+                self.rolled_back = "-journal" in logs and not os.path.exists(path + "-journal")
             self._sqlite.text_factory = lambda data: _decoded(data, encoding)
             self._sqlite.execute("PRAGMA trusted_schema = OFF")
-        self._patience = VIEW_SECONDS * (1 + _size(path) / 20e6)
+        self._patience = VIEW_SECONDS * (1 + os.path.getsize(path) / 20e6)
+
+    def _open(self, path: str, mode: str) -> None:
+        self._sqlite = sqlite3.connect(f"{_uri(path)}?{mode}", uri=True, check_same_thread=False)
+        self._leftovers.callback(self._sqlite.close)
+
+    def _needs_rollback(self) -> bool:
+        """Whether a program stopped in the middle of a write, which only a writer may undo."""
+        try:
+            self._sqlite.execute("PRAGMA schema_version")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_READONLY_ROLLBACK:
+                raise
+            return True
+        return False
+
+    def _copy(self, stream: Stream, logs: Mapping[str, Stream]) -> str:
+        folder = os.path.abspath(tempfile.mkdtemp(prefix="standsurv-"))
+        self._leftovers.callback(shutil.rmtree, folder, ignore_errors=True)
+        path = os.path.join(folder, "copy.db")
+        for ending, original in {"": stream, **logs}.items():
+            with open(path + ending, "wb") as copy:
+                original.copy_to(copy)
+        return path
 
     def execute(self, query: str, *values: object) -> sqlite3.Cursor:
         return self._sqlite.execute(query, values)
@@ -58,6 +86,7 @@ class Connection:
                 f"({error}). Get a fresh copy, or export the table as CSV."
             ) from error
         except OSError as error:
+            check_room(error, self.name)
             raise StandsurvError(f"Cannot read {self.name}: {error.strerror}.") from error
 
     @contextmanager
@@ -89,30 +118,10 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def _size(path: str) -> int:
-    return os.path.getsize(path) if os.path.exists(path) else 0
-
-
 def _uri(path: str) -> str:
     uri = Path(path).as_uri()
     # SQLite takes a Windows share as part of the path, not as a host.
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
-
-
-def _copy(stream: Stream, folder: str, with_log: bool) -> str:
-    path = os.path.join(os.path.abspath(folder), "copy.db")
-    with open(path, "wb") as copy:
-        stream.copy_to(copy)
-    if with_log:
-        shutil.copyfile(os.path.realpath(stream.path) + "-wal", path + "-wal")
-    return path
-
-
-def _close(connections: list[sqlite3.Connection], scratch: str) -> None:
-    for connection in connections:
-        connection.close()
-    if scratch:
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _decoded(data: bytes, encoding: str | None) -> str:

@@ -24,14 +24,24 @@ from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.files.read_options import CHUNK_ROWS, ReadOptions
 from standsurv_cli.files.streams import Stream
-from standsurv_cli.files.text.encodings import legacy_encoding
+from standsurv_cli.files.text.encodings import guessed_remark, legacy_encoding
 from standsurv_cli.tables import AllColumns, Mapper, Rows, as_text, mixed_column
 from standsurv_cli.wording import plural
 
 # By the header's language byte. 0x57 means "the system's own", so it tells nothing.
-_CODE_PAGES = {0x01: 437, 0x02: 850, 0x03: 1252, 0x13: 932, 0x26: 866, 0x4D: 936, 0x4E: 949}
-_CODE_PAGES |= {0x4F: 950, 0x50: 874, 0x58: 1252, 0x59: 1252, 0x64: 852, 0x65: 866, 0x66: 865}
-_CODE_PAGES |= {0x7C: 874, 0xC8: 1250, 0xC9: 1251, 0xCA: 1254, 0xCB: 1253, 0xCC: 1257}
+_LANGUAGES = {
+    "cp437": "01 09 0B 0D 0F 11 15 18 19 1B",
+    "cp850": "02 0A 0E 10 12 14 16 1A 1D 25 37",
+    "cp852": "1F 22 23 40 64 87",
+    "cp1252": "03 58 59",
+    "cp865": "08 17 66",
+}
+_LANGUAGES |= {"cp737": "6A 86", "cp857": "6B 88", "cp860": "24", "cp861": "67", "cp863": "1C 6C"}
+_LANGUAGES |= {"cp866": "26 65", "cp874": "50 7C", "cp932": "13 7B", "cp936": "4D 7A"}
+_LANGUAGES |= {"cp949": "4E 79", "cp950": "4F 78", "cp1250": "C8", "cp1251": "C9", "cp1253": "CB"}
+_LANGUAGES |= {"cp1254": "CA", "cp1255": "7D", "cp1256": "7E", "cp1257": "CC", "mac_roman": "04"}
+_LANGUAGES |= {"mac_cyrillic": "96", "mac_latin2": "97", "mac_greek": "98"}
+_CODE_PAGES = {byte: page for page, own in _LANGUAGES.items() for byte in bytes.fromhex(own)}
 _CHUNK_BYTES = 1 << 23
 
 
@@ -111,9 +121,7 @@ class DbfSource(AllColumns):
         if not self._encoding and not sample.isascii():
             self._encoding = legacy_encoding(sample)
             if self._encoding != "utf-8":
-                self.remarks[f"not UTF-8, so read as {self._encoding} (--encoding overrules)"] = (
-                    None
-                )
+                self.remarks[guessed_remark(self._encoding)] = None
         return [cell.decode(self._encoding or "ascii", "replace") for cell in cells]
 
     def _damaged(self, how: str) -> StandsurvError:
@@ -143,7 +151,7 @@ def _stated_encoding(stream: Stream, language: int) -> str:
         b" ".decode(stated, "replace")
         return codecs.lookup(stated).name
     except (LookupError, ValueError):
-        return f"cp{_CODE_PAGES[language]}" if language in _CODE_PAGES else ""
+        return _CODE_PAGES.get(language, "")
 
 
 def _typed(text: Arrow, kind: str) -> Arrow:

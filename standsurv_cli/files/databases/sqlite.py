@@ -67,6 +67,13 @@ class Database(Book):
         except StandsurvError:
             return []
 
+    def has_rows(self, name: str) -> bool:
+        if self._entries[name][0] == "view":  # which may take any time to run
+            return True
+        with self._connection.explained():
+            query = f"SELECT 1 FROM {quoted(name)} LIMIT 1"
+            return self._connection.execute(query).fetchone() is not None
+
     def open(self, name: str) -> Source:
         table = self._table(name)
         if not table.columns:
@@ -105,6 +112,10 @@ class TableSource:
         self.name = f"{stream.name} table {table.name}"
         self.header = [column.strip() for column in table.columns]
         self.remarks: dict[str, None] = {}
+        if connection.rolled_back:
+            self.remarks[
+                "a write to the database was never finished, so it is read as before it"
+            ] = None
         self._stream, self._connection, self._table = stream, connection, table
         self._wanted: list[int] | None = None
         self._rowids: list[Array] = []  # of each chunk, while only some columns are read

@@ -14,6 +14,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.files.read_options import MAX_CELLS, MAX_COLUMNS
 
 NEVER_CALCULATED = "#NEVER-CALCULATED!"
+SPARE_CELLS = 100_000  # blank ones that cost less to load than to close up
 
 
 class Merge(NamedTuple):
@@ -36,12 +37,16 @@ class Grid:
         cls, rows: Mapping[int, list[Any]], merges: Sequence[Merge], hidden: Sequence[int]
     ) -> Grid:
         """From rows of any lengths, by line."""
-        width = max(map(len, rows.values()), default=0)
-        check_extent(len(rows), width)
-        values = np.full((len(rows), width), "", object)
+        lengths = sorted(map(len, rows.values())) or [0]
+        usual = lengths[len(lengths) // 2]
+        far = {at for row in rows.values() for at in range(usual, len(row)) if row[at] != ""}
+        columns = kept_columns(np.array([*range(usual), *sorted(far)], np.int64), len(rows))
+        check_extent(len(rows), len(columns))
+        values = np.full((len(rows), len(columns)), "", object)
         for at, row in enumerate(rows.values()):
-            values[at, : len(row)] = row
-        return cls(np.array(list(rows), np.int64), values, merges, hidden)
+            own = row if len(row) <= usual else [row[c] for c in columns if c < len(row)]
+            values[at, : len(own)] = own
+        return cls(np.array(list(rows), np.int64), values, moved(merges, columns), hidden)
 
 
 class SheetReader(ABC):
@@ -58,6 +63,23 @@ class SheetReader(ABC):
 
 class TooLargeError(Exception):
     """A sheet is past a limit."""
+
+
+def kept_columns(filled: Array, rows: int) -> Array:
+    """All up to the last that is `filled`; but only the first of each blank run, if those are dear.
+
+    So a stray cell far to the right costs two columns.
+    """
+    width = int(filled.max(initial=-1)) + 1
+    if (width - len(filled)) * rows <= max(SPARE_CELLS, len(filled) * rows):
+        return np.arange(width)
+    return np.unique(np.concatenate([[0], filled, filled[:-1] + 1]))
+
+
+def moved(merges: Sequence[Merge], columns: Array) -> list[Merge]:
+    """With their places among the columns that are kept."""
+    places = {column: at for at, column in enumerate(columns.tolist())}
+    return [m._replace(column=places[m.column]) for m in merges if m.column in places]
 
 
 def check_extent(rows: int, columns: int) -> None:

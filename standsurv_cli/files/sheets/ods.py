@@ -44,7 +44,9 @@ class OdsReader(SheetReader):
 
     def grid(self, sheet: str) -> Grid:
         own = self._sheets[sheet]
-        check_extent(sum(len(lines) for lines, _, _ in own.runs), own.width)
+        filled = max((len(cells) - cells.count("") for _, cells, _ in own.runs), default=0)
+        width = own.width if own.width > MAX_COLUMNS else filled
+        check_extent(sum(len(lines) for lines, _, _ in own.runs), width)
         rows = {line: cells for lines, cells, _ in own.runs for line in lines}
         hidden = [line for lines, _, is_hidden in own.runs if is_hidden for line in lines]
         return Grid.of(rows, own.merges, hidden)

@@ -13,15 +13,16 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.files.books import Book, say_first
+from standsurv_cli.files.books import Book
 from standsurv_cli.files.cell_columns import cell_column
 from standsurv_cli.files.header_rows import CONVINCING, Heading, find_heading
 from standsurv_cli.files.non_data_rows import Tidier
 from standsurv_cli.files.read_options import CHUNK_ROWS, HEADER_SEARCH, MAX_UNPACKED, ReadOptions
 from standsurv_cli.files.sheets.grids import Grid, SheetReader, TooLargeError
 from standsurv_cli.files.streams import Stream
+from standsurv_cli.files.writing.writers import LEGEND_SHEET
 from standsurv_cli.tables import AllColumns, Mapper, Rows, Source, cell_text
-from standsurv_cli.wording import listing, plural
+from standsurv_cli.wording import plural
 
 _PREVIEW_ROWS = 2000
 
@@ -55,6 +56,8 @@ class Workbook(Book):
             self._reader = _reader(stream, file)
         visible = self._reader.sheets
         names = sorted(visible, key=lambda name: not visible[name])
+        if len(names) > 1:  # the sheet on which we explain a result is no data
+            names = [name for name in names if name != LEGEND_SHEET]
         super().__init__(stream.name, names, options, numbered=list(visible))
         self._whole, self._top = cache(self._load), cache(self._load_top)
 
@@ -70,7 +73,10 @@ class Workbook(Book):
             raise StandsurvError(f"{self.name} sheet {name} is empty.")
         return SheetSource(self._stream, sheet, sheet.heading, self.options)
 
-    def choose(self) -> Source:
+    def has_rows(self, name: str) -> bool:
+        return self._top(name).has_rows
+
+    def candidates(self) -> list[str]:
         """The first sheet that holds a table of known columns."""
         best, merit = None, (False, False, -1.0)
         for name in self.names:
@@ -83,10 +89,7 @@ class Workbook(Book):
                     break
         if best is None:
             raise StandsurvError(f"{self.name} is empty.")
-        source = self.open(best)
-        if others := listing([name for name in self.numbered if name != best], "or"):
-            say_first(source, f"read sheet {best}, not {others} (--sheet overrules)")
-        return source
+        return [best]
 
     def _load(self, name: str) -> _Sheet:
         with _explained(self.name, name):

@@ -14,11 +14,17 @@ import numpy as np
 from python_calamine import CalamineWorkbook
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.files.sheets.grids import Grid, SheetReader, as_percent, is_percent
+from standsurv_cli.files.sheets.grids import (
+    SPARE_CELLS,
+    Grid,
+    SheetReader,
+    as_percent,
+    is_percent,
+    moved,
+)
 from standsurv_cli.files.sheets.xlsx_markup import BLOCK, Markup, closed_up, row_blocks, scan
 
 _BOOK = "xl/workbook.xml"
-_SPARE_CELLS = 100_000  # blank ones that cost less to load than to close up
 
 
 class XlsxReader(SheetReader):
@@ -44,7 +50,8 @@ class XlsxReader(SheetReader):
     def grid(self, sheet: str) -> Grid:
         markup = scan(self._blocks(sheet), self._percent_styles, self._zeros_stand_in)
         blank = markup.lines.max(initial=0) - len(markup.lines)
-        if blank * markup.width > max(_SPARE_CELLS, len(markup.lines) * markup.width):
+        is_sparse = blank * markup.width > max(SPARE_CELLS, len(markup.lines) * markup.width)
+        if is_sparse or markup.skips_columns:
             return self._without_gaps(sheet, self._blocks(sheet), markup)
         rows = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
         return _grid(rows, markup.lines - 1, markup)
@@ -66,7 +73,7 @@ class XlsxReader(SheetReader):
             yield from row_blocks(part)
 
     def _without_gaps(self, sheet: str, blocks: Iterable[bytes], markup: Markup) -> Grid:
-        """calamine makes room for every row down to the last, so it gets a copy with no gaps."""
+        """calamine makes room for every cell up to the last, so it gets a copy with no gaps."""
         copy = io.BytesIO()
         with zipfile.ZipFile(copy, "w") as package:
             for name in set(self._archive.namelist()) - set(self._parts.values()):
@@ -101,8 +108,9 @@ def _grid(rows: list[list[Any]], filled: Array, markup: Markup) -> Grid:
         values[: len(loaded), : len(loaded[0])] = loaded
 
     def places(lines: Array, columns: Array) -> tuple[Array, tuple[Array, Array]]:
-        known = np.isin(lines, markup.lines) & (columns < markup.width)
-        return known, (np.searchsorted(markup.lines, lines[known]), columns[known])
+        known = np.isin(lines, markup.lines) & np.isin(columns, markup.columns)
+        rows = np.searchsorted(markup.lines, lines[known])
+        return known, (rows, np.searchsorted(markup.columns, columns[known]))
 
     for lines, columns in markup.percents:
         _, cells = places(lines, columns)
@@ -110,7 +118,7 @@ def _grid(rows: list[list[Any]], filled: Array, markup: Markup) -> Grid:
     for lines, columns, texts in markup.errors:
         known, cells = places(lines, columns)
         values[cells] = np.array(texts, object)[known]
-    return Grid(markup.lines, values, markup.merges, markup.hidden)
+    return Grid(markup.lines, values, moved(markup.merges, markup.columns), markup.hidden)
 
 
 def _local(name: str) -> str:

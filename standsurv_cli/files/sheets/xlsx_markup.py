@@ -15,11 +15,12 @@ from typing import IO
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.files.sheets.grids import NEVER_CALCULATED, Merge, check_extent
+from standsurv_cli.files.sheets.grids import NEVER_CALCULATED, Merge, check_extent, kept_columns
 
 BLOCK = 1 << 20
 _PREFIX = re.compile(rb"<(\w+:)worksheet[\s>]")
 _ROW = re.compile(rb"<row(?=[\s/>])([^>]*)>")
+_CELL = re.compile(rb"""(<c(?=\s)[^>]*?\sr\s*=\s*["'])([A-Za-z]+)(\d+)""")
 _PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)""")
 _HIDDEN = re.compile(rb"""hidden\s*=\s*["'](?:1|true)""")
 _ERROR = re.compile(rb"""t=["']e["'][^<>]*>(?:<f[^<]*(?:</f>)?|\s)*<v>([^<]*)""")
@@ -34,12 +35,20 @@ class Markup:
     """Lines count from 1 and columns from 0."""
 
     lines: Array = field(default_factory=lambda: np.zeros(0, np.int64))  # that hold something
-    width: int = 0
+    columns: Array = field(default_factory=lambda: np.zeros(0, np.int64))  # that are to be loaded
     rows: list[Array] = field(default_factory=list)  # the line of every row element, by block
     percents: list[tuple[Array, Array]] = field(default_factory=list)  # lines and columns
     errors: list[tuple[Array, Array, list[str]]] = field(default_factory=list)  # and their texts
     merges: list[Merge] = field(default_factory=list)
     hidden: list[int] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return len(self.columns)
+
+    @property
+    def skips_columns(self) -> bool:
+        return self.columns.max(initial=-1) >= self.width
 
 
 def row_blocks(part: IO[bytes]) -> Iterator[bytes]:
@@ -68,13 +77,15 @@ def scan(blocks: Iterable[bytes], percent_styles: Collection[int], zeros_stand_i
     uncalculated = re.compile(_FORMULA + _NO_VALUE % (rb"|<v>0(?:\.0*)?</v>" * zeros_stand_in))
     styles = b"|".join(b"%d" % style for style in percent_styles)
     markup, filled, count, line = Markup(), [], 0, 0
+    used, all_placed = markup.columns, True
     for xml in blocks:
         cells = _Cells(xml, line)
         line = int(cells.rows[-1]) if len(cells.rows) else line
         markup.rows.append(cells.rows)
         filled.append(_distinct(cells.lines[cells.filled]))
-        markup.width = max(markup.width, int(cells.columns[cells.filled].max(initial=-1)) + 1)
-        check_extent(count := count + len(filled[-1]), markup.width)
+        used = np.union1d(used, _distinct(cells.columns[cells.filled] + 1) - 1)
+        all_placed &= cells.all_placed
+        check_extent(count := count + len(filled[-1]), len(used))
 
         if styles:
             marks = re.finditer(rb"""s=["'](?:%s)["'][^<>]*+(?<!/)>""" % styles, xml)
@@ -89,22 +100,29 @@ def scan(blocks: Iterable[bytes], percent_styles: Collection[int], zeros_stand_i
         for letters, first, last in _MERGE.findall(xml):
             markup.merges.append(Merge(_column(letters), int(first), int(last)))
     markup.lines = _distinct(np.concatenate(filled))
+    markup.columns = (
+        kept_columns(used, count) if all_placed else np.arange(used.max(initial=-1) + 1)
+    )
+    check_extent(count, markup.width)
     return markup
 
 
 def closed_up(blocks: Iterable[bytes], markup: Markup) -> Iterator[bytes]:
-    """The same XML, with the rows that hold something numbered from 1 without gaps."""
+    """The same XML, with its rows that hold something, and its columns, numbered without gaps."""
     ranks = {line: rank for rank, line in enumerate(markup.lines.tolist(), 1)}
+    letters = {_letters(old): _letters(new) for new, old in enumerate(markup.columns.tolist())}
     rows = iter(np.concatenate(markup.rows).tolist())
+    skips = markup.skips_columns
 
     def row(found: re.Match[bytes]) -> bytes:
         return b'<row r="%d"%s>' % (ranks.get(next(rows), 1), b"/" * found.group(1).endswith(b"/"))
 
     def cell(found: re.Match[bytes]) -> bytes:
-        return found.group(1) + b"%d" % ranks.get(int(found.group(2)), 1)
+        column = letters.get(found[2].upper(), b"A") if skips else found[2]
+        return b"%s%s%d" % (found[1], column, ranks.get(int(found[3]), 1))
 
     for xml in blocks:
-        yield re.sub(rb"""(<c(?=\s)[^>]*?\sr\s*=\s*["'][A-Za-z]+)(\d+)""", cell, _ROW.sub(row, xml))
+        yield _CELL.sub(cell, _ROW.sub(row, xml))
 
 
 class _Cells:
@@ -127,7 +145,8 @@ class _Cells:
         stated, _ = self._places(self._row_starts, len("<row"))
         self.rows = _counted_on(stated, np.arange(len(stated)) == 0, line_before)
         self.lines, columns = self._places(self._starts, len("<c"))
-        if not columns.all():  # a cell may leave its place to be counted
+        self.all_placed = bool(columns.all())  # a cell may leave its place to be counted
+        if not self.all_placed:
             row = np.searchsorted(self._row_starts, self._starts) - 1
             self.lines = np.where(columns > 0, self.lines, self.rows[row])
             columns = _counted_on(columns, np.diff(row, prepend=-1) > 0, 0)
@@ -190,6 +209,10 @@ def _counted_on(stated: Array, fresh: Array, before: int) -> Array:
     places = np.arange(len(stated))
     last = np.maximum.accumulate(np.where(stated > 0, places, 0))
     return stated[last] + places - last
+
+
+def _letters(column: int) -> bytes:
+    return (_letters(column // 26 - 1) if column >= 26 else b"") + bytes([ord("A") + column % 26])
 
 
 def _column(letters: bytes) -> int:

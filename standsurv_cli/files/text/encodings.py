@@ -12,6 +12,7 @@ import numpy as np
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.files.read_options import MAX_LINE
 from standsurv_cli.files.streams import Stream
+from standsurv_cli.wording import assumed
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +31,12 @@ def check_encoding(name: str) -> None:
         codecs.getincrementaldecoder(name)
     except (LookupError, ValueError):
         raise UsageError(f"--encoding {name} is unknown. Try utf-8, utf-16 or cp1252.") from None
+
+
+def guessed_remark(encoding: str) -> str:
+    return assumed(
+        f"text in {encoding}", f"not UTF-8, so read as {encoding} (--encoding overrules)"
+    )
 
 
 class Text:
@@ -105,7 +112,7 @@ class Text:
                 return block
         self.guessed = self.guessed or legacy_encoding(block)
         if self.guessed != "utf-8":
-            self.remarks[f"not UTF-8, so read as {self.guessed} (--encoding overrules)"] = None
+            self.remarks[guessed_remark(self.guessed)] = None
             with suppress(UnicodeDecodeError):
                 return block.decode(self.guessed).encode()
         self.remarks["read stray bytes as cp1252 (--encoding overrules)"] = None
