@@ -38,6 +38,10 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def is_made_up(self) -> Array:
+        return np.zeros(len(self), bool) if self.made_up is None else self.made_up
+
     def take(self, positions: Array) -> Rows:
         taken = {key: arrays.take(c, positions) for key, c in _distinct(self.columns).items()}
         return Rows(
@@ -77,14 +81,17 @@ class Rows:
                 return None
             return concatenate([default(size) if v is None else v for v, size in own])
 
-        starts = [piece.merged for piece in pieces if piece.merged]
+        merged = {
+            at: concatenate([(piece.merged or {}).get(at, piece.lines) for piece in pieces])
+            for at in first.merged or ()
+        }
         return cls(
             [joined[key] for key in keys],
             np.concatenate([piece.lines for piece in pieces]),
             first.before,
             filled("widths", lambda size: np.full(size, len(keys))),
             filled("damage", lambda size: Labels.repeat("", size)),
-            first.merged and {at: concatenate([own[at] for own in starts]) for at in first.merged},
+            merged or None,
             filled("totals", lambda size: np.zeros(size, bool)),
             filled("made_up", lambda size: np.zeros(size, bool)),
             filled("doubt", lambda size: Labels.repeat("", size)),
@@ -144,7 +151,7 @@ class AllColumns:
         return rows
 
 
-@dataclass
+@dataclass(eq=False)
 class MemorySource(AllColumns):
     """A source whose rows are already in memory."""
 

@@ -115,7 +115,7 @@ def test_fia_totals_on_rhode_island(cli, field):
     cond, _, trees = (pd.read_csv(path, low_memory=False) for path in paths)
     forest = cond[cond.COND_STATUS_CD == 1]
     joined = trees.merge(forest, on=["PLT_CN", "CONDID"]).query("STATUSCD == 1 and SPCD == 316")
-    each = joined.TPA_UNADJ / joined.CONDPROP_UNADJ
+    each = joined.TPA_UNADJ / joined.MICRPROP_UNADJ.where(joined.DIA < 5, joined.SUBPPROP_UNADJ)
     table = cli("tally", paths, "--crop 316 --decimals 6").table
     assert len(table) == len(forest)
     assert table.groupby("plot_id").tpa.sum()[joined.PLT_CN.astype(str)].to_numpy() == approx(
@@ -124,6 +124,17 @@ def test_fia_totals_on_rhode_island(cli, field):
     assert table.basal_area_ft2.sum() == approx((each * joined.DIA**2 * np.pi / 576).sum())
     before = table.groupby("plot_key").tpa.shift()
     assert (table.survivor_tpa <= before + 1e-6).sum() == table.survivor_tpa.notna().sum() > 150
+
+
+def test_every_rhode_island_condition_has_fias_own_basal_area(cli, field):
+    paths = sorted((field / "fia_ri").glob("*.gz"))
+    forest = pd.read_csv(paths[0], dtype={"PLT_CN": str}).query("COND_STATUS_CD == 1")
+    table = cli("tally", paths, "--keep CONDID --decimals 6").table
+    ours = table.groupby(["plot_id", "CONDID"]).basal_area_ft2.sum()
+    theirs = forest.set_index(["PLT_CN", "CONDID"]).BALIVE
+    assert len(ours) == len(theirs) == 365
+    # FIA rounds pi / 576 to 0.005454, and its shares to six places.
+    assert ours[theirs.index].to_numpy() == approx(theirs.to_numpy(), rel=1e-4, abs=1e-3)
 
 
 def fvs(**design):

@@ -14,10 +14,10 @@ import pyarrow.compute as pc
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.inventory.groups import in_turn, known, positions_of, ranks, roots
+from standsurv_cli.files.related.join import as_id, positions_in
+from standsurv_cli.groups import in_turn, known, positions_of, ranks, roots
 from standsurv_cli.inventory.intake import Gathered
 from standsurv_cli.inventory.layouts.fia import PLACE
-from standsurv_cli.inventory.layouts.reshaped import as_id, positions_in
 from standsurv_cli.tables import concatenate, group_codes
 
 

@@ -1,1 +1,1 @@
-"""Inventories that are not one long table: FIA, FVS, and years side by side."""
+"""Inventories that are not one long table: related tables, and visits or classes side by side."""

@@ -5,254 +5,193 @@ A stand's row gives the design of its cruise. The defaults are those of the Sout
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.fields.layout import KnownSource
-from standsurv_cli.fields.numbers import normalized, parse_numbers
-from standsurv_cli.fields.units import squeezed, tree_basal_area
+from standsurv_cli.fields.definitions import column_name
+from standsurv_cli.fields.numbers import normalized
+from standsurv_cli.fields.units import factor, tree_basal_area
 from standsurv_cli.fields.vocabulary import FVS_STATES, meaning
-from standsurv_cli.inventory.layouts.reshaped import Lookup, Widened, as_id, names_of, positions_in
-from standsurv_cli.tables import Mapper, Rows, Source, among_blanks, as_text, group_codes
+from standsurv_cli.files.related.join import Link, as_id, brought, doubted, on
+from standsurv_cli.files.related.reshaped import Held, is_filled, places, read_only, where
+from standsurv_cli.groups import distinct_within, ranks
+from standsurv_cli.inventory.layouts.known import Known, numbers, parsed
+from standsurv_cli.tables import Rows, Source, group_codes, mixed_column
 from standsurv_cli.wording import listing, plural
 
 _DESIGN = {"basalareafactor": 40.0, "invplotsize": 300.0, "brkdbh": 5.0}
 _KEYS = ("standcn", "standid"), ("standplotcn", "standplotid")
-_OF_STAND = {
-    *_DESIGN,
-    *_KEYS[0],
-    *_KEYS[1],
-    "numplots",
-    "variant",
-    "age",
-    "invyear",
-    "siteindex",
-    "sitespecies",
-}
-_OF_TREE = {
-    *_KEYS[0],
-    *_KEYS[1],
-    "plotid",
-    "treecount",
-    "history",
-    "species",
-    "dbh",
-    "diameter",
-    "ht",
-    "treevalue",
-}
+_OF_STAND = {*_DESIGN, "numplots", "variant", "age", "invyear", "siteindex", "sitespecies"}
+_OF_TREE = {"plotid", "treecount", "history", "species", "dbh", "diameter", "ht", "treevalue"}
 _OF_TREE |= {f"{word}{n}" for word in ("damage", "severity") for n in (1, 2, 3)}
-_MOST_PLOTS = 10_000  # of a stand; FVS itself takes 500
+_OF_TREE |= {*_KEYS[0], *_KEYS[1]}
+_MOST_PLOTS = 500  # of a stand. Above it FVS counts those that are recorded
+_SOUTHERN = ("sn", "")
 _EASTERN = ("cs", "ne")  # where LP is loblolly too
+_METRIC = ("bc", "on")
 
 
 def table_kind(header: Sequence[str]) -> str:
     """STAND, PLOT (a stand table with a row a plot), TREE or blank."""
-    names = names_of(header)
+    names = places(header).keys()
     if not names & {*_KEYS[0], *_KEYS[1]}:
         return ""
-    if (
-        names & {"basalareafactor", "invplotsize", "brkdbh", "numplots"}
-        or {"variant", "invyear"} <= names
-    ):
+    if names & {*_DESIGN, "numplots"} or {"variant", "invyear"} <= names:
         return "PLOT" if "standplotid" in names else "STAND"
     return "TREE" if names & {"dbh", "diameter"} else ""
 
 
-@dataclass(frozen=True)
-class _Trees:
-    """The cells of some tree rows, by squeezed header."""
-
-    rows: Rows
-    places: dict[str, int]
-
-    def text(self, *names: str) -> Arrow:
-        at = next((self.places[name] for name in names if name in self.places), None)
-        return arrays.blanks(len(self.rows)) if at is None else as_text(self.rows.columns[at])
-
-    def numbers(self, *names: str) -> Array:
-        return parse_numbers(self.text(*names), ".").values
-
-
-class FvsTrees(Widened, KnownSource):
-    """Loaded whole, since a stand's empty plots are known only once all its trees are."""
-
-    def __init__(self, base: Source, stands: Source, named: Collection[str], again: bool) -> None:
-        named = names_of(list(named))
-        self._places = {squeezed(name): at for at, name in enumerate(base.header)}
-        self._stands = Lookup.load([stands], _OF_STAND | named)
-        self._keys = _KEYS[table_kind(stands.header) == "PLOT"]
-        self._asked = [
-            n for n in self._stands.columns if n in named - self._places.keys() - {"age"}
-        ]
-        base.only([at for name, at in self._places.items() if name in _OF_TREE | named], again)
-        super().__init__(base, [])
-        self._rows, added = self._read()
-        taken = {*map(squeezed, added)}
-        own = [f"{name} of tree" if squeezed(name) in taken else name for name in base.header]
-        self.header = [*own, *added]
-        self.fields = {
-            name: len(own) + at
-            for at, name in enumerate(added[len(self._asked) :], len(self._asked))
-        }
-        self.read = [at for name, at in self._places.items() if name in _OF_TREE]
-
-    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
-        return iter(self._rows)
-
-    def chunks(self, mapper: Mapper) -> Iterator[Rows]:
-        return iter(self._rows)
-
-    def _read(self) -> tuple[list[Rows], list[str]]:
-        empty = Rows([arrays.blanks(0)] * len(self.base.header), np.zeros(0, np.int64))
-        trees = _Trees(Rows.concatenate(list(self.base.chunks(map)) or [empty]), self._places)
-        trees, stand = self._with_stands(trees)
-        plot_id = as_id(trees.text("plotid"))
-        plot_id = pc.if_else(
-            arrays.wrap(arrays.first_bytes(plot_id) > 0), plot_id, arrays.literal("1")
+def joined(records: Source, stand_table: Source, named: set[str], again: bool) -> Source:
+    keys = _KEYS[table_kind(stand_table.header) == "PLOT"]
+    stands = Held.of(stand_table, {*keys, *_OF_STAND, *named})
+    link = Link(stands, [*map(on, keys)], brought(stands, named - {"age"}, records.header))
+    read_only(records, _OF_TREE | named, again)
+    trees, stand = link.whole_join(Held.of(records))
+    if len(trees) and not link.matched.any():
+        ids = listing(Labels.of(trees.text(*keys[::-1])).names, most=8)
+        raise StandsurvError(
+            f"{trees.name}: the stand table has none of these trees' stands ({ids}). Their "
+            "Stand_ID or Stand_CN must match."
         )
-        own = self._tree_columns(trees, stand)
-        parts = [(trees.rows, self._stand_columns(stand) | {"plot_id": plot_id, **own})]
+    if (stand < 0).any():
+        link.say_unmatched(trees, trees.kept(stand < 0).rows, "which are left out, as in FVS")
+    trees, stand = trees.kept(stand >= 0), stand[stand >= 0]
 
-        seen = np.bincount(
-            stand[group_codes(stand, arrays.distinct(plot_id)[0])[1]], minlength=self._stands.count
-        )
-        stand, number = self._empty_plots(seen)
-        names = arrays.join("empty ", arrays.wrap(number).cast(pa.string()))
-        blank = Rows(
-            among_blanks({}, len(self.base.header), len(stand)), np.zeros(len(stand), np.int64)
-        )
-        nothing = dict.fromkeys(own, arrays.blanks(len(stand)))
-        parts.append((blank, self._stand_columns(stand) | {"plot_id": names, **nothing}))
-        rows = [
-            replace(r, columns=[*r.columns, *added.values()], widths=None) for r, added in parts
-        ]
-        return [part for part in rows if len(part)], list(parts[0][1])
+    plot_id = as_id(trees.text("plotid"))
+    # In one plot of one acre, each count is already trees an acre of the whole stand.
+    one_acre = (numbers(stands, "numplots") == 1) & (numbers(stands, "invplotsize") == 1)
+    plot_id = where(is_filled(plot_id) & ~one_acre[stand], plot_id, "1")
+    plots = group_codes(stand, arrays.distinct(plot_id)[0])[1]
+    empty, in_doubt = _empty_plots(link, np.bincount(stand[plots], minlength=len(stands)), trees)
+    number = arrays.wrap(ranks(empty) + 1).cast(pa.string())
+    stand = np.append(stand, empty)
+    rows = Rows.concatenate([trees.rows, link.made_up(records.header, empty)])
+    trees = trees.having(doubted(rows, in_doubt[stand], "plots_in_doubt"))
 
-    def _with_stands(self, trees: _Trees) -> tuple[_Trees, Array]:
-        """The trees that have a row in the stand table, and its position."""
-        stand = np.full(len(trees.rows), -1)
-        for key in self._keys:
-            found = positions_in(as_id(trees.text(key)), as_id(self._stands.text(key)))
-            stand = np.where(stand < 0, found, stand)
-        lost = np.flatnonzero(stand < 0)
-        if len(lost):
-            ids = listing(Labels.of(arrays.take(trees.text(*self._keys[::-1]), lost)).names, most=8)
-            if len(lost) == len(stand):
-                raise StandsurvError(
-                    f"{self.name}: the stand table has none of these trees' stands ({ids}). Their "
-                    "Stand_ID or Stand_CN must match."
-                )
-            said = (
-                f"left out {plural(len(lost), 'tree')}, as FVS does, of stands that the stand "
-                f"table lacks: {ids}"
-            )
-            self.remarks[said] = None
-        kept = np.flatnonzero(stand >= 0)
-        return replace(trees, rows=trees.rows.take(kept)), stand[kept]
+    fields = {name: arrays.take(c, stand) for name, c in _of_stands(stands, keys).items()}
+    fields["plot_id"] = pa.concat_arrays([plot_id, arrays.join("empty ", number)])
+    return Known(trees, fields | _of_trees(trees, stands, stand), _OF_TREE)
 
-    def _empty_plots(self, seen: Array) -> tuple[Array, Array]:
-        """The stand and the number of each plot that NUM_PLOTS counts, but that has no record."""
-        stated = np.nan_to_num(self._stands.numbers("numplots"))
-        if stated.max(initial=0) > _MOST_PLOTS:
-            raise StandsurvError(
-                f"{self.name}: Num_Plots is {stated.max():,.0f} for a stand; the limit is "
-                f"{_MOST_PLOTS:,}."
-            )
-        if bare := int((seen == 0).sum()):
-            self.remarks[
-                f"no tree is recorded for {plural(bare, 'stand')}, taken as bare ground"
-            ] = None
-        lacking = np.maximum(np.maximum(stated, 1) - seen, 0).astype(np.int64)
-        stand = np.repeat(np.arange(len(seen)), lacking)
-        return stand, np.arange(len(stand)) - (np.cumsum(lacking) - lacking)[stand] + 1
 
-    def _variant(self, stand: Array) -> Labels:
-        return Labels.of(normalized(self._stands.at("variant", stand)))
+def _empty_plots(link: Link, recorded: Array, trees: Held) -> tuple[Array, Array]:
+    """The stand of each plot that NUM_PLOTS counts but that has no record; and stands in doubt."""
+    stated, bare = np.nan_to_num(numbers(link.table, "numplots")), link.lone()
+    if len(bare):
+        said = f"no tree is recorded for {plural(len(bare), 'stand')}, taken as bare ground"
+        trees.remarks[said] = None
+    too_few, too_many = (stated > 0) & (stated < recorded), stated > _MOST_PLOTS
+    for wrong, how in [
+        (too_few, "less than the plots recorded, which stops FVS"),
+        (too_many, f"over {_MOST_PLOTS}, which FVS passes over"),
+    ]:
+        if wrong.any():
+            named = link.naming(np.flatnonzero(wrong))
+            trees.remarks[f"Num_Plots is {how}, so the recorded plots count for {named}"] = None
+    lacking = (np.where(too_many, 1, stated.clip(1)) - recorded).clip(0).astype(np.int64)
+    listed = np.union1d(np.flatnonzero(link.matched), bare)
+    return np.repeat(listed, lacking[listed]), too_few
 
-    def _stand_columns(self, stand: Array) -> dict[str, Arrow]:
-        stands = self._stands
-        name = next((key for key in self._keys[::-1] if key in stands.columns), "")
-        age = stands.numbers("age")[stand]
-        columns = {stands.headers[n]: stands.at(n, stand) for n in self._asked}
-        columns["stand"] = as_id(stands.at(name, stand))
-        columns["plots_in_stand"] = stands.at("numplots", stand)
-        if "age" in stands.columns:
-            columns["age"] = arrays.wrap(age, ~(age > 0))
-        if "invyear" in stands.columns:
-            columns["year"] = stands.at("invyear", stand)
-        if "siteindex" in stands.columns:  # other variants have other base ages
-            site = stands.numbers("siteindex")[stand]
-            columns["site_index_ft"] = arrays.wrap(
-                site, ~(site >= 10) | ~self._variant(stand).among("sn", "")
-            )
-            columns["base_age"] = Labels.repeat("50", len(stand)).text()
-            columns["site_species"] = stands.at("sitespecies", stand)
-        return columns
 
-    def _tree_columns(self, trees: _Trees, stand: Array) -> dict[str, Arrow]:
-        """Blank for a record that FVS does not count, which still shows that its plot exists."""
-        written = trees.text("dbh", "diameter")
-        numbers = parse_numbers(written, ".")
-        unmeasured = (numbers.values == 0) | np.isnan(numbers.values)
-        unmeasured[numbers.unreadable] = False  # left as they are, to be rejected
-        height = trees.numbers("ht")
-        seedling = unmeasured & (height > 0) & (height < 4.5)
-        dbh = np.where(seedling, 0.1, numbers.values)
-        passed = (unmeasured & ~seedling) | (trees.numbers("treevalue") == 8)
-        for n in (1, 2, 3):
-            passed |= (trees.numbers(f"damage{n}") == 28) & np.isin(
-                trees.numbers(f"severity{n}"), (3, 4)
-            )
-        if passed.any():
-            self.remarks[
-                f"did not count {plural(int(passed.sum()), 'record')}, as FVS does not: with no "
-                "diameter, a site tree off the plot, or the mark of an unstockable plot"
-            ] = None
+def _variants(stands: Held) -> Labels:
+    return Labels.of(normalized(stands.text("variant")))
 
-        history, count = Labels.of(trees.text("history")), trees.text("treecount")
-        one = (arrays.first_bytes(count) == 0) | (trees.numbers("treecount") == 0)
-        columns = {
-            "species": self._species(trees.text("species"), self._variant(stand)),
-            "status": history.renamed(
-                [meaning(n, FVS_STATES) or "alive" for n in history.names]
-            ).text(),
-            "dbh_in": pc.if_else(arrays.wrap(seedling), arrays.literal("0.1"), written),
-            "count": pc.if_else(arrays.wrap(one), arrays.literal("1"), count),
-        }
-        columns = {
-            n: pc.if_else(arrays.wrap(passed), arrays.literal(""), text)
-            for n, text in columns.items()
-        }
-        return columns | {"expansion_tpa": arrays.wrap(self._expansion(dbh, stand), passed)}
 
-    def _expansion(self, dbh: Array, stand: Array) -> Array:
-        """Trees an acre of its own plot, for one tree."""
-        design = {}
-        for name, default in _DESIGN.items():
-            given = self._stands.numbers(name)[stand]
-            design[name] = np.where(
-                np.isnan(given) | ((given == 0) & (name != "brkdbh")), default, given
-            )
-        factor = design["basalareafactor"]
-        with np.errstate(all="ignore"):
-            large = np.where(factor > 0, factor / (tree_basal_area("us") * dbh**2), -factor)
-        return np.where(dbh < design["brkdbh"], design["invplotsize"], large)
+def _of_stands(stands: Held, keys: Sequence[str]) -> dict[str, Arrow]:
+    """Two rows of one Stand_ID are visits if their years differ, and otherwise two stands."""
+    name, control = as_id(stands.text(*keys[::-1])), as_id(stands.text(*keys))
+    visit = group_codes(arrays.distinct(name)[0], stands.codes(["invyear"]))[0]
+    shared = distinct_within(visit, arrays.distinct(control)[0])[visit] > 1
+    fields = {"stand": where(shared, arrays.join(name, " (", control, ")"), name)}
+    if "age" in stands.places:
+        fields["age"] = arrays.wrap(age := numbers(stands, "age"), ~(age > 0))
+    if "invyear" in stands.places:
+        fields["year"] = stands.text("invyear")
+    if "siteindex" in stands.places:  # other variants have other base ages
+        site, southern = numbers(stands, "siteindex"), _variants(stands).among(*_SOUTHERN)
+        fields["site_index_ft"] = arrays.wrap(site, ~(site >= 10) | ~southern)
+        fields["base_age"] = Labels.repeat("50", len(stands)).text()
+        fields["site_species"] = stands.text("sitespecies")
+    return fields
 
-    @staticmethod
-    def _species(codes: Arrow, variant: Labels) -> Arrow:
-        """Outside the South the letters of our pines mean other trees: LP is lodgepole."""
-        elsewhere = ~variant.among("sn", "")
-        lodgepole = arrays.matches(codes, "(?i)^ *lp *$") & elsewhere & ~variant.among(*_EASTERN)
-        other = arrays.matches(codes, "(?i)^ *(sa|ll) *$") & elsewhere
-        codes = pc.if_else(
-            arrays.wrap(other), arrays.join(codes, " (", variant.text(), " variant)"), codes
-        )
-        return pc.if_else(arrays.wrap(lodgepole), arrays.literal("lodgepole"), codes)
+
+def _of_trees(trees: Held, stands: Held, stand: Array) -> dict[str, Arrow]:
+    """Blank for a record that FVS does not count, which still shows that its plot exists.
+
+    They are metric if all the stands are.
+    """
+    variant = _variants(stands)[stand]
+    metric = variant.among(*_METRIC)
+    system = "metric" if metric.all() and len(metric) else "us"
+
+    def in_us(values: Array, dimension: str) -> Array:
+        return np.where(metric, values * factor(dimension, "metric", "us"), values)
+
+    written = where(
+        numbers(trees, "dbh") == 0, trees.text("diameter"), trees.text("dbh", "diameter")
+    )
+    read = parsed(written)
+    dbh, height = in_us(read.values, "diameter"), in_us(numbers(trees, "ht"), "height")
+    unmeasured = np.nan_to_num(dbh) == 0
+    unmeasured[read.unreadable] = False  # left as they are, to be rejected
+    seedling = unmeasured & (height > 0) & (height < 4.5)
+    dbh = np.where(seedling, 0.1, dbh)
+    passed = (unmeasured & ~seedling) | _is_off_the_plot(trees)
+    if count := int((passed & ~trees.rows.is_made_up).sum()):
+        trees.remarks[
+            f"did not count {plural(count, 'record')}, as FVS does not: with no diameter, a site "
+            "tree off the plot, or the mark of an unstockable plot"
+        ] = None
+
+    history, counts = Labels.of(trees.text("history")), trees.text("treecount")
+    states = history.renamed([meaning(name, FVS_STATES) or "alive" for name in history.names])
+    counts = where(is_filled(counts) & (numbers(trees, "treecount") != 0), counts, "1")
+    is_cull = numbers(trees, "treevalue") > 2
+    prism, small, limit = (numbers(stands, name)[stand] for name in _DESIGN)
+    prism = np.where(prism > 0, in_us(prism, "basal_area"), in_us(prism, "density"))
+    each = _expansion(dbh, prism, in_us(small, "density"), in_us(limit, "diameter"))
+    dbh = np.where(passed, np.nan, dbh * factor("diameter", "us", system))
+    fields = {
+        "species": where(passed, "", _species(trees.text("species"), variant)),
+        "status": where(passed, "", states.text()),
+        column_name("dbh", system): mixed_column(where(passed, "", written), dbh),
+        "count": where(passed, "", counts),
+        "expansion_" + column_name("density", system): arrays.wrap(
+            each * factor("density", "us", system), passed
+        ),
+    }
+    if (known := ~passed & (height > 0)).any():
+        height = height * factor("height", "us", system)
+        fields[column_name("tree_height", system)] = arrays.wrap(height, ~known)
+    return fields | ({"product": where(is_cull, "cull", "")} if (is_cull & ~passed).any() else {})
+
+
+def _is_off_the_plot(trees: Held) -> Array:
+    """A site tree that was measured outside it, or the record that marks it as unstockable."""
+    outside = [
+        (numbers(trees, f"damage{n}") == 28) & np.isin(numbers(trees, f"severity{n}"), (3, 4))
+        for n in (1, 2, 3)
+    ]
+    return np.any([*outside, numbers(trees, "treevalue") == 8], axis=0)
+
+
+def _expansion(dbh: Array, prism: Array, small: Array, limit: Array) -> Array:
+    """Trees an acre of its own plot, for one tree. A negative prism factor is a fixed plot's."""
+    prism = np.where(np.nan_to_num(prism) == 0, _DESIGN["basalareafactor"], prism)
+    small = np.where(np.nan_to_num(small) == 0, _DESIGN["invplotsize"], small)
+    with np.errstate(all="ignore"):
+        large = np.where(prism > 0, prism / (tree_basal_area("us") * dbh**2), -prism)
+    return np.where(dbh < np.nan_to_num(limit, nan=_DESIGN["brkdbh"]), small, large)
+
+
+def _species(codes: Arrow, variant: Labels) -> Arrow:
+    """Outside the South the letters of our pines mean other trees: LP is lodgepole."""
+    elsewhere = ~variant.among(*_SOUTHERN)
+    lodgepole = arrays.matches(codes, "(?i)^ *lp *$") & elsewhere & ~variant.among(*_EASTERN)
+    other = arrays.matches(codes, "(?i)^ *(sa|ll) *$") & elsewhere
+    codes = where(other, arrays.join(codes, " (", variant.text(), " variant)"), codes)
+    return where(lodgepole, "lodgepole", codes)

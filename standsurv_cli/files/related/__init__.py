@@ -1,0 +1,1 @@
+"""Tables made from other tables: joined on their keys, or turned from wide to long."""

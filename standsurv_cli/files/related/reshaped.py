@@ -1,0 +1,185 @@
+"""Sources made from other sources."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import pyarrow.compute as pc
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.tables import Mapper, MemorySource, Rows, Source, as_text, group_codes
+
+
+@lru_cache(maxsize=8192)
+def bare(header: str) -> str:
+    """A header without its case, accents, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", header).casefold())
+
+
+def places(header: Sequence[str]) -> dict[str, int]:
+    """The first column of each bare name."""
+    found: dict[str, int] = {}
+    for at, name in enumerate(header):
+        found.setdefault(bare(name), at)
+    return found
+
+
+def no_rows(width: int) -> Rows:
+    return Rows([arrays.blanks(0)] * width, np.zeros(0, np.int64))
+
+
+def first_rows(source: Source) -> Rows:
+    return next(iter(source.preview()), None) or no_rows(len(source.header))
+
+
+def widened(rows: Rows, added: Sequence[Arrow], in_front: bool = False) -> Rows:
+    """With more columns. A row that was short still lacks only cells of its own."""
+    own, widths = len(rows.columns), rows.widths
+    if not in_front:
+        widths = None if widths is None else np.where(widths < own, widths, own + len(added))
+        return replace(rows, columns=[*rows.columns, *added], widths=widths)
+    return replace(
+        rows,
+        columns=[*added, *rows.columns],
+        widths=None if widths is None else widths + len(added),
+        merged=rows.merged and {at + len(added): starts for at, starts in rows.merged.items()},
+    )
+
+
+class Reshaped:
+    """The rows of `base`, as `change` leaves them."""
+
+    read: Collection[int] = ()  # the columns that it has made use of itself
+
+    def __init__(
+        self, base: Source, header: Sequence[str], change: Callable[[Rows], Rows] = lambda r: r
+    ) -> None:
+        self.base, self.header, self.change = base, list(header), change
+        self.name, self.place, self.delimiter = base.name, base.place, base.delimiter
+        self.remarks = base.remarks
+
+    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
+        return map(self.change, self.base.preview(holding))
+
+    def chunks(self, mapper: Mapper) -> Iterator[Rows]:
+        return map(self.change, self.base.chunks(mapper))
+
+    def only(self, indices: Collection[int], again: bool = False) -> None:
+        """It has told its base what it needs."""
+
+    def whole(self, rows: Rows) -> Rows:
+        """One that reads only some of its base's columns must keep them in their places."""
+        width = len(self.base.header)
+        if rows.is_made_up.any():
+            return rows
+        own = self.base.whole(replace(rows, columns=rows.columns[:width]))
+        return replace(rows, columns=[*own.columns, *rows.columns[width:]])
+
+
+class Held(Reshaped):
+    """A table in memory, whose columns go by their bare names."""
+
+    def __init__(self, base: Source, rows: Rows, header: Sequence[str] | None = None) -> None:
+        super().__init__(base, base.header if header is None else header)
+        self.rows, self.places = rows, places(self.header)
+
+    @classmethod
+    def of(cls, source: Source, wanted: Collection[str] | None = None) -> Held:
+        """All the rows. Columns other than the `wanted` ones may be blank."""
+        if wanted is not None:
+            read_only(source, wanted)
+        chunks = list(source.chunks(map)) or [no_rows(len(source.header))]
+        return cls(source, Rows.concatenate(chunks))
+
+    @classmethod
+    def stacked(cls, tables: Sequence[Held]) -> Held:
+        """Several tables end to end, under the first one's name."""
+        if len(tables) == 1:
+            return tables[0]
+        header = {name: t.header[at] for t in tables for name, at in t.places.items()}
+        pieces = [
+            Rows([t.text(name) for name in header], t.rows.lines, damage=t.rows.damage)
+            for t in tables
+        ]
+        first, rows = tables[0], Rows.concatenate(pieces)
+        remarks = {remark: None for table in tables for remark in table.remarks}
+        return cls(MemorySource(first.name, list(header.values()), rows, remarks), rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def preview(self, holding: bytes = b"") -> Iterator[Rows]:
+        return iter([self.rows] * bool(len(self)))
+
+    def chunks(self, mapper: Mapper) -> Iterator[Rows]:
+        return self.preview()
+
+    def text(self, *names: str) -> Arrow:
+        """Row by row, the first of these columns that is filled. Blank if there is none."""
+        present = [as_text(self.rows.columns[self.places[n]]) for n in names if n in self.places]
+        text = present.pop() if present else arrays.blanks(len(self))
+        for earlier in reversed(present):
+            text = where(is_filled(earlier), earlier, text)
+        return text
+
+    def headers(self, names: Iterable[str]) -> list[str]:
+        return [self.header[self.places[name]] for name in names]
+
+    def codes(self, names: Iterable[str]) -> Array:
+        """From 0, for each combination of values in these columns."""
+        own = [arrays.distinct(self.text(name))[0] for name in names]
+        return group_codes(np.zeros(len(self), np.int8), *own)[0]
+
+    def having(self, rows: Rows) -> Held:
+        return Held(self.base, rows, self.header)
+
+    def kept(self, mask: Array) -> Held:
+        return self.having(self.rows.take(np.flatnonzero(mask)))
+
+    def with_columns(self, added: Mapping[str, Arrow]) -> Held:
+        rows = widened(self.rows, list(added.values()))
+        return Held(self.base, rows, [*self.header, *added])
+
+
+def filled_down(table: Held, names: Iterable[str]) -> Held:
+    """With those of these columns filled in that seem to be written only where they change."""
+    columns = list(table.rows.columns)
+    for name in names:
+        text = table.text(name)
+        filled, codes = is_filled(text), arrays.distinct(text)[0]
+        repeats = filled[1:] & (codes[1:] == codes[:-1])
+        if filled[:1].all() and (~filled).sum() > repeats.sum():
+            above = np.maximum.accumulate(np.where(filled, np.arange(len(table)), 0))
+            columns[table.places[name]] = arrays.take(text, above)
+            said = f"took a blank {table.headers([name])[0]} to be that of the row above"
+            table.remarks[said] = None
+    return table.having(replace(table.rows, columns=columns))
+
+
+def read_only(source: Source, wanted: Iterable[str], again: bool = False) -> None:
+    """As `Source.only`, by bare names."""
+    own = places(source.header)
+    source.only([own[name] for name in wanted if name in own], again)
+
+
+def with_constant(source: Source, name: str, value: str) -> Source:
+    def change(rows: Rows) -> Rows:
+        return widened(rows, [arrays.Labels.repeat(value, len(rows)).text()], in_front=True)
+
+    return Reshaped(source, [name, *source.header], change)
+
+
+def is_filled(text: Arrow) -> Array:
+    return arrays.first_bytes(text) > 0
+
+
+def where(mask: Array, chosen: Arrow | str, other: Arrow | str) -> Arrow:
+    """As `np.where`, for text."""
+    texts = [arrays.literal(text) if isinstance(text, str) else text for text in (chosen, other)]
+    return pc.if_else(arrays.wrap(mask), *texts)

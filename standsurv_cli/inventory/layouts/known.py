@@ -1,0 +1,35 @@
+"""What the layouts of known programs share."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.fields.layout import KnownSource
+from standsurv_cli.fields.numbers import Numbers, parse_numbers
+from standsurv_cli.files.related.reshaped import Held, bare
+
+
+class Known(Held, KnownSource):
+    """A program's tree table, and after it the `fields` that were made from its `read` columns."""
+
+    def __init__(self, trees: Held, fields: Mapping[str, Arrow], read: Collection[str]) -> None:
+        taken = set(map(bare, fields))
+        own = [f"{name} of tree" if bare(name) in taken else name for name in trees.header]
+        super().__init__(trees, trees.with_columns(fields).rows, [*own, *fields])
+        self.fields = {name: at for at, name in enumerate(fields, len(own))}
+        self.read = [at for name, at in trees.places.items() if name in read]
+
+
+def parsed(text: Arrow) -> Numbers:
+    """These programs write no thousands, but a spreadsheet may have saved a decimal comma."""
+    return parse_numbers(text, "," if arrays.holds(text, b",") else ".")
+
+
+def numbers(table: Held, *names: str) -> Array:
+    if table.places.keys().isdisjoint(names):
+        return np.full(len(table), np.nan)
+    return parsed(table.text(*names)).values

@@ -1,0 +1,133 @@
+"""Joining one table of plots, stands or the like to the rows, and counting its empty plots."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.fields.shapes.kinds import NAMES, PLACES, Kinds
+from standsurv_cli.files.related.join import UNMATCHED, Key, Link, WouldMultiplyError, matches
+from standsurv_cli.files.related.keys import title, unrelated
+from standsurv_cli.files.related.lone_rows import Part, Pattern, look_alike, with_lone_rows
+from standsurv_cli.files.related.reshaped import Held, bare, filled_down
+from standsurv_cli.inventory.layouts.known import numbers
+from standsurv_cli.wording import listing, plural, stated
+
+_NEARLY_ALL = 0.9  # of the trees. A table that has their plots is a list of the plots
+
+
+@dataclass(frozen=True)
+class Relation:
+    kinds: Kinds
+    rows: Sequence[Held]
+    table: Held
+    is_spare: bool = False  # it lay in the same file, and nobody named it
+
+    def key_of(self, rows: Held) -> Key:
+        return self.kinds.finder(self.table.header).key(rows, self.table)
+
+    @cached_property
+    def key(self) -> Key:
+        return self.key_of(self.rows[0])
+
+    @cached_property
+    def noun(self) -> str:
+        return self.kinds.noun(self.table.header, self.rows[0].headers(self.key))
+
+    def found(self, matters: Collection[str] = ()) -> Array:
+        own = [matches(rows, self.table, self.key_of(rows), matters) for rows in self.rows]
+        return np.concatenate(own)
+
+    @cached_property
+    def lists_plots(self) -> bool:
+        """A sheet of remarks on some plots does not, though it may name one that has no tree."""
+        if self.noun != "plot" or not self.kinds.are_trees(self.rows[0].header):
+            return False
+        return not self.is_spare or self._is_titled or (self.found() >= 0).mean() >= _NEARLY_ALL
+
+    @property
+    def _is_titled(self) -> bool:
+        return self.kinds.kind(title(self.table.name).removesuffix("s")) in NAMES
+
+    def _brings(self, rows: Held) -> dict[str, str]:
+        keys = set(self.key_of(rows).values()) - set(self.kinds.named)
+        others = [name for name in self.table.header if bare(name) not in keys]
+        return self.kinds.brings(others, rows.header, self.noun)
+
+    @cached_property
+    def _telling(self) -> list[str]:
+        """The columns that it brings which could change a result."""
+        brought = self.table.headers(self._brings(self.rows[0]))
+        return [bare(name) for name in brought if self.kinds.tells(name, self.noun == "tree")]
+
+    def is_worth_joining(self) -> bool:
+        """One that would multiply the rows is passed over, unless it is called Plots or such."""
+        try:
+            found = self.found(self._telling)
+        except WouldMultiplyError:
+            if self._is_titled:
+                raise
+            return False
+        brought = [*self._brings(self.rows[0]).values()]
+        leads_on = self.noun != "tree" and self.kinds.having(brought, "place", "other")
+        return bool((found >= 0).any() and (self._telling or leads_on or self.lists_plots))
+
+    def joined(self, with_empty_plots: bool, unread: Sequence[Held]) -> list[Held]:
+        """`unread` are other tables of trees, whose plots are not empty."""
+        parts = list(map(self._part, self.rows))
+        link, found = parts[0].link, np.concatenate([part.found for part in parts])
+        link.matched[found[found >= 0]] = True
+        if len(found) and len(self.table) and link.brings and not link.matched.any():
+            raise unrelated(self.table, self.rows[0], link)
+        lone = link.lone()
+        empty = lone[self._may_be_empty(link, unread)[lone] & with_empty_plots]
+        in_doubt = self.noun != "tree" and bool(len(empty) or self._telling)
+        if in_doubt or not self.is_spare:
+            parts = [part.saying_unmatched(UNMATCHED * in_doubt) for part in parts]
+
+        said = f"joined {self.table.name} on {listing(self.rows[0].headers(self.key))}"
+        if len(empty):
+            said += f"; counted {plural(len(empty), 'plot')} with no tree ({link.naming(empty)})"
+        if len(unused := np.setdiff1d(lone, empty)) and self.noun != "group":
+            said += f"; nothing matched its {link.naming(unused)}"
+        for part in parts:
+            part.joined.remarks[stated(said)] = None
+        return with_lone_rows(parts, empty, self._pattern(link))
+
+    def _part(self, rows: Held) -> Part:
+        if not (key := self.key_of(rows)):
+            raise unrelated(self.table, rows)
+        matters = self._telling if self.is_spare else None
+        link = Link(self.table, [key], self._brings(rows), in_front=True, matters=matters)
+        return Part(link, *link.whole_join(filled_down(rows, key)))
+
+    def _may_be_empty(self, link: Link, unread: Sequence[Held]) -> Array:
+        """Not a plot whose own row shows that it has trees."""
+        may = look_alike(link)
+        for name in self.table.header:
+            if self.kinds.field(name) in ("basal_area", "count"):
+                may &= ~(numbers(self.table, bare(name)) > 0)
+        for other in unread:
+            found = matches(other, self.table, self.key_of(other))
+            may[found[found >= 0]] = False
+        return may
+
+    def _pattern(self, link: Link) -> Pattern:
+        """An empty plot has the visits of the plot above it, and its stand if nothing else says."""
+        kinds, trees = self.kinds, self.rows[0]
+        stands = kinds.having(self.table.header, *PLACES)
+        stand = self.table.codes(stands)
+        not_cruised = np.bincount(stand, link.matched)[stand] == 0  # or perhaps cut
+        guessed = not stands and trees.codes(kinds.having(trees.header, *PLACES)).any()
+        times = kinds.having(trees.header, "year", "visit") or kinds.having(trees.header, "age")
+        return Pattern(
+            group=stand,
+            times=[name for name in times if name not in self.key],
+            copied=[bare(name) for name in trees.header if kinds.is_a_stands(name)],
+            blank=[bare(name) for name in trees.header if not kinds.is_a_plots(name)],
+            doubts=np.where(not_cruised | guessed, "plots_in_doubt", ""),
+        )
