@@ -1,7 +1,7 @@
 """How good `forecast` is on real and simulated plots.
 
-Usage: forecast_skill.py FOLDER, where FOLDER holds the files that docs/reference/forecast.md names. Prints
-Markdown tables.
+Usage: forecast_skill.py FOLDER, where FOLDER holds the files that docs/reference/forecast.md names.
+Prints Markdown tables.
 """
 
 import sys
