@@ -22,6 +22,7 @@ from standsurv_cli.jobs.projection.hazard import Hazard
 from standsurv_cli.jobs.projection.project import Project
 from standsurv_cli.jobs.projection.selfthin import SelfThin
 from standsurv_cli.jobs.projection.transition import Transition
+from standsurv_cli.jobs.stock.job import Stock
 from standsurv_cli.jobs.tally.job import Tally
 from standsurv_cli.results.report import Job, Wanted
 from standsurv_cli.tables import Table, stack
@@ -44,8 +45,9 @@ def trials(held: Held, codes: StatusCodes, of_trees: bool) -> Iterator[Trial]:
     said: dict[str, Any] = {"dead_value": codes.dead, "removed_value": codes.removed}
     tally = _trial("tally", Tally(**said), held)
     lifetable = _trial("lifetable", LifeTable(**said), held)
+    stock = _trial("stock", Stock(**said), held)
     plots = Held.of_result(tally.result, "The tally") if tally.result else held
-    yield from (tally, lifetable) if of_trees else ()
+    yield from (tally, stock, lifetable) if of_trees else ()
     for command, job in _of_plots().items():
         if of_trees and not tally.result:
             yield Trial(
@@ -53,7 +55,7 @@ def trials(held: Held, codes: StatusCodes, of_trees: bool) -> Iterator[Trial]:
             )
         else:
             yield _trial(command, job, plots, "after tally" if tally.result else "yes")
-    for trial in () if of_trees else (tally, lifetable):
+    for trial in () if of_trees else (tally, stock, lifetable):
         holds_plots = all(provides(layout, "density") for layout in trial.intake.layouts)
         plain = holds_plots and trial.verdict == "no"
         yield replace(trial, detail="It holds plots, not trees.") if plain else trial
