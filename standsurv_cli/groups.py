@@ -101,6 +101,11 @@ def in_turn(series: Array, *times: Array) -> tuple[Array, Array]:
     return order[:-1][follows], order[1:][follows]
 
 
+def runs(codes: Array) -> int:
+    """How many stretches of one code there are."""
+    return int(np.count_nonzero(np.diff(codes))) + 1
+
+
 def ranks(series: Array, *times: Array) -> Array:
     """Each row's place in its series, from 0."""
     order = np.lexsort((*reversed(times), series))

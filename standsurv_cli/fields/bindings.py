@@ -13,7 +13,7 @@ from standsurv_cli.fields import header_words
 from standsurv_cli.fields.definitions import FIELDS, PLOT_FIELDS, Field, column_name
 from standsurv_cli.fields.headers import match_header
 from standsurv_cli.fields.unit_doubts import mapping
-from standsurv_cli.fields.units import UNITS, Unit, squeezed, unit_of
+from standsurv_cli.fields.units import Unit, squeezed, unit_of
 from standsurv_cli.fields.vocabulary import YES_NO, meaning
 from standsurv_cli.wording import listing, option
 
@@ -33,6 +33,8 @@ class Binding:
     constant: Any = None
     rivals: tuple[str, ...] = ()  # headers that it won over
     doubt: str = ""  # why it cannot be used
+    blanks: tuple[float, ...] = ()  # numbers that stand for no value in this column
+    synonyms: tuple[tuple[str, str], ...] = ()  # its own words, each with ours
 
     def limits(self, unit: Unit) -> tuple[float, float]:
         low, high = self.field.limits or (-math.inf, math.inf)
@@ -173,7 +175,7 @@ def _number(name: str, value: Any, entry: Field) -> tuple[float, Unit | None]:
     """An option's number, and the unit typed after it, as in `0.16ha`."""
     text = str(value).strip().lower()
     spelled: list[tuple[str, Unit | None]] = [("", None)]
-    for unit in UNITS[entry.dimension]:
+    for unit in entry.units:
         spelled += [(w, unit) for w in (unit.label, *unit.spellings) if w and not w[0].isdigit()]
     for word, stated in spelled:
         try:

@@ -21,14 +21,17 @@ from standsurv_cli.fields.numbers import (
     Numbers,
     normalized,
     parse_numbers,
+    with_classes,
+    with_fractions,
     written_cells,
 )
 from standsurv_cli.fields.unit_doubts import other_units
 from standsurv_cli.fields.units import is_unit, squeezed, unit_named, unit_of
-from standsurv_cli.fields.vocabulary import YES_NO, meaning
+from standsurv_cli.fields.vocabulary import SHEET_ERROR, YES_NO, meaning
 from standsurv_cli.tables import Rows, as_text
 
 MAX_CELL = 10_000
+_BROKEN = "that is a spreadsheet error; mend the formula"
 
 
 @dataclass(frozen=True)
@@ -181,6 +184,14 @@ class Cells:
             self.reject(long, f"{name} is longer than the limit of {MAX_CELL:,} bytes for a cell")
         return column
 
+    def names(self, index: int) -> Arrow:
+        """A column that rows are grouped by. A spreadsheet's error names no group."""
+        column = self.kept(index)
+        if arrays.holds(text := as_text(column), b"#:"):
+            binding = Binding(FIELDS["stand"], self.layout.source.header[index], index=index)
+            self.reject(arrays.matches(text, SHEET_ERROR), _BROKEN, binding)
+        return column
+
     def text(self, key: str) -> Arrow:
         """Blank if the field is absent."""
         if key not in self.layout:
@@ -202,7 +213,7 @@ class Cells:
                 self.layout.bindings[key].constant if key in self.layout else FIELDS[key].default
             )
             return Labels.repeat(meaning(str(given), table), len(self))
-        labels = Labels.of(self.text(key))
+        labels, table = Labels.of(self.text(key)), table | dict(self.layout.bindings[key].synonyms)
         return labels.renamed([meaning(name, table) for name in labels.names])
 
     def choice(self, key: str, table: dict[str, str], choices: tuple[str, ...]) -> Readout:
@@ -241,7 +252,7 @@ class Cells:
             readout = self._read_column(binding, binding.index)
             code, said = self.layout.unit_doubt(key)
             if code:
-                self.note(code, ~np.isnan(readout.values), said)
+                self.note(code, ~readout.blank(), said)
         scale = unit.size / unit_of(binding.field.dimension, self.system).size
         return readout if scale == 1 else replace(readout, values=readout.values * scale)
 
@@ -252,8 +263,8 @@ class Cells:
             dates = self._dates(binding, index)
             numbers = Numbers(dates.years, dates.unreadable)
         else:
-            numbers = self._parse(binding, index)
-        if blanks := BLANK_CODES.get(squeezed(binding.label)):
+            numbers = self._on_paper(self._parse(binding, index), binding, column)
+        if blanks := (*BLANK_CODES.get(squeezed(binding.label), ()), *binding.blanks):
             numbers.values = np.where(np.isin(numbers.values, blanks), np.nan, numbers.values)
         readout = Readout(numbers.values, binding)
 
@@ -271,7 +282,7 @@ class Cells:
             text = as_text(arrays.take(column, numbers.unreadable))
             mark = "comma" if self.layout.decimals.get(index) == "," else "point"
             for pattern, cause in [
-                ("^#", "that is a spreadsheet error; mend the formula"),
+                ("^#", _BROKEN),
                 (".", "expected a year, or a date such as 2023-01-15" if dated else ""),
                 (r"^[\d.,]*\d[.,]\d+$", f"expected a decimal {mark} here (see --decimal)"),
                 ("", "expected a number"),
@@ -291,6 +302,16 @@ class Cells:
             first = self.layout.sample_numbers(index)
             way_out = other_units(binding.field, binding.label, first, unit)
         return readout.refusing(outside, binding.expected(unit) + way_out)
+
+    def _on_paper(self, numbers: Numbers, binding: Binding, column: Arrow) -> Numbers:
+        """With a plot's size as a fraction, and a diameter as a class."""
+        if binding.field.key == "plot_size":
+            return with_fractions(numbers)
+        if binding.field.key == "dbh" and len(numbers.unreadable):
+            numbers, classed = with_classes(numbers, column)
+            said = f"read a {binding.label} such as <3 or 4-6 as the middle of that class"
+            self.note("diameter_class", self.mask(classed), said)
+        return numbers
 
     def _dates(self, binding: Binding, index: int) -> Dates:
         """A bare 98 is a planting year. It is a year of measurement only beside such a one."""

@@ -26,6 +26,12 @@ class Field:
     ours: bool = False  # only our own results hold it, so only its exact names will do
 
     @property
+    def units(self) -> tuple[Unit, ...]:
+        """Those that it can be read in. Of heights, only a single tree's comes in a small one."""
+        of_a_stand = self.dimension == "height" and self.key != "tree_height"
+        return UNITS[self.dimension][: 2 if of_a_stand else None]
+
+    @property
     def names(self) -> dict[str, Unit | None]:
         """Our own names for the field, each with the unit that it states."""
         if self.dimension in ("density", "height", "diameter", "basal_area", "time"):
@@ -131,6 +137,7 @@ TREE_FIELDS = (
     Field("condition", "Words for the tree's health, of which some mean dead", ""),
     Field("product", "The cruiser's call: saw, chip-n-saw, pulp or cull", ""),
     Field("planted", "Whether the tree was planted", ""),
+    Field("surveyed", "No, on a plot that was never visited", ""),
     Field("expansion", "Trees an acre or hectare that the row stands for",
           "tpa_unadj expansion_factor expf", "density", _TREES),
     Field("plot_size", "Area of the sample plot", "plot_area", "area", (1e-5, 100)),

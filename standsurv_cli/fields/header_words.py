@@ -28,6 +28,7 @@ _ROLES = {
     "ano anno annee jahr fecha datum edad idade alter",
 }
 _FILLERS = {"id", "no", "nr", "num", "number", "name", "code", "cd", "ref", "key", "label", "nbr"}
+_RECORD = "index idx cn oid uid guid uuid globalid global fk seq identifier"  # a database's ids
 
 # With any of these words a column describes a tree or the field work, and names nothing.
 _DESCRIBING = (
@@ -48,6 +49,11 @@ _NUMBERS = "n nb num number no nr nbr total"
 _LIVING = "live alive living surv survival survived survivor survivors surviving vivo viva"
 _DYING = "dead death died mort mortality event morto morta muerto snag"
 _STATES = "status stat state cond condition fate history vitality vigor vigour health code"
+_AREA_UNITS = "acreage|acres|acre|ac|hectares|ha"
+_WHOSE_AREA = (
+    "gis|geo|map|mapped|calc|calculated|shape|poly|polygon|net|gross|total|tot|sum|area|size|"
+    "stand|compartment|stratum|unit|tract|block|forest|forested|in"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -74,6 +80,8 @@ def _telling(header: str) -> list[str]:
 def role(header: str) -> str:
     """A key of `_ROLES`, "describing", or "" if the words say nothing."""
     telling = _telling(header)
+    if _is_id_of(telling, "point"):
+        return "point"
     if has_word(header, _DESCRIBING) and "".join(telling) != "subplot":
         return "describing"
     for word in ("".join(telling), *telling[-1:]):
@@ -85,8 +93,22 @@ def role(header: str) -> str:
     return ""
 
 
+def _is_id_of(telling: list[str], kind: str) -> bool:
+    """As PlotIndex and POINT_GUID are of points. A SiteIndex is no site's."""
+    things, ids = ("|".join(own.split()) for own in (_ROLES.get(kind, kind), _RECORD))
+    return bool(re.fullmatch(f"({things})({ids})+|({ids})+({things})", "".join(telling)))
+
+
 def is_stand(header: str) -> bool:
-    return _telling(header)[-1:] in (["stand"], ["compartment"], ["tract"])
+    telling, stands = _telling(header), "stand compartment tract"
+    return any(word in stands.split() for word in telling[-1:]) or _is_id_of(telling, stands)
+
+
+def mentions_plot(header: str) -> bool:
+    """Whether a header has a word for a plot anywhere, and none for something about it."""
+    about = f"{_DESCRIBING.replace(' index', '')} size area radius shape acres ac ha date year age"
+    plot = "plot|parcel[al]|placette|provyta|koeala|proefvlak|probefl|probekreis"
+    return bool(re.search(plot, "".join(words(header)))) and not has_word(header, about)
 
 
 def may_be_stand(header: str) -> bool:
@@ -130,3 +152,21 @@ def says_area(header: str) -> bool:
     return sized and not has_word(
         header, "basal ba per leaf crown trees stems tons volume vol plot"
     )
+
+
+def area_unit(header: str) -> str:
+    """The unit in a header that says no more than whose area it is, as GIS_ACRES does."""
+    own = "".join(word for word in words(header) if not word.isdigit())
+    found = re.fullmatch(f"({_WHOSE_AREA})*(?P<unit>{_AREA_UNITS})({_WHOSE_AREA})*", own)
+    return "" if found is None else "acres" if found["unit"].startswith("ac") else "hectares"
+
+
+def names_a_measure(header: str) -> bool:
+    """Whether a header is that of something measured, as Totba is, and so counts no trees."""
+    measures = "ba basal vol volume ht height dbh dia wt weight tons tonnes biomass area cost value"
+    return has_word(header, measures) or "".join(words(header)).endswith(tuple(measures.split()))
+
+
+def is_of_a_place(header: str) -> bool:
+    """Whether a join has marked a column as its plot's or stand's, and so as no tree's."""
+    return header.startswith(("plot ", "stand ")) and header != header.lower()

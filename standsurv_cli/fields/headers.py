@@ -22,6 +22,7 @@ _UNSURE = (
     "history",
     "condition",
     "product",
+    "surveyed",
 )  # our own names, but of a column they say too little
 
 
@@ -45,7 +46,7 @@ def _spellings() -> dict[str, Match]:
             stem = squeezed(word)
             if stated or not (field.needs_unit or word in _UNSURE and word == field.key):
                 bare.setdefault(stem, Match(field, rank, stated))
-            for unit in () if stated else UNITS[field.dimension]:
+            for unit in () if stated else field.units:
                 for spelling in unit.spellings:
                     if spelling not in ("01", "y"):  # too short to be sure of: `age01`
                         with_unit.setdefault(stem + spelling, Match(field, rank, unit))
@@ -92,7 +93,7 @@ def bracketed_unit(field: Field, header: str) -> tuple[Unit | None, str]:
             continue
         whole = unit_named(field.dimension, aside)
         named = {whole} if whole else {unit_named(field.dimension, w) for w in _phrases(aside)}
-        named -= {None}
+        named &= set(field.units)
         if len(named) > 1 or (not named and is_unit(aside)):
             return None, f"{aside.strip()} is not a unit that {field.key} can be read in"
         found = found or next(iter(named), None)
@@ -129,6 +130,10 @@ def likeliest(field: Field, headers: list[str]) -> str | None:
         text = squeezed(header[:60])
         if text.startswith(("un", "non")) != field.key.startswith(("un", "non")):
             return 0  # the opposite is no near miss
+        if field.dimension == "density" and header_words.names_a_measure(header):
+            return 0
+        if field.key == "status":  # short words are too easily alike: Treat, Stand, Strata
+            return float(bool(header_words.says_state(header)) or _misspelt("status", text) > 0.8)
         own = header_words.words(header)
         return max(
             0.85 if len(word) > 2 and word in own else _misspelt(word, text) for word in words

@@ -13,6 +13,9 @@ INPUT_NOTES = {
     "age_unit": "the ages look like months, but were read as years",
     "area_unit": "the area looks like square feet or metres, but was read as acres or hectares",
     "diameter_unit": "the diameters are too large for a plantation; check their unit",
+    "height_unit": "the heights are too large for trees; check their unit",
+    "diameter_class": "some diameters were classes such as <3, and count as the class's middle",
+    "species_code": "a code such as LP was read as a southern pine, but stands among western trees",
     "unknown_status": "a status that is not known to mean dead or removed was taken as alive",
     "similar_ids": "another plot's id differs only in case or leading zeros; they count as two",
     "rounded_id": "a spreadsheet rounded the plot's id, so it may stand for several plots",
@@ -40,14 +43,15 @@ INPUT_NOTES = {
 
 DOUBTS = tuple(code for code in INPUT_NOTES if code != "site_index_converted")
 """Those that a result with no row for each plot carries too, as does one made from a result."""
+_BITS: type = np.int32 if len(INPUT_NOTES) < 32 else np.int64
 
 
 def packed(notes: Mapping[str, Array], count: int) -> Array:
     """The notes of each row as one number, which can travel with its other values."""
-    bits = np.zeros(count, np.int32)
+    bits: Array = np.zeros(count, _BITS)
     for place, code in enumerate(INPUT_NOTES):
         if code in notes:
-            bits |= notes[code] * np.int32(1 << place)
+            bits |= notes[code] * _BITS(1 << place)
     return bits
 
 

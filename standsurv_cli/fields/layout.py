@@ -32,10 +32,12 @@ from standsurv_cli.fields.headers import bare_density, bracketed_unit, likeliest
 from standsurv_cli.fields.numbers import parse_numbers
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.units import Unit, is_unit, squeezed, unit_of
+from standsurv_cli.fields.vocabulary import could_be_states
 from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.wording import listing, shortened
 
 SAMPLE_ROWS = 5000
+_FEW = 30  # trees an acre or hectare, for the usual plot
 
 
 class KnownSource:
@@ -245,11 +247,13 @@ class Layout:
         """Whether a column's values could be those of a field."""
         text = as_text(self.sample.columns[index])
         filled, limits = arrays.first_bytes(text) > 0, FIELDS[key].limits
+        if filled.any() and key == "status":
+            return could_be_states(arrays.distinct(text)[1][:9].to_pylist())
         if not filled.any() or limits is None:
-            return bool(filled.any()) and (key != "status" or len(arrays.distinct(text)[1]) < 9)
+            return bool(filled.any())
         values = self.sample_numbers(index)[filled]
         within = (values >= limits[0] / 4) & (values <= limits[1] * 3)  # in either system
-        return bool(within.mean() > 0.8) and (key != "density" or np.median(values[within]) > 10)
+        return bool(within.mean() > 0.8) and (key != "density" or np.median(values[within]) > _FEW)
 
     def locate(self, header: str, asker: str) -> int:
         """As `find`, without counting the column as used."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +19,8 @@ _NUMBER = (
     r"^(?P<number>[+-]?(?:(?:[1-9]\d{0,2}(?:[, '’]\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:e[+-]?\d{1,3})?)"
     r""" ?(?P<unit>[a-z%"'′/][^\n]{0,30})?$"""
 )
+_FRACTION = re.compile(r"/ ?([1-9]\d{0,4})(?:st|nd|rd|th)?[ -]*(.*)")
+_CLASS = r"""^(?:<=?|≤|under|(?P<a>\d+\.?\d*) ?[-–]) ?(?P<b>\d*\.?\d+)$"""
 _SWAP_MARKS = bytes.maketrans(b",.", b".,")
 
 
@@ -56,8 +59,9 @@ def normalized(text: Arrow) -> Arrow:
     """Lower case, trimmed, with ordinary digits, spaces and minus signs."""
     if arrays.parts(text)[1].max(initial=0) > 127:
         text = pc.utf8_normalize(text, "NFKC")
+        text = pc.replace_substring(pc.replace_substring(text, "−", "-"), "⁄", "/")
     text = pc.utf8_lower(text)
-    return pc.utf8_trim_whitespace(pc.replace_substring(text, "−", "-"))
+    return pc.utf8_trim_whitespace(text)
 
 
 def _parse_text(text: Arrow, decimal: str) -> Numbers:
@@ -105,3 +109,31 @@ def _forgive(texts: Arrow, decimal: str) -> tuple[Array, Array, Labels]:
     digits = pc.replace_substring_regex(pc.struct_field(found, "number"), r"^\+|[, '’]", "")
     values = arrays.unwrap(digits.cast(pa.float64()))
     return values, np.isnan(values) & ~missing, Labels.of(as_text(pc.struct_field(found, "unit")))
+
+
+def with_fractions(numbers: Numbers) -> Numbers:
+    """With 1/10 and "1/10th ac", which were read as 1 in a unit of "/10", as a tenth."""
+    found = [_FRACTION.fullmatch(suffix) for suffix in numbers.suffixes.names]
+    if not any(found):
+        return numbers
+    divisors = np.array([float(match[1]) if match else 1 for match in found])
+    values = np.array(numbers.values)
+    values[numbers.suffixed] /= divisors.take(numbers.suffixes.codes)
+    units = numbers.suffixes.renamed(
+        [m[2] if m else own for m, own in zip(found, numbers.suffixes.names, strict=True)]
+    )
+    left = ~units.among("")
+    return Numbers(values, numbers.unreadable, numbers.suffixed[left], units[left])
+
+
+def with_classes(numbers: Numbers, column: Arrow) -> tuple[Numbers, Array]:
+    """With <3 and 4-6 as the middles of their classes, and the positions of those."""
+    text = normalized(as_text(arrays.take(column, numbers.unreadable)))
+    found = pc.extract_regex(pc.replace_substring(text, ",", "."), _CLASS)
+    low, high = (parse_numbers(as_text(pc.struct_field(found, k)), ".").values for k in ("a", "b"))
+    low = np.nan_to_num(low)
+    classed = (low < high) & ((low == 0) | (high <= 2 * low + 1))
+    values = np.array(numbers.values)
+    values[numbers.unreadable[classed]] = (low + high)[classed] / 2
+    rest = replace(numbers, values=values, unreadable=numbers.unreadable[~classed])
+    return rest, numbers.unreadable[classed]

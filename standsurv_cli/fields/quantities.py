@@ -23,7 +23,7 @@ from standsurv_cli.fields.units import factor, tree_basal_area, unit_of
 from standsurv_cli.fields.vocabulary import NORTHERN_CODES, NORTHERN_COUNTIES, TEXAS
 from standsurv_cli.models.arabatzis1991 import CLASSES
 from standsurv_cli.tables import as_text
-from standsurv_cli.wording import option
+from standsurv_cli.wording import assumed, option
 
 ROUNDING = 1.5  # trees by which counts rounded to whole trees can miss their rounded total
 
@@ -125,11 +125,9 @@ def require(layout: Layout, *keys: str) -> None:
 def name_default(layout: Layout, key: str, default: str = "") -> None:
     """Say that a default stands in for an absent column."""
     if key not in layout and not (key == "north" and "county" in layout):
-        said = (
-            f"no {key} given, so {default or FIELDS[key].default} is assumed ({option(key)} sets "
-            "it)"
-        )
-        layout.source.remarks[said] = None
+        value = default or FIELDS[key].default
+        said = f"no {key} given, so {value} is assumed ({option(key)} sets it)"
+        layout.source.remarks[assumed(value if key == "species" else f"{key} {value}", said)] = None
 
 
 class Quantities:

@@ -12,6 +12,7 @@ from standsurv_cli.wording import listing, shell_quoted
 _OLD = 24  # a plantation's usual age in years is less, and in months more
 _VAST = 5000  # acres or hectares, of the usual stand
 _STOUT = {"in": 32, "cm": 90}  # the usual tree
+_TOWERING = 75  # metres, likewise
 
 
 def mapping(name: str, header: str) -> str:
@@ -30,6 +31,8 @@ def doubt(field: Field, header: str, values: Array, plots: Array, unit: Unit) ->
         code, others = "area_unit", ["ft2", "m2"][:: 1 if unit.system == "us" else -1]
     elif field.dimension == "diameter" and usual > _STOUT[unit.suffix]:
         code, others = "diameter_unit", ["mm" if usual > _STOUT["cm"] else "cm"]
+    elif field.key == "tree_height" and usual * unit.size > _TOWERING:
+        code, others = "height_unit", ["cm" if unit.system == "metric" else "in"]
     else:
         return "", ""
     units = {each.suffix: each for each in UNITS[field.dimension]}
@@ -54,7 +57,7 @@ def other_units(field: Field, header: str, values: Array, unit: Unit) -> str:
 
     if share_within(unit) > 0.5 and field.key != "age":
         return ""
-    fitting = [each for each in UNITS[field.dimension] if share_within(each) == 1]
+    fitting = [each for each in field.units if share_within(each) == 1]
     fitting.sort(key=lambda each: each.system != unit.system)
     if field.key == "age" and not _like_months(values, np.arange(len(values))):
         return ""

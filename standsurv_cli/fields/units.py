@@ -43,6 +43,8 @@ UNITS: dict[str, tuple[Unit, ...]] = {
     "height": (
         Unit("ft", "ft", "us", METRES_PER_FOOT, ("ft", "feet", "foot")),
         Unit("m", "m", "metric", 1, ("m", "metres", "meters", "metre", "meter")),
+        Unit("cm", "cm", "metric", 0.01, ("cm", "centimetres", "centimeters")),
+        Unit("in", "in", "us", METRES_PER_FOOT / 12, ("in", "inch", "inches")),
     ),
     "diameter": (
         Unit("in", "in", "us", 2.54, ("in", "inch", "inches")),

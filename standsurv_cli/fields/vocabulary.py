@@ -20,7 +20,10 @@ MISSING = (
     "–",
     "—",
 )
+# As #REF!, #DIV/0! and #NAME? in any language, and LibreOffice's Err:502. #N/A is a blank.
+SHEET_ERROR = r"(?i)^(#\D+(/0)?[!?]|err:\d{3})$"
 MISSING_NUMBERS = (-99, -999, -9999)
+NO_TREE = ("", "none", "notree", "notrees", "nt", "empty", "null", "0")  # in place of a species
 
 
 def _table(**meanings: str) -> dict[str, str]:
@@ -28,11 +31,12 @@ def _table(**meanings: str) -> dict[str, str]:
 
 
 SPECIES = _table(
-    loblolly="loblolly loblollypine pineloblolly pinustaeda pinustaedal ptaeda lp lob pita 131",
+    loblolly="loblolly loblollypine pineloblolly pinustaeda pinustaedal ptaeda lp lob pita "
+    "pintae pinutae pinutaed 131",
     slash="slash slashpine pineslash pinuselliottii pinuselliotti pinuselliottiiengelm "
-    "pelliottii sa piel 111",
+    "pelliottii sa piel piele piele2 pinell pinuell pinuelli 111",
     longleaf="longleaf longleafpine pinelongleaf pinuspalustris pinuspalustrismill ppalustris ll "
-    "llp pipa2 121",
+    "llp pipa2 pinpal pinupal pinupalu 121",
 )
 
 PINES = tuple(dict.fromkeys(SPECIES.values()))
@@ -114,3 +118,9 @@ def meaning(text: str, table: dict[str, str]) -> str:
     except ValueError:
         return table.get(squeezed(text), text)
     return "" if number in MISSING_NUMBERS else table.get(f"{number:g}", text)
+
+
+def could_be_states(texts: list[str]) -> bool:
+    """Whether a column's few values are short codes, or include a word for alive or dead."""
+    known = {meaning(text, STATES | YES_NO) for text in texts} & {"alive", "dead", "yes", "no"}
+    return len(texts) < 9 and (bool(known) or all(len(text) <= 3 for text in texts))

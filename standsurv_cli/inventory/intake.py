@@ -20,13 +20,14 @@ from standsurv_cli.fields.units import SYSTEMS
 from standsurv_cli.inventory.rejects import Rejects
 from standsurv_cli.inventory.where import Where
 from standsurv_cli.models.base import Model
-from standsurv_cli.reading.columns import InputRows, Keys, pieces
+from standsurv_cli.reading.columns import Chunk, InputRows, Keys, Sample, pieces
 from standsurv_cli.reading.evidence import Evidence, SortedEvidence, Sorting, Stage
+from standsurv_cli.reading.filling import FillDown
 from standsurv_cli.reading.findings import Ask, Reading, Warn
 from standsurv_cli.reading.rule_list import decide
 from standsurv_cli.simulation.notes import meanings
 from standsurv_cli.tables import Mapper, MemorySource, Source, concatenate
-from standsurv_cli.wording import listing, shortened
+from standsurv_cli.wording import listing, routine, shortened
 
 T = TypeVar("T")
 _MOST_UNUSED = 24
@@ -46,10 +47,12 @@ class Intake:
         if units not in (None, *SYSTEMS):
             raise UsageError(f"--units is {units}; expected us or metric.")
         self.sources, self.mapper, self._on_rejects = sources, mapper, on_rejects
-        first = Layout(sources[0], overrides)
-        self.layouts = [first, *(Layout(source, overrides, first.system) for source in sources[1:])]
         self.units, self.overrides, self._where = units, overrides, Where(overrides.where)
-        self.readings = {layout: Reading(layout.columns, layout.system) for layout in self.layouts}
+        self._remarks: dict[str, None] = {}
+        self.layouts: list[Layout] = []
+        self.readings: dict[Layout, Reading] = {}
+        for source in sources:
+            self._open(Layout(source, overrides, self.layouts[0].system if self.layouts else ""))
         for layout in self.layouts:
             self._where.columns(layout)
         self.system = units or self.layouts[0].system or "us"  # of the output
@@ -58,9 +61,20 @@ class Intake:
         self.on_progress = on_progress
         self.notes: Counter[str] = Counter()  # plots, by code
         self.meanings: dict[str, str] = dict(INPUT_NOTES)
-        self._remarks: dict[str, None] = {}
 
-    def decided(self, stage: Stage, layout: Layout, rows: Sequence[Cells], **more: Any) -> Reading:
+    def _open(self, layout: Layout) -> None:
+        self.layouts.append(layout)
+        self.readings[layout] = Reading(layout.columns, layout.system)
+        self.decide_on_sample(Stage.OPENING, layout)
+        layout.sample = FillDown(layout, self.readings[layout].fills)(layout.sample)
+
+    def decide_on_sample(self, stage: Stage, layout: Layout, **more: Any) -> Reading:
+        """For what must be settled before the rows are read, or by a job that never holds them."""
+        reading = self.decided(stage, layout, [Sample(layout.sample, layout)], **more)
+        self.follow(layout, reading, lambda warning: self.doubt(warning.note, warning.remark))
+        return reading
+
+    def decided(self, stage: Stage, layout: Layout, rows: Sequence[Chunk], **more: Any) -> Reading:
         """What the rules of a stage make of one file. `more` goes into their evidence."""
         told = {"stage": stage, "told": self.overrides, "units": self.units, **more}
 
@@ -107,7 +121,8 @@ class Intake:
             spare = {layout.source.header[at] for at in layout.spare()}
             if unused := [name for name in unused if fields_too or name in spare]:
                 names = listing(map(shortened, unused), most=_MOST_UNUSED)
-                layout.source.remarks[f"did not use column{'s' * (len(unused) > 1)} {names}"] = None
+                said = routine(f"did not use column{'s' * (len(unused) > 1)} {names}")
+                layout.source.remarks[said] = None
 
     def will_run(self, models: Sequence[Model]) -> None:
         """Be ready to explain these models' notes, and repeat what their fits warned of."""
@@ -155,7 +170,9 @@ class Intake:
         """The rows of all sources that --where keeps, at most `size` at a time."""
         for layout in self.layouts:
             source, before = layout.source, self.read
-            for rows in source.chunks(self.mapper):
+            for rows in map(
+                FillDown(layout, self.readings[layout].fills), source.chunks(self.mapper)
+            ):
                 numbers = None
                 if self._where.conditions:
                     first = self._where.seen + 1
@@ -237,6 +254,15 @@ class Gathered:
     def _warn(self, warning: Warn) -> None:
         self.note(warning.note, warning.rows, warning.remark)
 
+    def without(self, rows: Array) -> Gathered:
+        """Less some rows, before any has been read."""
+        chunks: list[Cells] = []
+        for cells in self.chunks:
+            kept = cells.rows.take(np.flatnonzero(~rows[cells.rows.before :][: len(cells)]))
+            kept = replace(kept, before=sum(map(len, chunks)))
+            chunks += [Cells(kept, cells.layout, cells.system)] if len(kept) else []
+        return replace(self, chunks=chunks)
+
     def use(self, *spellings: str) -> list[Arrow]:
         """The `pieces` of a column that has a part in the result."""
         for layout in self.intake.layouts:
@@ -244,12 +270,12 @@ class Gathered:
                 layout.used.add(index)
         return pieces(self.chunks, *spellings)
 
-    def note(self, code: str, rows: Array | bool, remark: str) -> None:
+    def note(self, code: str, rows: Array | bool, remark: str = "") -> None:
         """Put one of `INPUT_NOTES` on some rows and, if there are any, say `remark`."""
         mask = np.broadcast_to(rows, len(self))
         for cells in self.chunks:
             cells.note(code, mask[cells.rows.before :][: len(cells)])
-        if mask.any():
+        if remark and mask.any():
             self.intake.say(remark)
 
     @property

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.cells import Cells
 from standsurv_cli.groups import known
 from standsurv_cli.inventory import trees
@@ -16,6 +17,8 @@ from standsurv_cli.inventory.identity.who import WhoTrees, identify_trees
 from standsurv_cli.inventory.intake import Gathered, Intake
 from standsurv_cli.inventory.trees import ABSENT, ALIVE, StatusCodes
 from standsurv_cli.reading.evidence import Stage
+from standsurv_cli.reading.rules.unvisited import never_visited
+from standsurv_cli.wording import plural
 
 More = Callable[[Cells, Mapping[str, Any]], Mapping[str, Any]]
 """A job's own values for a chunk, given those that every tree has."""
@@ -32,12 +35,37 @@ class TreeList:
 
 
 def hold_trees(
-    intake: Intake, codes: StatusCodes, by_plot: bool = True, crop: str | None = None
+    intake: Intake,
+    codes: StatusCodes,
+    by_plot: bool = True,
+    crop: str | None = None,
+    by: Sequence[str] = (),
 ) -> Gathered:
-    """The rows, not yet read, once it is settled which column is which field."""
+    """The rows, not yet read, once it is settled which column is which field.
+
+    `by` names the columns that the plots will be grouped by.
+    """
     stage = Stage.CRUISE if by_plot else Stage.LIFETIMES
-    crop = crop or getattr(intake.layouts[0], "crop", None)
-    return intake.hold().decide(stage, codes=codes, options={"crop": crop})
+    held = _surveyed(intake.hold().decide(stage, codes=codes, options={"crop": crop}))
+    for cells in held.chunks:
+        for index in {cells.layout.position(name) for name in by} - {None}:
+            cells.names(index or 0)
+    return held
+
+
+def _surveyed(held: Gathered) -> Gathered:
+    """Without the plots that nobody visited, which would pass for empty ones."""
+    rows, skipped = held.input, np.zeros(len(held), bool)
+    for layout in (x for x in held.intake.layouts if "surveyed" in x):
+        header = layout.use("surveyed").label
+        if (own := never_visited(rows[header]) & rows.rows_of(layout)).any():
+            count = plural(int(own.sum()), "row")
+            said = f"left out {count} of plots that {header} marks as not visited"
+            layout.source.remarks[f"{said} (--column surveyed=none counts them as empty)"] = None
+            skipped |= own
+    if skipped.any() and skipped.all():
+        raise StandsurvError(f"{held.intake.sources[0].name}: no plot is marked as visited.")
+    return held.without(skipped) if skipped.any() else held
 
 
 def read_tree_list(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli import arrays
-from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.cells import Cells, Readout
 from standsurv_cli.fields.layout import Layout
@@ -17,7 +17,9 @@ from standsurv_cli.fields.units import squeezed, tree_basal_area
 from standsurv_cli.fields.vocabulary import (
     FIA_STATES,
     FVS_STATES,
+    NO_TREE,
     RUST,
+    SHEET_ERROR,
     SPECIES,
     STATES,
     YES_NO,
@@ -34,7 +36,7 @@ from standsurv_cli.reading.states import (
     state_key,
 )
 from standsurv_cli.tables import as_groups
-from standsurv_cli.wording import shell_quoted, shortened
+from standsurv_cli.wording import assumed, shell_quoted, shortened
 
 __all__ = ["ABSENT", "ALIVE", "DEAD", "GONE", "UNSAMPLED", "StatusCodes", "state_key"]
 
@@ -55,7 +57,6 @@ _TABLES = {
 }
 _LOOKS_ALIVE = ("a", "al", "l", "li", "lv")
 _TOTAL = ("total", "totals", "subtotal", "plottotal", "sum")
-_NO_TREE = ("", "none", "notree", "notrees", "nt", "empty", "null", "0")
 
 
 def expected_state(layout: Layout) -> str:
@@ -73,11 +74,13 @@ def read_trees(cells: Cells, codes: StatusCodes, sized: bool = True) -> dict[str
     state = _read_state(cells, codes)
     values = {
         "plot_id": read_plot_ids(cells, needed=sized),
-        "tree_id": cells.text("tree_id"),
+        "tree_id": _tree_ids(cells),
         "species": cells.words("species", SPECIES),
         "year": cells.accept(quantities["year"], sized),
         "day": cells.days("year"),
     }
+    if sized and layout.stand_column is not None:
+        cells.names(layout.stand_column)
     if "plot_key" in layout:
         values["plot_key"] = cells.text("plot_key")
     age = cells.number("time") if "time" in layout else quantities["age"]
@@ -95,6 +98,16 @@ def read_trees(cells: Cells, codes: StatusCodes, sized: bool = True) -> dict[str
         values["vacant"] = values["vacant"] | cells.rows.made_up
         state = np.where(cells.rows.made_up, ABSENT, state)
     return values | {"status": np.where(_totals(cells, values, dbh), ABSENT, state)}
+
+
+def _tree_ids(cells: Cells) -> Arrow:
+    """Trees that share a spreadsheet's error are not one tree."""
+    ids = cells.text("tree_id")
+    if arrays.holds(ids, b"#:") and (broken := arrays.matches(ids, SHEET_ERROR)).any():
+        label = cells.layout.bindings["tree_id"].label
+        cells.note("bad_cell", broken, f"took some {label} as blank: they are spreadsheet errors")
+        return arrays.put(ids, broken, arrays.blanks(int(broken.sum())))
+    return ids
 
 
 def total_names(species: Labels) -> list[str]:
@@ -120,7 +133,7 @@ def _vacant(cells: Cells, values: dict[str, Any], state: Array, dbh: Array) -> A
     if not vacant.any() or not any(key in layout for key in ("tree_id", "species", "dbh")):
         return np.zeros(len(cells), bool)
     if not layout.is_option("species"):
-        vacant &= species.among(*(name for name in species.names if squeezed(name) in _NO_TREE))
+        vacant &= species.among(*(name for name in species.names if squeezed(name) in NO_TREE))
     uncounted = ~(cells.if_usable(lambda: cells.number("count")) > 0)
     unnamed = (arrays.first_bytes(values["tree_id"]) == 0) | (
         arrays.matches(values["tree_id"], "^0$") & (dbh == 0)
@@ -132,7 +145,8 @@ def _read_state(cells: Cells, codes: StatusCodes) -> Array:
     """A blank is `ABSENT`. With no column for it, a `rust` of dead tells."""
     layout = cells.layout
     if (key := state_key(layout, codes)) is None:
-        layout.source.remarks["no column says which trees are dead, so all count as alive"] = None
+        said = "no column says which trees are dead, so all count as alive"
+        layout.source.remarks[assumed("all trees alive", said)] = None
         return np.where(cells.words("rust", STATES).among("dead"), DEAD, ALIVE).astype(np.int8)
 
     table, expected = _TABLES[key]

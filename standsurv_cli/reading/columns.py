@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 import pyarrow.compute as pc
@@ -13,15 +14,14 @@ import pyarrow.compute as pc
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.fields import header_words
-from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.numbers import normalized, parse_numbers
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.fields.vocabulary import MISSING, STATES, YES_NO
+from standsurv_cli.fields.vocabulary import MISSING, SHEET_ERROR, STATES, YES_NO
 from standsurv_cli.groups import distinct_within
 from standsurv_cli.reading.findings import Ask
-from standsurv_cli.tables import as_text, concatenate, group_codes
+from standsurv_cli.tables import Rows, as_text, concatenate, group_codes
 from standsurv_cli.wording import listing, shell_quoted, shortened
 
 _TIMES = (  # in their order
@@ -49,7 +49,23 @@ def are_missing(words: Arrow) -> Array:
     return arrays.unwrap(pc.is_in(words, value_set=arrays.strings(MISSING)))
 
 
-def pieces(chunks: Sequence[Cells], *spellings: str) -> list[Arrow]:
+class Chunk(Protocol):
+    @property
+    def rows(self) -> Rows: ...
+
+    @property
+    def layout(self) -> Layout: ...
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A source's first rows, which is all that a rule sees before the rest are read."""
+
+    rows: Rows
+    layout: Layout
+
+
+def pieces(chunks: Sequence[Chunk], *spellings: str) -> list[Arrow]:
     """A column of the input, by any of its headers, as text for each chunk.
 
     It is blank for a source that lacks it, and there are no pieces if all do.
@@ -58,7 +74,7 @@ def pieces(chunks: Sequence[Cells], *spellings: str) -> list[Arrow]:
     if all(index is None for index in places.values()):
         return []
     return [
-        arrays.blanks(len(cells))
+        arrays.blanks(len(cells.rows))
         if (at := places[cells.layout]) is None
         else as_text(cells.rows.columns[at])
         for cells in chunks
@@ -70,13 +86,13 @@ class InputColumn:
     """A column through all the files. Its place among the fields is the one in `layout`."""
 
     header: str
-    chunks: Sequence[Cells]
+    chunks: Sequence[Chunk]
     layout: Layout
 
     @cached_property
     def text(self) -> Arrow:
         found = pieces(self.chunks, self.header)
-        return concatenate(found or [arrays.blanks(sum(map(len, self.chunks)))])
+        return concatenate(found or [arrays.blanks(sum(len(c.rows) for c in self.chunks))])
 
     @cached_property
     def _distinct(self) -> tuple[Array, Arrow]:
@@ -84,9 +100,20 @@ class InputColumn:
         return codes, normalized(texts)
 
     @cached_property
+    def _silent(self) -> Array:
+        texts = self._distinct[1]
+        return are_missing(texts) | arrays.matches(texts, SHEET_ERROR)
+
+    @cached_property
     def blank(self) -> Array:
+        """The rows that say nothing, among them the `broken` ones."""
+        return self._silent.take(self._distinct[0])
+
+    @cached_property
+    def broken(self) -> Array:
+        """The rows that hold a spreadsheet's error."""
         codes, texts = self._distinct
-        return are_missing(texts).take(codes)
+        return arrays.matches(texts, SHEET_ERROR).take(codes)
 
     @cached_property
     def codes(self) -> Array:
@@ -97,8 +124,7 @@ class InputColumn:
     @cached_property
     def values(self) -> Arrow:
         """Each that is not blank, once, in lower case."""
-        texts = self._distinct[1]
-        return texts.filter(arrays.wrap(~are_missing(texts)))
+        return self._distinct[1].filter(arrays.wrap(~self._silent))
 
     @cached_property
     def words(self) -> list[str]:
@@ -113,6 +139,14 @@ class InputColumn:
         values = np.array(numbers.values)
         values[numbers.suffixed] = np.nan
         return values.take(codes)
+
+    def matching(self, pattern: str) -> Array:
+        """The rows whose value, in lower case, matches."""
+        codes, texts = self._distinct
+        return arrays.matches(texts, pattern).take(codes)
+
+    def any_match(self, pattern: str) -> bool:
+        return bool(arrays.matches(self.values, pattern).any())
 
     def all_match(self, pattern: str) -> bool:
         return bool(len(self.values) and arrays.matches(self.values, pattern).all())
@@ -202,7 +236,7 @@ class InputColumn:
 class InputRows:
     """Rows of the input, whose columns are each worked out once."""
 
-    chunks: Sequence[Cells]
+    chunks: Sequence[Chunk]
     layouts: Sequence[Layout]
     _columns: dict[str, InputColumn] = field(default_factory=dict)
 
@@ -230,7 +264,9 @@ class InputRows:
 
     def rows_of(self, layout: Layout) -> Array:
         """The mask of one source's rows."""
-        own = [np.full(len(cells), cells.layout.source is layout.source) for cells in self.chunks]
+        own = [
+            np.full(len(cells.rows), cells.layout.source is layout.source) for cells in self.chunks
+        ]
         return np.concatenate(own)
 
 

@@ -16,6 +16,7 @@ from standsurv_cli.fields.units import Unit
 from standsurv_cli.reading.columns import InputColumn, InputRows, Keys
 from standsurv_cli.reading.findings import Reading, Take
 from standsurv_cli.reading.states import STATE_FIELDS, StatusCodes
+from standsurv_cli.wording import assumed
 
 
 class Stage(Flag):
@@ -84,7 +85,8 @@ class Evidence:
         """The finding that a column is a field, which a remark calls `what`."""
         name = "status" if key in STATE_FIELDS else key
         remark = f"took column {column.header} as {what} (--column {name}=none overrules)"
-        return Take(why, {key: self.binding(key, column)}, remark=remark)
+        brief = f"{column.header} is {what.partition(',')[0]}"
+        return Take(why, {key: self.binding(key, column)}, remark=assumed(brief, remark))
 
 
 class Sorting(Protocol):

@@ -18,6 +18,7 @@ class Take:
     fields: Mapping[str, Binding | None] = field(default_factory=dict)  # None for no column
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # as in `Reading`
     settings: Mapping[str, Any] = field(default_factory=dict)  # options, by their keywords
+    fills: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # as in `Reading`
     system: str = ""
     remark: str = ""  # what the run says of it
 
@@ -47,12 +48,14 @@ class Reading:
 
     `keys` holds headers by what they do: those under "plot", "visit" and "tree" tell such things
     apart, those under "number" stand in for a tree's id, and those under "none" are no key.
+    In the columns of `fills` a blank means the same as above, until one of the others changes.
     """
 
     fields: Mapping[str, Binding]
     system: str  # of the numbers that state no unit; blank if nothing shows
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
+    fills: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
 
     def having(self, *findings: Finding) -> Reading:
@@ -90,4 +93,5 @@ class Reading:
             system=take.system or self.system or next(iter(stated), ""),
             keys={**self.keys, **keys},
             settings={**self.settings, **take.settings},
+            fills={**self.fills, **take.fills},
         )

@@ -19,12 +19,15 @@ from standsurv_cli.reading.rules import (
     header_keys,
     leftovers,
     misread,
+    paper,
     plots,
     sample,
     species,
     status,
     times,
     tree_keys,
+    units,
+    unvisited,
 )
 
 Rule: TypeAlias = Callable[[Any], Iterator[Finding]]
@@ -35,16 +38,26 @@ _TREE_KEYS = Stage.CRUISE_KEYS | Stage.LIFETIME_KEYS
 _KEYS = _TREE_KEYS | Stage.VISIT_KEYS
 
 RULES: list[tuple[Stage, Rule]] = [
+    # What the first rows show.
+    (Stage.OPENING, paper.written_once_for_several_rows),
+    (Stage.OPENING, paper.ditto_marks),
+    (Stage.OPENING, units.area_with_its_unit_in_the_header),
+    (Stage.OPENING, units.unit_in_the_cells),
+    (Stage.OPENING, units.system_of_the_other_measures),
     # Which column is which field.
     (Stage.CRUISE, species.column_that_names_the_crop),
+    (Stage.CRUISE, species.crop_by_another_name),
     (Stage.SURVIVORS, counts.number_alive),
     (_TREES | _PLOTS, plots.points_are_the_plots),
+    (Stage.CRUISE, plots.plot_word_in_a_header),
+    (Stage.CRUISE, unvisited.plots_marked_as_not_visited),
     (_TREES | Stage.VISITS, misread.time_that_is_a_visit),
     (Stage.LIFETIMES, misread.id_of_a_tree),
     (_TREES, misread.year_that_numbers_visits),
     (Stage.CRUISE, misread.numbers_dead_or_alive),
     (_TREES, misread.state_of_a_tree),
     (_TREES, times.years_under_another_header),
+    (Stage.CRUISE, times.zero_for_a_tree_not_cored),
     (_TREES, counts.density_of_each_tree),
     (_TREES, status.fvs_history),
     (_TREES, status.yes_or_no_for_alive),
@@ -54,6 +67,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (_TREES, status.word_for_dead_under_any_header),
     (_TREES, status.codes_of_unknown_meaning),
     (_TREES, status.column_that_may_mark_deaths),
+    (_TREES, status.score_of_health_with_a_zero),
     (_TREES, status.trees_in_or_out),
     (_TREES, counts.header_says_count),
     (_TREES, counts.number_for_each_kind_of_tree),
@@ -61,7 +75,10 @@ RULES: list[tuple[Stage, Rule]] = [
     (_TREES, counts.count_beside_single_trees),
     (_TREES, counts.number_for_each_diameter_class),
     (Stage.CRUISE, species.product_calls),
+    (Stage.CRUISE, species.southern_code_among_western_trees),
+    (Stage.CRUISE, unvisited.flag_on_every_empty_plot),
     # Which columns tell plots, visits and trees apart.
+    (Stage.CRUISE_KEYS, header_keys.layers_of_the_canopy),
     (_KEYS, header_keys.places_split_plots),
     (_TREE_KEYS, header_keys.parts_of_a_plot),
     (_TREE_KEYS, tree_keys.numbers_that_come_once_a_visit),

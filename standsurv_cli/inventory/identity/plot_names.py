@@ -10,7 +10,9 @@ import pyarrow.compute as pc
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
+from standsurv_cli.fields.header_words import is_stand
 from standsurv_cli.fields.numbers import normalized
+from standsurv_cli.fields.vocabulary import SHEET_ERROR
 from standsurv_cli.groups import (
     first_known,
     name_plots,
@@ -18,10 +20,9 @@ from standsurv_cli.groups import (
 from standsurv_cli.inventory.intake import Gathered
 from standsurv_cli.reading.columns import Keys, are_missing, loosely, refined
 from standsurv_cli.tables import group_codes
-from standsurv_cli.wording import listing, shell_quoted
+from standsurv_cli.wording import assumed, listing, routine, shell_quoted
 
 _ROUNDED = r"^\d(?:[.,]\d+)?[eE]\+1\d$|^[1-9]\d{3,6}0{8,}$"
-_SHEET_ERROR = r"^#(div/0!|name\?|null!|num!|ref!|value!|spill!|calc!)$"
 
 
 def has_plot_key(gathered: Gathered) -> bool:
@@ -50,7 +51,7 @@ def _check_missing(gathered: Gathered, codes: Array, names: Arrow, summed: bool)
     """Programs write NA or #N/A for a blank, and the rows under it would pass for one plot."""
     words = normalized(names)
     written = arrays.first_bytes(words) > 0  # a true blank is dealt with where the row is read
-    missing = (are_missing(words) & written) | arrays.matches(words, _SHEET_ERROR)
+    missing = (are_missing(words) & written) | arrays.matches(words, SHEET_ERROR)
     if missing.all() or not missing.any():
         return
     lettered = arrays.matches(words, "^[a-z]+$")
@@ -62,31 +63,37 @@ def _check_missing(gathered: Gathered, codes: Array, names: Arrow, summed: bool)
     gathered.note("missing_id", missing.take(codes), said)
 
 
-def adopted(gathered: Gathered, named: Array, keys: Keys) -> Array:
-    """The plots that the keys make. Says what was chosen, and rejects rows with a blank key."""
-    _reject_unkeyed(gathered, named, keys)
-    overrides = gathered.intake.overrides
+def adopted(gathered: Gathered, named: Array, keys: Keys, summed: bool = False) -> Array:
+    """The plots that the keys make. Says what was chosen, and rejects rows with a bad key."""
+    _reject_unkeyed(gathered, named, keys, summed)
+    intake, told = gathered.intake, gathered.intake.overrides
     for column in (*keys.plot, *keys.visit, *keys.tree, *keys.number):
         gathered.use(column.header)
-    if keys.plot and not overrides.plot_keys:
+    if keys.plot and not told.plot_keys:
         columns = listing(column.header for column in keys.plot)
-        gathered.intake.say(
-            f"plots of the same name are told apart by column {columns} (--plot-key overrules)"
-        )
-    if keys.visit and not overrides.visit_keys:
+        said = f"plots of the same name are told apart by column {columns} (--plot-key overrules)"
+        by_stand = is_stand(columns) and len(keys.plot) == 1
+        intake.say(routine(said) if by_stand else assumed(f"{columns} tells plots apart", said))
+    if keys.visit and not told.visit_keys:
         columns = listing(column.header for column in keys.visit)
-        gathered.intake.say(f"visits are told apart by column {columns} (--visit-key overrules)")
+        said = f"visits are told apart by column {columns} (--visit-key overrules)"
+        intake.say(assumed(f"{columns} tells visits apart", said))
     return refined(named, keys.plot)
 
 
-def _reject_unkeyed(gathered: Gathered, plot: Array, keys: Keys) -> None:
+def _reject_unkeyed(gathered: Gathered, named: Array, keys: Keys, summed: bool) -> None:
     """A row with a blank key belongs to none of the plots or visits that the key tells apart."""
+    plot, lost = named, np.zeros(len(named), bool)
     for kind, columns in [("plot", keys.plot), ("visit", keys.visit)]:
         for column in columns:
-            cause = f"{shell_quoted(column.header)} is blank, so the row's {kind} is unknown"
-            unknown = column.blank & column.splits(plot)[plot]
-            gathered.reject(np.flatnonzero(unknown), f"{cause}; fill it in")
-            plot = refined(plot, [column])
+            name, blank = shell_quoted(column.header), column.blank & column.splits(plot)[plot]
+            unknown = f"so the row's {kind} is unknown"
+            cause = f"{name} is a spreadsheet error, {unknown}; mend the formula"
+            gathered.reject(np.flatnonzero(column.broken), cause)
+            gathered.reject(np.flatnonzero(blank), f"{name} is blank, {unknown}; fill it in")
+            plot, lost = refined(plot, [column]), lost | blank | column.broken
+    if summed and lost.any():  # any plot of that name may be short of a tree
+        gathered.note("rows_rejected", np.isin(named, named[lost]))
 
 
 def lasting_names(gathered: Gathered, ids: Arrow, plot: Array, keys: Keys) -> Arrow | None:

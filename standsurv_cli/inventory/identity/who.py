@@ -93,7 +93,7 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
     assert isinstance(sorting, TreeSorting)
     keys, within, times = sorting.keys, sorting.within, sorting.times
     gathered.columns["tree_id"] = sorting.ids
-    plot = adopted(gathered, named, keys)
+    plot = adopted(gathered, named, keys, summed=by_plot)
     visit = times.visits(within)
     tree = by_species(gathered, times.tree, visit)
     check_ids(gathered, lambda: _repeated(tree, visit))

@@ -27,7 +27,7 @@ def read_age(cells: Cells) -> Array:
 
 
 def read_groups(cells: Cells, by: Sequence[str]) -> dict[str, Labels]:
-    return {f"by {name}": as_groups(cells.kept(cells.layout.find(name, "--by"))) for name in by}
+    return {f"by {name}": as_groups(cells.names(cells.layout.find(name, "--by"))) for name in by}
 
 
 def group_of(gathered: Gathered, by: Sequence[str]) -> Array:

@@ -58,7 +58,7 @@ class CruiseJob(Job):
         for layout in intake.layouts:
             _refuse_plots(layout)
         codes = StatusCodes(self.dead_value, self.removed_value)
-        held = hold_trees(intake, codes, crop=crop)
+        held = hold_trees(intake, codes, crop=crop, by=self.by)
         for layout in intake.layouts:
             expansion.require_expansion(intake, layout)
             self.require(layout)

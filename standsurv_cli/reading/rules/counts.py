@@ -127,6 +127,8 @@ def _candidates(file: Evidence, *signs: str) -> Iterator[_Count]:
 def _sign(file: Evidence, column: InputColumn) -> str:
     """Whether a header is a "sure" or "possible" sign of a count, or "none". Blank if against."""
     living = has_word(column.header, "live alive living survivors surviving")
+    if header_words.is_of_a_place(column.header):
+        return ""
     if header_words.counts(column.header) or (living and _is_treeless(file) and not column.role):
         return "sure"
     if header_words.might_count(column.header):

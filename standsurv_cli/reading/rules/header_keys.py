@@ -4,15 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
-from standsurv_cli.reading.columns import InputColumn
+from standsurv_cli.groups import mean_known, runs
+from standsurv_cli.reading.columns import InputColumn, refined
 from standsurv_cli.reading.evidence import SortedEvidence, Stage, key
 from standsurv_cli.reading.findings import Finding, Take, Warn
 from standsurv_cli.reading.rules.contradictions import faults_of_visits
+from standsurv_cli.reading.rules.tree_keys import repeats
+from standsurv_cli.wording import assumed, shell_quoted
 
 _FEW = 0.2  # of the plots
 _MOST_VISITS = 100
+_LAYERS = "o m u os ms us over mid under upper middle lower top sub super emergent regen shrub"
+
+
+def layers_of_the_canopy(file: SortedEvidence) -> Iterator[Finding]:
+    """A column such as Strata follows the plot's, and sorts one plot's trees by their size."""
+    for column in () if file.told.plot_keys else file.unkeyed:
+        if column.role != "place" or column.before_plot or _is_lasting(column):
+            continue
+        plot, stratum = file.who.plot, header_words.has_word(column.header, "stratum strata")
+        if not column.splits(plot).any() or repeats(file) > repeats(file, column):
+            continue
+        if stratum and column.all_among(_LAYERS.split()) and runs(plot) < 2 * (plot.max() + 1):
+            yield _no_key(column, "it holds layers of the canopy")
+        part = refined(plot, [column])
+        signs = [stratum, runs(part) > part.max() + 1, _sorts_by_size(file, part)]
+        if runs(plot) == plot.max() + 1 and sum(signs) >= 2:
+            yield _no_key(column, "it describes the trees within each plot")
 
 
 def places_split_plots(file: SortedEvidence) -> Iterator[Finding]:
@@ -59,8 +81,27 @@ def times_split_visits(file: SortedEvidence) -> Iterator[Finding]:
 
 def _changed_hands(file: SortedEvidence, column: InputColumn, split: Array) -> bool:
     """Whether a place's name changes on only a few plots, whose visits agree all the same."""
-    header = column.header
-    lasting = header_words.is_stand(header) or header_words.has_word(header, "installation block")
-    if lasting or split.mean() >= _FEW:
+    if _is_lasting(column) or split.mean() >= _FEW:
         return False
     return not faults_of_visits(file)(file.who.plot)[split[file.who.plot]].any()
+
+
+def _is_lasting(column: InputColumn) -> bool:
+    """Whether it is a place that no plot ever leaves."""
+    header = column.header
+    return header_words.is_stand(header) or header_words.has_word(header, "installation block")
+
+
+def _sorts_by_size(file: SortedEvidence, part: Array) -> bool:
+    """Whether the parts of plots explain most of the differences in size within them."""
+    size = np.sqrt(file.values["section"])
+    spreads = [np.nansum((size - mean_known(size, own)[own]) ** 2) for own in (part, file.who.plot)]
+    free = [len(size) - own.max() - 1 for own in (part, file.who.plot)]
+    return bool(free[0] > 0 and spreads[0] / free[0] < 0.5 * spreads[1] / free[1])
+
+
+def _no_key(column: InputColumn, why: str) -> Take:
+    said = f"{column.shown()} does not tell plots apart, since {why}"
+    way_out = f"--plot-key {shell_quoted(column.header)} overrules"
+    remark = assumed(f"{column.header} describes trees, not plots", f"{said} ({way_out})")
+    return Take(why, keys={"none": (column.header,)}, remark=remark)

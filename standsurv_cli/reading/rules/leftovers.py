@@ -42,7 +42,8 @@ def one_visit_in_several_files(file: SortedEvidence) -> Iterator[Finding]:
     layouts, visit = file.input.layouts, file.who.visit
     if len(layouts) < 2:
         return
-    source = np.concatenate([np.full(len(c), layouts.index(c.layout)) for c in file.input.chunks])
+    chunks = file.input.chunks
+    source = np.concatenate([np.full(len(c.rows), layouts.index(c.layout)) for c in chunks])
     if (shared := (distinct_within(visit, source) > 1)[visit]).any():
         where = name_plots(file.values["plot_id"], np.flatnonzero(shared))
         yield Warn(

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from standsurv_cli import arrays
 from standsurv_cli.reading.evidence import Evidence, Stage
 from standsurv_cli.reading.findings import Finding, Take
 from standsurv_cli.reading.states import state_key
@@ -43,7 +42,7 @@ def numbers_dead_or_alive(file: Evidence) -> Iterator[Finding]:
 def state_of_a_tree(file: Evidence) -> Iterator[Finding]:
     """A `state` of alive or dead is not Texas."""
     column = None if state_key(file.layout) else file.column("state")
-    if column and arrays.matches(column.values, "^(a?live|living|dead)$").any():
+    if column and column.any_match("^(a?live|living|dead)$"):
         yield Take("it says whether the tree is alive", {"state": None})
 
 

@@ -9,6 +9,7 @@ from standsurv_cli.fields.units import squeezed
 from standsurv_cli.reading.columns import InputColumn
 from standsurv_cli.reading.evidence import Evidence, Stage
 from standsurv_cli.reading.findings import Finding, Take
+from standsurv_cli.wording import assumed
 
 
 def points_are_the_plots(file: Evidence) -> Iterator[Finding]:
@@ -27,8 +28,23 @@ def points_are_the_plots(file: Evidence) -> Iterator[Finding]:
             yield Take(
                 f"{column.header} names the plots within each {stand.header}",
                 {"stand": file.binding("stand", stand), **plot},
-                remark=f"took column {column.header} as the plot, within {stand.header}",
+                remark=assumed(
+                    f"{column.header} is the plot",
+                    f"took column {column.header} as the plot, within {stand.header}",
+                ),
             )
+
+
+def plot_word_in_a_header(file: Evidence) -> Iterator[Finding]:
+    """No column names the plots, so one such as PlotVisitKey or NumParcelle does."""
+    for column in file.spare if file.lacks("plot_id") and not _plot_is_given(file) else ():
+        names = column.role in ("", "visit") and header_words.mentions_plot(column.header)
+        if (
+            names
+            and _could_name_plots(file, column)
+            and not column.all_among(("yes", "no", "y", "n"))
+        ):
+            yield file.take("plot_id", column, "the plot", "its header has a word for a plot")
 
 
 def _plot_is_given(file: Evidence) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.fields import header_words
-from standsurv_cli.fields.header_words import says_state
+from standsurv_cli.fields.header_words import is_of_a_place, says_state
 from standsurv_cli.fields.layout import KnownSource
 from standsurv_cli.fields.quantities import holds_trees
 from standsurv_cli.fields.unit_doubts import mapping
@@ -22,6 +22,7 @@ from standsurv_cli.wording import listing, shortened
 
 _MOST_CODES = 12
 _DIGIT = r"^\d(\.0)?$"
+_SCALES = "health vigor vigour vitality condition cond"
 _KNOWN = {"alive", "dead", "gone"}
 _LETTERS = ({"a", "d"}, {"v", "m"})  # alive and dead, in several languages
 
@@ -112,6 +113,25 @@ def column_that_may_mark_deaths(file: Evidence) -> Iterator[Finding]:
             )
 
 
+def score_of_health_with_a_zero(file: Evidence) -> Iterator[Finding]:
+    """A scale of health or vigor often marks the dead by a 0, or by a 9 that is off the scale."""
+    for column in _candidates(file):
+        scored = (
+            header_words.has_word(column.header, _SCALES) and says_state(column.header) == "status"
+        )
+        if not (scored and column.all_match(r"^\d\d?(\.0)?$") and len(column.words) > 1):
+            continue
+        scores = sorted({int(float(word)) for word in column.words})
+        off_the_scale = scores[-1] in (9, 99) and scores[-2] <= 5
+        if scores[0] == 0 or off_the_scale:
+            code = scores[-1] if off_the_scale else 0
+            yield Warn(
+                f"{column.shown()} is not used, so trees with a {code} count as alive; if they are "
+                f"dead, pass {mapping('status', column.header)} --dead-value {code}",
+                file.own_rows,
+            )
+
+
 def trees_in_or_out(file: Evidence) -> Iterator[Finding]:
     """A cruiser checked the borderline trees, and kept the rows of those that were out."""
     for column in _candidates(file):
@@ -129,7 +149,11 @@ def _candidates(file: Evidence) -> list[InputColumn]:
     of_plots = "density" in layout and not holds_trees(layout)
     if of_plots or not all(map(file.lacks, STATE_FIELDS)):
         return []
-    few = [column for column in file.spare if 0 < len(column.values) <= _MOST_CODES]
+    few = [
+        column
+        for column in file.spare
+        if 0 < len(column.values) <= _MOST_CODES and not is_of_a_place(column.header)
+    ]
     return sorted(few, key=lambda column: not says_state(column.header))
 
 

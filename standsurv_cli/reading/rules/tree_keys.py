@@ -10,14 +10,14 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.units import factor
-from standsurv_cli.groups import distinct_within, in_turn, known, mean_known, varies
+from standsurv_cli.groups import distinct_within, in_turn, known, mean_known, runs, varies
 from standsurv_cli.reading.columns import InputColumn, refined
 from standsurv_cli.reading.evidence import SortedEvidence, Stage, key
 from standsurv_cli.reading.findings import Finding, Take, Warn
 from standsurv_cli.reading.rules.contradictions import contradicting
 from standsurv_cli.reading.states import ALIVE, DEAD
 from standsurv_cli.tables import group_codes
-from standsurv_cli.wording import listing
+from standsurv_cli.wording import assumed, listing
 
 _TOO_DENSE = 300  # ft²/ac of basal area, for the usual plot of a file
 _OF_A_PLOT = ("age", "site_index", "planting_year", "area")
@@ -47,7 +47,10 @@ def numbers_that_come_once_a_visit(file: SortedEvidence) -> Iterator[Finding]:
             yield Take(
                 "its values come once a visit, and again at later ones",
                 keys={"number": headers},
-                remark=f"{said} (--column tree_id=none overrules)",
+                remark=assumed(
+                    f"{listing(headers)} numbers the trees",
+                    f"{said} (--column tree_id=none overrules)",
+                ),
             )
 
 
@@ -78,7 +81,7 @@ def rows_come_in_blocks(file: SortedEvidence) -> Iterator[Finding]:
             continue
         part, first = group_codes(visit, column.codes)
         cuts_many = column.splits(visit).mean() >= 0.3 and len(part) >= 1.5 * len(first)
-        if cuts_many and (finding := _of_blocks(file, column, _runs(part) == len(first))):
+        if cuts_many and (finding := _of_blocks(file, column, runs(part) == len(first))):
             yield finding
             return
 
@@ -92,7 +95,7 @@ def _of_blocks(file: SortedEvidence, column: InputColumn, in_runs: bool) -> Find
     if column.holds_times and unnumbered and (dense or column.all_match("^[a-z]")):
         return key("visit", "it holds times, and differs within a plot", column)
 
-    scattered = _runs(visit) > len(np.unique(visit))
+    scattered = runs(visit) > len(np.unique(visit))
     outer = (column.before_plot or scattered) and unnumbered
     if in_runs and (dense or outer or (column.is_numeric and _plots_are_stands(file))):
         too_many = "the plots have more trees than a stand can hold"
@@ -197,7 +200,3 @@ def _outside_largest_part(visit: Array, part: Array) -> int:
     sizes, largest = np.bincount(part), np.zeros(visit.max() + 1)
     np.maximum.at(largest, visit, sizes[part])
     return int(len(part) - largest.sum())
-
-
-def _runs(codes: Array) -> int:
-    return int(np.count_nonzero(np.diff(codes))) + 1

@@ -1,0 +1,107 @@
+"""The habit, from paper, of writing a stand or a plot only on its first row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array
+from standsurv_cli.fields import header_words
+from standsurv_cli.fields.layout import KnownSource
+from standsurv_cli.groups import runs
+from standsurv_cli.reading.columns import InputColumn
+from standsurv_cli.reading.evidence import Evidence
+from standsurv_cli.reading.filling import as_above, changes, in_file_order, origins
+from standsurv_cli.reading.findings import Finding, Take
+from standsurv_cli.tables import group_codes
+from standsurv_cli.wording import listing, routine
+
+_NAMING = ("place", "point", "visit", "date")
+_SIZES = ("plot_size", "baf")
+# Blanks among these mean something else, unless the file has the habit.
+_FACTS = ("age", "planting_year", "site_index", "region", "treatment", "species")
+
+
+def written_once_for_several_rows(file: Evidence) -> Iterator[Finding]:
+    """A name stands on the first row, with blanks under it, and is seldom written twice running."""
+    order = _file_rows(file)
+    if len(order) < 3 or file.reading.fills:
+        return
+    fills: dict[str, tuple[str, ...]] = {}
+    outer: tuple[str, ...] = ()
+    starts = heads = np.arange(len(order)) == 0  # where an outer name changes; or is written
+    levels = [(outer, starts, heads)]
+    for column in _names(file):
+        codes, written = _cells(column, order)
+        if _is_written_once(codes, written, starts):
+            fills[column.header] = outer
+            codes, heads = codes[origins(written | starts)], heads | written
+        if column.header in fills or column in map(file.column, ("stand", "plot_id")):
+            outer, starts = (*outer, column.header), starts | changes(codes)
+            levels.append((outer, starts, heads | starts))
+
+    for column in filter(None, map(file.column, (*_SIZES, *_FACTS) if fills else _SIZES)):
+        codes, written = _cells(column, order)
+        for outer, starts, heads in levels[1:] or levels:  # it is true of a stand, or of a plot
+            in_place = column is file.column("species") or not (written & ~heads).any()
+            if in_place and _is_written_once(codes, written, starts):
+                fills[column.header] = outer
+    if fills:
+        said = f"filled each blank {listing(fills)} from the row above"
+        yield Take("it is written only on the first of its rows", fills=fills, remark=said)
+
+
+def ditto_marks(file: Evidence) -> Iterator[Finding]:
+    """A field's column has ditto marks below its first value, and no blanks."""
+    order = _file_rows(file)
+    for column in filter(None, map(file.column, file.layout.columns)) if len(order) else ():
+        written = _cells(column, order)[1]
+        marked = written[0] and not written.all() and not column.blank[order].any()
+        if marked and column.header not in file.reading.fills:
+            said = f"took each ditto mark in {column.header} as the value above it"
+            yield Take("it has ditto marks", fills={column.header: ()}, remark=routine(said))
+
+
+def _file_rows(file: Evidence) -> Array:
+    """One row for each line of a file that a person may have typed."""
+    sample = file.layout.sample
+    order = in_file_order(sample)
+    if isinstance(file.layout.source, KnownSource) or not len(order):
+        return order[:0]
+    return order[changes(sample.lines[order])]
+
+
+def _cells(column: InputColumn, order: Array) -> tuple[Array, Array]:
+    """Each row's code, and whether it is written out."""
+    return column.codes[order], ~as_above(arrays.take(column.text, order))
+
+
+def _names(file: Evidence) -> list[InputColumn]:
+    """The columns that say whose a row is, from the outermost in."""
+    own = [column for column in map(file.column, ("stand", "plot_id", "subplot", "year")) if column]
+    header = file.layout.source.header
+    spare = [file.input[header[at]] for at in file.layout.spare()]
+    named = [c for c in spare if header_words.role(c.header) and c.role in _NAMING]
+    stand = file.column("stand")
+    plot = file.layout.position(*(c.header for c in own if c is file.column("plot_id")))
+
+    def depth(column: InputColumn) -> float:
+        place = header.index(column.header)
+        return min(place, plot - 0.5) if column is stand and plot is not None else place
+
+    return sorted(dict.fromkeys([*own, *named]), key=depth)
+
+
+def _is_written_once(codes: Array, written: Array, starts: Array) -> bool:
+    """A stray blank among names that are written out on every row is a missing name."""
+    goes_on = written[:-1] & ~starts[1:]
+    blank_below = goes_on & ~written[1:]
+    again_below = goes_on & written[1:] & (codes[1:] == codes[:-1])
+    habitual = blank_below.sum() >= max(goes_on.sum() / 2, 1) and (~written).sum() >= 2
+    opens_each = written[0] and written[starts].mean() >= 0.8  # as a date of death would not
+    if not (opens_each and habitual and again_below.sum() <= goes_on.sum() / 10):
+        return False
+    names = group_codes(np.cumsum(starts)[written], codes[written])[0]
+    return bool(runs(names) == names.max() + 1 or written.mean() < 0.5)  # if names come back

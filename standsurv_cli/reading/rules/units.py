@@ -1,0 +1,64 @@
+"""Units that a file gives away elsewhere than in the usual headers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from standsurv_cli.fields import header_words
+from standsurv_cli.fields.numbers import parse_numbers, with_fractions
+from standsurv_cli.fields.units import unit_named
+from standsurv_cli.reading.evidence import Evidence
+from standsurv_cli.reading.findings import Finding, Take
+from standsurv_cli.wording import assumed
+
+_SPOKEN = {"us": "inches and acres", "metric": "centimetres and hectares"}
+_US_PRISMS = 10  # ft²/ac. Few metric factors are as large.
+
+
+def area_with_its_unit_in_the_header(file: Evidence) -> Iterator[Finding]:
+    """One column such as GIS_ACRES or Net ha holds areas. Of several, none is chosen."""
+    areas = [column for column in file.spare if header_words.area_unit(column.header)]
+    if file.lacks("area") and len(areas) == 1 and (areas[0].numbers > 0).any():
+        column, word = areas[0], header_words.area_unit(areas[0].header)
+        said = f"took column {column.header} as the area, in {word} (--column area=none overrules)"
+        yield Take(
+            f"its header says {word}",
+            {"area": file.binding("area", column, unit_named("area", word))},
+            remark=assumed(f"{column.header} is the area", said),
+        )
+
+
+def unit_in_the_cells(file: Evidence) -> Iterator[Finding]:
+    """The header has no unit, but every cell ends in the same one, as in 0.1 ac."""
+    layout = file.layout
+    for key in ("dbh", "plot_size", "tree_height"):
+        binding = layout.columns.get(key)
+        if binding is None or binding.unit or binding.index is None or layout.is_option(key):
+            continue
+        cells = layout.sample.columns[binding.index]
+        numbers = parse_numbers(cells, layout.decimal_mark(binding.index))
+        numbers = with_fractions(numbers) if key == "plot_size" else numbers
+        units = {unit_named(binding.field.dimension, own) for own in numbers.suffixes.present()}
+        on_all = len(numbers.suffixed) == np.isfinite(numbers.values).sum()
+        if on_all and len(units) == 1 and (unit := units.pop()):
+            why = f"its cells end in {unit.label}"
+            yield Take(why, {key: replace(binding, unit=unit)}, system=layout.system or unit.system)
+
+
+def system_of_the_other_measures(file: Evidence) -> Iterator[Finding]:
+    """No diameter or expansion has a unit, but the areas are in acres, or the heights in metres."""
+    layout = file.layout
+    if layout.system or file.units or "dbh" not in layout:
+        return
+    measures = [layout.columns.get(key) for key in ("area", "tree_height", "height", "site_index")]
+    # A GIS gives square metres or feet whatever the cruiser measured in.
+    stated = {b.unit.system: b for b in measures if b and b.unit and "²" not in b.unit.label}
+    us_prism = layout.is_option("baf") and layout.bindings["baf"].constant >= _US_PRISMS
+    if len(stated) == 1 and not (us_prism and "metric" in stated):
+        [(system, binding)] = stated.items()
+        why = f"{binding.label} is in {system.replace('us', 'US')} units"
+        said = f"read numbers with no unit as {_SPOKEN[system]}, since {why} (--units overrules)"
+        yield Take(why, system=system, remark=said)
