@@ -20,7 +20,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from standsurv_cli.fields.definitions import TALLY_OPTIONS
+from standsurv_cli.fields.definitions import GROWTH_OPTIONS, TALLY_OPTIONS
 from standsurv_cli.files.writing.outputs import Output
 from standsurv_cli.frame_runs import answer, takes_settings
 from standsurv_cli.jobs.forecast.job import Forecast
@@ -134,6 +134,11 @@ def grow(
     rate: float | None = None,
     wood_weight: float | None = None,
     level: float = 0.8,
+    interval: bool = False,
+    coefficients: Coefficients | None = None,
+    as_of: int | None = None,
+    carbon: bool = False,
+    dbh_classes: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
     """Size, tons, products and value. See `project` for `options`.
@@ -142,11 +147,14 @@ def grow(
     what is left: `[(15, 300), (22, "70ba")]`. `products` is like `{"saw": (12, 6)}`, `prices`
     like `{"pulp": 9, "chip_n_saw": 20, "saw": 28}`, and `rate` is in percent.
     """
-    growth = {"model": model, "survival": survival, "level": level}
+    growth = {"model": model, "survival": survival, "coefficients": coefficients}
+    added = {"level": level, "interval": interval, "carbon": carbon, "dbh_classes": dbh_classes}
     cutting = {"thin": _thinnings(thin), "row_share": row_share}
     timber = {"products": products, "rust_loss": rust_loss, "wood_weight": wood_weight}
-    money = {"prices": prices, "rate": rate}
-    return answer(Grow, plots, {**options, **growth, **cutting, **timber, **money})
+    money = {"prices": prices, "rate": rate, "as_of": as_of}
+    return answer(
+        Grow, plots, {**options, **growth, **added, **cutting, **timber, **money}, GROWTH_OPTIONS
+    )
 
 
 @takes_settings

@@ -26,8 +26,14 @@ CHANGED = {
             *("survival", "mortality_factor", "models", "notes"),
         },
     },
-    "0.2.0": {},
+    "0.2.0": {
+        "grow plots.csv --to-age 25 --survival forecast": {
+            *("basal_area_ft2", "qmd_in", "volume_ft3", "tons", "tons_low", "tons_high", "notes"),
+            *("pulp_tons", "chip_n_saw_tons", "saw_tons"),
+        },
+    },
 }
+NEW_NOTES = {"tree_weights_differ"}
 # Columns whose released values now stand under another name.
 MOVED = {"0.1.0": {"f_p_value": "f_p_lee_coble"}, "0.2.0": {}}
 
@@ -39,6 +45,10 @@ def each(part):
 
 def cells(lines):
     return pd.read_csv(io.StringIO("\n".join(lines)), dtype=str, keep_default_na=False)
+
+
+def released_codes(cell):
+    return [code for code in cell.split(";") if code not in NEW_NOTES]
 
 
 def kind(option):
@@ -101,6 +111,8 @@ def test_exit_codes_columns_and_results(cli, monkeypatch, version, name):
         return
     changed = [own for start, own in CHANGED[version].items() if name.startswith(start)]
     same = [column for column in then if not any(column in own for own in changed)]
+    if "notes" in same:
+        now["notes"] = now.notes.map(lambda cell: ";".join(released_codes(cell)))
     assert now[same].to_dict("list") == then[same].to_dict("list")
     for column in MOVED[version].keys() & set(then):
         assert list(now[MOVED[version][column]]) == list(then[column])

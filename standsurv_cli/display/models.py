@@ -142,16 +142,15 @@ def describe(model: Model) -> RenderableType:
     elif model.curve:
         parts.append(Text(f"Coefficients to fit: {listing(model.curve.parameters)}"))
     ranges = [
-        [f"{group} {key}".strip(), *(_span(key, span, model.system, system) for system in SYSTEMS)]
+        [
+            f"{group} {key}".strip() + " (ours: none is published)" * (key in model.our_ranges),
+            *(_span(key, span, model.system, system) for system in SYSTEMS),
+        ]
         for group, spans in model.ranges.items()
         for key, span in spans.items()
     ]
     if ranges:
         parts += [Text(), _table(["fitted range", "US", "metric"], ranges)]
-    elif sets:
-        parts.append(
-            Text("\nNo fitted range is known for survival, so it gives no outside_* note.")
-        )
     ranged = {f"outside_{key}" for spans in model.ranges.values() for key in spans}
     notes = {c: text for c, text in meanings([model]).items() if c in ranged or "outside_" not in c}
     notes = {code: text for code, text in notes.items() if code not in INPUT_NOTES}
@@ -173,7 +172,7 @@ def _as_system(system: System) -> list[RenderableType]:
         _title(f"\nAs the system of `standsurv grow`{where}"),
         Text(system.evidence),
         Text(f"Yield is given from age {system.first_yield_age:g}."),
-        Text(f"Its data: {listing(spans) or 'no range is known'}."),
+        Text(f"Its data: {listing(spans)}."),
     ]
 
 

@@ -191,4 +191,5 @@ def option_names(fields: tuple[Field, ...]) -> dict[str, Field]:
     return {name: field for field in fields for name in field.names}
 
 
+GROWTH_OPTIONS = (*PLOT_FIELDS, FIELDS["thinned"])
 TALLY_OPTIONS = (*PLOT_FIELDS, FIELDS["plot_size"], FIELDS["baf"])

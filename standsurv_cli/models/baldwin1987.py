@@ -21,10 +21,12 @@ from standsurv_cli.models.base import (
     Stand,
     closed_form,
 )
-from standsurv_cli.models.growth_system import Limit, Survivors, System, Thinning
+from standsurv_cli.models.growth_system import Limit, Survivors, System
 
 ESTABLISHED = 10  # the age to which the authors use the planting equation
+OLDEST = 45  # of the data
 STEP = 5  # years, for the diameters of a thinned stand
+USUAL_SHARE_LEFT = 0.65  # of the basal area, by a thinning of which nothing is known
 DENSEST_THINNED = 880  # trees, from which the growth equations' second term is negative
 
 
@@ -241,9 +243,13 @@ def class_yields(stand: Stand, limits: Sequence[Limit], tree: Tree) -> Array:
 class Baldwin1987(System):
     """On the day of a thinning, trees keep the heights and the equations that they had.
 
-    So a stand holds its `crowd`, the density that set those heights, and whether its trees have
-    been `released`: have grown since a thinning.
+    So a stand holds its `crowd`, the density that set those heights, and how far its trees have
+    been `released`: have grown since a thinning. A thinned stand is so many years into a step
+    (`stepped`), which began with `step_trees`.
     """
+
+    memory: tuple[str, ...] = ("smallest", "largest", "crowd", "released", "stepped", "step_trees")
+    flags: tuple[str, ...] = ("dense_after_thinning", "outside_thinning")
 
     def height(self, site_index: Array | float, age: Array | float) -> Array:
         return height(site_index, age)
@@ -252,80 +258,122 @@ class Baldwin1987(System):
         return self.area_of(diameters(age, density, height)["qmd"], density)
 
     def start(self, stand: Stand) -> Stand:
-        never = np.zeros(len(stand["age"]), bool)
-        flags = {"released": never, "dense_after_thinning": never, "outside_thinning": never}
-        return self._sized(stand, stand["age"], stand["density"]) | flags
+        """Ours: a measured stand keeps its ratio to the prediction, with all diameters in step."""
+        age, density, measured = stand["age"], stand["density"], stand["basal_area"]
+        usual = self._sized({**stand, "ratio": np.ones(len(age))}, age, density)
+        ratio = np.where(np.isnan(measured), 1, measured / usual["basal_area"])
+        sizes = usual | {key: usual[key] * np.sqrt(ratio) for key in GROWTH}
+        sizes["basal_area"] = np.where(np.isnan(measured), usual["basal_area"], measured)
+        never, thinned = np.zeros(len(age), bool), stand["thinnings"] > 0
+        sizes |= {"released": stand["thinned"], "stepped": 0 * age, "step_trees": density}
+        if thinned.any():
+            once = {**sizes, "thinnings": 0 * age}
+            shape = diameters_left(once, np.full(len(age), USUAL_SHARE_LEFT))
+            guessed = sizes | {key: shape[key] * sizes["qmd"] / shape["qmd"] for key in GROWTH}
+            for key in self.memory:
+                saved = stand[key] * (sizes["qmd"] if key in GROWTH else 1)
+                known = np.where(np.isnan(saved), guessed[key], saved)
+                sizes[key] = np.where(thinned, known, sizes[key])
+        return sizes | {"ratio": ratio} | dict.fromkeys(self.flags, never)
 
     def grow(self, stand: Stand, end: Array, density: Array, survivors: Survivors) -> Stand:
-        grown, thinned = self._sized(stand, end, density), stand["thinnings"] > 0
-        if not thinned.any():
+        grown, weight = self._sized(stand, end, density), stand["thinned"]
+        if not weight.any():
             return grown
-        for key, sizes in self._regrown(stand, np.where(thinned, end, stand["age"]), survivors):
-            grown[key] = np.where(thinned, sizes, grown[key])
-        moved = end > stand["age"] + TINY
+        thinned, moved = weight > 0, end > stand["age"] + TINY
+        regrown = self._regrown(stand, np.where(thinned, end, stand["age"]), survivors)
+        if (thinned & (weight < 1)).any():
+            now = self._sized(stand, stand["age"], stand["density"])
+            for key in GROWTH:
+                unreleased = stand[key] * grown[key] / now[key]
+                regrown[key] = regrown[key] + (1 - weight) * (unreleased - regrown[key])
+        grown |= {k: np.where(thinned, v, grown.get(k, v)) for k, v in regrown.items()}
         return grown | {
             "basal_area": self.area_of(grown["qmd"], density),
             "crowd": np.where(moved, density, stand["crowd"]),
-            "released": stand["released"] | (thinned & moved),
+            "released": np.where(moved, weight, stand["released"]),
         }
 
-    def thin(self, stand: Stand, cut: Thinning, row_share: Array) -> Stand:
+    def left_by(self, stand: Stand, key: str, left: Array, row_share: Array) -> Stand:
         """The trees cut are no smaller than the smallest, and on average below the mean."""
-        before, kept = stand["density"], cut.left / stand[cut.key]
-        by_count = cut.key == "density"
-        left = diameters_left(stand, area_kept(kept, stand["thinnings"] == 0) if by_count else kept)
+        before, kept = stand["density"], left / stand[key]
+        share = area_kept(kept, stand["thinnings"] == 0) if key == "density" else kept
+        mean_tree = self.area_of(diameters_left(stand, share)["qmd"], 1)
         least = self.area_of(0.6 * np.clip(stand["smallest"], TINY, stand["qmd"]), 1)
-        if by_count:
-            density = np.full(len(kept), cut.left)
-            most = stand["basal_area"] - least * (before - density)
-            area = np.clip(self.area_of(left["qmd"], density), kept * stand["basal_area"], most)
-        else:
-            area = np.full(len(kept), cut.left)
-            fewest = before - (stand["basal_area"] - area) / least
-            density = np.clip(area / self.area_of(left["qmd"], 1), fewest, kept * before)
-        unusual = (area < 50 - TINY) | (area > 130 + TINY) | (not 13 <= cut.age <= 45)
-        return left | {
-            "density": density,
-            "basal_area": area,
-            "qmd": self.qmd(area, density),
+        if key == "density":
+            most = stand["basal_area"] - least * (before - left)
+            area = np.clip(mean_tree * left, kept * stand["basal_area"], most)
+            return {"density": left, "basal_area": area, "share": share}
+        fewest = before - (stand["basal_area"] - left) / least
+        density = np.clip(left / mean_tree, fewest, kept * before)
+        return {"density": density, "basal_area": left, "share": share}
+
+    def thin(self, stand: Stand, left: Stand, weight: Array) -> Stand:
+        age, density, area = stand["age"], left["density"], left["basal_area"]
+        sizes = diameters_left(stand, left.get("share", area / stand["basal_area"]))
+        unusual = (area < 50 - TINY) | (area > 130 + TINY) | (age < 13 - TINY) | (age > 45 + TINY)
+        return {
+            **{k: sizes[k] + (1 - weight) * (stand[k] - sizes[k]) for k in ("smallest", "largest")},
+            "stepped": 0 * age,
+            "step_trees": density,
             "dense_after_thinning": stand["dense_after_thinning"] | (density > DENSEST_THINNED),
             "outside_thinning": stand["outside_thinning"] | unusual,
         }
 
+    def resized(self, stand: Stand, density: Array, area: Array) -> Stand:
+        sizes = super().resized(stand, density, area)
+        scale = sizes["qmd"] / stand["qmd"]
+        return {
+            **sizes,
+            **{key: stand[key] * scale for key in ("smallest", "largest")},
+            "crowd": stand["crowd"] * density / stand["density"],
+        }
+
+    def pounds_a_cubic_foot(self, stand: Stand) -> Array:
+        dbh, tall, v = np.log(stand["qmd"]), np.log(stand["height"]), UNTHINNED_TREE.volume
+        weight = pounds(dbh, tall) * aging(np.minimum(stand["age"], OLDEST))
+        return weight / np.exp(v[0] + v[1] * dbh + v[2] * tall)
+
     def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
-        sums = np.empty((2 + len(limits), len(stand["age"])))
+        sums, released = np.zeros((2 + len(limits), len(stand["age"]))), stand["released"]
         keys = ("age", "density", "height", "crowd", *GROWTH)
-        for released, tree in [(False, UNTHINNED_TREE), (True, THINNED_TREE)]:
-            rows = np.flatnonzero(stand["released"] == released)
+        for share, tree in [(1 - released, UNTHINNED_TREE), (released, THINNED_TREE)]:
+            rows = np.flatnonzero(share)
             rows = rows[np.argsort(stand["largest"][rows].astype(np.int16), kind="stable")]
             # Stands of like size share their classes, and a small block stays in the cache.
-            for block in np.array_split(rows, len(rows) // 8192 + 1):
-                sums[:, block] = class_yields({k: stand[k][block] for k in keys}, limits, tree)
+            for block in np.array_split(rows, len(rows) // 8192 + 1) if len(rows) else ():
+                own = class_yields({key: stand[key][block] for key in keys}, limits, tree)
+                sums[:, block] += share[block] * own
         return sums
 
     def cautions(self, stand: Stand) -> dict[str, Array]:
-        flags = {code: stand[code] for code in ("dense_after_thinning", "outside_thinning")}
+        flags = {code: stand[code] for code in self.flags}
         return flags | {"later_thinning": stand["thinnings"] > 1}
 
     def _sized(self, stand: Stand, age: Array, density: Array) -> dict[str, Array]:
         tall = height(stand["site_index"], age)
-        sizes = diameters(age, density, tall)
+        scale = np.sqrt(stand["ratio"])
+        sizes = {key: size * scale for key, size in diameters(age, density, tall).items()}
         area = self.area_of(sizes["qmd"], density)
         return sizes | {"height": tall, "basal_area": area, "crowd": density}
 
-    def _regrown(self, stand: Stand, end: Array, survivors: Survivors) -> list[tuple[str, Array]]:
+    def _regrown(self, stand: Stand, end: Array, survivors: Survivors) -> dict[str, Array]:
         """X2 = [g X^w + (g - 1)(u - v N1)]^(1/w) with g = A2/A1, five years at a time.
 
         The equation is not path invariant. No diameter shrinks.
         """
         age, powers = stand["age"], {key: stand[key] ** w for key, (_, _, w) in GROWTH.items()}
+        stepped, trees = stand["stepped"], stand["step_trees"]
         while (age < end - TINY).any():
-            later = np.minimum(age + STEP, end)
-            trees, gain = survivors(age), later / age - 1
+            later = np.minimum(age + STEP - stepped, end)
+            gain = np.nan_to_num(later / age - 1)
             for key, (u, v, _) in GROWTH.items():
                 powers[key] = powers[key] + gain * np.maximum(powers[key] + u - v * trees, 0)
-            age = later
-        return [(key, powers[key] ** (1 / w)) for key, (_, _, w) in GROWTH.items()]
+            age, stepped = later, stepped + later - age
+            if (done := stepped > STEP - TINY).any():
+                stepped, trees = np.where(done, 0, stepped), np.where(done, survivors(age), trees)
+        sizes = {key: powers[key] ** (1 / w) for key, (_, _, w) in GROWTH.items()}
+        return sizes | {"stepped": stepped, "step_trees": trees}
 
 
 SYSTEM = Baldwin1987(
@@ -338,12 +386,12 @@ SYSTEM = Baldwin1987(
     ),
     regions=("west-gulf",),
     grade="P",
-    evidence="All is of grade P, but for one coefficient of later thinnings, which is ours.",
+    evidence="All was read in the publication, but for one coefficient of later thinnings, which "
+    "is ours.",
     ranges={"age": (10, 45), "site_index": (40, 78)},
     notes={
         "later_thinning": "a second or later thinning rests on our mending of a misprint",
         "dense_after_thinning": f"over {DENSEST_THINNED} trees/ac (2170/ha) were left by a "
         "thinning, where the growth equations slow down too much",
     },
-    takes_size=False,
 )

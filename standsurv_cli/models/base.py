@@ -94,6 +94,7 @@ class Model:
     by: str = ""
     species: tuple[str, ...] = ()
     ranges: Mapping[str, Ranges] = field(default_factory=dict)  # by species, or under ""
+    our_ranges: tuple[str, ...] = ()  # the keys of those that the source does not give
     unused: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # inputs, by set
     notes: Mapping[str, str] = field(default_factory=dict)  # meanings of the kernel's own codes
     cautions: Callable[[Stand], dict[str, Array]] | None = None  # of the published fit alone
@@ -162,5 +163,7 @@ def above_floor(start: Array, floor: float, density: Array, hazard: Array) -> Ou
     return Outcome(values, {"below_floor": low & (start > 0)})
 
 
+PLANTATIONS: Ranges = {"age": (0, 40), "site_index": (35, 110), "density": (0, 2000)}
+"""Ours, in US units, where a source gives no range: what southern pine plantations span."""
 BELOW_FLOOR = {"below_floor": "at or below the density where the model levels off, so held there"}
 TOTAL_CAPPED = {"total_capped": "the equations would add trees here, so the total is held level"}

@@ -118,8 +118,8 @@ SYSTEM = Gonzalez2012(
     thinned_survival=MODEL,
     grade="1",
     evidence=(
-        "Growth is of grade 2, and volume and products of grade 1. There is no weight equation: "
-        "tons are volume at 54.7 lb/ft³, which may be 10% low."
+        "Growth comes from two second-hand copies that agree, and volume and products from one. "
+        "There is no weight equation: tons are volume at 54.7 lb/ft³, which may be 10% low."
     ),
     ranges={"age": (7, 73), "height": (6.7, 32.0), "basal_area": (6.6, 62.9), "qmd": (7.0, 44.3)},
     notes=SINGLE_SOURCE,

@@ -13,6 +13,7 @@ from standsurv_cli.models.base import Array, Model, Ranges, Stand
 Survivors: TypeAlias = Callable[[Array], Array]
 """The density of each stand at some later age."""
 
+FULL_THINNING = 0.2  # the share of the trees from which a stand counts wholly as thinned
 FIRST_SIZE_AGE = 5  # younger stands have too little basal area for a ratio to mean anything
 _TREE_AREA = {"us": np.pi / 576, "metric": np.pi / 40_000}
 _WEIGHT_OF_A_POUND = {"us": 1 / 2000, "metric": 0.01601846337}  # a lb/ft³, in tons/ft³ and t/m³
@@ -35,8 +36,9 @@ class Thinning(NamedTuple):
 class System:
     """One paper's stand equations, in the units of its survival model.
 
-    A stand has `age`, `density`, `site_index` (base age 25), `height`, `basal_area`, `qmd`, the
-    count of its `thinnings`, and whatever else the system keeps in it.
+    A stand has `age`, `density`, `site_index` (base age 25), `height`, `basal_area`, `qmd`, its
+    `ratio` to the predicted basal area, the count of its `thinnings`, and whatever else the system
+    keeps in it. `thinned` is how far it follows the equations for thinned stands, from 0 to 1.
     """
 
     survival: Model
@@ -51,7 +53,8 @@ class System:
     rust_loss: float = 0.4  # ours, after Webb & Patterson, Phytopathology 74:980-983
     wood_weight: float | None = None  # lb/ft³ outside bark, for want of a weight equation
     has_rows: bool = False  # a thinning can take whole rows
-    takes_size: bool = True  # a measured basal area
+    memory: tuple[str, ...] = ()  # what a stand's past adds to its age, trees and basal area
+    flags: tuple[str, ...] = ()  # the notes that a stand keeps
 
     @property
     def name(self) -> str:
@@ -74,16 +77,40 @@ class System:
         raise NotImplementedError
 
     def start(self, stand: Stand) -> Stand:
-        """What `grow` needs, from a stand whose `basal_area` is as measured, or NaN."""
+        """What `grow` needs, from a stand whose `basal_area` is as measured, or NaN.
+
+        It has the keys of `memory`, which are NaN unless it has been grown before.
+        """
         raise NotImplementedError
 
     def grow(self, stand: Stand, end: Array, density: Array, survivors: Survivors) -> Stand:
         """What has changed by age `end`, when `density` trees are left."""
         raise NotImplementedError
 
-    def thin(self, stand: Stand, cut: Thinning, row_share: Array) -> Stand:
-        """What a thinning changes. Each stand has more than it leaves."""
+    def left_by(self, stand: Stand, key: str, left: Array, row_share: Array) -> Stand:
+        """The `density` and `basal_area` after a thinning that leaves so much of one of them."""
         raise NotImplementedError
+
+    def thin(self, stand: Stand, left: Stand, weight: Array) -> Stand:
+        """What else changes with a thinning, which counts as one by its `weight`, from 0 to 1."""
+        raise NotImplementedError
+
+    def resized(self, stand: Stand, density: Array, area: Array) -> Stand:
+        """The changes that give a stand these trees and this basal area, and let it grow on."""
+        age, height = stand["age"], stand["height"]
+        due = self.basal_area(age, density, height) / self.basal_area(age, stand["density"], height)
+        ratio = stand["ratio"] * area / (stand["basal_area"] * due)
+        return {
+            "density": density,
+            "basal_area": area,
+            "qmd": self.qmd(area, density),
+            "ratio": np.where(np.isfinite(ratio), ratio, stand["ratio"]),
+        }
+
+    def pounds_a_cubic_foot(self, stand: Stand) -> Array | float:
+        """Green weight over volume, both with bark."""
+        assert self.wood_weight
+        return self.wood_weight
 
     def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
         """Rows of total volume, total green weight, and the weight within each of `limits`."""
@@ -114,18 +141,27 @@ class WholeStand(System):
 
     selection: float = 1.0  # cutting the smallest share s of the trees takes s^this of the area
     recovery: float = 0.0  # the yearly rate at which the lag fades
+    memory: tuple[str, ...] = ("lag",)
 
     def start(self, stand: Stand) -> Stand:
+        """A stand thinned before it was measured owes any shortfall to that, and makes it up."""
         age, density, measured = stand["age"], stand["density"], stand["basal_area"]
         height = self.height(stand["site_index"], age)
         predicted = np.where(age > 0, self.basal_area(age, density, height), 0)
+        lag = np.zeros(len(age))
+        if stand["thinnings"].any():
+            shortfall = np.fmax(1 - measured / predicted, 0)
+            lag = np.where(np.isnan(stand["lag"]), shortfall, stand["lag"]) * (
+                stand["thinnings"] > 0
+            )
+            predicted = predicted * (1 - lag)
         area = np.where(np.isnan(measured), predicted, measured)
         return {
             "height": height,
             "basal_area": area,
             "qmd": self.qmd(area, density),
             "ratio": np.where(np.isnan(measured), 1, measured / predicted),
-            "lag": np.zeros(len(age)),
+            "lag": lag,
         }
 
     def grow(self, stand: Stand, end: Array, density: Array, survivors: Survivors) -> Stand:
@@ -136,19 +172,19 @@ class WholeStand(System):
         area = np.where(end > stand["age"], area * (1 - lag), stand["basal_area"])
         return {"height": height, "basal_area": area, "qmd": self.qmd(area, density), "lag": lag}
 
-    def thin(self, stand: Stand, cut: Thinning, row_share: Array) -> Stand:
+    def left_by(self, stand: Stand, key: str, left: Array, row_share: Array) -> Stand:
         """Rows go first, and then the smallest of the other trees."""
-        between_rows, kept = 1 - row_share, cut.left / stand[cut.key]
-        taken = np.maximum(1 - kept / between_rows, 0)
-        if cut.key == "density":
+        between_rows = 1 - row_share
+        taken = np.maximum(1 - left / stand[key] / between_rows, 0)
+        if key == "density":
             area = stand["basal_area"] * between_rows * (1 - taken**self.selection)
-            density = np.full(len(kept), cut.left)
-        else:
-            density = stand["density"] * between_rows * (1 - taken ** (1 / self.selection))
-            area = np.full(len(kept), cut.left)
-        after = {"density": density, "basal_area": area, "qmd": self.qmd(area, density)}
-        after |= self.counterpart(stand, density)
-        return after | {"lag": 1 - area / self._unthinned({**stand, **after})}
+            return {"density": left, "basal_area": area}
+        density = stand["density"] * between_rows * (1 - taken ** (1 / self.selection))
+        return {"density": density, "basal_area": left}
+
+    def thin(self, stand: Stand, left: Stand, weight: Array) -> Stand:
+        after = self.counterpart(stand, left["density"])
+        return after | {"lag": 1 - left["basal_area"] / self._unthinned({**stand, **left, **after})}
 
     def lag_left(self, start: Array, end: Array) -> Array:
         return np.exp(-self.recovery * (end - start))
@@ -170,5 +206,6 @@ def merchantable(total: Array, stand: Stand, limits: Sequence[Limit], m: Sequenc
 
 
 SINGLE_SOURCE = {
-    "single_source": "rests on coefficients of grade 1: second-hand, from one transcription"
+    "single_source": "rests on coefficients that we have from one second-hand copy, and could not "
+    "check against the publication"
 }

@@ -11,6 +11,7 @@ import numpy as np
 
 from standsurv_cli.models.base import (
     BELOW_FLOOR,
+    PLANTATIONS,
     Array,
     Coefficients,
     Curve,
@@ -57,6 +58,8 @@ MODEL = Model(
     kernel=closed_form(equations),
     species=("loblolly",),
     coefficients={"": {"b1": 0.745339, "b2": 0.0003425, "b3": 1.97472, "floor": FLOOR}},
+    ranges={"": PLANTATIONS},
+    our_ranges=tuple(PLANTATIONS),
     notes=BELOW_FLOOR,
     curve=Curve(
         lambda stand, end, b: (equations(stand, end, b).values["density"],),
@@ -94,6 +97,12 @@ class Pmrc1996(WholeStand):
         volume, weight = (stand_yield(stand["age"], logs, c) for c in (self.volume, self.weight))
         return np.vstack([volume, weight, merchantable(weight, stand, limits, self.products)])
 
+    def pounds_a_cubic_foot(self, stand: Stand) -> Array:
+        logs = [np.log(stand[key]) for key in ("density", "height", "basal_area")]
+        return 2000 * stand_yield(
+            stand["age"], logs, np.subtract(self.weight, self.volume).tolist()
+        )
+
     def cautions(self, stand: Stand) -> dict[str, Array]:
         """The Lower Coastal Plain's rate of recovery from thinning has one source, too."""
         return {"single_source": (stand["thinnings"] > 0) | (self.grade == "1")}
@@ -104,7 +113,8 @@ PUCP = Pmrc1996(
     thinned_survival=MODEL,
     regions=("piedmont", "upper-coastal"),
     grade="1",
-    evidence="Green tons and products are of grade 1, and the rest of grade 2.",
+    evidence="The equations for green tons and products come from one second-hand copy, and the "
+    "rest from two that agree.",
     ranges={"age": (10, 25)},
     notes=SINGLE_SOURCE,
     has_rows=True,
@@ -119,7 +129,8 @@ LCP = replace(
     PUCP,
     regions=("lower-coastal",),
     grade="2",
-    evidence="Recovery from thinning is of grade 1, and the rest of grade 2.",
+    evidence="Recovery from thinning comes from one second-hand copy, and the rest from two that "
+    "agree.",
     recovery=0.110521,
     area=(0, -42.689283, 0.367244, 0.659985, 2.012724, 7.703502),
     volume=(-1.520877, 0.200680, 1.207586, 0.703405, -5.139064, 0, 6.744164),

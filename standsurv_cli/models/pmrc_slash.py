@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from standsurv_cli.models.base import (
+    PLANTATIONS,
     Array,
     Coefficients,
     Curve,
@@ -49,6 +50,8 @@ MODEL = Model(
     kernel=closed_form(equations),
     species=("slash",),
     coefficients={"": {"b1": 0.0041, "b2": 1.345}},
+    ranges={"": PLANTATIONS},
+    our_ranges=tuple(PLANTATIONS),
     notes=SINGLE_SOURCE,
     cautions=lambda stand: {"single_source": np.ones(len(stand["age"]), bool)},
     curve=Curve(
@@ -78,12 +81,13 @@ class PmrcSlash(WholeStand):
 
 
 SYSTEM = PmrcSlash(
+    ranges={"site_index": PLANTATIONS["site_index"]},
     survival=MODEL,
     thinned_survival=replace(MODEL, coefficients={"": {"b1": 0.0041 + 0.0019, "b2": 1.345}}),
     grade="1",
     evidence=(
-        "Nearly all is of grade 1, and two signs of the volume equation are in doubt. There is no "
-        "weight equation: tons are volume at 55.4 lb/ft³, which may be 10% low."
+        "Nearly all comes from one second-hand copy, and two signs of the volume equation are in "
+        "doubt. There is no weight equation: tons are volume at 55.4 lb/ft³, which may be 10% low."
     ),
     notes=SINGLE_SOURCE,
     rust_loss=0.5,

@@ -139,7 +139,8 @@ MODEL_1B = Model(
         H={"a": 0.0991, "b": 0.1796},
         HF={"a": -0.0562, "c": -0.00270},
     ),
-    ranges={"": {"age": (1, 14)}},
+    ranges={"": {"age": (1, 14), "density": (0, 5000)}},
+    our_ranges=("density",),
     notes={**BELOW_FLOOR, **TOTAL_CAPPED},
     curve=Curve(
         model_1,
@@ -165,7 +166,8 @@ MODEL_2B = Model(
         H={"a": 0.1996, "c": 0.04180, "d": 0.2240},
         HF={"a": 0.1121, "c": 0.02839, "d": 0.1135},
     ),
-    ranges={"": {"age": (1, 14)}},
+    ranges={"": {"age": (1, 14), "density": (0, 5000)}},
+    our_ranges=("density",),
     notes=BELOW_FLOOR,
     curve=Curve(
         model_2,

@@ -18,7 +18,7 @@ Heights: TypeAlias = Callable[[Array, Stand], Array]
 """From dbh, and for each tree its stand's dominant `height`, `qmd`, `density` and `age`."""
 
 USUAL_AGE = 25  # for Baldwin's equations, where the age is unknown
-_BALDWIN_AGES = (5, 45)  # of the data; beyond them the age terms run away
+_BALDWIN_AGES = (5, baldwin1987.OLDEST)  # beyond them the age terms run away
 
 
 @dataclass(frozen=True, kw_only=True)

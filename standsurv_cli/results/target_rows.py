@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,8 +28,9 @@ from standsurv_cli.results.kept_columns import is_name, kept_column, kept_name
 from standsurv_cli.results.overview import Overview, models_in, overall_means, row_noun
 from standsurv_cli.results.plot_terms import PlotTerms, Term
 from standsurv_cli.results.report import Report, Wanted, Write
-from standsurv_cli.results.summary import Summary
+from standsurv_cli.results.summary import Summary, Totals
 from standsurv_cli.results.target_job import TargetJob
+from standsurv_cli.results.years import in_order_of_years, year_terms
 from standsurv_cli.simulation import notes
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.simulation.targets import last_results
@@ -156,7 +157,8 @@ class TargetRows:
                 else _groups(table, name)
                 for name in self.job.by
             }
-            summed["summary"] = replace(whole, rows={**whole.rows, **areas, **groups})
+            own_terms = {**terms, **year_terms(self.job.by, rows["last"])}
+            summed["summary"] = PlotTerms(own_terms, {**whole.rows, **areas, **groups})
         if self.overview:
             summed["plots"] = whole
             if self.weighted:
@@ -166,8 +168,17 @@ class TargetRows:
                 summed[purpose] = part.take(last)
         return Result(table, counts, summed)
 
-    def write(self, results: Iterable[Result], intake: Intake, write: Write) -> Report:
-        """Write the rows or their summary, and return all that there is to say but the chart."""
+    def write(
+        self,
+        results: Iterable[Result],
+        intake: Intake,
+        write: Write,
+        settled: Callable[[Totals], Totals] = lambda totals: totals,
+    ) -> Report:
+        """Write the rows or their summary, and return all that there is to say but the chart.
+
+        `settled` completes totals with what is known only once all rows are in.
+        """
         models: dict[str, None] = {}
         summaries: dict[str, Summary] = defaultdict(Summary)
 
@@ -180,16 +191,18 @@ class TargetRows:
                 if not self.job.summarises and (row_count(result.table) or not intake.read):
                     yield result.table
             if self.job.summarises:
-                totals = summaries["summary"].totals(self.job.area_of, intake)
+                totals = settled(summaries["summary"].totals(self.job.area_of, intake))
                 worked_out = self.job.summary_columns(totals.means, self.system)
                 if self.job.reads == "plots":
                     intake.name_unused(fields_too=False)
-                yield with_doubts(totals.table(worked_out, self.system, self.weighted), intake)
+                table = with_doubts(totals.table(worked_out, self.system, self.weighted), intake)
+                yield in_order_of_years(table, totals, intake)
 
         write(tables())
         purposes: list[str] = [purpose for purpose in ("area", "plots") if purpose in summaries]
         totals = {
-            purpose: summaries[purpose].totals(self.job.area_of, intake) for purpose in purposes
+            purpose: settled(summaries[purpose].totals(self.job.area_of, intake))
+            for purpose in purposes
         }
         noun, job = row_noun(self.first, self.job.noun), self.job
         if not self.overview:

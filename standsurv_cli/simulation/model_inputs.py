@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -101,9 +101,16 @@ def name_defaults(layout: Layout, model: Model) -> None:
 
 
 def read_site(
-    quantities: Quantities, plots: Plots, model: Model | None, where: Array
+    quantities: Quantities,
+    plots: Plots,
+    model: Model | None,
+    where: Array,
+    other_height: Callable[[Plots], Array] | None = None,
 ) -> dict[str, Array]:
-    """`site_index` and `from_height`, rejecting the rows in `where` that can be given none."""
+    """`site_index` and `from_height`, rejecting the rows in `where` that can be given none.
+
+    `other_height` stands in for a dominant height that is not given.
+    """
     cells = quantities.cells
     if "region" not in plots.values:
         plots = plots.having(region=cells.words("region", REGIONS))
@@ -114,6 +121,8 @@ def read_site(
     height = np.full(len(cells), np.nan)
     if (blank := given.blank()).any():
         height = np.where(blank, cells.accept(cells.number("height"), where & blank), np.nan)
+        if other_height:
+            height = np.where(blank & np.isnan(height), other_height(plots), height)
 
     filled = with_site_index(
         plots.having(site_index=site, site_index_50=at_50, height=height), model

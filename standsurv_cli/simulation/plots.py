@@ -14,7 +14,8 @@ from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import CLASSES, provides
 from standsurv_cli.fields.units import factor
 from standsurv_cli.models.base import TINY, Model, Outcome, Schedule, Settings
-from standsurv_cli.tables import pick
+from standsurv_cli.simulation.timber.trees import Trees
+from standsurv_cli.tables import concatenate, pick
 
 ASSUMED_SPECIES = "loblolly"
 NO_SETTINGS = Settings()
@@ -23,7 +24,7 @@ _NO_NUMBER = "the model gives no number for this plot; check its values and the 
 
 @dataclass(frozen=True)
 class Plots:
-    """Quantities by key, in `system`; `species` and `treatment` are `Labels`."""
+    """Quantities by key, in `system`. Words such as `species` are `Labels`, and `trees` `Trees`."""
 
     values: Mapping[str, Any]
     system: str
@@ -35,13 +36,41 @@ class Plots:
         return self.values[key]
 
     def take(self, positions: Array) -> Plots:
-        return Plots({k: pick(v, positions) for k, v in self.values.items()}, self.system)
+        values = {
+            key: own.take(positions) if isinstance(own, Trees) else pick(own, positions)
+            for key, own in self.values.items()
+        }
+        return Plots(values, self.system)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Plots]) -> Plots:
+        """End to end. A part that lacks a number or a table has blanks for it."""
+        if len(parts) == 1:
+            return parts[0]
+        values: dict[str, Any] = {}
+        for key, some in {k: v for part in parts for k, v in part.values.items()}.items():
+            if isinstance(some, Trees):
+                places = np.split(np.arange(sum(map(len, parts))), np.cumsum([*map(len, parts)]))
+                own = [
+                    (at, p[key]) for at, p in zip(places, parts, strict=False) if key in p.values
+                ]
+                values[key] = Trees.gathered(np.concatenate([p["kind"] for p in parts]), own)
+            elif all(key in part.values for part in parts):
+                values[key] = concatenate([part[key] for part in parts])
+            elif isinstance(some, np.ndarray):
+                blank = np.nan if some.dtype.kind == "f" else False
+                own = [part.values.get(key, np.full(len(part), blank)) for part in parts]
+                values[key] = concatenate(own)
+        return cls(values, parts[0].system)
 
     def where(self, mask: Array) -> Plots:
         return self if mask.all() else self.take(np.flatnonzero(mask))
 
     def having(self, **values: Any) -> Plots:
         return Plots({**self.values, **values}, self.system)
+
+    def only(self, keys: Iterable[str]) -> Plots:
+        return Plots({key: self.values[key] for key in keys if key in self.values}, self.system)
 
     def in_units(self, keys: Iterable[str], system: str) -> dict[str, Array]:
         return {key: converted(key, self.values[key], self.system, system) for key in keys}

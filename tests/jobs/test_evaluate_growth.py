@@ -72,7 +72,7 @@ def test_pairs_that_cannot_be_scored_are_counted(cli, write):
     first.loc[2, ["age", "height_ft"]], later.loc[2, "age"] = (6, 20), 9
     ran = cli("evaluate", write(pd.concat([first, later])), "--of tons")
     assert set(ran.table.n) == {9}
-    for cause in ("no site index or dominant height", "no green weight", "so young a stand"):
+    for cause in ("needs site index or dominant height", "no green weight", "so young a stand"):
         assert cause in ran.err
 
 

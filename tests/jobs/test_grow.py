@@ -1,12 +1,11 @@
 """`grow`: what holds for any stand, and each option against a closed form or another command."""
 
-import runpy
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT, SAMPLES
+from conftest import SAMPLES
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
@@ -165,7 +164,7 @@ def test_the_columns(cli):
     assert " ".join(ran.table) == (
         "plot_id model start_age age tpa survival height_ft basal_area_ft2 qmd_in volume_ft3 tons "
         "pulp_tons chip_n_saw_tons saw_tons infected_tpa removed_tons value present_value "
-        "site_index_ft notes"
+        "site_index_ft thinned growth_state notes"
     )
     assert "nothing for chip_n_saw and saw" in ran.err and "piedmont is assumed" in ran.err
 
@@ -234,10 +233,12 @@ def test_a_row_that_rests_on_grade_1_says_so(cli, place, noted):
 @pytest.mark.parametrize(
     ("stand", "note"),
     [
-        ("--age 12 --basal-area 170", "high_basal_area"),
+        ("--age 12 --basal-area 190", "high_basal_area"),
         ("--age 12 --basal-area 25", "unusual_size"),
         ("--age 2 --basal-area 8", "size_unused"),
-        ("--age 12 --qmd 6 --region wg", "size_unused"),
+        ("--tpa 3000", "outside_density"),
+        ("--site-index 20", "outside_site_index"),
+        ("--site-index 20 --species slash", "outside_site_index"),
         ("--tpa 20 --species slash", "few_trees"),
         ("--tpa 2000 --region wg --thin 15:1000", "dense_after_thinning"),
         ("--region wg --thin 11:300", "outside_thinning"),
@@ -247,7 +248,7 @@ def test_a_row_that_rests_on_grade_1_says_so(cli, place, noted):
 )
 def test_doubtful_stands_are_noted(cli, stand, note):
     ran = cli(ONE, stand)
-    assert note in ran.row.notes and f"{note} (1 plot)" in ran.err and note in cli("models").out
+    assert note in ran.row.notes and f"({note}, 1 stand)" in ran.err and note in cli("models").out
 
 
 def test_a_diameter_serves_as_a_basal_area(cli):
@@ -352,15 +353,6 @@ def test_the_forecast_goes_under_it_with_each_plots_history_and_its_interval():
     assert list(table.plot_id) == list(alone.plot_id)
     assert table.tpa.to_numpy() == approx(alone.tpa)
     assert ((table.tons_low < table.tons) & (table.tons < table.tons_high)).all()
-    assert table.notes.str.contains("survival_interval").all()
-
-
-def test_the_limits_of_tons_are_the_yields_at_the_limits_of_density():
-    alone = standsurv.forecast(one(), to_age=25).iloc[0]
-    row = standsurv.grow(one(), to_age=25, survival="forecast").iloc[0]
-    for end in ("low", "high"):
-        there = one(age=25, tpa=alone[f"tpa_{end}"])
-        assert row[f"tons_{end}"] == approx(standsurv.grow(there, years=0).tons[0])
 
 
 def test_the_forecast_takes_every_system_thinned_and_rejects_what_none_can_grow():
@@ -375,8 +367,8 @@ def test_the_forecast_takes_every_system_thinned_and_rejects_what_none_can_grow(
 
 def test_the_interval_says_what_it_covers_wherever_it_is_shown(cli):
     ran = cli(ONE, "--survival forecast --summary --chart out.svg")
-    assert ran.row.tons_low < ran.row.tons_high and "survival only" in ran.err
-    assert "survival only" in Path("out.svg").read_text()
+    assert ran.row.tons_low < ran.row.tons_high and "ten loblolly plots" in ran.err
+    assert "80% interval" in Path("out.svg").read_text()
 
 
 def test_a_forecast_goes_in_as_it_is(cli, write):
@@ -454,11 +446,6 @@ def test_a_cruise_with_heights_goes_through_tally_with_nothing_in_between(cli, w
     assert (table.region[0], table.tons[1]) == ("lower-coastal", 0)
     each = cli("grow", tallied, "--to-age 25 --by stand").table
     assert list(each.total_tons) == approx([10 * table.tons[0], 0], abs=0.6)
-
-
-def test_the_docs_give_the_error_on_the_alabama_plots(field, capsys):
-    runpy.run_path(ROOT / "benchmarks/yield_accuracy.py")["main"](field)
-    assert capsys.readouterr().out in (ROOT / "docs/reference/grow.md").read_text()
 
 
 @pytest.mark.parametrize(

@@ -127,7 +127,7 @@ def test_cao_above_the_limit_takes_the_limits_mortality(cli):
     ran = cli("selfthin --age 15 --tph 2000 --qmd 40 --years 1")
     assert ran.row.tph == approx(2000 * np.exp(-0.00078 * 31), abs=0.005)
     assert (ran.row.qmd_cm, ran.row.notes) == (40, "above_limit")
-    assert "unit mistake" in ran.err
+    assert "check the units" in ran.err
 
 
 @pytest.mark.parametrize(

@@ -11,11 +11,15 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.visits import Pairs
 from standsurv_cli.jobs.grow import options
-from standsurv_cli.models.base import Model
+from standsurv_cli.jobs.grow.stands import visits_as_stands
+from standsurv_cli.jobs.grow.timber import Appraiser
+from standsurv_cli.models.base import Model, Schedule
 from standsurv_cli.models.growth_system import System
-from standsurv_cli.simulation.growth import Regime, grow, own_survival, survival_by
-from standsurv_cli.simulation.system_inputs import NO_SYSTEM, with_system
-from standsurv_cli.simulation.systems import with_site_index
+from standsurv_cli.simulation.growth.grower import Grower
+from standsurv_cli.simulation.growth.survival import own_survival, survival_by
+from standsurv_cli.simulation.growth.yields import Scale
+
+_TOO_YOUNG = "tons are not given for so young a stand"
 
 
 @dataclass(frozen=True)
@@ -37,23 +41,24 @@ class Projected:
 def project(
     candidate: Candidate, pairs: Pairs, tried: Array, dimension: str, level: float, intake: Intake
 ) -> Projected:
-    named = candidate.system
-    plots = with_system(pairs.start, named, intake.layouts)
-    plots = with_site_index(plots, named.survival if named else None)
-    failures = {
-        NO_SYSTEM: tried & (plots["system"] < 0),
-        "the start has no site index or dominant height": tried & np.isnan(plots["site_index"]),
-    }
+    plots, refused = visits_as_stands(pairs.start, candidate.system, intake.layouts)
+    failures = {cause: tried & rows for cause, rows in refused.items()}
     rows = np.flatnonzero(tried & ~np.any(list(failures.values()), axis=0))
-    regime = Regime(plots.system, (), options.product_limits(None, plots.system), 0)
-    survival = survival_by(candidate.survival) if candidate.survival else own_survival
-    grown = grow(plots.take(rows), pairs.end["age"][rows], regime, survival)
-    values = np.full(len(pairs), np.nan)
-    values[rows] = grown.standing[1] if dimension == "weight" else grown.values[dimension]
-    if dimension == "weight":
-        grown.failures["tons are not given for so young a stand"] = (
-            grown.notes["too_young"] if "too_young" in grown.notes else np.zeros(len(rows), bool)
+    grower = Grower(survival_by(candidate.survival) if candidate.survival else own_survival)
+    scale = Scale(options.product_limits(None, "us"))
+    with np.errstate(all="ignore"):
+        found = Appraiser(grower, scale, plots.system, level=level).appraise(
+            plots.take(rows), Schedule.one_each(pairs.end["age"][rows])
         )
-    for cause, failed in grown.failures.items():
-        failures[cause] = np.isin(np.arange(len(pairs)), rows[failed])
-    return Projected(values, None, failures)
+
+    def for_pairs(values: Array, others: float | bool = np.nan) -> Array:
+        whole = np.full(len(pairs), others)
+        whole[rows] = values
+        return whole
+
+    failures |= {cause: for_pairs(failed, False) for cause, failed in found.failures.items()}
+    if dimension != "weight":
+        return Projected(for_pairs(found.values[dimension]), None, failures)
+    tons, low, high = (for_pairs(found.values[key]) for key in ("weight", "low", "high"))
+    young = for_pairs(found.notes.get("too_young", np.zeros(len(rows), bool)), False)
+    return Projected(tons, (low, high), failures | {_TOO_YOUNG: young})

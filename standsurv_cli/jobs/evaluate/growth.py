@@ -15,15 +15,15 @@ from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import Quantities, require
-from standsurv_cli.fields.vocabulary import YES_NO
 from standsurv_cli.inventory.intake import Intake
-from standsurv_cli.inventory.visits import Pairs, Visits, read_visits
+from standsurv_cli.inventory.visits import Pairs, read_visits
 from standsurv_cli.jobs.evaluate.growing import Candidate, Projected, project
 from standsurv_cli.jobs.evaluate.score_table import read_groups
 from standsurv_cli.jobs.evaluate.scores import Predictions, Scored
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.simulation.catalogue import local_models
 from standsurv_cli.simulation.coefficient_files import LocalModel
+from standsurv_cli.simulation.growth.carried import read_carried_text, staying_thinned
 from standsurv_cli.simulation.model_inputs import require_inputs, require_site
 from standsurv_cli.simulation.plots import ASSUMED_SPECIES
 from standsurv_cli.simulation.system_inputs import NO_SYSTEM, check_system_fields, system_named
@@ -97,9 +97,9 @@ class GrowthScoring:
         fits = [own.survival for own in self._locals if own.survival]
         # With a system's own model beside them, a cell that only a fit needs rejects no row.
         readers = [*fits, *(own.survival for own in GROWTH_SYSTEMS if fits)]
-        visits = read_visits(intake, readers, self._read)
+        visits = read_visits(intake, readers, lambda cells: self._read(cells, intake.layouts))
         visits.gathered.settle()
-        pairs = with_thinnings(visits).pairs(self.pairs)
+        pairs = replace(visits, plots=staying_thinned(visits.plots)).pairs(self.pairs)
         measured = (pairs.end["observed"] > 0) | (
             (pairs.end["observed"] == 0) & (pairs.end["density"] == 0)
         )
@@ -122,12 +122,12 @@ class GrowthScoring:
         for fit in filter(None, (own.survival for own in self._locals)):
             require_inputs(layout, fit, but=("qmd", "basal_area"))
 
-    def _read(self, cells: Cells) -> dict[str, Any]:
+    def _read(self, cells: Cells, layouts: Sequence[Layout]) -> dict[str, Any]:
         key = self.measure.key
         measured = Quantities(cells)[key] if key == "basal_area" else cells.number(key)
         return {
             "observed": cells.optional(measured),
-            "thinned": cells.words("thinned", YES_NO).among("yes"),
+            **read_carried_text(cells, layouts),
             **read_groups(cells, self.by),
         }
 
@@ -176,14 +176,6 @@ _SITE_INDEX_USED = assumed(
     "plots start from their site index and not their height, as grow has it. A site index that was "
     "worked out from later visits flatters the scores; --column site_index=none starts from height",
 )
-
-
-def with_thinnings(visits: Visits) -> Visits:
-    """A plot stays thinned from the visit that says so."""
-    plots = visits.plots
-    marked = np.where(plots["thinned"], plots["series"], -1)
-    thinned = np.maximum.accumulate(marked) == plots["series"]
-    return replace(visits, plots=plots.having(thinned=thinned))
 
 
 def _predictions(projected: Projected, observed: Array) -> Predictions:

@@ -11,12 +11,14 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
+from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.definitions import MAX_AGE, column_name
 from standsurv_cli.fields.quantities import name_default
 from standsurv_cli.inventory import intake as intakes
 from standsurv_cli.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inventory.visits import Visits
 from standsurv_cli.jobs.forecast import presentation
+from standsurv_cli.jobs.forecast.carried import carried_columns
 from standsurv_cli.jobs.forecast.chart import Forecasted, few_to_show, forecast_chart
 from standsurv_cli.jobs.forecast.columns import CHANGING, Columns, limit_names, summary_limits
 from standsurv_cli.jobs.forecast.ensemble import Ensemble
@@ -32,6 +34,7 @@ from standsurv_cli.results.sample import sampled
 from standsurv_cli.results.target_job import TargetJob
 from standsurv_cli.results.target_rows import Result, TargetRows
 from standsurv_cli.simulation.catalogue import local_models
+from standsurv_cli.simulation.growth.carried import read_carried_text, staying_thinned
 from standsurv_cli.simulation.plots import ASSUMED_SPECIES, Plots, survival
 from standsurv_cli.tables import Table, measure
 from standsurv_cli.wording import listing
@@ -78,7 +81,9 @@ class Forecast(TargetJob):
         for layout in intake.layouts:
             name_default(layout, "species", ASSUMED_SPECIES)
             name_default(layout, "treatment")
-        visits = read_history(intake, lambda cells: rows.extras(cells, False), self.ensemble)
+        visits = read_history(
+            intake, lambda cells: self._extras(cells, rows, intake), self.ensemble
+        )
         forecaster = Forecaster.of(visits, self.level, self.ensemble)
         starts = self._starts(visits, forecaster)
         columns = Columns.of(intake.layouts, starts, self.ensemble, self.by_model)
@@ -125,10 +130,15 @@ class Forecast(TargetJob):
     def report(self, whole: Overview) -> Report:
         return presentation.report(whole, self.level, self.ensemble.models)
 
+    def _extras(self, cells: Cells, rows: TargetRows, intake: Intake) -> dict[str, Any]:
+        return read_carried_text(cells, intake.layouts) | rows.extras(cells, False)
+
     def _starts(self, visits: Visits, forecaster: Forecaster) -> Plots:
         """Each plot's last usable visit. The row of one that cannot go on is rejected."""
         last = visits.last()
         plots = forecaster.plots.take(last)
+        if "thinned" in plots.values:
+            plots = plots.having(thinned=staying_thinned(forecaster.plots)["thinned"][last])
         end, past = self.target.ages(plots["age"], plots["year"])
         unused = visits.last_rejected_age() > plots["age"]
         refused = {
@@ -169,8 +179,9 @@ class Forecast(TargetJob):
             "later_rows_unused": schedule.spread(plots["unused"]),
         }
         own, added = columns.own(outlook, schedule, start), columns.added(outlook, plots, schedule)
+        added |= {} if self.summarises else carried_columns(plots, schedule, outlook)
         result = rows.result(plots, schedule, flags, own, columns.terms(outlook), start)
-        changing = {column_name(key, rows.system) for key in CHANGING}
+        changing = {column_name(key, rows.system) for key in (*CHANGING, "stand_table")}
         stale = [name for name in added if name in result.table and name in changing]
         table = result.table | {n: column for n, column in added.items() if n not in result.table}
         return _Part(positions, refused, replace(result, table=table), [*outlook.by_model], stale)

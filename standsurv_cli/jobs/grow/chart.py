@@ -24,6 +24,7 @@ from standsurv_cli.results.chart_data import (
     sample_caption,
     split_paths,
 )
+from standsurv_cli.simulation.growth.memory import SAVED
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.simulation.system_inputs import system_labels
 from standsurv_cli.wording import listing, shortened
@@ -38,7 +39,7 @@ def products_chart(parts: Sequence[Plots], appraiser: Appraiser, seen: int) -> C
     """Of some plots that could be grown, out of `seen`."""
     parts = [plots for plots in parts if len(plots)]
     paths = Paths.joined([_paths(plots, appraiser) for plots in parts])
-    cuts = sorted({cut.age for cut in appraiser.regime.thinnings})
+    cuts = sorted({cut.age for cut in appraiser.thinnings})
     priced, system, said = bool(appraiser.prices), parts[0].system, []
     if len(paths) > (_MOST_PRICED if priced else MOST_PANELS):
         said.append(f"Mean of {sample_caption(len(paths), seen)}, over those that span each age.")
@@ -54,9 +55,9 @@ def products_chart(parts: Sequence[Plots], appraiser: Appraiser, seen: int) -> C
         said.append(DASHED)
     if priced and cuts:
         said.append("Value includes the thinnings so far.")
-    if appraiser.interval:
-        said.append("The interval covers survival only.")
-    said.append("On real plots, projected weights were off by 20-32% on average.")
+    if appraiser.level:
+        said.append(f"The band holds {appraiser.level:.0%} of outcomes, going by loblolly plots.")
+    said.append("On real plots, projected weights were off by about 20% on average.")
     names = dict.fromkeys(
         n for plots in parts for n in system_labels(plots["system"]).present() if n
     )
@@ -72,7 +73,7 @@ def _landmarks(cuts: Sequence[float]) -> Array:
 def _paths(plots: Plots, appraiser: Appraiser) -> Paths:
     """Each plot at its start and end, at every whole age between, and around its thinnings."""
     start, end = plots["age"][:, None], plots["end"][:, None]
-    cuts = [cut.age for cut in appraiser.regime.thinnings]
+    cuts = [cut.age for cut in appraiser.thinnings]
     grid = np.union1d(np.arange(np.ceil(start.min()), end.max()), _landmarks(cuts))
     ages = np.hstack([start, np.broadcast_to(grid, (len(plots), len(grid))), end])
     wanted = (ages > start + TINY) & (ages < end - TINY)
@@ -80,6 +81,7 @@ def _paths(plots: Plots, appraiser: Appraiser) -> Paths:
     schedule = Schedule(np.nonzero(wanted)[0], ages[wanted])
     names = [shortened(name, 24) for name in plots["plot_id"].to_pylist()]
     values = appraiser.appraise(plots, schedule).values
+    values = {key: own for key, own in values.items() if key not in SAVED}
     oldest = of_system(plots, lambda system, _: system.ranges.get("age", (0, np.inf))[1])
     values["beyond"] = schedule.age > oldest[schedule.plot]
     return split_paths(names, schedule.plot, schedule.age, values)

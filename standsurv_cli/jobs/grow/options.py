@@ -13,12 +13,11 @@ from standsurv_cli.fields.definitions import MAX_AGE
 from standsurv_cli.fields.units import factor, squeezed, unit_of
 from standsurv_cli.models.growth_system import Limit, Thinning
 from standsurv_cli.simulation.targets import Target
+from standsurv_cli.simulation.timber.weighing import PRODUCTS
 from standsurv_cli.wording import listing
 
 # In inches, as in the figures of Harrison & Borders (1996).
 USUAL_LIMITS = {"pulp": Limit(4.5, 2), "chip_n_saw": Limit(8.5, 4), "saw": Limit(11.5, 8)}
-PRODUCTS = tuple(USUAL_LIMITS)
-USUAL_ROW_SHARE = 0.25
 MOST_THINNINGS = 20
 _WOOD_WEIGHTS = (20, 100)  # lb/ft³
 _LARGEST_DBH = 100  # inches

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from standsurv_cli.fields.quantities import Quantities
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import System
 from standsurv_cli.simulation import system_inputs
+from standsurv_cli.simulation.growth import carried
 from standsurv_cli.simulation.model_inputs import (
     name_defaults,
     read_plots,
@@ -23,10 +24,11 @@ from standsurv_cli.simulation.model_inputs import (
     with_inputs,
 )
 from standsurv_cli.simulation.plots import Plots, converted
-from standsurv_cli.simulation.systems import by_system, site_notes
+from standsurv_cli.simulation.systems import by_system, site_notes, with_site_index
 
 _SIZES = ("qmd", "basal_area")  # a system predicts them for a survival model that needs them
 _HEIGHT_SLACK = 0.1
+NO_SITE = "the model needs site index or dominant height"
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class StandReader:
 
     def check(self, layout: Layout) -> None:
         """Refuse a source that cannot be grown, and say what will be assumed of it."""
-        require_site(layout)
+        if not carried.tables_have_heights(layout):
+            require_site(layout)
         system_inputs.check_system_fields(layout, self.named)
         if self.survival:
             require_inputs(layout, self.survival, but=_SIZES)
@@ -50,7 +53,9 @@ class StandReader:
         stocked = plots["density"] > 0
         plots = system_inputs.read_system(cells, plots, self.named, stocked)
         curve = self.named.survival if self.named else None
-        site = read_site(quantities, plots.having(species=plots["given_species"]), curve, stocked)
+        plots = carried.read_carried(quantities, plots)
+        as_given = plots.having(species=plots["given_species"])
+        site = read_site(quantities, as_given, curve, stocked, carried.height_from_trees)
         plots = plots.having(**site)
         if self.survival:
             plots = with_inputs(quantities, plots, self.survival, stocked, ("site_index", *_SIZES))
@@ -64,7 +69,28 @@ class StandReader:
             if key not in plots.values
         }
         height = cells.if_usable(lambda: cells.number("height"))
-        return plots.having(**optional, height_unused=height_disagrees(plots, height))
+        return plots.having(
+            **optional, height=height, height_unused=height_disagrees(plots, height)
+        )
+
+
+def visits_as_stands(
+    visits: Plots, named: System | None, layouts: Sequence[Layout]
+) -> tuple[Plots, dict[str, Array]]:
+    """Visits as `StandReader` would read them, and by cause those that cannot be grown.
+
+    They have what `carried.read_carried_text` gives.
+    """
+    plots = system_inputs.with_system(visits, named, layouts)
+    plots = carried.with_carried(plots, plots["system"])
+    height = np.where(np.isnan(plots["height"]), carried.height_from_trees(plots), plots["height"])
+    plots = with_site_index(plots.having(height=height), named.survival if named else None)
+    stocked = plots["density"] > 0
+    refused = {
+        system_inputs.NO_SYSTEM: stocked & (plots["system"] < 0),
+        NO_SITE: stocked & np.isnan(plots["site_index"]),
+    }
+    return plots.having(height_unused=height_disagrees(plots, visits["height"])), refused
 
 
 def height_disagrees(plots: Plots, height: Array) -> Array:

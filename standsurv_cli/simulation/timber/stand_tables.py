@@ -174,7 +174,7 @@ def _read(names: list[str], words: Arrow, kinds: Array) -> tuple[Trees, dict[str
         cause = f"its {name} must be{' a whole number from' * whole} 0 to "
         faults[f"{cause}{most / _NAMES[name][1]:,.0f}"] = stands_with(wrong)
 
-    faulty = np.logical_or.reduce(list(faults.values()))
+    faulty = np.array(list(faults.values())).sum(axis=0) > 0
     sound = np.flatnonzero(~faulty[stand] & (given["density"] > 0))
     return _trees(kinds, stand[sound], {key: v[sound] for key, v in given.items()}), faults
 
@@ -194,8 +194,9 @@ def _numbers(classes: Arrow, width: int) -> Array:
         values[readable] = arrays.unwrap(texts.filter(arrays.wrap(readable)).cast(pa.float64()))
     if whole.all() and not bad.any():
         return values.reshape(-1, width)
-    numbers, spoiled = np.full((len(whole), width), np.nan), bad.reshape(-1, width).any(axis=1)
-    numbers[whole] = np.where(spoiled[:, None], np.nan, values.reshape(-1, width))
+    numbers = np.full((len(whole), width), np.nan)
+    spoiled = bad.reshape(-1, width).any(axis=1, keepdims=True)
+    numbers[whole] = np.where(spoiled, np.nan, values.reshape(-1, width))
     return numbers
 
 

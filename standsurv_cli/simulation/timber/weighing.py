@@ -26,6 +26,13 @@ def weigh(trees: Trees, age: Array, limits: Sequence[Limit], rust_loss: float | 
     `limits` are in inches, and `age` is each stand's, or NaN. An entry with no height or no
     equations gets NaN.
     """
+    return by_product(within_limits(trees, age, limits, rust_loss), 0)
+
+
+def within_limits(
+    trees: Trees, age: Array, limits: Sequence[Limit], rust_loss: float | None
+) -> Array:
+    """As `weigh`, but each product's row holds the better products too."""
     tops = [0, *(limit.top for limit in limits)]
     tons = np.full((len(tops), len(trees.stand)), np.nan)
     for equations, rows in trees.by_kind():
@@ -37,9 +44,9 @@ def weigh(trees: Trees, age: Array, limits: Sequence[Limit], rust_loss: float | 
         tons[place] = np.minimum(tons[place] * _large_enough(trees, limit), tons[place - 1])
     if (trees.call < len(limits)).any():
         tons[1:] *= _best_products(trees, limits) > np.arange(len(limits))[:, None]
-    if not trees.galled.any():
-        return by_product(tons, 0)
-    return by_product(tons, trees.galled * rust_losses(trees.kinds, rust_loss)[trees.stand])
+    if trees.galled.any():
+        tons[2:] *= 1 - trees.galled * rust_losses(trees.kinds, rust_loss)[trees.stand]
+    return tons
 
 
 def rust_losses(kinds: Array, given: float | None) -> Array:
