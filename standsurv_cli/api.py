@@ -152,9 +152,8 @@ def grow(
     cutting = {"thin": _thinnings(thin), "row_share": row_share}
     timber = {"products": products, "rust_loss": rust_loss, "wood_weight": wood_weight}
     money = {"prices": prices, "rate": rate, "as_of": as_of}
-    return answer(
-        Grow, plots, {**options, **growth, **added, **cutting, **timber, **money}, GROWTH_OPTIONS
-    )
+    own = {**growth, **added, **cutting, **timber, **money}
+    return answer(Grow, plots, options | own, GROWTH_OPTIONS)
 
 
 @takes_settings

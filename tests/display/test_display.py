@@ -92,7 +92,7 @@ def test_a_chart_is_the_same_each_time_and_changes_no_number(cli, name, start):
 @pytest.fixture
 def drawn(monkeypatch):
     seen = []
-    monkeypatch.setattr(charts, "draw", lambda chart, file, kind: seen.append(chart))
+    monkeypatch.setattr(charts, "draw", lambda chart, *where: seen.append(chart))
     return seen
 
 

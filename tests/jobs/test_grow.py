@@ -368,7 +368,7 @@ def test_the_forecast_takes_every_system_thinned_and_rejects_what_none_can_grow(
 def test_the_interval_says_what_it_covers_wherever_it_is_shown(cli):
     ran = cli(ONE, "--survival forecast --summary --chart out.svg")
     assert ran.row.tons_low < ran.row.tons_high and "ten loblolly plots" in ran.err
-    assert "80% interval" in Path("out.svg").read_text()
+    assert "80% of outcomes" in Path("out.svg").read_text()
 
 
 def test_a_forecast_goes_in_as_it_is(cli, write):
@@ -426,8 +426,9 @@ def test_the_chart(cli, line, shown):
 
 def test_models_gives_each_systems_grade_and_source(cli):
     listed = " ".join(cli("models").out.split())
-    for text in ("pmrc-slash slash any 1", "baldwin1987 loblolly west-gulf P", "slashGY", "SO-236"):
+    for text in ("pmrc-slash slash any one copy", "baldwin1987 loblolly west-gulf the publ"):
         assert text in listed
+    assert "slashGY" in cli("models pmrc-slash").out and "SO-236" in cli("models baldwin1987").out
     assert "no weight equation" in " ".join(cli("models pmrc-slash").out.split())
 
 

@@ -53,7 +53,7 @@ def test_the_pmrc_equation_inverted_by_hand(cli):
     planted = (100 + (400**-0.745339 - loss) ** (-1 / 0.745339)) / 0.85
     assert (ran.row.model, ran.row.plant_tpa) == ("pmrc1996", approx(planted, abs=0.005))
     assert ran.row.spacing_ft == approx((43_560 / planted) ** 0.5, abs=0.005)
-    assert "0.85" in ran.err and "first_year_assumed" in ran.row.notes
+    assert "85%" in ran.err and "first_year_assumed" in ran.row.notes
     within = cli(ONE, "--want 500 --row-width 12").row.spacing_ft
     assert within == approx(43_560 / planted / 12, abs=0.005)
 
@@ -62,7 +62,7 @@ def test_the_west_gulf_takes_baldwin_and_feduccias_planting_equation(cli):
     """Their Figure 11: of 700 planted on site 70, 563 are left at age 10."""
     ran = cli("plant --region west-gulf --site-index 70 --want 563 --at-age 10")
     assert (ran.row.model, round(ran.row.plant_tpa), ran.row.notes) == ("baldwin1987", 700, "")
-    assert "0.85" not in ran.err
+    assert "85%" not in ran.err
 
 
 def test_a_density_out_of_reach_is_rejected_with_the_most_that_can_be_had(cli):
