@@ -98,6 +98,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.SAMPLE, sample.expansion_fits_both_ways),
     (Stage.SAMPLE, sample.too_little_for_the_sample),
     (Stage.SAMPLE, sample.too_much_for_any_forest),
+    (Stage.SAMPLE, sample.too_many_for_a_point),
     (Stage.SAMPLE, sample.factor_finer_than_any),
 ]
 

@@ -13,12 +13,12 @@ from standsurv_cli.reading.sample.design import Design
 from standsurv_cli.reading.sample.usual import COMMON, KNOWN
 
 # Basal areas, in ft² an acre, as the mean of a file's plots.
-_BARE, _SPARSE, _OPEN, _FULL, _FULLEST, _IMPOSSIBLE = 20, 30, 50, 250, 350, 1500
+_BARE, _SPARSE, _OPEN, _FULL, _FULLEST, _DENSEST, _IMPOSSIBLE = 20, 30, 50, 250, 350, 500, 1500
 _MOST_TREES = 500_000  # an acre, on any plot
 _LEAST_FOR_A_TREE = 2  # ft² an acre that a sawlog stands for; the finest prism gives more
 _FINEST_PRISM, _LARGEST_PLOT, _A_TRACT = 4.3, 0.25, 5  # ft² an acre; acres; acres
 _TIMBER = 8  # inches
-_A_GOOD_SAMPLE = 5  # trees a plot
+_A_GOOD_SAMPLE, _MOST_ON_A_POINT = 5, 50  # trees a plot
 _AS_GIVEN = "If the design is right as it is, pass --expansion-of plot."
 
 
@@ -104,6 +104,19 @@ def too_much_for_any_forest(file: Evidence) -> Iterator[Finding]:
     )
 
 
+def too_many_for_a_point(file: Evidence) -> Iterator[Finding]:
+    """No cruiser chooses a prism that takes in so many trees, and hardly a stand is so dense."""
+    design: Design = file.options["design"]
+    if design.method != "baf" or _expansion_of(file):
+        return
+    if np.median(design.trees) >= _MOST_ON_A_POINT and np.median(design.basal_area) > _DENSEST:
+        yield Ask(
+            f"{design.sentence()}, come to {_area(design, design.stocking)}. Several points or "
+            "visits seem to be taken as one: name the point's column with --column "
+            f"plot_id=HEADER, or see --plot-key and --visit-key. {_AS_GIVEN}"
+        )
+
+
 def factor_finer_than_any(file: Evidence) -> Iterator[Finding]:
     """An open stand, from a prism finer or a plot larger than usual, of no round size."""
     design = _if_it_may_be_divided(file)
@@ -160,7 +173,7 @@ def _cause_of_little(design: Design) -> str:
         said = f"{label} may be the inverse of the plot's size (10 for 1/10), or the stand's area."
         return said * bool(acres >= _A_TRACT)
     said = f"{label} is likely already divided by the stand's plots: pass --expansion-of stand."
-    return said * (not design.fits(KNOWN))
+    return said * (not (design.fits(KNOWN) and design.parts))
 
 
 def _cause_of_much(design: Design, at: int) -> str:

@@ -177,7 +177,7 @@ class Design:
             return f"with {self.label} as {unit_of('density', system).label}"
         if self.is_fia:
             return f"of FIA's design ({self.label})"
-        if not self.parts and self.method == "expansion":
+        if not self.parts and (self.method == "expansion" or not len(self.given)):
             return f"expanded by {self.label}"
         if not self.parts:
             return {"baf": "at several factors", "plot_size": "of several sizes"}.get(
