@@ -30,7 +30,7 @@ _WARNINGS = {
     "other_species": "the model is for another species",
     "part_of_plot": "only a part of the plot, but spread over all of it; name FIA's COND too",
     "past_target": "already older than the target, so shown as it is now",
-    "plots_filtered": "--where left some plots with no trees, and they are missing",
+    "plots_filtered": "--where left out trees, so any plot with none left is missing",
     "repeated_tree": "a tree's id occurs twice in one visit, and both count",
     "repeated_trees": "the same trees may be counted again at each visit",
     "rounded_id": "a spreadsheet rounded the id, so it may stand for several plots",

@@ -8,6 +8,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.fields.units import unit_of
 from standsurv_cli.jobs.stock.timber import Sums, Timber
 from standsurv_cli.jobs.tally.cruise import Cruise
+from standsurv_cli.jobs.tally.units import group_name
 from standsurv_cli.results.chart_data import (
     GREY,
     MOST_PANELS,
@@ -17,7 +18,6 @@ from standsurv_cli.results.chart_data import (
     stacked_bars,
 )
 from standsurv_cli.simulation.timber.weighing import PRODUCTS
-from standsurv_cli.wording import shortened
 
 _LOOKS = {
     "other trees": ("Not weighed", GREY),
@@ -43,8 +43,7 @@ def each_stand(timber: Timber, cruise: Cruise) -> list[Chart]:
         return []
     sums, system, panels = _sums(timber, cruise), cruise.trees.gathered.intake.system, []
     for group in np.unique(sums.group):
-        unit = int(cruise.own_unit[group])
-        name = "/".join(shortened(text[unit].as_py(), 24) for text in cruise.units.names.values())
+        name = group_name(cruise.units.names, cruise.own_unit[group])
         own = sums.take(np.flatnonzero(sums.group == group))
         panels.append(_panel(own, _LOOKS, system, "density", name))
     return [Chart("Trees by diameter in each stand", panels, _BEST)] if panels else []

@@ -39,6 +39,13 @@ class Stock(CruiseJob):
     headings: ClassVar = {
         "stands": Heading(about="The number of stands behind the row"),
         "plots": Heading(about="The number of sample plots behind the row"),
+        "tpa": Heading("live", decimals=1, label="live trees", about="Live trees"),
+        "basal_area_ft2": Heading(
+            "basal area", decimals=1, about="The cross-section of all stems at 4.5 ft"
+        ),
+        "total_pulp_tons": Heading(
+            "pulp", "total weight", label="pulpwood", about="All the pulpwood on the whole area"
+        ),
         "value_se": Heading(
             "std. error",
             "money per area",
@@ -51,6 +58,7 @@ class Stock(CruiseJob):
         ),
     }
     spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes")
+    spare += ("total_value_se", "total_tons_se", "basal_area_ft2", "tpa")
 
     summary: bool = False
     dbh_classes: bool = False

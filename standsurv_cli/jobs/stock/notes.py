@@ -6,6 +6,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
+from standsurv_cli.fields.header_words import has_word
 from standsurv_cli.fields.quantities import name_default
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.jobs.stock import heights
@@ -19,7 +20,7 @@ from standsurv_cli.wording import assumed, caveat, listing, warning
 
 NOTES = {
     "no_equation": caveat(
-        "only pines are weighed",
+        "only loblolly, slash and longleaf are weighed",
         "there are weight equations for loblolly, slash and longleaf pine only, so other species "
         "have no tons or value",
     ),
@@ -56,10 +57,12 @@ def require_weights(timber: Timber, intake: Intake) -> None:
     trees = timber.stems.trees
     if (trees.kinds >= 0).any() and not timber.weighed.any():
         raise StandsurvError(
-            f"{intake.sources[0].name} gives no heights, and tons need them. Add a column "
-            "tree_height (a few trees in each stand will do), or pass the dominant height with "
-            f"--height, or {_site_and_age(timber)}."
+            f"{intake.sources[0].name} gives no heights, and tons need them. Pass "
+            f"{_site_and_age(timber)}, or the dominant height with --height.\nIf a column holds "
+            "total heights (a few in each stand will do), pass --column tree_height=HEADER."
         )
+    if len(trees) and not timber.weighed.any():
+        intake.say("no tree is loblolly, slash or longleaf pine, so there are no tons")
 
 
 def _site_and_age(timber: Timber) -> str:
@@ -112,6 +115,16 @@ def _oddly_shaped(timber: Timber) -> Array:
     return (shape < _SHAPE[0]) | (shape > _SHAPE[1])
 
 
+def _say_unread_calls(timber: Timber, intake: Intake) -> None:
+    """Products that are given as codes, whose meaning differs from one cruiser to the next."""
+    for layout in intake.layouts:
+        headers = [layout.source.header[at] for at in layout.spare()]
+        for header in (name for name in headers if has_word(name, "product products prod")):
+            if "product" not in layout and timber.weighed.any():
+                said = f"column {header} caps no tree's product; write saw, cns, pulp or cull there"
+                timber.stems.sample.trees.gathered.note("unused_column", True, said)
+
+
 def say_assumptions(timber: Timber, terms: Terms, intake: Intake) -> None:
     sample, origin = timber.stems.sample, timber.origin[timber.weighed]
     if _unplaced(timber).any() and not sample.has("region"):
@@ -121,6 +134,7 @@ def say_assumptions(timber: Timber, terms: Terms, intake: Intake) -> None:
         measured = int((origin == heights.MEASURED).sum())
         full = f"missing heights come from a curve through the {measured:,} that were measured"
         intake.say(assumed(f"other heights from the {measured:,} measured", full))
+    _say_unread_calls(timber, intake)
     if terms.prices and (unpriced := [name for name in PRODUCTS if name not in terms.prices]):
         intake.say(f"the value counts nothing for {listing(unpriced)}, for want of a price")
     if terms.rust_loss and not timber.stems.trees.galled.any():

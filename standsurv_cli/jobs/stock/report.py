@@ -167,10 +167,11 @@ class Teller:
         if not self.has_total:
             return None
         table = replace(self.whole, by_class=True).table(False, False)
-        hidden = ("plots", "qmd", "area_", "total_", "carbon", "co2e")
+        names = ["dbh_class", *(column_name(key, self.system) for key in ("density", "basal_area"))]
+        names += [name_of(key, self.system) for key in (*PRODUCTS, "weight", "value")]
         return Exhibit(
             "By diameter",
-            {name: column for name, column in table.items() if not name.startswith(hidden)},
+            {name: table[name] for name in names if name in table},
             f"The average {per_area(self.system).split()[1]} of the whole cruise.",
         )
 
@@ -241,7 +242,7 @@ class Teller:
         trees = self.timber.stems.trees
         kinds = np.unique(trees.kinds[trees.stand[self.timber.weighed]])
         used = [TREE_EQUATIONS[kind] for kind in kinds]
-        said = [f"Weights of {own.name}: {own.source}" for own in used]
+        said = [f"Tree weights ({own.name}). {own.source}" for own in used]
         filled = (self.timber.origin[self.timber.weighed] != heights.MEASURED).any()
         if filled and not all(own.needs_age for own in used):
             said.append("Heights: Harrison & Borders 1996, PMRC Technical Report 1996-1.")

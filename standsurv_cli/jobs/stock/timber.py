@@ -98,6 +98,7 @@ class Timber:
             key: np.bincount(row, scale * np.concatenate([p[3][key] for p in parts]), len(first))
             for key in values
         }
+        totals = {key: sums.astype(float, copy=False) for key, sums in totals.items()}  # of no tree
         if not by_class:
             return Sums(np.arange(len(first)), None, totals)
         return Sums(group[first], np.where(classes < 0, np.nan, classes)[first], totals)

@@ -13,14 +13,16 @@ from standsurv_cli.fields.units import factor
 from standsurv_cli.groups import are_repeated, name_plots
 from standsurv_cli.inventory.where import Where
 from standsurv_cli.jobs.tally.cruise import Cruise
+from standsurv_cli.jobs.tally.units import group_name
 from standsurv_cli.tables import group_codes
-from standsurv_cli.wording import plural, shortened
+from standsurv_cli.wording import plural
 
 _MOST_BASAL_AREA = 500  # ft²/ac
 # One stand's plots are within so many years of each other, or this share of the oldest's age.
 _AGE_SPAN, _AGE_SPAN_SHARE = 5, 0.25
 _STATES = ("status", "statuscd", "dead", "alive")
-_OF_TREES = (*_STATES, "species", "dbh", "rust", "planted", "crown_class")
+_OF_TREES = (*_STATES, "species", "dbh", "rust", "planted", "crown_class", "product")
+_OF_TREES += ("tree_id", "tree_height", "condition", "count")
 
 
 def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
@@ -78,11 +80,11 @@ def _mixed_ages(cruise: Cruise) -> Array:
     np.fmax.at(oldest, units.of_visit, age)
     mixed = oldest - youngest > np.maximum(_AGE_SPAN, _AGE_SPAN_SHARE * oldest)
     for at in np.flatnonzero(mixed)[:1]:
-        name = "/".join(shortened(text[int(at)].as_py()) for text in units.names.values())
-        others = f", nor are {mixed.sum() - 1:,} more groups" * bool(mixed.sum() > 1)
+        name = group_name(units.names, at)
+        others = f", and those of {mixed.sum() - 1:,} more differ too" * bool(mixed.sum() > 1)
         cruise.trees.gathered.intake.say(
-            f"the plots of {name} are from {youngest[at]:.0f} to {oldest[at]:.0f} years old, so it "
-            f"is not one stand{others}; grow each stand or plot, and total those"
+            f"the plots of {name} are from {youngest[at]:.0f} to {oldest[at]:.0f} years old{others}"
+            "; grow each stand or plot, and total those"
         )
     return mixed
 

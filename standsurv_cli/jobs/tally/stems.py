@@ -54,11 +54,12 @@ class Stems:
         stand, first = group_codes(place[visit], sample.species.codes[rows])
         first = rows[first]
         regions = _regions(sample, place)[place[visits.of_row[first]]]
-        systems = system_codes(Plots({"species": _species(sample)[first], "region": regions}, "us"))
         ages = mean_known(visits.age, place)[place[visits.of_row[first]]]
         if listed.who.cored:
             of_species = mean_known(listed.who.age[rows], stand)
             ages = np.where(np.isnan(of_species), ages, of_species)
+        stands = {"species": _species(sample)[first], "region": regions, "age": ages}
+        systems = system_codes(Plots(stands, "us"))
 
         dbh = np.sqrt(sample.area[rows] / weight / tree_basal_area(system))
         trees = Trees.of(

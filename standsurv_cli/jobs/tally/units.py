@@ -11,14 +11,19 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.groups import known, mean_known, name_plots, ranks
+from standsurv_cli.groups import distinct_within, known, mean_known, name_plots, ranks
 from standsurv_cli.inventory.tree_list import TreeList
 from standsurv_cli.jobs.tally.sample.expanded import Sample
 from standsurv_cli.jobs.tally.sample.plots import Visits
 from standsurv_cli.jobs.tally.weights import Weights
 from standsurv_cli.reading.columns import InputColumn
 from standsurv_cli.tables import group_codes
-from standsurv_cli.wording import routine, shell_quoted
+from standsurv_cli.wording import routine, shell_quoted, shortened
+
+_NOT_BY = {  # fields of a tree, and how to get a result by them
+    "dbh": "`stock --dbh-classes` gives a row for each diameter class.",
+    "product": "`stock` gives a column for each product.",
+}
 
 
 @dataclass(frozen=True)
@@ -50,12 +55,31 @@ def plot_units(visits: Visits) -> Units:
     return Units(np.arange(len(visits)), visits.plot, visits.turn, np.ones(len(visits)), {})
 
 
-def group_units(sample: Sample, by: Sequence[str], pooled: bool = False) -> Units:
-    """The visits to groups of plots. Plots of different ages are apart unless they are `pooled`."""
+def group_units(sample: Sample, by: Sequence[str]) -> Units:
+    """The visits to groups of plots. Where no year is given, plots of different ages are apart."""
     trees, visits = sample.trees, sample.visits
     group, names = grouping(trees, visits, by)
-    unit = visits.cruises(group, trees) if pooled else visits.together(group, trees)
+    unit = visits.together(group, trees)
+    _say_stands_apart(sample, group, unit, names)
     return units_of(sample, unit, group, names)
+
+
+def _say_stands_apart(sample: Sample, group: Array, unit: Array, names: dict[str, Arrow]) -> None:
+    """Such rows look like visits to one stand, but no stand was cruised twice."""
+    units = distinct_within(group, unit)
+    stands = distinct_within(group, sample.stands.stand)
+    cruises = distinct_within(group, group_codes(unit, sample.stands.stand)[0])
+    apart = np.flatnonzero((units > 1) & (cruises == stands))
+    if sample.stands.named and len(apart):
+        whose = group_name(names, apart[0]) + f" and {len(apart) - 1:,} more" * (len(apart) > 1)
+        sample.trees.gathered.intake.say(
+            f"the stands of {whose} differ in age or year, so they are in separate rows; "
+            "`stock` totals them"
+        )
+
+
+def group_name(names: dict[str, Arrow], at: int) -> str:
+    return "/".join(shortened(text[int(at)].as_py(), 24) for text in names.values())
 
 
 def grouping(trees: TreeList, visits: Visits, by: Sequence[str]) -> tuple[Array, dict[str, Arrow]]:
@@ -92,14 +116,16 @@ def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, InputColumn]
         column = gathered.input[layout.source.header[index]]
         if (split := column.splits(trees.who.visit)).any():
             where = name_plots(trees["plot_id"], np.flatnonzero(split[trees.who.visit]), 3)
+            held = (key for key, own in layout.columns.items() if own.index == index)
+            way_out = _NOT_BY.get(next(held, "")) or (
+                f"If it tells plots apart, pass --plot-key {shell_quoted(column.header)} too."
+            )
             raise StandsurvError(
-                f"--by groups whole plots, but {column.header} differs within {where}. If it tells "
-                f"plots apart, pass --plot-key {shell_quoted(column.header)} too."
+                f"--by groups whole plots, but {column.header} differs within {where}. {way_out}"
             )
         if squeezed(name) == "stand":
-            for (
-                outer
-            ) in gathered.input.possible_keys:  # stand 1 of one tract is not that of another
+            # Stand 1 of one tract is not that of another.
+            for outer in gathered.input.possible_keys:
                 left = (layout.position(outer.header) or 0) < index
                 if left and outer.role == "place" and outer.splits(column.codes + 1).any():
                     gathered.use(outer.header)

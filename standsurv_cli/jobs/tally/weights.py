@@ -43,7 +43,9 @@ class Weights:
         if "area" in trees.gathered.columns and sample.areas.is_land:
             area = np.where(visits.seen, sample.areas.of_visit, 0)
             weighed = (np.bincount(unit, area) > 0)[unit]
-            lacks_area = _lacking(sample, area, unit)
+            lacks_area = (np.bincount(unit, np.isnan(area)) > 0) & (np.bincount(unit, area > 0) > 0)
+            if (weighed & visits.seen & (area == 0)).any():
+                trees.gathered.intake.say("plots with an area of 0 count for nothing in a group")
             size = np.where(weighed, area, size)
             stratum = group_codes(unit, np.where(weighed, sample.areas.stratum, -1))[0]
         total = np.bincount(unit, size)[unit]
@@ -86,15 +88,6 @@ def _squares(total: Array, share: Array, cell: Array, centre: Array, shares: Arr
     """Σ (total − share · centre)² in each cell. `shares` is Σ share², with its empty plots."""
     crossed = np.bincount(cell, total * share)
     return np.maximum(np.bincount(cell, total**2) - 2 * centre * crossed + centre**2 * shares, 0)
-
-
-def _lacking(sample: Sample, area: Array, unit: Array) -> Array:
-    lacking = (np.bincount(unit, np.isnan(area)) > 0) & (np.bincount(unit, area > 0) > 0)
-    if lacking.any():
-        sample.trees.gathered.intake.say(
-            "some stands have no area, so the plots of their groups weigh alike; fill it in"
-        )
-    return lacking
 
 
 def _fewer_stated(sample: Sample, unit: Array, names: dict[str, Arrow]) -> Array | float:
