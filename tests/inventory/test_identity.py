@@ -245,7 +245,7 @@ def test_an_expansion_may_already_allow_for_the_count():
 
 def test_the_columns_not_used_are_named_in_one_line(cli, write):
     ran = cli("tally", write(with_decoys(tree_list(places=["Elm"]))), "--plot-size 0.1 -v")
-    assert "Note: did not use columns place, Zork, Hgt, crew and Serial.\n" in ran.err
+    assert "Note: did not use columns place, Zork, Lean, crew and Serial.\n" in ran.err
 
 
 def test_a_doubt_goes_on_through_a_pipe(cli, write):

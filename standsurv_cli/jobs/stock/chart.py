@@ -43,7 +43,7 @@ def each_stand(timber: Timber, cruise: Cruise) -> list[Chart]:
         return []
     sums, system, panels = _sums(timber, cruise), cruise.trees.gathered.intake.system, []
     for group in np.unique(sums.group):
-        name = group_name(cruise.units.names, cruise.own_unit[group])
+        name = group_name(cruise.units.names, int(cruise.own_unit[group]))
         own = sums.take(np.flatnonzero(sums.group == group))
         panels.append(_panel(own, _LOOKS, system, "density", name))
     return [Chart("Trees by diameter in each stand", panels, _BEST)] if panels else []

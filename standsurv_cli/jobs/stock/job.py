@@ -57,8 +57,10 @@ class Stock(CruiseJob):
             "not weighed", about="The basal area of the trees that the tons and value leave out"
         ),
     }
-    spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes")
-    spare += ("total_value_se", "total_tons_se", "basal_area_ft2", "tpa")
+    spare: ClassVar = (
+        *("plots", "qmd_in", "area_acres", "co2e_tonnes"),
+        *("total_value_se", "total_tons_se", "basal_area_ft2", "tpa"),
+    )
 
     summary: bool = False
     dbh_classes: bool = False

@@ -21,8 +21,11 @@ _MOST_BASAL_AREA = 500  # ft²/ac
 # One stand's plots are within so many years of each other, or this share of the oldest's age.
 _AGE_SPAN, _AGE_SPAN_SHARE = 5, 0.25
 _STATES = ("status", "statuscd", "dead", "alive")
-_OF_TREES = (*_STATES, "species", "dbh", "rust", "planted", "crown_class", "product")
-_OF_TREES += ("tree_id", "tree_height", "condition", "count")
+_OF_TREES = (
+    *_STATES,
+    *("tree_id", "species", "dbh", "tree_height", "count"),
+    *("rust", "planted", "crown_class", "condition", "product"),
+)
 
 
 def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
