@@ -22,7 +22,7 @@ def with_decoys(trees, seed=0):
     random, count = np.random.default_rng(seed), len(trees)
     decoys = {
         "Zork": random.choice(["a", "b", "c"], count),
-        "Hgt": random.integers(20, 60, count),
+        "Lean": random.integers(20, 60, count),
         "crew": random.choice(["north", "south"], count),
     }
     return trees.assign(**decoys, Serial=np.arange(count) + 1)
