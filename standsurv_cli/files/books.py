@@ -87,13 +87,22 @@ class Book(ABC):
         self.say_read(source, choices)
         return source
 
-    def say_read(self, source: Source, names: Sequence[str], how: str = "") -> None:
-        """Say which parts were taken, for a user who named none."""
-        said = f"read {self.part}{'s' * (len(names) > 1)} {listing(names)}{how}"
+    def likely(self) -> list[str]:
+        return [name for name in self.names if self.options.suffices(self.header(name))]
+
+    def open_among_others(self, name: str) -> Source:
+        """Under a name that tells it from the book's other parts."""
+        source = self.open(name)
+        source.name = f"{self.name} sheet {name}" if self.part == "sheet" else source.name
+        return source
+
+    def say_read(self, source: Source, names: Sequence[str], loud: bool = False) -> None:
+        """Say which parts were taken, for a user who named none. If `loud`, as a warning."""
+        said = f"{self.part}{'s' * (len(names) > 1)} {listing(names)}"
         others = [name for name in self.names if name not in names]
-        full = said + f", not {listing(others, 'or', most=5)}" * bool(others)
+        full = f"read {said}" + f", not {listing(others, 'or', most=5)}" * bool(others)
         full += f" (--{'sheet' if self.part == 'sheet' else 'table'} overrules)"
-        say_first(source, assumed(said.removeprefix("read "), full) if others else routine(full))
+        say_first(source, full if loud else assumed(said, full) if others else routine(full))
 
     def _spellings(self, name: str) -> list[str]:
         return [name.strip()]

@@ -10,13 +10,8 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.fields.layout import Layout
+from standsurv_cli.files.related.reshaped import as_above
 from standsurv_cli.tables import Rows, as_text, concatenate
-
-_AS_ABOVE = r"""(?i)^("+|''|,,|[〃”“„]|do\.|ditto|idem)?$"""
-
-
-def as_above(text: Arrow) -> Array:
-    return arrays.matches(text, _AS_ABOVE)
 
 
 def in_file_order(rows: Rows) -> Array:

@@ -193,6 +193,6 @@ def test_a_tree_out_of_the_sample_is_no_thinning(case):
 
 
 def test_sheets_for_years_are_a_history(case):
-    ran = case("forecast sheet_a_year.xlsx --years 5 -v")
-    assert "read sheets 2015 and 2020 as visits" in ran.err
+    ran = case("forecast sheet_a_year.xlsx --years 5")
+    assert "each sheet's year from its name" in ran.err
     assert "no_history" not in ran.out

@@ -9,6 +9,8 @@ from standsurv_cli.fields import header_words
 from standsurv_cli.fields.bindings import COUNTS
 from standsurv_cli.fields.definitions import PLOT_FIELDS
 from standsurv_cli.fields.headers import match_header
+from standsurv_cli.fields.shapes.tally_sheets import tally_columns
+from standsurv_cli.fields.shapes.wide import visit_columns
 from standsurv_cli.files.related.keys import KeyFinder, is_row_id, stem
 from standsurv_cli.files.related.reshaped import bare
 
@@ -65,6 +67,12 @@ class Kinds:
 
     def lists_trees(self, header: Sequence[str]) -> bool:
         return self.measure(header) == "dbh" or bool(self.having(header, "tree"))
+
+    def has_diameters(self, header: Sequence[str]) -> bool:
+        """In one column, or side by side."""
+        visits = visit_columns(header, self.named)
+        own = [*header, *(visits.columns if visits else ())]
+        return self.measure(own) == "dbh" or tally_columns(header) is not None
 
     def may_be_rows(self, header: Sequence[str]) -> bool:
         return self.lists_trees(header) or bool(self.fields(header) & {*COUNTS, *TREE_SIGNS})

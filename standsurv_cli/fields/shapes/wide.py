@@ -1,15 +1,11 @@
-"""Headers and names that carry a value: a year, an age or a diameter class."""
+"""Headers and names that carry a value: a year, an age, a plot or a stand."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.headers import match_header
 from standsurv_cli.files.related.reshaped import bare
@@ -18,38 +14,43 @@ _IN_HEADER = {
     "year": re.compile(r"(?<![\d.])((?:19|20)\d\d)(?![\d]|\.\d)"),
     "age": re.compile(r"(?i)(?<=.)(?:at[_ ])?(?:age|yr|year)[_. ]?(\d\d?)(?!\d)"),
 }
+_ID = r"(?:[-_.# ]*(?!(?:19|20)\d\d)(\d+[a-z]?)|[-_ ]([a-z]\d*))(?![a-z\d])"  # "Plot 12", stand_B
 _IN_NAME = {
-    "year": re.compile(r"(?<!\d)((?:19|20)\d\d)(?:[01]\d[0-3]\d)?(?!\d)"),
+    "year": re.compile(r"(?<!\d)((?:19|20)\d\d)(?:[01]\d[0-3]\d|(?:[-_.]\d\d){1,2})?(?!\d)"),
     "age": re.compile(
         r"(?i)(?:(?<![a-z])(?:idade|edad|alter)|(?<![pt])age|yr|year)[-_. ]?(\d\d?)(?!\d)"
         r"|(?<!\d)(\d\d?)[-_ ]?(?:y(?:ea)?rs?|yo?|anos)(?![a-z])"
     ),
+    "stand": re.compile(rf"(?i)(?<![a-z])(?:stand|compartment|tract){_ID}"),
+    "plot": re.compile(rf"(?i)(?<![a-z])(?:plot|point|parcela){_ID}"),
 }
+_MONTH = r"(?i)(?<![a-z])(\d\d?[-_. ]?)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?![a-z])"
 _OBSERVED = {"dbh", "status", "statuscd", "dead", "alive", "density", "count"}
 _SIZES = ("d", "dap", "diam", "h", "ht", "height")  # which show who is left, if nothing else does
-_CLASS = re.compile(
-    r"""(?ix)
-    (?P<word> (?:dbh|dia|diam|diameter|dap|bhd|d|size|x|n)? [\s_.]* (?:class|cl|c)? ) [-\s_.:(]*
-    (?P<under> [<≤]=? )? (?P<over> [>≥]=? )? \s*
-    (?P<low> \d{1,3} (?:[.,]\d+)? ) (?: \s* (?:-|–|_|to) \s* <? (?P<high> \d{1,3} (?:[.,]\d+)? ) )?
-    (?P<plus> \s*\+ )? [-\s_(]* (?P<unit> in|inch|inches|"|″|”|''|cm )? [.)]* (?P<more> \s*\+ )?
-    (?: [\s_]* (?:dbh|class) )?"""
-)
-_VAGUE = ("", "x", "n", "c", "cl", "class")  # before a number, none of these says diameter
 
 
 def fields_of(header: Collection[str]) -> set[str]:
     return {found.field.key for found in map(match_header, header) if found}
 
 
-def named_times(names: Sequence[str]) -> tuple[str, dict[str, str]]:
-    """ "year" or "age", and that of each name which has one, if they do not all have the same."""
-    for when, pattern in _IN_NAME.items():
-        found = {name: {"".join(m.groups("")) for m in pattern.finditer(name)} for name in names}
-        times = {name: own.pop() for name, own in found.items() if len(own) == 1}
-        if len(set(times.values())) > 1:
-            return when, times
-    return "", {}
+def labels_in(names: Sequence[str]) -> dict[str, dict[str, str]]:
+    """For each name that has any, the year, age, stand and plot that tell it from the others."""
+    labels: dict[str, dict[str, str]] = {}
+    for kind, pattern in _IN_NAME.items():
+        found = {n: ["".join(m.groups("")) for m in pattern.finditer(n)] for n in names}
+        values = {name: own[-1] for name, own in found.items() if own}
+        is_span = any(len(set(own)) > 1 for own in found.values()) and kind == "year"
+        if len(set(values.values())) > 1 and not is_span:
+            for name, value in values.items():
+                labels.setdefault(name, {})[kind] = value
+    return labels
+
+
+def unlabelled(name: str) -> str:
+    """What is left of a name without its labels, which is the same throughout a series."""
+    for pattern in _IN_NAME.values():
+        name = pattern.sub("", name)
+    return bare(re.sub(_MONTH, "", name.rpartition(".")[0] or name))
 
 
 @dataclass(frozen=True)
@@ -90,51 +91,3 @@ def _split(name: str, when: str) -> tuple[str, str]:
     before, after = name[: found[0].start()].rstrip("_.- "), name[found[0].end() :].lstrip("_.- ")
     stem = re.sub(r"\(\s*\)", "", f"{before} {after}").strip()
     return (stem, found[0][1]) if stem else (name, "")
-
-
-@dataclass(frozen=True)
-class ClassColumns:
-    """Columns whose headers could be diameter classes."""
-
-    places: list[int]
-    sizes: Array  # the middle of each
-    unit: str  # "in", "cm" or blank
-    says_diameter: bool  # by a word or a unit, rather than being bare numbers
-
-    def hold_tallies(self, cells: Array) -> bool:
-        """Whether their numbers, a row of `cells` for each class, are counts of trees."""
-        written, steps = cells[~np.isnan(cells)], np.nan_to_num(np.diff(cells, axis=0))
-        several_rows = cells.shape[1] > 2
-        has_gaps = (np.isnan(cells[:-1]) & ~np.isnan(cells[1:])).any() or (written == 0).any()
-        like_stems = not has_gaps and np.array_equal(self.sizes, np.arange(len(self.sizes)) + 1)
-        like_growth = not has_gaps and (steps >= 0).all() and several_rows
-        like_survivors = not self.says_diameter and (steps <= 0).all() and several_rows
-        whole = len(written) > 0 and not (written % 1 > 0).any()
-        return whole and not (like_stems or like_growth or like_survivors)
-
-
-def class_columns(header: Sequence[str]) -> ClassColumns | None:
-    found = {at: m for at, name in enumerate(header) if (m := _CLASS.fullmatch(name))}
-    if not found:
-        return None
-    word = Counter(bare(m["word"]) for m in found.values()).most_common(1)[0][0]
-    found = {at: m for at, m in found.items() if bare(m["word"]) == word}
-    unit = next((m["unit"].lower() for m in found.values() if m["unit"]), "")
-    sizes, stated = _middles([*found.values()]), bool(unit) or word not in _VAGUE
-    if len(found) < (2 if stated else 3) or len(set(sizes)) < len(sizes):
-        return None
-    return ClassColumns([*found], sizes, unit if unit in ("", "cm") else "in", stated)
-
-
-def _middles(found: Sequence[re.Match[str]]) -> Array:
-    """A class that is open at one end is taken to be as wide as the others."""
-    low, high = (
-        np.array([float((m[end] or m["low"]).replace(",", ".")) for m in found])
-        for end in ("low", "high")
-    )
-    half = np.median(high - low) / 2
-    over = np.array([bool(m["over"] or m["plus"] or m["more"]) for m in found])
-    under = np.array([bool(m["under"]) for m in found])
-    middles = (low + high) / 2 + over * half
-    repeated = np.array([np.count_nonzero(middles == middle) > 1 for middle in middles])
-    return np.where(under, low - (half or 1), middles + (over & repeated)).clip(0.5)

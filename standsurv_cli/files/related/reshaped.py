@@ -15,6 +15,8 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.tables import Mapper, MemorySource, Rows, Source, as_text, group_codes
 
+_AS_ABOVE = r"""(?i)^("+|''|,,|[〃”“„]|do\.|ditto|idem)?$"""
+
 
 @lru_cache(maxsize=8192)
 def bare(header: str) -> str:
@@ -147,18 +149,18 @@ class Held(Reshaped):
         return Held(self.base, rows, [*self.header, *added])
 
 
-def filled_down(table: Held, names: Iterable[str]) -> Held:
+def filled_down(table: Held, names: Iterable[str], quietly: bool = False) -> Held:
     """With those of these columns filled in that seem to be written only where they change."""
     columns = list(table.rows.columns)
     for name in names:
         text = table.text(name)
-        filled, codes = is_filled(text), arrays.distinct(text)[0]
+        filled, codes = ~as_above(text), arrays.distinct(text)[0]
         repeats = filled[1:] & (codes[1:] == codes[:-1])
         if filled[:1].all() and (~filled).sum() > repeats.sum():
             above = np.maximum.accumulate(np.where(filled, np.arange(len(table)), 0))
             columns[table.places[name]] = arrays.take(text, above)
             said = f"took a blank {table.headers([name])[0]} to be that of the row above"
-            table.remarks[said] = None
+            table.remarks.update({} if quietly else {said: None})
     return table.having(replace(table.rows, columns=columns))
 
 
@@ -173,6 +175,11 @@ def with_constant(source: Source, name: str, value: str) -> Source:
         return widened(rows, [arrays.Labels.repeat(value, len(rows)).text()], in_front=True)
 
     return Reshaped(source, [name, *source.header], change)
+
+
+def as_above(text: Arrow) -> Array:
+    """Blanks and ditto marks."""
+    return arrays.matches(text, _AS_ABOVE)
 
 
 def is_filled(text: Arrow) -> Array:

@@ -75,7 +75,7 @@ def joined(records: Source, stand_table: Source, named: set[str], again: bool) -
 
     fields = {name: arrays.take(c, stand) for name, c in _of_stands(stands, keys).items()}
     fields["plot_id"] = pa.concat_arrays([plot_id, arrays.join("empty ", number)])
-    return Known(trees, fields | _of_trees(trees, stands, stand), _OF_TREE)
+    return Known(trees, fields | _of_trees(trees, stands, stand), {*_OF_TREE, "treeid"})
 
 
 def _empty_plots(link: Link, recorded: Array, trees: Held) -> tuple[Array, Array]:

@@ -9,9 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from standsurv_cli.arrays import Array
+from standsurv_cli.fields import header_words
 from standsurv_cli.fields.shapes.kinds import OF_PLOTS, PLACES, TIMES, TREE_SIGNS, Kinds
 from standsurv_cli.files.related.keys import repeats, unrelated
-from standsurv_cli.files.related.reshaped import Held, filled_down
+from standsurv_cli.files.related.reshaped import Held, bare, filled_down
+from standsurv_cli.inventory.layouts.known import numbers
 from standsurv_cli.inventory.layouts.relation import Relation
 from standsurv_cli.tables import Source
 
@@ -82,6 +85,17 @@ def _has_more_rows(relation: Relation) -> bool:
     describes_plots = (own - kinds.fields(base.header)) & OF_PLOTS
     if describes_plots and (matched or not own & TREE_SIGNS):
         return False
+    if _counts_other_trees(relation, found):
+        return True
     repeated = bool(relation.key) and repeats(table, relation.key.values()) > 0
     signs_of_trees = [repeated, not matched, "species" in own, bool(own & TREE_SIGNS)]
     return sum(signs_of_trees) >= 2
+
+
+def _counts_other_trees(relation: Relation, found: Array) -> bool:
+    """As a table of seedlings does. One that only sums up the rows agrees with their number."""
+    table, rows = relation.table, np.bincount(found[found >= 0], minlength=len(relation.table))
+    counts = [numbers(table, bare(name)) for name in table.header if header_words.counts(name)]
+    agree = [(own == rows)[~np.isnan(own)] for own in counts]
+    is_titled_or_sums = relation.is_titled or any(2 * own.sum() >= len(own) for own in agree)
+    return bool(counts) and relation.kinds.of_trees and not is_titled_or_sums

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from standsurv_cli.arrays import Array
+from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.fields.shapes.kinds import NAMES, PLACES, Kinds
 from standsurv_cli.files.related.join import UNMATCHED, Key, Link, WouldMultiplyError, matches
-from standsurv_cli.files.related.keys import title, unrelated
+from standsurv_cli.files.related.keys import repeats, title, unrelated
 from standsurv_cli.files.related.lone_rows import Part, Pattern, look_alike, with_lone_rows
 from standsurv_cli.files.related.reshaped import Held, bare, filled_down
+from standsurv_cli.groups import mean_known
 from standsurv_cli.inventory.layouts.known import numbers
 from standsurv_cli.wording import listing, plural, stated
 
+_YEAR = re.compile(r"(19|20)\d\d")
 _NEARLY_ALL = 0.9  # of the trees. A table that has their plots is a list of the plots
 
 
@@ -47,16 +50,34 @@ class Relation:
         """A sheet of remarks on some plots does not, though it may name one that has no tree."""
         if self.noun != "plot" or not self.kinds.are_trees(self.rows[0].header):
             return False
-        return not self.is_spare or self._is_titled or (self.found() >= 0).mean() >= _NEARLY_ALL
+        return not self.is_spare or self.is_titled or (self.found() >= 0).mean() >= _NEARLY_ALL
 
     @property
-    def _is_titled(self) -> bool:
+    def is_titled(self) -> bool:
         return self.kinds.kind(title(self.table.name).removesuffix("s")) in NAMES
 
     def _brings(self, rows: Held) -> dict[str, str]:
         keys = set(self.key_of(rows).values()) - set(self.kinds.named)
         others = [name for name in self.table.header if bare(name) not in keys]
-        return self.kinds.brings(others, rows.header, self.noun)
+        brought = self.kinds.brings(others, rows.header, self.noun)
+        ages = {*self.kinds.having(others, "age")} & brought.keys() - {*self.kinds.named}
+        if ages and self._spans_years:  # one age beside several visits is not that of each
+            brought |= {name: f"{brought[name]} of which visit" for name in ages}
+        name = next((own for own in ("name", "code") if own in brought), "")
+        if name and self.noun == "stand" and "stand" not in {*rows.places, *brought}:
+            brought |= {} if repeats(self.table, [name]) else {name: "stand"}  # not its number
+        return brought
+
+    @cached_property
+    def _spans_years(self) -> bool:
+        """Whether a plot has several years, and the table does not tell them apart."""
+        rows = Held.stacked(self.rows)
+        plot = rows.codes([*self.key, *self.kinds.having(rows.header, "plot", *PLACES)])
+        dates = Labels.of(rows.text(*self.kinds.having(rows.header, "year")))
+        year = np.array([float(m[0]) if (m := _YEAR.search(d)) else np.nan for d in dates.names])
+        return bool(
+            (abs(year[dates.codes] - mean_known(year[dates.codes], plot)[plot]) > 0.5).any()
+        )
 
     @cached_property
     def _telling(self) -> list[str]:
@@ -65,12 +86,14 @@ class Relation:
         return [bare(name) for name in brought if self.kinds.tells(name, self.noun == "tree")]
 
     def is_worth_joining(self) -> bool:
-        """One that would multiply the rows is passed over, unless it is called Plots or such."""
+        """One that would multiply the rows is passed over, unless it is the trees' Plots."""
         try:
             found = self.found(self._telling)
-        except WouldMultiplyError:
-            if self._is_titled:
-                raise
+        except WouldMultiplyError as error:
+            if self.is_titled and self.kinds.are_trees(self.rows[0].header):
+                if self.noun != "stand":
+                    raise
+                self.rows[0].remarks[f"{error} It was not joined".removesuffix(".")] = None
             return False
         brought = [*self._brings(self.rows[0]).values()]
         leads_on = self.noun != "tree" and self.kinds.having(brought, "place", "other")

@@ -10,10 +10,11 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.layout import KnownSource
+from standsurv_cli.files.related.reshaped import as_above
 from standsurv_cli.groups import runs
 from standsurv_cli.reading.columns import InputColumn
 from standsurv_cli.reading.evidence import Evidence
-from standsurv_cli.reading.filling import as_above, changes, in_file_order, origins
+from standsurv_cli.reading.filling import changes, in_file_order, origins
 from standsurv_cli.reading.findings import Finding, Take
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import listing, routine

@@ -1,0 +1,110 @@
+"""Counts that stand side by side, and a sheet or file for each visit, stand or plot."""
+
+import numpy as np
+import pytest
+from made_up_tables import archive, files, workbook
+from pytest import approx
+
+TENTH = "--plot-size 0.1ac"
+BASAL_AREA = 10 * np.pi / 576 * np.array([[3, 5, 2], [1, 4, 4]]) @ np.array([6, 8, 10]) ** 2
+FIRST, SECOND = "Plot,Tree,DBH_in|1,1,5|1,2,6", "Plot,Tree,DBH_in|1,1,7"
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "Plot,6,8,10|1,3,5,2|2,1,4,4",
+        "Plot,DBH6,DBH8,DBH10,DBH12|1,3,5,2,|2,1,4,4,-",
+        'Plot,"6""","8""","10"""|1,3,5,2|2,1,4,4',
+        "Plot,5-7,7-9,9+|1,3,5,2|2,1,4,4",
+        "Plot,X6,X8,X10,Total,TPA|1,3,5,2,10,100|2,1,4,4,9,90",
+        "Plot,Count_6in,Count_8in,Count_10in|1,3,5,2|2,1,4,4",
+        ",,DBH class,,|Plot,Species,6,8,10|1,LP,3,5,|,SG,,,2|2,LP,1,4,|,SG,,,4",
+        "Plot,Pine 6,Pine 8,Hwd 8,Hwd 10|1,3,5,0,2|2,1,3,1,4",
+        "DBH,Plot 1,Plot 2,Total|6,3,1,4|8,5,4,9|10,2,4,6",
+        "Plot,DBH,Loblolly,SG|1,6,3,|1,8,4,1|1,10,,2|2,6,1,|2,8,4,|2,10,2,2",
+    ],
+)
+def test_a_tally_sheet_is_read_as_its_trees(cli, sheet):
+    table = cli("tally", files(sheet=sheet), TENTH).table
+    sums = table.groupby("plot_id")[["tpa", "basal_area_ft2"]].sum()
+    assert (list(sums.tpa), list(sums.basal_area_ft2)) == ([100, 90], approx(BASAL_AREA, abs=0.02))
+
+
+@pytest.mark.parametrize("sheet", ["Plot,6,8,10|1,3,5,2|2,,,", "DBH,Plot 1,Plot 2|6,3,|8,7,"])
+def test_a_plot_with_no_count_is_empty(cli, sheet):
+    assert list(cli("tally", files(sheet=sheet), TENTH).table.tpa) == [100, 0]
+
+
+def test_classes_may_hold_trees_an_acre(cli):
+    assert cli("tally", files(sheet="Stand,TPA_6in,TPA_8in|A,30.5,55")).row.tpa == 85.5
+
+
+def test_a_column_may_name_a_product(cli):
+    sheet = files(sheet="Plot,DBH,Loblolly Pulp,Loblolly Saw|1,14,3,|2,14,,3")
+    table = cli("stock", sheet, TENTH, "--site-index 65 --age 30").table
+    assert table.pulp_tons.sum() > table.saw_tons.sum() > 0
+
+
+def test_a_tally_sheet_is_joined_to_its_plots(cli):
+    path = workbook(Plots="Plot,Age|1,12|2,12|3,12", Tally="Plot,6,8,10|1,3,5,2|3,1,4,4")
+    assert list(cli("tally", path, TENTH).table.tpa) == [100, 0, 90]
+
+
+@pytest.mark.parametrize(
+    "sheet", ["Plot,2,4,6|1,50,48,45|2,49,49,41|3,50,44,40", "Plot,6,8,10|1,III,II,I|2,I,,II"]
+)
+def test_columns_that_may_be_ages_are_asked_about(cli, sheet):
+    assert "may be diameter classes or ages" in cli("tally", files(s=sheet), TENTH, code=1).err
+
+
+@pytest.mark.parametrize(
+    "trees",
+    [
+        "Plot,DBH1,DBH2,DBH3|1,3,5,|1,4,,|1,6,2,2",
+        "Plot,DBH5,DBH10,DBH15|1,3,5,8|1,2,6,0|1,3,6,9",
+        "Plot,Tree,6,8,10|1,1,3,1,2|1,2,,4,4|1,3,1,1,1",
+        "Plot,DBH,Pine,Oak|1,6,1,0|1,8,0,1|1,9,0,0",
+    ],
+)
+def test_a_row_for_each_tree_is_no_tally_sheet(cli, trees):
+    assert cli("tally", files(trees=trees), TENTH, "--column count=none").row.tpa == 30
+
+
+@pytest.mark.parametrize(
+    ("saved", "names", "column", "values"),
+    [
+        (workbook, ["Age 10", "Age 15"], "age", [10, 15]),
+        (workbook, ["Mar 2019", "Oct 2023"], "year", [2019, 2023]),
+        (workbook, ["Stand A", "Stand B"], "stand", ["A", "B"]),
+        (files, ["trees_2019", "trees_2023"], "year", [2019, 2023]),
+        (files, ["cruise_2019-05-03", "cruise_2023-11-20"], "year", [2019, 2023]),
+        (files, ["yr5", "yr10"], "age", [5, 10]),
+        (files, ["stand7_2019", "stand8_2023"], "stand", [7, 8]),
+        (archive, ["2019/trees", "2023/trees"], "year", [2019, 2023]),
+    ],
+)
+def test_a_name_gives_the_visit_or_stand(cli, saved, names, column, values):
+    ran = cli("tally", saved(**dict(zip(names, [FIRST, SECOND], strict=True))), TENTH)
+    assert (list(ran.table[column]), list(ran.table.tpa)) == (values, [20, 10])
+    assert "from its name" in ran.err
+
+
+@pytest.mark.parametrize("saved", [files, workbook])
+def test_a_sheet_or_file_for_each_plot(cli, saved):
+    paths = saved(Plot1="Tree,DBH_in|1,5|2,6", Plot2="Tree,DBH_in|1,7")
+    assert list(cli("tally", paths, TENTH).table.tpa) == [20, 10]
+
+
+def test_files_of_other_plots_get_no_year(cli):
+    paths = files(cruise_2019=FIRST, cruise_2023="Plot,Tree,DBH_in|2,1,7")
+    assert "year" not in cli("tally", paths, TENTH).table
+
+
+def test_files_of_other_places_are_not_taken_for_visits(cli):
+    assert "several_files" in cli("tally", files(A12_2019=FIRST, A13_2023=SECOND), TENTH).row.notes
+
+
+def test_leaving_out_another_sheet_of_trees_is_a_warning(cli):
+    ran = cli("tally", workbook(North=FIRST, South=SECOND), TENTH)
+    assert "read sheet North, not South" in ran.err
