@@ -88,6 +88,24 @@ def test_the_order_of_the_trees_does_not_matter(seed):
     assert one.to_numpy() == approx(other.to_numpy())
 
 
+@few
+@given(SEEDS, REGIONS, st.sampled_from(PINES), st.booleans())
+def test_grow_starts_from_what_stock_finds(seed, region, species, measured):
+    trees = untidy(seed).assign(species=species, region=region, age=24, site_index=70)
+    trees = trees if measured else trees.drop(columns="ht_ft")
+    today = ss.stock(trees, baf=10, prices=PRICES)
+    grown = ss.grow(ss.tally(trees, baf=10, by="stand"), years=0, prices=PRICES)
+    for name in (*TIMBER, "value"):
+        assert list(grown[name]) == approx(list(today[name]), rel=0.01, abs=0.05)
+
+
+@pytest.mark.parametrize("region", ["piedmont", "west-gulf"])
+def test_twice_the_plots_of_the_same_trees_weigh_the_same(region):
+    trees = cruise().drop(columns="ht_ft").assign(region=region, age=24, site_index=70)
+    twice = pd.concat([trees, trees.assign(plot=trees["plot"] + 10)])
+    assert list(ss.stock(twice, baf=10).tons) == approx(list(ss.stock(trees, baf=10).tons))
+
+
 @pytest.mark.parametrize("by", [(), "stand"])
 @few
 @given(SEEDS, DESIGNS)

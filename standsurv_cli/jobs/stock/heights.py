@@ -80,4 +80,4 @@ def _from_site(stems: Stems) -> Array:
 def _of_other_pines(stems: Stems) -> Array:
     """The dominant height that the measured trees of the stand's other pines imply."""
     place = stems.place[stems.sample.visits.of_row[stems.first]]
-    return mean_known(implied_dominant_height(stems.trees, stems.age), place)[place]
+    return mean_known(implied_dominant_height(stems.per_acre(), stems.age), place)[place]

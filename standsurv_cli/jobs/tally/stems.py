@@ -84,8 +84,21 @@ class Stems:
         blank = np.full(len(self.trees), np.nan)
         if dominant is None and np.isnan(self.trees.height).all():
             return self
-        trees = with_heights(self.trees, self.age, blank if dominant is None else dominant)
-        return replace(self, trees=trees)
+        trees = with_heights(self.per_acre(), self.age, blank if dominant is None else dominant)
+        return self.having(height=trees.height)
+
+    def per_acre(self) -> Trees:
+        """Per acre of their whole stand, since the West Gulf's heights depend on its density."""
+        sample, trees = self.sample, self.trees
+        if not any(equations.needs_age for equations, _ in trees.by_kind()):
+            return trees
+        visits, species = sample.visits, sample.species
+        kind = self.place[visits.of_row] * len(species.names) + species.codes
+        plots = np.bincount(self.place, visits.seen)[self.place[visits.of_row[self.first]]]
+        density = np.bincount(kind, sample.weight * sample.counted)[kind[self.first]] / plots
+        density *= factor("density", sample.trees.gathered.intake.system, "us")
+        scale = density / trees.total(trees.density)
+        return trees.having(density=trees.density * scale[trees.stand])
 
     def with_rust(self, group: Array) -> Stems:
         """A tree that was not assessed has the share of stem galls of its entry's `group`."""
