@@ -57,10 +57,7 @@ class Stock(CruiseJob):
             "not weighed", about="The basal area of the trees that the tons and value leave out"
         ),
     }
-    spare: ClassVar = (
-        *("plots", "qmd_in", "area_acres", "co2e_tonnes"),
-        *("total_value_se", "total_tons_se", "basal_area_ft2", "tpa"),
-    )
+    spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes")
 
     summary: bool = False
     dbh_classes: bool = False
@@ -86,6 +83,8 @@ class Stock(CruiseJob):
         sizes = ("tpa", "basal_area_ft2") + ("qmd_in",) * (not self.dbh_classes)
         land = ("area_acres", "plots") * (not self.dbh_classes)
         each = (*sizes, *_PRODUCTS, "tons", "tons_se", "value", "carbon_tonnes", "co2e_tonnes")
+        if self.carbon and self.prices and not self.totalled:  # there is no room for all
+            each = each[1:]
         if self.totalled and not self.dbh_classes:
             each += ("total_tons", "total_tons_se", "total_value", "total_value_se")
         return ("stand", "species", "dbh_class", *land, *each)

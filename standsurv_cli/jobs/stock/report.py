@@ -36,8 +36,7 @@ class Teller:
         """`rows` are those of the result, which may be `totalled` over stands and species."""
         report = Report(noun="group" if totalled else "stand")
         if self.wanted.overview:
-            in_groups = totalled and not rows.by_class and not any(rows.cruise.species.present())
-            totals = self._totals(rows, "Totals") if in_groups else None
+            totals = self._totals(rows, "Totals") if totalled and not rows.by_class else None
             report = replace(report, overview=self._overview(), table=totals)
         if self.wanted.chart:
             report = replace(report, chart=chart.whole_cruise(self.timber, self.whole.cruise))
@@ -153,8 +152,10 @@ class Teller:
         names = [column_name("area", self.system)]
         names += [f"total_{name_of(key, self.system)}" for key in keys if key in rows.per_area]
         shown = np.arange(min(len(rows), _MOST_ROWS))
-        each, whole = take_rows(rows.table(False, True), shown), self.whole.table(False, True)
+        each, whole = take_rows(rows.table(True, True), shown), self.whole.table(False, True)
         whose = take_rows(rows.names(), shown)
+        if any(rows.cruise.species.present()):  # which share their land
+            whose["species"], names[0] = each["species"], column_name("basal_area", self.system)
         whose.pop("plot_key", None)
         labels = arrays.join(*(column.text() for column in whose.values()), between="/")
         table = {"/".join(whose): Column(concatenate([labels, arrays.strings(["All"])]))}
