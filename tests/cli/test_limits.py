@@ -100,13 +100,17 @@ def test_a_stray_cell_in_the_last_row_costs_one_row(capped, content, row):
     assert f"row {row}" in ran.err
 
 
+def test_stray_cells_far_to_the_right_cost_one_column(capped):
+    assert capped(xlsx(*((row, 4000) for row in range(3, 7000))), code=3).row.plot_id == "A"
+
+
 PAST = {
     "line": (lambda: gzip.compress(b"age,tpa\n5," + b"9" * 50_000_000, 1) * 40, "1,048,576 bytes"),
     "columns": (lambda: b"age,tpa" + b",x" * 100_000 + b"\n5,500\n", "the limit is 4,096"),
     "nesting": (lambda: b"[" * 3_000_000, "JSON"),
     "workbook": (padded_workbook, "unpacks to 1,010 MB"),
     "sheet columns": (lambda: xlsx((1_048_576, 16_384)), "spans 16,384 columns"),
-    "xlsx cells": (lambda: xlsx(*((row, 4000) for row in range(3, 7000))), "25,000,000 cells"),
+    "xlsx cells": (lambda: xlsx(*((n, n % 4000 + 1) for n in range(3, 7000))), "25,000,000 cells"),
     "ods cells": (lambda: ods(1, 1_000_000, 1000), "25,000,000 cells"),
     "text cell": (lambda: b"plot,age,tpa\n" + b"x" * 1_000_000 + b",5,500\n", "10,000 bytes"),
     "view": (endless_view, "did not end"),

@@ -38,6 +38,8 @@ def trees_of(book: Book, named: set[str]) -> list[Source]:
     cruise = _Cruise(book)
     stratum, unit = cruise.key("stratum"), cruise.key("cuttingunit")
     trees, plots = cruise.table("tree"), cruise.table("plotstratum", "plot")
+    if cruise.has("tallyledger") and cruise.by_code and "treecount" not in trees.places:
+        trees = _with_counts(trees, cruise.table("tallyledger"))
     strata = cruise.strata()
     if len(others := strata.kept(~_method(strata).among(*_FIXED, *_PRISM))):
         codes = arrays.join(others.text("stratumcode", "code"), " (", others.text("method"), ")")
@@ -71,6 +73,9 @@ class _Cruise:
         self._of_trees = places(book.header(self._names["tree"]))
         self.by_code = "stratumcode" in self._of_trees
 
+    def has(self, name: str) -> bool:
+        return name in self._names
+
     def table(self, *names: str) -> Held:
         return Held.of(self._book.open(next(self._names[n] for n in names if n in self._names)))
 
@@ -80,12 +85,12 @@ class _Cruise:
         return on(*self._of_trees.keys() & {"cruiseid"}, *own)
 
     def _with(self, base: Held, name: str, key: Key, wanted: set[str]) -> Held:
-        return looked_up(base, self.table(name), key, wanted) if name in self._names else base
+        return looked_up(base, self.table(name), key, wanted) if self.has(name) else base
 
     def strata(self) -> Held:
         """With the acres of their cutting units."""
         strata = self.table("stratum")
-        if "cuttingunitstratum" not in self._names:
+        if not self.has("cuttingunitstratum"):
             return strata
         units = self.table("cuttingunitstratum")
         units = self._with(units, "cuttingunit", self.key("cuttingunit"), {"area"})
@@ -101,8 +106,16 @@ class _Cruise:
         if not self.by_code:
             return self._with(trees, "treedefaultvalue", self.key("treedefaultvalue"), {"fiacode"})
         trees = self._with(trees, "treemeasurment", on("treeid"), {"dbh", "totalheight", *named})
-        trees = self._with(trees, "tallyledgertreetotals", on("treeid"), {"treecount"})
         return self._with(trees, "species", self.key("species"), {"fiacode"})
+
+
+def _with_counts(trees: Held, ledger: Held) -> Held:
+    """A tree's count is the sum of its entries. An entry of no tree counts others on its plot."""
+    tree, count = matches(ledger, trees, on("treeid")) + 1, numbers(ledger, "treecount")
+    sums, entries = (np.bincount(tree, w, len(trees) + 1)[1:] for w in (np.nan_to_num(count), None))
+    trees = trees.with_columns({"TreeCount": arrays.wrap(sums, entries == 0)})
+    counted = (tree == 0) & (numbers(ledger, "plotnumber") > 0) & (count != 0)
+    return Held.stacked([trees, ledger.kept(counted)]) if counted.any() else trees
 
 
 def _method(table: Held) -> Labels:
