@@ -181,12 +181,21 @@ def plant(
 
 @takes_settings
 def inspect(
-    rows: Frames, *, dead_value: Any = (), removed_value: Any = (), **options: Any
+    rows: Frames,
+    *,
+    dead_value: Any = (),
+    removed_value: Any = (),
+    save: str | os.PathLike[str] | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
-    """How the rows are read: each column, the counts, and whether each command can run."""
+    """How the rows are read: each column, the counts, and whether each command can run.
+
+    `save` names a file to write that reading into, for `settings`.
+    """
     from standsurv_cli.jobs.inspect.job import Inspection
 
     own = {"dead_value": dead_value, "removed_value": removed_value}
+    own["save"] = save and os.fspath(save)
     return answer(Inspection, rows, options | own, TALLY_OPTIONS)
 
 

@@ -92,7 +92,7 @@ def answer(
 
 def _keywords(kind: Any, settable: tuple[Field, ...]) -> set[str]:
     reading = ("skip_rejected", "units", "column", "decimal", "where", "plot_key", "visit_key")
-    return {*reading, *option_names(settable), *(own.name for own in fields(kind))}
+    return {*reading, "require", *option_names(settable), *(own.name for own in fields(kind))}
 
 
 def _own(option: Any, value: Any) -> Any:
@@ -111,13 +111,13 @@ def _run(
     if decimal not in (None, ".", ","):
         raise UsageError(f'decimal is {decimal!r}; expected "." or ",".')
     where = conditions(options.pop("where", None))
-    keys = [several(options.pop(name, None)) for name in ("plot_key", "visit_key")]
+    keys = [several(options.pop(name, None)) for name in ("plot_key", "visit_key", "require")]
     for name in options.keys() - option_names(settable).keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
     values = {name: value for name, value in options.items() if value is not None}
 
     rejects: list[Rejects] = []
-    overrides = Overrides(columns, values, decimal, where, *keys)
+    overrides = Overrides(columns, values, decimal, where, keys[0], keys[1], keys[2])
     names = (
         [f"DataFrame {n}" for n in range(1, len(frames) + 1)] if frames[1:] else ["the DataFrame"]
     )

@@ -12,7 +12,7 @@ from standsurv_cli.cli.exit_codes import explained
 from standsurv_cli.cli.settings.keywords import keyword_of
 from standsurv_cli.fields.vocabulary import YES_NO
 
-_OUTPUTS = {"output": "-o", "rejects": "--rejects", "chart": "--chart", "save": "--save"}
+_OUTPUTS = {"output": "-o", "rejects": "--rejects", "chart": "--chart"}
 _SAVED = "standsurv.settings"  # its key in the context
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,7 @@ class Inputs:
             raise UsageError(f"--delimiter is {delimiter}; expected one character, or `tab`.")
         if (encoding := given.pop("encoding")) is not None:
             check_encoding(encoding)
+        parts = {key: list(given.pop(key)) for key in ("sheet", "table")}
         self.overrides = Overrides(
             dict(map(_mapping, given.pop("column"))),
             values,
@@ -54,10 +56,12 @@ class Inputs:
             [condition(text) for text in given.pop("where")],
             given.pop("plot_key"),
             given.pop("visit_key"),
+            given.pop("require"),
+            {**parts, "encoding": encoding, "delimiter": delimiter},
         )
-        parts = [*given.pop("sheet"), *given.pop("table")]
+        named_parts = [*parts["sheet"], *parts["table"]]
         columns = [*self.overrides.named, *job.named_columns]
-        self._request = Request(job.reads, parts, columns, saves_rejects, self.overrides)
+        self._request = Request(job.reads, named_parts, columns, saves_rejects, self.overrides)
         self._options = ReadOptions(
             self.overrides.recognises,
             self.overrides.is_id,
@@ -71,14 +75,19 @@ class Inputs:
     @staticmethod
     def takes(key: str) -> bool:
         names = ("files", "column", "sheet", "table", "encoding", "delimiter", "decimal")
-        return key in (*names, "where", "plot_key", "visit_key") or key.startswith(FIELD_PREFIX)
+        of_columns = ("where", "plot_key", "visit_key", "require")
+        return key in (*names, *of_columns) or key.startswith(FIELD_PREFIX)
 
     def open(self) -> list[Source]:
         if not self.paths:
             return [MemorySource("the options", [], Rows([], np.ones(1, np.int64)), {}, place="")]
         self._streams = [Stream(path) for path in self.paths]
         books = [open_book(stream, self._options) for stream in self._streams]
-        return open_sources(books, self._request)
+        sources = open_sources(books, self._request)
+        if len(books) == 1 and books[0].chosen:
+            chosen = {"sheet" if books[0].part == "sheet" else "table": books[0].chosen}
+            self.overrides = replace(self.overrides, parts_found=chosen)
+        return sources
 
     def share_read(self) -> float | None:
         """How far the reading has come, where that is known."""

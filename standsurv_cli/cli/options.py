@@ -156,6 +156,14 @@ READING = [
             ("--table", "NAME", "Table of a database, or file in a zip."),
         ]
     ),
+    option(
+        "--require",
+        "COLUMN",
+        "Stop if the input lacks this column. Repeatable.",
+        "Reading",
+        multiple=True,
+        hidden=True,  # `inspect --save` writes it
+    ),
     option("--encoding", "NAME", "Text encoding, such as cp1252.", "Reading"),
     option("--delimiter", "CHAR", "Separator of cells, or `tab`.", "Reading"),
     option("--decimal", ".|,", "Decimal mark of the input.", "Reading"),

@@ -52,6 +52,7 @@ class Run:
         self.job = make_job(**given)
         self.inputs = Inputs(shared, self.job, saves_rejects=bool(self.rejects))
         outputs = {"-o": self.path, "--rejects": self.rejects, "--chart": self.chart}
+        outputs["--save"] = given.get("save")
         check_distinct(
             [*self.inputs.paths, *_model_files(given)],
             {asker: path for asker, path in outputs.items() if path},

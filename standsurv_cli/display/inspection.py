@@ -27,15 +27,18 @@ class InspectionView:
         self._rows += zip(*(column.text().to_pylist() for column in table.values()), strict=True)
 
     def view(self, *unneeded: object) -> RenderableType:
-        columns, counts, commands = (
+        columns, guesses, counts, commands = (
             [row[1:] for row in self._rows if row[0] == kind]
-            for kind in ("column", "count", "command")
+            for kind in ("column", "guess", "count", "command")
         )
         used = [row for row in columns if row[1] not in (BY_FORMAT, NOT_USED)]
         parts: list[RenderableType] = [_table(["column", "read as", "unit"], used)] if used else []
         for kind, title in [(BY_FORMAT, f"Also read, {BY_FORMAT}"), (NOT_USED, "Not used")]:
             if names := [shortened(name) for name, reading, _ in columns if reading == kind]:
                 parts.append(Text(printable(f"{title}: {listing(names, most=30)}."), style="dim"))
+        if guesses:
+            lines = [(f"{name}: {what}", why) for name, what, why in guesses]
+            parts += [Text(), _table(["guessed", "because"], lines)]
         said = [
             plural(int(count), name.removesuffix("s")) for name, count, _ in counts if int(count)
         ]

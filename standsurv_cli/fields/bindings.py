@@ -58,6 +58,9 @@ class Overrides:
     where: Sequence[tuple[str, str]] = ()  # a column, and a value to keep
     plot_keys: Sequence[str] = ()
     visit_keys: Sequence[str] = ()
+    required: Sequence[str] = ()  # columns that the input must have
+    opening: Mapping[str, Any] = field(default_factory=dict)  # sheet, encoding and the like
+    parts_found: Mapping[str, Sequence[str]] = field(default_factory=dict)  # if none was named
 
     @property
     def named(self) -> list[str]:

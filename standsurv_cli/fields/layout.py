@@ -27,7 +27,7 @@ from standsurv_cli.fields.bindings import (
 )
 from standsurv_cli.fields.dates import day_comes_first
 from standsurv_cli.fields.decimals import decide_decimals
-from standsurv_cli.fields.definitions import FIELDS
+from standsurv_cli.fields.definitions import FIELDS, name_in
 from standsurv_cli.fields.headers import bare_density, bracketed_unit, likeliest, match_header
 from standsurv_cli.fields.numbers import parse_numbers
 from standsurv_cli.fields.unit_doubts import mapping
@@ -38,6 +38,7 @@ from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.wording import listing, shortened
 
 SAMPLE_ROWS = 5000
+_SHORT = 100  # rows
 _FEW = 30  # trees an acre or hectare, for the usual plot
 
 
@@ -62,6 +63,8 @@ class Layout:
         self.refused: set[str] = set()  # fields that the user wants from no column
         self.columns: dict[str, Binding] = self._recognised(overrides.columns)
         self._map(overrides.columns)
+        for name in overrides.required:
+            self.locate(name, "--require", loosely=False)
         options = constants(overrides.values)
         self.bindings = self.columns | options
 
@@ -226,12 +229,17 @@ class Layout:
                 self.columns.pop(key, None)
                 self.refused.add(key)
                 continue
-            index = self.locate(header, f"--column {name}")
-            stated = match_header(self.source.header[index])
-            if stated and stated.field.dimension == FIELDS[key].dimension:
-                unit = unit or stated.unit
-            unit = unit or bracketed_unit(FIELDS[key], self.source.header[index])[0]
-            self.columns[key] = Binding(FIELDS[key], self.source.header[index], unit, index)
+            index = self.locate(header, f"--column {name}", loosely=key != "stand")
+            found = self.source.header[index]
+            match = match_header(found)
+            alike = match and match.field.dimension == FIELDS[key].dimension and match.unit
+            stated = alike or bracketed_unit(FIELDS[key], found)[0]
+            if unit and stated and unit != stated and squeezed(found) != squeezed(header):
+                raise StandsurvError(
+                    f"{self.source.name} has no column {header} (--column {name}), and {found} is "
+                    f"in another unit. To take it, pass {mapping(name_in(key, stated), found)}."
+                )
+            self.columns[key] = Binding(FIELDS[key], found, unit or stated, index)
         if "stand" in mapped and "stand" in self.columns and "plot_id" not in self.columns:
             self.columns["plot_id"] = replace(self.columns["stand"], field=FIELDS["plot_id"])
         plot = self.columns.get("plot_id")
@@ -241,7 +249,10 @@ class Layout:
             self.columns |= {"stand": s} if (s := stand_binding(self.source.header, plot)) else {}
 
     def _first_rows(self) -> Rows:
-        rows = next(iter(self.source.preview()), None)
+        chunks = iter(self.source.preview())
+        rows = next(chunks, None)
+        if rows is not None and len(rows) < _SHORT and (last := next(chunks, None)):
+            rows = Rows.concatenate([rows, last])  # a last line with no line end comes apart
         if rows is None:
             return Rows([arrays.blanks(0)] * len(self.source.header), np.zeros(0, np.int64))
         return rows.take(np.arange(SAMPLE_ROWS)) if len(rows) > SAMPLE_ROWS else rows
@@ -258,8 +269,8 @@ class Layout:
         within = (values >= limits[0] / 4) & (values <= limits[1] * 3)  # in either system
         return bool(within.mean() > 0.8) and (key != "density" or np.median(values[within]) > _FEW)
 
-    def locate(self, header: str, asker: str) -> int:
-        """As `find`, without counting the column as used."""
+    def locate(self, header: str, asker: str, loosely: bool = True) -> int:
+        """As `find`, without counting the column as used. Only `loosely` is any stand `stand`."""
         names = self.source.header
         bare = [name.split(" (")[0] for name in names]
         for keys, wanted in [
@@ -274,12 +285,11 @@ class Layout:
                     f"{self.source.name} has several columns named {header} ({asker}). Rename one."
                 )
         plot = self.columns.get("plot_id")
-        if squeezed(header) == "stand" and "stand" in self.columns:
-            return self.columns["stand"].index or 0
-        if squeezed(header) == "stand" and plot and header_words.is_stand(plot.label):
-            return plot.index or 0
-        if squeezed(header) == "stand" and self.stand_column is not None:
-            return self.stand_column
+        if loosely and squeezed(header) == "stand":
+            if "stand" not in self.columns and plot and header_words.is_stand(plot.label):
+                return plot.index or 0
+            if self.stand_column is not None:
+                return self.stand_column
         close = get_close_matches(header, names, 1)
         hint = f"Did you mean {close[0]}?" if close else self._columns_are()
         if not names:

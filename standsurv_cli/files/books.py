@@ -21,6 +21,7 @@ class Book(ABC):
     ) -> None:
         """`numbered` are the parts in the order that a user counts them, if they have one."""
         self.name, self.names, self.options, self.numbered = name, names, options, numbered
+        self.chosen: list[str] = []  # of several parts, those read for a user who named none
 
     @abstractmethod
     def header(self, name: str) -> list[str]:
@@ -85,6 +86,7 @@ class Book(ABC):
             )
         source = self.open(choices[0])
         self.say_read(source, choices)
+        self.chosen = choices
         return source
 
     def likely(self) -> list[str]:

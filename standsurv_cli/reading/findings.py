@@ -69,12 +69,12 @@ class Reading:
         return [finding for finding in self.findings if isinstance(finding, Take)]
 
     def why(self, subject: str) -> str:
-        """Why a field, a key's header or a setting is as it is. Blank if no rule chose it."""
-        for take in reversed(self.takes):
-            keys = [header for headers in take.keys.values() for header in headers]
-            if subject in (*take.fields, *keys, *take.settings):
-                return take.why
-        return ""
+        """Why a field or a setting is as it is. Blank if no rule chose it."""
+        latest = reversed(self.takes)
+        return next((take.why for take in latest if subject in (*take.fields, *take.settings)), "")
+
+    def why_keys(self, kind: str) -> str:
+        return "; ".join(dict.fromkeys(take.why for take in self.takes if kind in take.keys))
 
     def _taking(self, take: Take) -> Reading:
         """A column that is taken for one field is no longer any other's."""

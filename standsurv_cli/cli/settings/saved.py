@@ -19,6 +19,7 @@ from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.bindings import COUNTS
 from standsurv_cli.files.writing.outputs import check_distinct
 from standsurv_cli.option_checks import several
+from standsurv_cli.reading.states import STATE_FIELDS
 from standsurv_cli.wording import listing
 from standsurv_cli.wording import option as flag_of
 
@@ -26,6 +27,7 @@ _OF_ONE_FILE = (
     *("column", "plot_key", "visit_key", "where", "require"),
     *("sheet", "table", "encoding", "delimiter", "decimal"),
 )
+_OF_TREES = {"dbh", "tree_id", "count", "expansion", *STATE_FIELDS}
 _NAMED_BY_VALUE = ("model", "survival", "coefficients")  # in errors
 
 
@@ -89,7 +91,7 @@ def _level(
 
 
 def _describes_trees(values: Mapping[str, Any]) -> bool:
-    """Whether the columns named are those of a tree list: a tree's size or name, and no density."""
+    """Whether the columns named are those of a tree list: something of a tree, and no density."""
     entries = [entry for entry in values.get("column", ()) if not entry.lower().endswith("=none")]
     fields = set(map(field_of, entries))
-    return bool(fields & {"dbh", "tree_id"}) and fields.isdisjoint(COUNTS)
+    return bool(fields & _OF_TREES) and fields.isdisjoint(COUNTS)

@@ -20,6 +20,9 @@ def parts_in_series(book: Book, kinds: Kinds, with_visits: bool) -> list[str]:
     if not labels_in(book.names):
         return []
     likely = book.likely() or [n for n in book.names if kinds.has_diameters(book.header(n))]
+    if kinds.mapped and (named := labels_in(book.names)).keys() & likely:
+        lacking = [name for name in named if kinds.may_be_rows(book.header(name))]
+        likely = [n for n in book.names if n in (*likely, *lacking)]  # to fail, and not to vanish
     labels = labels_in(likely)
     distinct = len({tuple(own.items()) for own in labels.values()}) == len(labels)
     if not labels or not distinct or likely[0] not in labels:

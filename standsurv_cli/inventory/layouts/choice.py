@@ -34,6 +34,7 @@ def found_in(book: Book, usable: list[str], kinds: Kinds, with_visits: bool) -> 
             loud = _leaves_rows_out(book, read, kinds)
             for source in sources if book.names[1:] else ():
                 book.say_read(source, read, loud)
+            book.chosen = read if book.names[1:] and not series else []  # a series may grow
             return sources
     return [book.choose()]
 

@@ -21,9 +21,11 @@ from standsurv_cli.inventory.stands import stand_names
 from standsurv_cli.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inventory.trees import ABSENT, StatusCodes
 from standsurv_cli.inventory.visit_rows import read_visit
-from standsurv_cli.reading.columns import Keys
+from standsurv_cli.reading.columns import Keys, Sample
 from standsurv_cli.reading.evidence import Stage
+from standsurv_cli.reading.findings import Reading
 from standsurv_cli.tables import concatenate
+from standsurv_cli.wording import listing
 
 NOT_USED = "not used"
 BY_FORMAT = "as FIA or FVS defines it"
@@ -35,19 +37,22 @@ class Contents:
     keys: Keys = field(default_factory=Keys)
 
 
-def is_tree_list(layout: Layout) -> bool:
+def are_tree_lists(intake: Intake) -> bool:
+    return all(_is_tree_list(intake, layout) for layout in intake.layouts)
+
+
+def _is_tree_list(intake: Intake, layout: Layout) -> bool:
+    if "density" in layout and "dbh" in layout and not holds_trees(layout):
+        first = [Sample(layout.sample, layout)]
+        return bool(intake.decided(Stage.CRUISE, layout, first).fields.get("expansion"))
     of_trees = ("dbh", "status", "statuscd", "alive", "dead")
     bare = not provides(layout, "density") and "at_risk" not in layout
     return holds_trees(layout) or (bare and any(key in layout for key in of_trees))
 
 
-def contents(intake: Intake, codes: StatusCodes) -> Contents:
-    if all(map(is_tree_list, intake.layouts)):
-        trees = read_tree_list(
-            hold_trees(intake, codes),
-            codes,
-            _count,
-        )
+def contents(intake: Intake, codes: StatusCodes, crop: str | None) -> Contents:
+    if are_tree_lists(intake):
+        trees = read_tree_list(hold_trees(intake, codes, crop=crop), codes, _count)
         tree, present = trees.who.tree, trees.state != ABSENT
         count = len(np.unique(tree[present & (tree >= 0)])) + int(
             np.nansum(trees["count"][present & (tree < 0)])
@@ -90,6 +95,22 @@ def columns(layout: Layout, keys: Keys, used: set[int]) -> Iterator[tuple[str, s
             yield header, roles.get(at, "stand" if at == layout.stand_column else BY_FORMAT), ""
         elif header:
             yield header, NOT_USED, ""
+
+
+def guesses(reading: Reading) -> Iterator[tuple[str, str, str]]:
+    """What each rule's finding is about, what it decided, and why."""
+    for take in reading.takes:
+        for key, binding in take.fields.items():
+            yield key, f"from {binding.label}" if binding else "from no column", take.why
+        for kind, headers in take.keys.items():
+            does = {"none": "no key", "number": "numbers the trees"}.get(kind)
+            yield listing(headers), does or f"tells {kind}s apart", take.why
+        for key, value in take.settings.items():
+            yield key, str(value), take.why
+        if take.fills:
+            yield listing(take.fills), "filled down", take.why
+        if take.system and not take.fields:
+            yield "units", take.system, take.why
 
 
 def _reading(layout: Layout, binding: Binding) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +10,6 @@ from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.quantities import provides
 from standsurv_cli.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inventory.rejects import Rejects
-from standsurv_cli.inventory.trees import StatusCodes
 from standsurv_cli.jobs.evaluate.job import Evaluation
 from standsurv_cli.jobs.fit.job import Fit
 from standsurv_cli.jobs.forecast.job import Forecast
@@ -40,11 +39,14 @@ class Trial:
     result: Table | None = None
 
 
-def trials(held: Held, codes: StatusCodes, of_trees: bool) -> Iterator[Trial]:
-    """The commands that read plots are tried on what `tally` makes of a tree list."""
-    said: dict[str, Any] = {"dead_value": codes.dead, "removed_value": codes.removed}
+def trials(held: Held, said: Mapping[str, Any], of_trees: bool) -> Iterator[Trial]:
+    """The commands that read plots are tried on what `tally` makes of a tree list.
+
+    `said` holds the options that the user gave for trees.
+    """
+    codes = {key: said[key] for key in ("dead_value", "removed_value")}
     tally = _trial("tally", Tally(**said), held)
-    lifetable = _trial("lifetable", LifeTable(**said), held)
+    lifetable = _trial("lifetable", LifeTable(**codes), held)
     stock = _trial("stock", Stock(**said), held)
     plots = Held.of_result(tally.result, "The tally") if tally.result else held
     yield from (tally, stock, lifetable) if of_trees else ()

@@ -22,6 +22,8 @@ from standsurv_cli.reading.states import STATE_FIELDS, state_key
 from standsurv_cli.tables import group_codes
 
 _WHEN = ("stand", "plot_id", "year", "age", "time")
+_NAMING = ("place", "zone", "visit", "date")
+_A_STAND = 150  # trees an acre or hectare, which few single trees or classes stand for
 _KIND = ("species", "dbh", "rust", "tree_height", *STATE_FIELDS)
 
 
@@ -72,15 +74,27 @@ def number_for_each_diameter_class(file: Evidence) -> Iterator[Finding]:
 
 
 def density_of_each_tree(file: Evidence) -> Iterator[Finding]:
-    """A simulator's tree list gives each record's own trees an acre."""
+    """A simulator's tree list, or a stand table, gives each row's own trees an acre."""
     layout, column = file.layout, file.column("density")
     expanded = any(key in layout for key in ("expansion", "plot_size", "baf"))
-    if column and holds_trees(layout) and not expanded:
+    if column and not expanded and (holds_trees(layout) or _is_a_stand_table(file)):
         yield Take(
             "each row is a tree, with trees an acre or hectare of its own",
             {"expansion": file.binding("expansion", column, layout.columns["density"].unit)},
             remark=f"took column {column.header} as each tree's expansion",
         )
+
+
+def _is_a_stand_table(file: Evidence) -> bool:
+    """Whether each visit has several rows, each with a diameter and too few trees for a stand."""
+    density, dbh = file.column("density"), file.column("dbh")
+    named = "plot_id" in file.layout or "tree_id" in file.layout
+    if density is None or dbh is None or "qmd" in file.layout or not named:
+        return False
+    keys = [*map(file.column, (*_WHEN, "treatment")), *(c for c in file.spare if c.role in _NAMING)]
+    visits = group_codes(np.zeros(len(dbh.codes), np.int8), *(c.codes for c in keys if c))[0]
+    sizes = distinct_within(visits, dbh.codes)
+    return bool(len(sizes) and sizes.mean() >= 2 and np.mean(density.numbers < _A_STAND) > 0.5)
 
 
 def number_alive(file: Evidence) -> Iterator[Finding]:

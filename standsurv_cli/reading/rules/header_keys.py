@@ -48,7 +48,7 @@ def places_split_plots(file: SortedEvidence) -> Iterator[Finding]:
             continue
         if not (split := column.splits(file.who.plot)).any():
             continue
-        if file.told.plot_keys:
+        if file.told.plot_keys and not _is_the_named_stand(file, column):
             overruled.append(column.header)
         elif of_visits and _changed_hands(file, column, split):
             yield Warn(
@@ -77,6 +77,12 @@ def times_split_visits(file: SortedEvidence) -> Iterator[Finding]:
             continue
         if column.could_name and column.splits(file.who.visit).any():
             yield key("visit", "it names visits, and differs within a plot", column)
+
+
+def _is_the_named_stand(file: SortedEvidence, column: InputColumn) -> bool:
+    """A stand that the user named parts plots too, unless the plot's own column is the key."""
+    named = "stand" in file.told.columns and column is file.column("stand")
+    return named and file.column("plot_id") not in file.keys.plot
 
 
 def _changed_hands(file: SortedEvidence, column: InputColumn, split: Array) -> bool:
