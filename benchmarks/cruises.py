@@ -1,6 +1,6 @@
 """Times `tally` and `stock` on a million made-up pines, beside a Polars script.
 
-Usage: cruises.py [TREES]. Prints a Markdown table for each kind of cruise.
+Usage: cruises.py [TREES]. Prints a Markdown table.
 """
 
 import os

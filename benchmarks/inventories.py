@@ -1,7 +1,8 @@
 """Times `tally` on FIA's TREE table, beside a Polars script, and prints a Markdown table.
 
 Usage: inventories.py TREE_TABLE, such as Rhode Island's RI_TREE.csv. The table is repeated with
-new ids to one million rows and to five million, which takes 4 GB in the temporary folder.
+new ids to one million rows and to five million, which takes 4 GB in the temporary folder. The
+million are then all called loblolly pine, so that `tally` writes stand tables and `stock` weighs.
 """
 
 import os
@@ -10,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import polars as pl
+from cruises import PRICES
 from run import compare, standsurv
 
 POLARS = """
@@ -22,8 +24,8 @@ sums.collect().write_csv(sys.argv[2])
 """
 
 
-def repeated(table: pl.DataFrame, times: int) -> str:
-    path = f"trees-{times}.csv"
+def repeated(table: pl.DataFrame, times: int, name: str = "trees") -> str:
+    path = f"{name}-{times}.csv"
     with open(path, "wb") as file:
         for copy in range(times):
             named = [
@@ -35,6 +37,10 @@ def repeated(table: pl.DataFrame, times: int) -> str:
     return path
 
 
+def script(trees: str) -> list[str]:
+    return [sys.executable, "-c", POLARS, trees, "out.csv"]
+
+
 def main(path: Path) -> None:
     table = pl.read_csv(path, infer_schema=False, null_values="NA")
     with tempfile.TemporaryDirectory() as scratch:
@@ -42,16 +48,18 @@ def main(path: Path) -> None:
         commands = {}
         for times in (100, 500):
             trees, size = repeated(table, times), f"{times * len(table):,} trees"
-            commands[f"the Polars script, {size}"] = [
-                sys.executable,
-                "-c",
-                POLARS,
-                trees,
-                "out.csv",
-            ]
+            commands[f"the Polars script, {size}"] = script(trees)
             commands[f"`tally`, {size}"] = standsurv(f"tally {trees} -o out.csv")
+        pines = repeated(table.with_columns(SPCD=pl.lit("131")), 100, "pines")
         os.sync()  # or the first rounds compete with the writing of these files
         compare(commands, rounds=7)
+        compare(
+            {
+                f"the Polars script, {100 * len(table):,} pines": script(pines),
+                "`tally`": standsurv(f"tally {pines} -o out.csv"),
+                "`stock`, with prices": standsurv(f"stock {pines} -o out.csv {PRICES}"),
+            }
+        )
 
 
 if __name__ == "__main__":
