@@ -23,7 +23,9 @@ def name_plots(ids: Arrow, positions: Array, most: int = 8) -> str:
 
 def first_known(values: Array, codes: Array, count: int) -> Array:
     """Each group's first value that is not NaN."""
-    known = np.flatnonzero(~np.isnan(values))[::-1]
+    known = ~np.isnan(values)
+    known[1:] &= (codes[1:] != codes[:-1]) | ~known[:-1]  # a group's rows mostly come together
+    known = np.flatnonzero(known)[::-1]
     result = np.full(count, np.nan)
     result[codes[known]] = values[known]
     return result

@@ -39,14 +39,12 @@ def stand_names(cells: Cells) -> Arrow:
     outer = [at for at in layout.spare() if at < index and header_words.role(header[at]) == "place"]
     layout.used |= {index, *outer}
     own = as_text(cells.rows.columns[index])
-    names = arrays.join(*(as_text(cells.rows.columns[at]) for at in outer), own, between="/")
+    outers = [as_text(cells.rows.columns[at]) for at in outer]
+    names = arrays.join(*outers, own, between="/") if outers else own
     codes, distinct = arrays.distinct(names)
     names = arrays.take(arrays.join("/", loosely(distinct)), codes)
-    return arrays.put(
-        names,
-        arrays.first_bytes(own) == 0,
-        arrays.blanks(int((arrays.first_bytes(own) == 0).sum())),
-    )
+    blank = arrays.first_bytes(own) == 0
+    return arrays.put(names, blank, arrays.blanks(int(blank.sum()))) if blank.any() else names
 
 
 def area_owners(cells: Cells, area_of: str | None, of_trees: bool = False) -> Arrow:

@@ -117,3 +117,10 @@ def test_a_stand_table_adds_up_to_its_row(by, seed, design):
         dbh, trees = np.array([own.split(":")[:2] for own in row.stand_table.split()[1:]], float).T
         assert trees.sum() == approx(row.tpa, rel=1e-3)
         assert np.sqrt(trees @ dbh**2 / trees.sum()) == approx(row.qmd_in, abs=0.011)
+
+
+def test_stand_tables_do_not_depend_on_the_pieces_that_they_are_written_in(monkeypatch):
+    trees = untidy(3).sample(frac=1, random_state=0)
+    whole = ss.tally(trees, baf=10)
+    monkeypatch.setattr("standsurv_cli.jobs.tally.stems._PIECE", 7)
+    pd.testing.assert_frame_equal(ss.tally(trees, baf=10), whole)

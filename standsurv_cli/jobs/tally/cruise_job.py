@@ -27,7 +27,7 @@ from standsurv_cli.results.report import Job, Write
 from standsurv_cli.simulation import notes
 from standsurv_cli.tables import Column, Table, take_rows
 
-_PIECE = 25_000  # rows of the result that one thread spells out
+_PIECE = 10_000  # rows of the result that one thread spells out
 _LARGEST_DBH = 500  # in either unit
 
 

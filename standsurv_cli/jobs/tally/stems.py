@@ -10,6 +10,7 @@ from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.fields.units import factor, tree_basal_area
 from standsurv_cli.fields.vocabulary import PINES, REGIONS, meaning
 from standsurv_cli.groups import first_label, known, mean_known
+from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.jobs.tally.measured_heights import measured_heights
 from standsurv_cli.jobs.tally.sample.expanded import Sample
@@ -18,9 +19,10 @@ from standsurv_cli.simulation.systems import system_codes
 from standsurv_cli.simulation.timber import stand_tables
 from standsurv_cli.simulation.timber.heights import with_heights
 from standsurv_cli.simulation.timber.trees import UNCAPPED, Trees, tree_kinds
-from standsurv_cli.tables import group_codes
+from standsurv_cli.tables import concatenate, group_codes
 
 _STEM_GALL = 2  # among the rust classes
+_PIECE = 50_000  # trees that one thread spells out
 
 
 @dataclass(frozen=True)
@@ -205,4 +207,20 @@ def stand_table(cruise: Cruise) -> Arrow | None:
         lent = stand_tables.tabulated(lenders).take(counted.lender)
         lent = lent.having(density=lent.density * counted.share[lent.stand])
         own = Trees.gathered(kinds, [(np.arange(groups), own), (counted.group, lent)])
-    return stand_tables.as_cells(stand_tables.tabulated(own), sample.trees.gathered.intake.system)
+    del stems, trees  # the peak of memory comes next
+    return _cells(own, sample.trees.gathered.intake)
+
+
+def _cells(trees: Trees, intake: Intake) -> Arrow:
+    """A few stands at a time, on several threads."""
+    order = np.argsort(trees.stand, kind="stable")
+    ends = np.append(0, np.cumsum(trees.counts))
+    cuts = np.unique([0, *trees.stand[order[_PIECE::_PIECE]], len(trees)])
+
+    def written(at: int) -> Arrow:
+        low, high = cuts[at], cuts[at + 1]
+        own = trees.entries(order[ends[low] : ends[high]])
+        own = own.having(kinds=trees.kinds[low:high], stand=own.stand - low)
+        return stand_tables.as_cells(stand_tables.tabulated(own), intake.system)
+
+    return concatenate(list(intake.mapper(written, range(len(cuts) - 1))))

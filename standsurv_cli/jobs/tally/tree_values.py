@@ -36,7 +36,7 @@ NUMBERS = ("planting_year", "site_index", "area", "height", "plots_in_stand")
 WORDS = ("treatment", "flat", "north", "county", "state", "region", "stand")
 FLAGS = ("thinned", "exclude", "disturbed")  # true of the plot if of any tree
 _PLANTED = {**YES_NO, "planted": "yes", "natural": "no", "volunteer": "no", "wild": "no"}
-_STEM_RUSTS = 26  # in thousands: FIA's damage agent 26000, and its kinds
+_STEM_RUSTS = (26_000, 26_999)  # FIA's damage agent, and its kinds
 _CUTTING = 10
 
 
@@ -148,7 +148,8 @@ class TreeReader:
             agents, flags = (
                 codes(names * bool(pines)) for names in (fia.DAMAGE_AGENTS, fia.RUST_FLAGS)
             )
-            galled = (agents // 1000 == _STEM_RUSTS).any(axis=0) | (flags == 1).any(axis=0)
+            rusts = (agents >= _STEM_RUSTS[0]) & (agents <= _STEM_RUSTS[1])
+            galled = rusts.any(axis=0) | (flags == 1).any(axis=0)
             looked_for = np.isfinite(agents).any(axis=0) | np.isfinite(flags).any(axis=0)
             values["galled"] = np.where(looked_for, galled, -1).astype(np.int8)
         return values

@@ -65,8 +65,11 @@ def never_visited(column: InputColumn) -> Array:
 
 def _vacant(file: Evidence) -> Array:
     """The rows that tell of no tree, while it is still open which column marks the unvisited."""
-    columns = [column for column in map(file.column, ("dbh", "species", "count")) if column]
+    columns = [column for column in map(file.column, ("species", "count", "dbh")) if column]
     if not columns or not file.spare or not file.lacks("surveyed"):
         return np.zeros_like(file.own_rows)
     nothing = f"^({'|'.join(NO_TREE)}|no trees?|0[.,]0*)$"
-    return file.own_rows & np.all([c.blank | c.matching(nothing) for c in columns], axis=0)
+    vacant = file.own_rows
+    for column in columns:
+        vacant = vacant & (column.blank | column.matching(nothing)) if vacant.any() else vacant
+    return vacant

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.fields.units import SYSTEMS, factor
-from standsurv_cli.files.writing.lines import lines
+from standsurv_cli.files.writing.lines import Piece, Texts, lines
 from standsurv_cli.files.writing.number_text import number_text
 from standsurv_cli.simulation.timber.trees import UNCAPPED, Trees
 from standsurv_cli.tables import Column
@@ -124,7 +124,12 @@ def _written(trees: Trees, keys: list[str], system: str) -> Arrow:
         if dimension == "diameter":  # rounded down, so that no tree passes a limit by rounding
             values = _hundredths(values) / 100
         before = " " if key == "dbh" else ":"
-        pieces.append(number_text(Column(values, decimals, trim=True), None, before))
+        codes = None
+        if key == "density" and trees.cruised is trees.dbh:  # as cruised, there are only a few
+            codes, kinds = arrays.distinct(arrays.wrap(values))
+            values = arrays.unwrap(kinds)
+        piece = number_text(Column(values, decimals, trim=True), None, before)
+        pieces.append(piece if codes is None else Piece(Texts.of(piece.text()), codes))
     text = lines(pieces, len(trees.stand))
     offsets = np.append(np.flatnonzero(text == ord(" "))[trees.starts], len(text))
     header = ":".join(_COLUMNS[key].names[SYSTEMS.index(system)] for key in keys)
