@@ -30,6 +30,6 @@ def piedmont_tons(dbh, height, top=0):
 
 
 def stratified(of_plots, acres):
-    """The mean and its standard error (Cochran 1977, 5.1 and 5.13), from values by stand, plot."""
+    """The mean and its stratified standard error, in closed form, from values by stand, plot."""
     stands, share = of_plots.groupby(level=0), acres / acres.sum()
     return (share * stands.mean()).sum(), (share**2 * stands.var() / stands.size()).sum() ** 0.5

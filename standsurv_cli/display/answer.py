@@ -114,6 +114,9 @@ class Answer:
         named = [name for name, column in table.items() if self._is_named(name, column)]
         groups = [name for at, name in enumerate(table) if name in named[at : at + 1]]
         own = [n for pattern in self.job.shown for n in table if fnmatchcase(us_name(n), pattern)]
+        if "plot_id" in own:  # it spells out the group
+            by = {each.lower() for each in getattr(self.job, "by", ())}
+            named = [name for name in named if name.lower() not in by]
         return list(dict.fromkeys([*groups, *own, *named]))
 
     def _grid(self, table: Table, names: Sequence[str], more_rows: int) -> Grid:

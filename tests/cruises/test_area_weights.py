@@ -34,6 +34,11 @@ def test_stands_weigh_by_their_area_with_a_stratified_error():
     assert (row.area_acres, row.plots) == approx((135, 13))
 
 
+def test_a_terminal_names_each_group_once(cli, write):
+    shown = cli("tally", write(cruise()), "--baf 10 --by stand --format table").out
+    assert shown.split().count("B") == 1
+
+
 def test_with_no_areas_the_plots_are_a_simple_sample():
     trees = cruise().drop(columns="acres")
     row, plots = by_tract(trees).iloc[0], densities(trees)
@@ -60,7 +65,7 @@ def test_a_stand_of_one_plot_still_adds_to_the_error():
 
 
 def test_fia_conditions_weigh_by_their_share_of_a_plot():
-    """The ratio of trees to sampled land, and its error by Cochran 1977, 2.47."""
+    """The ratio of trees to sampled land, with the usual error of a ratio."""
     conditions = [(811, 1, 1.0, 18, 40), (812, 1, 0.05, 18, 6), (813, 1, 0.5, 18, 15)]
     row = ss.tally(fia(*conditions), crop="loblolly", by="COUNTYCD").iloc[0]
     land, trees = pd.Series([1, 0.05, 0.5]), pd.Series([40, 6, 15]) * FIA_TREE
