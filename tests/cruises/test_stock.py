@@ -204,6 +204,11 @@ def test_a_cruise_with_nothing_to_weigh_still_gets_its_report(cli, write, tmp_pa
     assert "Standing timber" in (tmp_path / "report.html").read_text()
 
 
+def test_the_report_states_the_age_and_site_that_were_given(cli, write, tmp_path):
+    cli("stock", write(cruise().drop(columns="ht_ft")), TENTH, "--age 25 --site-index 65 -o r.html")
+    assert "an age of 25 and a site index of 65." in (tmp_path / "r.html").read_text()
+
+
 def test_a_bad_row_is_rejected_and_its_stand_is_marked(cli, write):
     trees = cruise().astype({"dbh_in": object})
     trees.loc[0, "dbh_in"] = "big"

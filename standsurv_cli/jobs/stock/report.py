@@ -22,6 +22,7 @@ from standsurv_cli.tables import Column, concatenate, take_rows
 from standsurv_cli.wording import listing, money, per_area, plural, shortened
 
 _WORDS = {"pulp": "pulpwood", "chip_n_saw": "chip-n-saw", "saw": "sawtimber"}
+_GIVEN = {"age": "an age", "site_index": "a site index", "height": "a dominant height"}
 _MOST_ROWS = 60  # of a table of totals
 _CONFIDENCE = 0.9
 
@@ -189,6 +190,7 @@ class Teller:
                 for name, price in self.terms.prices.items()
             ]
             said.append(f"A green {self.tons[:-1]} on the stump fetches {listing(prices)}.")
+        said += self._given()
         trees = self.timber.stems.trees
         if self.timber.stems.sample.has("product"):
             said.append("No tree makes a better product than the cruiser called it.")
@@ -199,6 +201,16 @@ class Teller:
                 f"Of the logs in a tree with a rust gall on its stem, {shares} is pulpwood."
             )
         return said
+
+    def _given(self) -> list[str]:
+        """What options said of every stand, which a reader cannot find in the cruise."""
+        layout = self.timber.stems.sample.trees.gathered.intake.layouts[0]
+        given = [
+            f"{words} of {layout.bindings[key].constant:g}"
+            for key, words in _GIVEN.items()
+            if layout.is_option(key)
+        ]
+        return [f"Every stand is taken to have {listing(given)}."] * bool(given)
 
     def _sureness(self) -> list[str]:
         if not self.has_total:
