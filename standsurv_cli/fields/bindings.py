@@ -34,6 +34,7 @@ class Binding:
     rivals: tuple[str, ...] = ()  # headers that it won over
     doubt: str = ""  # why it cannot be used
     blanks: tuple[float, ...] = ()  # numbers that stand for no value in this column
+    if_blank: float | None = None  # what a blank stands for, beside a diameter
     synonyms: tuple[tuple[str, str], ...] = ()  # its own words, each with ours
 
     def limits(self, unit: Unit) -> tuple[float, float]:

@@ -31,6 +31,7 @@ from standsurv_cli.fields.vocabulary import SHEET_ERROR, YES_NO, meaning
 from standsurv_cli.tables import Rows, as_text
 
 MAX_CELL = 10_000
+_AS_A_DATE = r"^(\d\d?-[A-Za-z]{3}|[A-Za-z]{3}-\d\d?|\d{4}-\d\d-\d\d.*)$"  # as 1/10 and 4-6 become
 _BROKEN = "that is a spreadsheet error; mend the formula"
 
 
@@ -284,6 +285,8 @@ class Cells:
             for pattern, cause in [
                 ("^#", _BROKEN),
                 (".", "expected a year, or a date such as 2023-01-15" if dated else ""),
+                (_AS_A_DATE, "a spreadsheet took it for a date; type it again as a plain number"),
+                ("^[>≥]|\\+$", "a class with no upper end has no middle; give a number"),
                 (r"^[\d.,]*\d[.,]\d+$", f"expected a decimal {mark} here (see --decimal)"),
                 ("", "expected a number"),
             ]:
@@ -308,7 +311,7 @@ class Cells:
         if binding.field.key == "plot_size":
             return with_fractions(numbers)
         if binding.field.key == "dbh" and len(numbers.unreadable):
-            numbers, classed = with_classes(numbers, column)
+            numbers, classed = with_classes(numbers, column, self.layout.unit(binding))
             said = f"read a {binding.label} such as <3 or 4-6 as the middle of that class"
             self.note("diameter_class", self.mask(classed), said)
         return numbers

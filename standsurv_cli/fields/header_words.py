@@ -18,7 +18,8 @@ _ROLES = {
     "rodal predio sitio bestand abteilung standort revier",
     # Holds plots if it stands before the plot's column, and else is a part of one.
     "zone": "unit field location loc forest line transect cluster section strip row",
-    "point": "plot point pt pnt station sta sample samplepoint parcela placette punto ponto",
+    "point": "plot plt psp point pt pnt waypoint station sta sample samplepoint parcela placette "
+    "punto ponto",
     "part": "subplot subp microplot quadrant quadrat quad sector stem fork trunk leader shoot "
     "column col position pos",
     "visit": "visit time period census measurement meas remeasurement remeas occasion timepoint "

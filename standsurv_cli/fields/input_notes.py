@@ -33,6 +33,7 @@ INPUT_NOTES = {
     "plots_filtered": "--where left out trees, so plots and visits with none kept are missing",
     "mixed_ages": "its plots are of very different ages, so it is not one stand; group by stand",
     "area_missing": "some of its stands have no area, so all its plots weigh alike",
+    "odd_plot_size": "the plots are too large for their trees; 10 may mean 1/10 acre, or m²",
     "odd_expansion": "the expansion may be already divided by the plots; see --expansion-of",
     "unmatched": "a joined table has no row for some of its rows; check their plot or stand",
     "plots_in_doubt": "the number of plots in its stand is in doubt, and so is the mean of them",

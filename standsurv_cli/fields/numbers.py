@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
+from standsurv_cli.fields.units import Unit
 from standsurv_cli.fields.vocabulary import MISSING, MISSING_NUMBERS
 from standsurv_cli.tables import as_text, is_mixed
 
@@ -20,7 +21,7 @@ _NUMBER = (
     r""" ?(?P<unit>[a-z%"'′/][^\n]{0,30})?$"""
 )
 _FRACTION = re.compile(r"/ ?([1-9]\d{0,4})(?:st|nd|rd|th)?[ -]*(.*)")
-_CLASS = r"""^(?:<=?|≤|under|(?P<a>\d+\.?\d*) ?[-–]) ?(?P<b>\d*\.?\d+)$"""
+_CLASS = r"^(?:<=?|≤|under|less than|(?P<a>\d+\.?\d*) ?[-–]) ?(?P<b>\d*\.?\d+)"
 _SWAP_MARKS = bytes.maketrans(b",.", b".,")
 
 
@@ -126,10 +127,11 @@ def with_fractions(numbers: Numbers) -> Numbers:
     return Numbers(values, numbers.unreadable, numbers.suffixed[left], units[left])
 
 
-def with_classes(numbers: Numbers, column: Arrow) -> tuple[Numbers, Array]:
+def with_classes(numbers: Numbers, column: Arrow, unit: Unit) -> tuple[Numbers, Array]:
     """With <3 and 4-6 as the middles of their classes, and the positions of those."""
     text = normalized(as_text(arrays.take(column, numbers.unreadable)))
-    found = pc.extract_regex(pc.replace_substring(text, ",", "."), _CLASS)
+    own = "|".join([*unit.spellings, *['"', "′′"] * (unit.suffix == "in")])
+    found = pc.extract_regex(pc.replace_substring(text, ",", "."), f"{_CLASS} ?(?:{own})?$")
     low, high = (parse_numbers(as_text(pc.struct_field(found, k)), ".").values for k in ("a", "b"))
     low = np.nan_to_num(low)
     classed = (low < high) & ((low == 0) | (high <= 2 * low + 1))

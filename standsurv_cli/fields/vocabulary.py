@@ -23,7 +23,8 @@ MISSING = (
 # As #REF!, #DIV/0! and #NAME? in any language, and LibreOffice's Err:502. #N/A is a blank.
 SHEET_ERROR = r"(?i)^(#\D+(/0)?[!?]|err:\d{3})$"
 MISSING_NUMBERS = (-99, -999, -9999)
-NO_TREE = ("", "none", "notree", "notrees", "nt", "empty", "null", "0")  # in place of a species
+# In place of a species.
+NO_TREE = ("", "none", "notree", "notrees", "notally", "nt", "empty", "emptyplot", "null", "0")
 
 
 def _table(**meanings: str) -> dict[str, str]:

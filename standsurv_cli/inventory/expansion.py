@@ -29,7 +29,11 @@ def tree_counts(cells: Cells, where: Array | bool) -> Array:
     """The trees that each row stands for, before expansion."""
     if "count" not in cells.layout:
         return np.ones(len(cells))
-    return cells.accept(cells.number("count"), where, "expected a number of trees")
+    count = cells.number("count")
+    if (usual := cells.layout.bindings["count"].if_blank) is not None:
+        single = count.blank() & (cells.number("dbh").values > 0)
+        count = replace(count, values=np.where(single, usual, count.values))
+    return cells.accept(count, where, "expected a number of trees")
 
 
 def require_expansion(intake: Intake, layout: Layout) -> None:

@@ -17,6 +17,8 @@ from standsurv_cli.inventory.identity.who import WhoTrees, identify_trees
 from standsurv_cli.inventory.intake import Gathered, Intake
 from standsurv_cli.inventory.trees import ABSENT, ALIVE, StatusCodes
 from standsurv_cli.reading.evidence import Stage
+from standsurv_cli.reading.filling import changes
+from standsurv_cli.reading.rules.paper import stand_headings
 from standsurv_cli.reading.rules.unvisited import never_visited
 from standsurv_cli.wording import plural
 
@@ -46,23 +48,27 @@ def hold_trees(
     `by` names the columns that the plots will be grouped by.
     """
     stage = Stage.CRUISE if by_plot else Stage.LIFETIMES
-    held = _surveyed(intake.hold().decide(stage, codes=codes, options={"crop": crop}))
+    held = _of_plots_seen(intake.hold().decide(stage, codes=codes, options={"crop": crop}))
     for cells in held.chunks:
         for index in {cells.layout.position(name) for name in by} - {None}:
             cells.names(index or 0)
     return held
 
 
-def _surveyed(held: Gathered) -> Gathered:
-    """Without the plots that nobody visited, which would pass for empty ones."""
+def _of_plots_seen(held: Gathered) -> Gathered:
+    """Without unvisited plots, which would pass for empty ones, and rows that head a stand."""
     rows, skipped = held.input, np.zeros(len(held), bool)
-    for layout in (x for x in held.intake.layouts if "surveyed" in x):
-        header = layout.use("surveyed").label
-        if (own := never_visited(rows[header]) & rows.rows_of(layout)).any():
-            count = plural(int(own.sum()), "row")
-            said = f"left out {count} of plots that {header} marks as not visited"
-            layout.source.remarks[f"{said} (--column surveyed=none counts them as empty)"] = None
-            skipped |= own
+    for layout in held.intake.layouts:
+        if "surveyed" in layout:
+            layout.use("surveyed")
+        for header, own in never_visited(rows, layout):
+            if count := int(own.sum()):
+                said = (
+                    f"left out {plural(count, 'row')} of plots that {header} marks as not visited"
+                )
+                layout.source.remarks[f"{said} (--column surveyed=none overrules)"] = None
+                skipped |= own
+        skipped |= stand_headings(rows, layout, held.intake.readings[layout].fills)
     if skipped.any() and skipped.all():
         raise StandsurvError(f"{held.intake.sources[0].name}: no plot is marked as visited.")
     return held.without(skipped) if skipped.any() else held
@@ -92,6 +98,8 @@ def _states(gathered: Gathered, who: WhoTrees) -> Array:
     if not any(map(trees.state_key, layouts)):  # among other rows, a bare one is a tree unmeasured
         unnamed = blank & ~rows["species"].among(*trees.total_names(rows["species"]))
         unnamed &= ~np.concatenate([_made_up(cells) for cells in gathered.chunks])
+        if any(reading.fills for reading in gathered.intake.readings.values()):
+            unnamed &= ~changes(who.visit)  # a line that only heads the plot
         return np.where(unnamed & (np.bincount(who.visit)[who.visit] > 1), ALIVE, state)
 
     named = np.flatnonzero(who.tree >= 0)

@@ -3,7 +3,7 @@
 A rule yields what it finds, strongest first. It is left at its first `Take` or `Ask`, and after a
 `Take` it is asked again, of the file as it is then read. What the user said is in the reading from
 the start. To add a rule, write it in `rules/`, put it in this list, and give it a file that it
-fires on and a near miss in `tests/reading/rule_cases.py`.
+fires on and a near miss in `tests/reading/test_rules.py`.
 """
 
 from __future__ import annotations
@@ -74,9 +74,12 @@ RULES: list[tuple[Stage, Rule]] = [
     (_TREES, counts.only_number_on_a_plot),
     (_TREES, counts.count_beside_single_trees),
     (_TREES, counts.number_for_each_diameter_class),
+    (Stage.CRUISE, paper.count_only_where_it_is_not_one),
+    (Stage.CRUISE, units.plot_size_that_is_its_inverse),
     (Stage.CRUISE, species.product_calls),
     (Stage.CRUISE, species.southern_code_among_western_trees),
     (Stage.CRUISE, unvisited.flag_on_every_empty_plot),
+    (Stage.CRUISE, unvisited.no_date_on_an_empty_plot),
     # Which columns tell plots, visits and trees apart.
     (Stage.CRUISE_KEYS, header_keys.layers_of_the_canopy),
     (_KEYS, header_keys.places_split_plots),

@@ -61,6 +61,23 @@ def test_a_dataframe_is_filled_too():
     assert list(standsurv.tally(trees, plot_size=0.1).tpa) == [30, 20]
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Elm,1,9|,,10|,2,8|Oak,1,9",
+        "Elm,1,|,,9|,,10|,2,|,,8|Oak,1,|,,9",
+        "Elm,,|,1,|,,9|,,10|,2,|,,8|Oak,,|,1,|,,9",
+    ],
+)
+def test_a_line_that_only_heads_a_stand_or_plot_is_no_tree(tally, rows):
+    assert list(tally(f"Stand,Plot,DBH|{rows}", f"{TENTH} --by stand").table.tpa) == [15, 10]
+
+
+def test_a_count_that_is_written_only_for_the_count_plots(tally):
+    lines = "Stand,Plot,Tally,DBH_in|Elm,1,,10|Elm,1,,10|Elm,2,4,"
+    assert tally(lines, "--baf 10 --by stand").row.basal_area_ft2 == 30
+
+
 def test_a_stray_blank_is_no_habit(tally):
     ran = tally("Plot,DBH|1,9|1,10|,8|2,11|2,12", code=3)
     assert "line 4" in ran.err
@@ -78,6 +95,10 @@ def test_count_plots_take_the_size_of_the_measured_trees(tally):
     [
         ("Surveyed", "Y", "N"),
         ("Plot visited", "1", "0"),
+        ("Surveyed", "x", ""),
+        ("Visit", "Y", "N"),
+        ("Species", "LP", "NOT SURVEYED"),
+        ("Notes", "", "could not reach"),
         ("Skipped", "", "x"),
         ("Remarks", "", "not visited - flooded"),
         ("PlotStatus", "Complete", "Inaccessible"),
@@ -88,7 +109,7 @@ def test_plots_that_nobody_visited_are_not_empty_ones(tally, header, seen, unsee
     lines = f"Stand,Plot,{header},DBH" + rows.replace("+", seen).replace("~", unseen)
     row = tally(lines, f"{TENTH} --by stand").row
     assert (row.tpa, row.plots) == (20, 2)
-    assert tally(lines, f"{TENTH} --by stand --column surveyed=none").row.tpa == 10
+    assert tally(lines, f"{TENTH} --by stand --column surveyed=none").table.tpa[0] == 10
 
 
 def test_layers_of_the_canopy_split_no_plot(tally):
@@ -97,7 +118,7 @@ def test_layers_of_the_canopy_split_no_plot(tally):
     assert (row.tpa, row.plots) == (30, 2)
 
 
-@pytest.mark.parametrize("header", ["PlotIndex", "Plot_GUID", "POINT_FK", "NumParcelle"])
+@pytest.mark.parametrize("header", ["PlotIndex", "PltID", "Plot_GUID", "POINT_FK", "NumParcelle"])
 def test_a_plot_under_a_databases_header(tally, header):
     lines = f"{header},TRecIndex,Dbh|1,1,9|1,2,10|2,3,8|2,4,11|3,5,9|3,6,7"
     assert list(tally(lines).table.tpa) == [20, 20, 20]
@@ -150,7 +171,7 @@ def test_the_crop_under_another_name(tally, name):
     assert tally(lines, "--plot-size 500m2 --crop longleaf").row.tph == 40
 
 
-@pytest.mark.parametrize(("cell", "middle"), [("<3", 1.5), ("< 3", 1.5), ("≤2", 1), ("4-6", 5)])
+@pytest.mark.parametrize(("cell", "middle"), [("<3", 1.5), ("< 3 in", 1.5), ("≤2", 1), ("4-6", 5)])
 def test_a_diameter_class_counts_at_its_middle(tally, cell, middle):
     row = tally(f"Plot,DBH|1,9|1,{cell}|1,{cell}|1,7").row
     assert (row.tpa, row.notes) == (40, "diameter_class")
@@ -162,6 +183,11 @@ def test_a_plot_size_as_a_fraction(tally, form):
     tenth, twentieth = form.format(10), form.format(20)
     lines = f"Plot,Plot size,DBH|1,{tenth},9|1,{tenth},10|2,{twentieth},8"
     assert list(tally(lines, "--units us").table.tpa) == [20, 20]
+
+
+@pytest.mark.parametrize(("cell", "cause"), [("6-Apr", "for a date"), (">30", "no upper end")])
+def test_a_class_that_cannot_be_read_is_rejected_with_the_cause(tally, cell, cause):
+    assert cause in tally(f"Plot,DBH|1,9|1,{cell}", code=3).err
 
 
 def test_heights_in_centimetres(tally):

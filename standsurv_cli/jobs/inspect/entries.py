@@ -56,7 +56,8 @@ def remarks(given: Intake, read: Intake) -> list[str]:
 
 
 def _is_left_open(take: Take) -> bool:
-    return bool(take.fills) or any(b and (b.blanks or b.synonyms) for b in take.fields.values())
+    bindings = filter(None, take.fields.values())
+    return bool(take.fills) or any(b.blanks or b.synonyms or b.if_blank for b in bindings)
 
 
 def _told(intake: Intake, options: Mapping[str, Any]) -> dict[str, Any]:

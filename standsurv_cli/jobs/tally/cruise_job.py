@@ -63,10 +63,11 @@ class CruiseJob(Job):
             expansion.require_expansion(intake, layout)
             self.require(layout)
         reader = TreeReader(intake.layouts, self.keep, self.area_of, one_stand)
-        if not reader.has("plot_id"):
+        trees = read_tree_list(held, codes, reader)
+        if not reader.has("plot_id") and not trees.who.keys.plot:
             intake.say("there is no plot_id, so all the trees are taken as one plot")
         choices = Choices(crop, self.min_dbh, self.expansion_of, self.area_of, pooled, one_stand)
-        return Sample.of(read_tree_list(held, codes, reader), choices)
+        return Sample.of(trees, choices)
 
     def require(self, layout: Layout) -> None:
         """Stop if a source lacks a column that the options need."""

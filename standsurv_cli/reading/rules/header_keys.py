@@ -22,18 +22,20 @@ _LAYERS = "o m u os ms us over mid under upper middle lower top sub super emerge
 
 
 def layers_of_the_canopy(file: SortedEvidence) -> Iterator[Finding]:
-    """A column such as Strata follows the plot's, and sorts one plot's trees by their size."""
+    """A column such as Strata sorts one plot's trees by their size."""
     for column in () if file.told.plot_keys else file.unkeyed:
-        if column.role != "place" or column.before_plot or _is_lasting(column):
+        if column.role != "place" or _is_lasting(column):
             continue
         plot, stratum = file.who.plot, header_words.has_word(column.header, "stratum strata")
         if not column.splits(plot).any() or repeats(file) > repeats(file, column):
             continue
-        if stratum and column.all_among(_LAYERS.split()) and runs(plot) < 2 * (plot.max() + 1):
+        plots = plot.max() + 1
+        together = runs(plot) == plots > 1 if column.before_plot else runs(plot) < 2 * plots
+        if stratum and column.all_among(_LAYERS.split()) and together:
             yield _no_key(column, "it holds layers of the canopy")
         part = refined(plot, [column])
         signs = [stratum, runs(part) > part.max() + 1, _sorts_by_size(file, part)]
-        if runs(plot) == plot.max() + 1 and sum(signs) >= 2:
+        if not column.before_plot and runs(plot) == plots and sum(signs) >= 2:
             yield _no_key(column, "it describes the trees within each plot")
 
 

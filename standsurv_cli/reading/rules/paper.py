@@ -1,18 +1,19 @@
-"""The habit, from paper, of writing a stand or a plot only on its first row."""
+"""Habits from paper: what goes without saying is left blank."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
-from standsurv_cli.fields.layout import KnownSource
+from standsurv_cli.fields.layout import KnownSource, Layout
 from standsurv_cli.files.related.reshaped import as_above
 from standsurv_cli.groups import runs
-from standsurv_cli.reading.columns import InputColumn
+from standsurv_cli.reading.columns import InputColumn, InputRows
 from standsurv_cli.reading.evidence import Evidence
 from standsurv_cli.reading.filling import changes, in_file_order, origins
 from standsurv_cli.reading.findings import Finding, Take
@@ -21,6 +22,7 @@ from standsurv_cli.wording import listing, routine
 
 _NAMING = ("place", "point", "visit", "date")
 _SIZES = ("plot_size", "baf")
+_EXPANSIONS = (*_SIZES, "expansion")
 # Blanks among these mean something else, unless the file has the habit.
 _FACTS = ("age", "planting_year", "site_index", "region", "treatment", "species")
 
@@ -34,9 +36,12 @@ def written_once_for_several_rows(file: Evidence) -> Iterator[Finding]:
     outer: tuple[str, ...] = ()
     starts = heads = np.arange(len(order)) == 0  # where an outer name changes; or is written
     levels = [(outer, starts, heads)]
+    of_trees = "dbh" in file.layout and "density" not in file.layout
     for column in _names(file):
         codes, written = _cells(column, order)
-        if _is_written_once(codes, written, starts):
+        # A plot has several trees, so there a name that is never written twice says enough.
+        fewest = (1 if fills else 2) if of_trees and column is file.column("plot_id") else 0
+        if _is_written_once(codes, written, starts, fewest):
             fills[column.header] = outer
             codes, heads = codes[origins(written | starts)], heads | written
         if column.header in fills or column in map(file.column, ("stand", "plot_id")):
@@ -63,6 +68,15 @@ def ditto_marks(file: Evidence) -> Iterator[Finding]:
         if marked and column.header not in file.reading.fills:
             said = f"took each ditto mark in {column.header} as the value above it"
             yield Take("it has ditto marks", fills={column.header: ()}, remark=routine(said))
+
+
+def stand_headings(rows: InputRows, layout: Layout, fills: Collection[str]) -> Array | bool:
+    """The rows that hold nothing but what has been filled down from them, and no plot."""
+    plot = layout.columns.get("plot_id")
+    if plot is None or plot.label not in fills or not rows[plot.label].blank.any():
+        return False
+    others = [rows[name].blank for name in layout.source.header if name and name not in fills]
+    return np.all([rows.rows_of(layout), rows[plot.label].blank, *others], axis=0)
 
 
 def _file_rows(file: Evidence) -> Array:
@@ -95,14 +109,36 @@ def _names(file: Evidence) -> list[InputColumn]:
     return sorted(dict.fromkeys([*own, *named]), key=depth)
 
 
-def _is_written_once(codes: Array, written: Array, starts: Array) -> bool:
-    """A stray blank among names that are written out on every row is a missing name."""
+def _is_written_once(codes: Array, written: Array, starts: Array, fewest: int = 0) -> bool:
+    """A stray blank among names that are written out on every row is a missing name.
+
+    If no name is, then `fewest` blanks show the habit.
+    """
     goes_on = written[:-1] & ~starts[1:]
-    blank_below = goes_on & ~written[1:]
-    again_below = goes_on & written[1:] & (codes[1:] == codes[:-1])
-    habitual = blank_below.sum() >= max(goes_on.sum() / 2, 1) and (~written).sum() >= 2
-    opens_each = written[0] and written[starts].mean() >= 0.8  # as a date of death would not
-    if not (opens_each and habitual and again_below.sum() <= goes_on.sum() / 10):
+    blank_below = (goes_on & ~written[1:]).sum()
+    again_below = (goes_on & written[1:] & (codes[1:] == codes[:-1])).sum()
+    habitual = blank_below >= max(goes_on.sum() / 2, 1) and (~written).sum() >= 2
+    habitual |= bool(fewest) and blank_below >= fewest and not again_below
+    at_head = written | np.append(written[1:], False) if fewest == 1 else written  # or under it
+    opens_each = at_head[0] and at_head[starts].mean() >= 0.8  # as a date of death would not
+    if not (opens_each and habitual and again_below <= goes_on.sum() / 10):
         return False
     names = group_codes(np.cumsum(starts)[written], codes[written])[0]
     return bool(runs(names) == names.max() + 1 or written.mean() < 0.5)  # if names come back
+
+
+def count_only_where_it_is_not_one(file: Evidence) -> Iterator[Finding]:
+    """Measured trees have no count. In a stand table, a blank count would be a class with none."""
+    count, dbh = file.column("count"), file.column("dbh")
+    if count is None or dbh is None or not any(key in file.layout for key in _EXPANSIONS):
+        return
+    measured = file.own_rows & (dbh.numbers > 0)
+    bare = measured & count.blank
+    single = "tree_id" in file.layout or (dbh.numbers[bare] % 1 > 0).any()
+    never_one = not (measured & (count.numbers == 1)).any()
+    if bare.any() and never_one and (single or count.blank[measured].all()):
+        yield Take(
+            "it is blank for single trees",
+            {"count": replace(file.layout.columns["count"], if_blank=1)},
+            remark=f"took a blank {count.header} as one tree",
+        )

@@ -9,12 +9,14 @@ import numpy as np
 
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.numbers import parse_numbers, with_fractions
+from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.units import unit_named
 from standsurv_cli.reading.evidence import Evidence
-from standsurv_cli.reading.findings import Finding, Take
+from standsurv_cli.reading.findings import Finding, Take, Warn
 from standsurv_cli.wording import assumed
 
 _SPOKEN = {"us": "inches and acres", "metric": "centimetres and hectares"}
+_A_TRACT, _FEW = 4, 10  # acres or hectares; trees on each of those
 _US_PRISMS = 10  # ft²/ac. Few metric factors are as large.
 
 
@@ -46,6 +48,23 @@ def unit_in_the_cells(file: Evidence) -> Iterator[Finding]:
         if on_all and len(units) == 1 and (unit := units.pop()):
             why = f"its cells end in {unit.label}"
             yield Take(why, {key: replace(binding, unit=unit)}, system=layout.system or unit.system)
+
+
+def plot_size_that_is_its_inverse(file: Evidence) -> Iterator[Finding]:
+    """Cruise programs write 10 for a tenth of an acre. No plot that large has so few rows."""
+    size, plot = file.column("plot_size"), file.column("plot_id")
+    if size is None or file.layout.bindings["plot_size"].unit or file.layout.is_option("plot_size"):
+        return
+    sizes = size.numbers[size.numbers > 0]
+    rows = len(size.numbers) / (len(plot.values) or 1 if plot else 1)
+    counted = "count" in file.layout or "expansion" in file.layout
+    if len(sizes) and sizes.min() >= _A_TRACT and rows < _FEW * sizes.min() and not counted:
+        yield Warn(
+            f"{size.shown()} is read as each plot's area; if {sizes[0]:g} means 1/{sizes[0]:g}, "
+            f"write it so, and if it is in m², pass {mapping('plot_size_m2', size.header)}",
+            file.own_rows,
+            "odd_plot_size",
+        )
 
 
 def system_of_the_other_measures(file: Evidence) -> Iterator[Finding]:

@@ -8,15 +8,16 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
+from standsurv_cli.fields.layout import KnownSource, Layout
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.vocabulary import NO_TREE
-from standsurv_cli.reading.columns import InputColumn
+from standsurv_cli.reading.columns import InputColumn, InputRows
 from standsurv_cli.reading.evidence import Evidence
 from standsurv_cli.reading.findings import Finding, Take, Warn
 
 _DONE = (
     "surveyed visited measured remeasured sampled cruised inventoried assessed installed "
-    "completed complete done accessible located"
+    "completed complete done accessible located visit survey cruise taken"
 )
 _MISSED = "skipped skip missed dropped abandoned inaccessible unsurveyed unvisited unsampled"
 _OF_STOCKING = "tree trees stocked stocking empty planted forest forested live alive present tally"
@@ -24,17 +25,18 @@ _YES, _NO = r"^(y|yes|t|true|x|1(\.0)?)$", r"^(n|no|f|false|0(\.0)?)$"
 _IN_WORDS = (
     rf"\b(not|never|non|un)[ _-]?({'|'.join(_DONE.split())})\b|\b({'|'.join(_MISSED.split())})\b"
     r"|\b(no access|access denied|denied access)\b"
+    r"|(\bnot|n't) (be )?(visit|survey|measure|sample|cruise|reach|access)(e?d)?\b"
 )
 
 
 def plots_marked_as_not_visited(file: Evidence) -> Iterator[Finding]:
     """Surveyed is N, or a remark says "not visited", and only on rows that have no tree."""
-    vacant = _vacant(file)
+    vacant = _open_to_doubt(file)
     for column in file.spare if vacant.any() else ():
         telling = header_words.has_word(column.header, f"{_DONE} {_MISSED}")
         if header_words.has_word(column.header, "tree height ht dbh age"):
             continue
-        marked = never_visited(column) if telling else column.matching(_IN_WORDS)
+        marked = _marked(column, vacant) if telling else column.matching(_IN_WORDS)
         if marked.any() and not (marked & ~vacant).any():
             why = "it marks plots that were not visited, and that have no trees"
             yield Take(why, {"surveyed": file.binding("surveyed", column)})
@@ -42,7 +44,7 @@ def plots_marked_as_not_visited(file: Evidence) -> Iterator[Finding]:
 
 def flag_on_every_empty_plot(file: Evidence) -> Iterator[Finding]:
     """A column of unknown meaning is no on the rows with no tree, and yes on all the others."""
-    vacant = _vacant(file)
+    vacant = _open_to_doubt(file)
     if not vacant.any() or vacant.all():
         return
     for column in file.spare:
@@ -57,19 +59,46 @@ def flag_on_every_empty_plot(file: Evidence) -> Iterator[Finding]:
             )
 
 
-def never_visited(column: InputColumn) -> Array:
-    """The rows that a `surveyed` column marks. Under a header such as Skipped, yes does."""
-    opposite = header_words.has_word(column.header, f"{_MISSED} not non")
-    return column.matching(_YES if opposite else _NO) | column.matching(_IN_WORDS)
+def no_date_on_an_empty_plot(file: Evidence) -> Iterator[Finding]:
+    """Every tree has the date of its visit, but some plots with no tree have none."""
+    vacant, date = _open_to_doubt(file), file.column("year")
+    if date and (vacant & date.blank).any() and not (file.own_rows & ~vacant & date.blank).any():
+        yield Warn(
+            f"some plots have no trees and no {date.header}, and count as empty; if they were "
+            "never visited, take their rows out",
+            vacant & date.blank,
+        )
 
 
-def _vacant(file: Evidence) -> Array:
-    """The rows that tell of no tree, while it is still open which column marks the unvisited."""
-    columns = [column for column in map(file.column, ("species", "count", "dbh")) if column]
-    if not columns or not file.spare or not file.lacks("surveyed"):
+def never_visited(rows: InputRows, layout: Layout) -> Iterator[tuple[str, Array]]:
+    """Each column that marks rows of a file as not visited, and those rows."""
+    if (flag := layout.columns.get("surveyed")) is not None:
+        yield flag.label, _marked(rows[flag.label], _vacant(rows, layout)) & rows.rows_of(layout)
+    species = None if "surveyed" in layout.refused else layout.columns.get("species")
+    if species and rows[species.label].any_match(_IN_WORDS):
+        yield species.label, rows[species.label].matching(_IN_WORDS) & _vacant(rows, layout)
+
+
+def _marked(column: InputColumn, vacant: Array) -> Array:
+    """Under a header such as Skipped, yes is the mark. Where all trees are ticked, a blank is."""
+    if header_words.has_word(column.header, f"{_MISSED} not non"):
+        return column.matching(_YES) | column.matching(_IN_WORDS)
+    ticked = column.all_match(_YES) and not (column.blank & ~vacant).any()
+    return column.blank if ticked else column.matching(_NO) | column.matching(_IN_WORDS)
+
+
+def _open_to_doubt(file: Evidence) -> Array:
+    """The rows that tell of no tree, until a column is known to mark the unvisited."""
+    typed = not isinstance(file.layout.source, KnownSource)
+    if not (typed and (file.spare or file.column("year")) and file.lacks("surveyed")):
         return np.zeros_like(file.own_rows)
-    nothing = f"^({'|'.join(NO_TREE)}|no trees?|0[.,]0*)$"
-    vacant = file.own_rows
-    for column in columns:
+    return _vacant(file.input, file.layout)
+
+
+def _vacant(rows: InputRows, layout: Layout) -> Array:
+    own = [layout.columns[key] for key in ("species", "count", "dbh") if key in layout.columns]
+    nothing = f"^({'|'.join(NO_TREE)}|no (trees?|tally)|0[.,]0*)$|{_IN_WORDS}"
+    vacant = rows.rows_of(layout) & bool(own)
+    for column in (rows[binding.label] for binding in own):
         vacant = vacant & (column.blank | column.matching(nothing)) if vacant.any() else vacant
     return vacant
