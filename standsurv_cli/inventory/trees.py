@@ -79,8 +79,10 @@ def read_trees(cells: Cells, codes: StatusCodes, sized: bool = True) -> dict[str
         "year": cells.accept(quantities["year"], sized),
         "day": cells.days("year"),
     }
-    if sized and layout.stand_column is not None:
-        cells.names(layout.stand_column)
+    species = layout.bindings["species"].index if "species" in layout else None
+    for index in (layout.stand_column, species) if sized else ():
+        if index is not None:
+            cells.names(index)
     if "plot_key" in layout:
         values["plot_key"] = cells.text("plot_key")
     age = cells.number("time") if "time" in layout else quantities["age"]

@@ -75,6 +75,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (_TREES, counts.count_beside_single_trees),
     (_TREES, counts.number_for_each_diameter_class),
     (Stage.CRUISE, paper.count_only_where_it_is_not_one),
+    (Stage.CRUISE, units.plot_size_with_its_unit_in_the_header),
     (Stage.CRUISE, units.plot_size_that_is_its_inverse),
     (Stage.CRUISE, species.product_calls),
     (Stage.CRUISE, species.southern_code_among_western_trees),

@@ -104,7 +104,7 @@ class TargetRows:
             extras[f"keep {name}"] = kept_column(cells, name)
         for name in self.job.by:
             if (index := self._group_column(cells.layout, name)) is not None:
-                extras[f"by {name}"] = as_groups(cells.kept(index))
+                extras[f"by {name}"] = as_groups(cells.names(index))
         if self.weighted and self.job.summarises:
             need = "the summary weighs each plot by its area" * every_row_has_area
             extras["area"] = cells.accept(cells.number("area"), need=need)

@@ -136,6 +136,12 @@ def test_a_spreadsheets_error_names_no_group(tally):
     assert "#REF!" not in ran.out
 
 
+def test_nor_a_species_or_a_stand_in_a_summary(tally, cli, write):
+    assert len(tally("Plot,Species,DBH|1,LP,9|1,#REF!,10", code=3).table) == 1
+    plots = write("stand,plot,age,tpa\nElm,1,10,500\n#REF!,2,10,400\n")
+    assert cli("hazard", plots, "--years 1 --by stand", code=3).row.stand == "Elm"
+
+
 def test_trees_that_were_numbered_anew_did_not_die(tally):
     visits = {
         2010: {901: 6.0, 902: 6.3, 903: 7.1, 904: 7.0},
@@ -205,6 +211,10 @@ def test_a_status_that_is_about_something_else_can_be_set_aside(tally):
 def test_an_area_in_acres_settles_the_units(tally, header):
     row = tally(f"Stand,{header},Plot,DBH|Elm,40,1,9|Elm,40,2,10", "--baf 10 --by stand").row
     assert (row.basal_area_ft2, row.area_acres) == (10, 40)
+
+
+def test_an_ac_that_differs_within_plots_is_no_area(tally):
+    assert "area_acres" not in tally("Plot,DBH,AC|1,10,3|1,12,4").table
 
 
 def test_a_column_is_offered_only_if_its_values_fit(cli, write):

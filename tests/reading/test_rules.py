@@ -85,6 +85,9 @@ CASES = {
     "number_for_each_diameter_class": Case("Plot,DBH,Zork|1,6,9|1,8,20|1,10,4", "1,6,", "1,6.3,"),
     "count_only_where_it_is_not_one": Case("Plot,DBH,Count|1,9,|2,,4", "|2,,4", "|1,8,3|2,,4"),
     "plot_size_that_is_its_inverse": Case("Plot,PlotSize,DBH_in|1,10,9", "1,10", "1,1/10", "tally"),
+    "plot_size_with_its_unit_in_the_header": Case(
+        "Plot,Plot_Acres,DBH|1,0.1,9", "0.1", "40", "tally"
+    ),
     "product_calls": Case(coded("Grade", "saw", "pulp", "saw"), "saw", "1"),
     "southern_code_among_western_trees": Case("Plot,Spp,DBH|1,LP,9|1,DF,8", "DF", "SG"),
     "flag_on_every_empty_plot": Case("Plot,Zork,DBH|1,Y,9|2,N,", "Zork", "Stocked"),

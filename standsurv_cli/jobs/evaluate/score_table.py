@@ -35,7 +35,7 @@ def read_groups(cells: Cells, by: Sequence[str]) -> dict[str, Any]:
     groups: dict[str, Any] = {}
     for name in by:
         if not _computed(cells.layout, name):
-            groups[f"by {name}"] = as_groups(cells.kept(cells.layout.find(name, "--by")))
+            groups[f"by {name}"] = as_groups(cells.names(cells.layout.find(name, "--by")))
         elif name == "stocking":
             require(cells.layout, "qmd")
             groups["qmd"] = cells.accept(Quantities(cells)["qmd"])

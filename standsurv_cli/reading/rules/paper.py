@@ -63,7 +63,7 @@ def ditto_marks(file: Evidence) -> Iterator[Finding]:
     """A field's column has ditto marks below its first value, and no blanks."""
     order = _file_rows(file)
     for column in filter(None, map(file.column, file.layout.columns)) if len(order) else ():
-        written = _cells(column, order)[1]
+        written = ~as_above(arrays.take(column.text, order))
         marked = written[0] and not written.all() and not column.blank[order].any()
         if marked and column.header not in file.reading.fills:
             said = f"took each ditto mark in {column.header} as the value above it"

@@ -60,6 +60,8 @@ def southern_code_among_western_trees(file: Evidence) -> Iterator[Finding]:
     if column is None or file.layout.is_option("species") or not column.any_match(_TWO_WAYS):
         return
     stand, western = file.column("stand"), column.matching(_WESTERN)
+    if western.sum() < (~column.matching(_TWO_WAYS) & ~column.blank).sum() / 3:
+        return  # a few local codes, such as WH for white oak
     beside = np.isin(stand.codes, stand.codes[western]) if stand else western.any()
     for code, (southern, other) in _ELSEWHERE.items():
         if (rows := column.matching(f"^{code}$") & beside).any():

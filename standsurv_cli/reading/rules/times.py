@@ -33,7 +33,7 @@ def zero_for_a_tree_not_cored(file: Evidence) -> Iterator[Finding]:
         return
     zero, aged = (age.numbers == 0) & (dbh.numbers > 0), age.numbers > 0
     grown = zero.any() and np.median(dbh.numbers[zero]) > _SEEDLING
-    if grown and aged.any() and not _is_a_first_visit(file, zero, aged):
+    if grown and not _is_a_first_visit(file, zero, aged):
         said = f"took {age.header} 0 as blank, since those trees have diameters"
         yield Take(
             "0 stands for a tree that was not cored",

@@ -11,8 +11,10 @@ from standsurv_cli.fields import header_words
 from standsurv_cli.fields.numbers import parse_numbers, with_fractions
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.units import unit_named
+from standsurv_cli.reading.columns import InputColumn
 from standsurv_cli.reading.evidence import Evidence
 from standsurv_cli.reading.findings import Finding, Take, Warn
+from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import assumed
 
 _SPOKEN = {"us": "inches and acres", "metric": "centimetres and hectares"}
@@ -23,7 +25,7 @@ _US_PRISMS = 10  # ft²/ac. Few metric factors are as large.
 def area_with_its_unit_in_the_header(file: Evidence) -> Iterator[Finding]:
     """One column such as GIS_ACRES or Net ha holds areas. Of several, none is chosen."""
     areas = [column for column in file.spare if header_words.area_unit(column.header)]
-    if file.lacks("area") and len(areas) == 1 and (areas[0].numbers > 0).any():
+    if file.lacks("area") and len(areas) == 1 and _could_be_areas(file, areas[0]):
         column, word = areas[0], header_words.area_unit(areas[0].header)
         said = f"took column {column.header} as the area, in {word} (--column area=none overrules)"
         yield Take(
@@ -48,6 +50,18 @@ def unit_in_the_cells(file: Evidence) -> Iterator[Finding]:
         if on_all and len(units) == 1 and (unit := units.pop()):
             why = f"its cells end in {unit.label}"
             yield Take(why, {key: replace(binding, unit=unit)}, system=layout.system or unit.system)
+
+
+def plot_size_with_its_unit_in_the_header(file: Evidence) -> Iterator[Finding]:
+    """Nothing else expands the trees, and a column such as Plot_Acres holds small areas."""
+    if not all(map(file.lacks, ("expansion", "plot_size", "baf", "density"))):
+        return
+    for column in file.spare:
+        words = header_words.words(column.header)
+        unit = header_words.area_unit(" ".join(word for word in words if word != "plot"))
+        if "plot" in words and unit and 0 < np.fmax.reduce(column.numbers, initial=0) < _A_TRACT:
+            binding = file.binding("plot_size", column, unit_named("area", unit))
+            yield Take(f"its header says a plot's {unit}", {"plot_size": binding})
 
 
 def plot_size_that_is_its_inverse(file: Evidence) -> Iterator[Finding]:
@@ -81,3 +95,10 @@ def system_of_the_other_measures(file: Evidence) -> Iterator[Finding]:
         why = f"{binding.label} is in {system.replace('us', 'US')} units"
         said = f"read numbers with no unit as {_SPOKEN[system]}, since {why} (--units overrules)"
         yield Take(why, system=system, remark=said)
+
+
+def _could_be_areas(file: Evidence, column: InputColumn) -> bool:
+    """An AC that differs among the trees of a plot is an age class, or something else."""
+    own = [c.codes for c in map(file.column, ("stand", "plot_id")) if c]
+    varies = "dbh" in file.layout and own and column.splits(group_codes(*own)[0]).mean() > 0.5
+    return bool((column.numbers > 0).any() and not varies)
