@@ -52,13 +52,17 @@ def routine(full: str) -> Remark:
 def money(amount: float, currency: str, decimals: int = 0) -> str:
     """As in -$1,200. A currency that is spelled in letters is set off by a space."""
     digits = f"{abs(amount):,.{decimals}f}"
-    minus = "-" * (round(amount, decimals) < 0)
+    minus = "-" if round(amount, decimals) < 0 else ""
     return f"{minus}{currency}{' ' * currency[-1:].isalpha()}{digits}"
 
 
+def roughly(number: float) -> float:
+    """To three figures, for a total that is known no more closely."""
+    return float(f"{number:.3g}")
+
+
 def about(number: float) -> str:
-    """A whole number of three figures, for a total that is known no more closely."""
-    return f"{float(f'{number:.3g}'):,.0f}"
+    return f"{roughly(number):,.0f}"
 
 
 def per_area(system: str) -> str:

@@ -18,7 +18,7 @@ from standsurv_cli.results.target_job import TargetJob
 from standsurv_cli.tables import Column, Table, row_count, take_rows
 from standsurv_cli.wording import plural
 
-_NEVER_SHOWN = ("stand_table", "notes")  # notes are told in words
+_NEVER_SHOWN = ("stand_table", "growth_state", "notes")  # notes are told in words
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Grid:
         columns = columns or list(self.columns)
         for name in self.spare:
             if not fits(columns):
-                columns = [column for column in columns if column.name != name]
+                columns = [c for c in columns if not fnmatchcase(c.name, name)]
         return replace(self, columns=columns)
 
     def _differs(self, column: Shown) -> bool:
@@ -113,17 +113,26 @@ class Answer:
         """The groups, then the job's choice, then the columns that the user kept."""
         named = [name for name, column in table.items() if self._is_named(name, column)]
         groups = [name for at, name in enumerate(table) if name in named[at : at + 1]]
-        own = [n for pattern in self.job.shown for n in table if fnmatchcase(us_name(n), pattern)]
+        own = [name for pattern in self.job.shown for name in _matching(pattern, table)]
+        if self._is_nameless(table):
+            own = [name for name in own if name != "plot_id"]
         if "plot_id" in own:  # it spells out the group
             by = {each.lower() for each in getattr(self.job, "by", ())}
             named = [name for name in named if name.lower() not in by]
         return list(dict.fromkeys([*groups, *own, *named]))
+
+    def _is_nameless(self, table: Table) -> bool:
+        """Whether it is all of one plot, whose id is only its row's number."""
+        ids = set(table["plot_id"].text().to_pylist()) if "plot_id" in table else ()
+        named = any("plot_id" in layout for layout in self.intake.layouts)
+        return len(ids) == 1 == self.intake.read and not named
 
     def _grid(self, table: Table, names: Sequence[str], more_rows: int) -> Grid:
         grouped_by_notes = "notes" in self.job.named_columns
         names = [n for n in names if n not in _NEVER_SHOWN or (n == "notes" and grouped_by_notes)]
         columns = [self._shown(name, table[name]) for name in names]
         columns = [column for at, column in enumerate(columns) if not at or any(column.cells)]
+        columns = _with_money_year(columns)
         spare = [name for name in self.job.spare if name not in self.job.named_columns]
         return Grid(columns, spare, self._checks(table), more_rows)
 
@@ -144,3 +153,26 @@ class Answer:
         codes = row_notes(table) or [[]] * row_count(table)
         some = [n for n in self.notices if n.is_check and not all(n.code in own for own in codes)]
         return [[notice for notice in some if notice.code in own] for own in codes]
+
+
+def _matching(pattern: str, table: Table) -> list[str]:
+    found = ([n for n in table if fnmatchcase(us_name(n), own)] for own in pattern.split("|"))
+    return next(filter(None, found), [])
+
+
+def _with_money_year(columns: list[Shown]) -> list[Shown]:
+    """A year of the money that all rows share goes into the heading of their present value."""
+    years = {cell for column in columns if column.name == "as_of" for cell in column.cells}
+    if len(years) != 1:
+        return columns
+    (year,) = years
+
+    def dated(column: Shown) -> Shown:
+        label = f"{column.heading.label} in {year}"
+        return replace(column, heading=replace(column.heading, title=f"PV {year}", label=label))
+
+    return [
+        dated(column) if column.name.endswith("present_value") else column
+        for column in columns
+        if column.name != "as_of"
+    ]

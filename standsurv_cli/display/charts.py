@@ -63,7 +63,7 @@ def inline_svg(chart: Chart, currency: str, salt: str) -> str:
     text = io.StringIO()
     with _styled({"font.size": 9, "svg.hashsalt": salt}):
         figure, legend = _figure(chart, currency, 7.2, 1.1, 1.9)
-        _legend(figure, legend, "outside upper center", 4)
+        _legend(figure, legend, "outside upper center", 5 if len(legend) < 6 else 3)
         figure.savefig(text, format="svg", metadata=dict.fromkeys(_SVG_METADATA))
     opening, rest = text.getvalue().partition("<svg ")[2].split(">", 1)
     (view_box,) = re.findall(r'viewBox="[^"]*"', opening)
@@ -95,10 +95,11 @@ def _figure(
     down = math.ceil(count / across)
     figure = Figure((width, margin + row * down), layout="constrained")
     shared: Any = "row" if chart.across else not chart.stacked
-    grid = figure.subplots(down, across, squeeze=False, sharex=True, sharey=shared).ravel()
-    legend: Legend = {}
+    one_x: Any = "col" if chart.across else True
+    grid = figure.subplots(down, across, squeeze=False, sharex=one_x, sharey=shared).ravel()
+    legends = []
     for at, (axes, panel) in enumerate(zip(grid, chart.panels, strict=False)):
-        legend |= _panel(axes, panel, currency)
+        legends.append(_panel(axes, panel, currency))
         if at + across >= count:
             axes.set_xlabel(printable(panel.x_label))
             axes.tick_params(labelbottom=True)
@@ -112,7 +113,8 @@ def _figure(
             axes.set(xlim=(min(ends), max(ends)), ylim=(min(ends), max(ends)))
         elif panel.from_zero and not panel.log:
             axes.set_ylim(bottom=0)
-    return figure, legend
+    fullest_first = sorted(legends, key=len, reverse=True)
+    return figure, {label: mark for legend in fullest_first for label, mark in legend.items()}
 
 
 def _legend(figure: Figure, legend: Legend, place: Any, columns: int) -> None:
@@ -135,7 +137,7 @@ def _panel(axes: Axes, panel: Panel, currency: str) -> Legend:
     elif not panel.diagonal:
         axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     if panel.money:
-        axes.yaxis.set_major_formatter(lambda y, _: money(y, printable(currency), 2 * (y % 1 > 0)))
+        axes.yaxis.set_major_formatter(lambda y, _: money(y, printable(currency), 2 if y % 1 else 0))
     elif not panel.log:
         axes.yaxis.set_major_formatter(lambda y, _: f"{round(y, 9) + 0:,.10g}")
     if any(series.kind == "bars" for series in panel.series):

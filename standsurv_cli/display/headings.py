@@ -79,10 +79,14 @@ class Style:
         as_in_data = column.trim and not heading.unit.startswith("money")
         if places is None and column.values.dtype.kind == "i":
             places = 0
+        if as_in_data and self.decimals is None:  # such as a mean age
+            column = replace(column, decimals=min(column.decimals, 1))
         if places is None or as_in_data or column.significant:
             return number_text(column, self.decimals).text().to_pylist()
         if column.values.dtype.kind == "i" and heading.decimals is None:
             places = 0
+        sparse = heading.unit == "density" and ((column.values > 0) & (column.values < 1)).any()
+        places = max(places, 1) if sparse and self.decimals is None else places
         return [self._number(value, places, heading.unit) for value in column.values.tolist()]
 
     def _number(self, value: float, places: int, unit: str) -> str:

@@ -46,8 +46,12 @@ def notices(intake: Intake, noun: str = "plot", rows: Table | None = None) -> li
     for code in dict.fromkeys([*dict(intake.notes.most_common()), *_codes(rows or {})]):
         count = plural(intake.notes[code], noun) if intake.notes[code] else ""
         text = phrased(code, intake.meanings.get(code, code))
-        found.append(Notice(text, code, count, _who(code, rows or {}, count)))
-    for remark in intake.remarks():
+        if code in intake.doubted and not count:  # said once, with its way out
+            text = warning(intake.doubted[code])
+        of_all = intake.notes[code] == intake.read - intake.rejected
+        found.append(Notice(text, code, count, _who(code, rows or {}, "" if of_all else count)))
+    told = {notice.text for notice in found}
+    for remark in (remark for remark in intake.remarks() if remark not in told):
         found.append(Notice(remark if isinstance(remark, Remark) else warning(remark)))
     return sorted(found, key=lambda notice: _KINDS.index(notice.kind))
 
@@ -66,11 +70,13 @@ def _codes(rows: Table) -> list[str]:
 def _who(code: str, rows: Table, count: str) -> str:
     noted = [code in codes for codes in row_notes(rows)]
     ids = next((rows[name] for name in ("plot_id", "stand") if name in rows), None)
+    if any(noted) and all(noted):
+        return ""
     if not any(noted) or ids is None:
         return count
     names = ids.text().to_pylist()
     own = dict.fromkeys(name for name, has in zip(names, noted, strict=True) if has)
-    if all(noted) or len(set(names)) == 1:
+    if len(set(names)) == 1:
         return ""
     few = len(own) <= _MOST_NAMED and all(own) and len(own) < len(set(names))
     return listing(shortened(name, 20) for name in own) if few else count

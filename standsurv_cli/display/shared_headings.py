@@ -25,6 +25,7 @@ _WHO = {
     "site_index_ft": _of("site index", "site index", "Dominant height at age 25"),
     "rntb": Heading("RNTB", about="The share of all basal area that is in trees not planted"),
     "notes": Heading(about="Codes that qualify the row, joined by semicolons"),
+    "thinned": Heading(setting=True, about="Whether the stand has been thinned"),
     "stand_table": Heading(about="The row's trees by size, for another command to read"),
 }
 _TREES = {
@@ -69,6 +70,7 @@ _MONEY = {
     "present_value": _of(
         "present", "present value", "The value, discounted", "money per area", joins=True
     ),
+    "as_of": _of("as of", "as of", "The year to which values are discounted", "year", joins=True),
     "land_value": _of("land", "land value", "The worth of the bare land", "money per area"),
     "forest_value": _of(
         "forest value", "timber and land", "The stand and its land, discounted", "money per area"

@@ -78,9 +78,6 @@ class Readout:
         return Readout(np.where(rows, np.nan, self.values), self.binding, [*self.problems, problem])
 
 
-Reading = Readout  # its earlier name
-
-
 def derived(values: Array, *origins: Readout) -> Readout:
     """A quantity worked out from others, with all their problems."""
     binding = next((origin.binding for origin in origins if origin.binding), None)

@@ -49,6 +49,7 @@ class Intake:
         self.sources, self.mapper, self._on_rejects = sources, mapper, on_rejects
         self.units, self.overrides, self._where = units, overrides, Where(overrides.where)
         self._remarks: dict[str, None] = {}
+        self.doubted: dict[str, str] = {}  # by code, the remark that goes with it
         self.layouts: list[Layout] = []
         self.readings: dict[Layout, Reading] = {}
         for source in sources:
@@ -108,6 +109,7 @@ class Intake:
     def doubt(self, code: str, remark: str) -> None:
         """Say something that may change the whole result, under a code of `INPUT_NOTES`."""
         self.layouts[0].doubts[code] = None
+        self.doubted[code] = remark
         self.say(remark)
 
     def doubts(self) -> list[str]:

@@ -81,7 +81,7 @@ class Chart:
     panels: Sequence[Panel]
     caption: str = ""
     stacked: bool = False  # one above the other, on one x axis
-    across: int = 0  # panels in a row, where each row has a y axis of its own
+    across: int = 0  # panels in a row, where each row has its own y axis, and each column its x
 
 
 def stacked_bars(x: Array, layers: Mapping[tuple[str, int], Array]) -> list[Series]:

@@ -33,7 +33,6 @@ class Heading:
     # "money", "money per area"; "share", which is shown as a percentage; "year"; or a label.
     # Blank to go by the end of the column's name.
     unit: str = ""
-    worth: int = 50  # no longer read
     setting: bool = False  # it is left out of a table in whose rows it never differs
     decimals: int | None = None  # None for those that are usual for its unit
     label: str = ""  # in plain words, where there is room for more than the title
@@ -82,7 +81,8 @@ class Job:
 
     @property
     def shown(self) -> Sequence[str]:
-        """The columns that answer its question, in order. `*` stands for any letters.
+        """The columns that answer its question, in order. `*` stands for any letters, and `a|b`
+        for `a` or, failing that, `b`.
 
         The result need not have them all. Those that the user named are shown as well.
         """

@@ -53,13 +53,9 @@ class TargetJob(Job):
         """Columns of a summary, by key, that are worked out from its means rather than averaged."""
         return {}
 
-    def sentences(self, mean: Mapping[str, float], system: str) -> list[str]:
-        """What the overview says after its first sentence, from the means over all plots."""
-        return []
-
     def report(self, whole: Overview) -> Report:
         """What people are told of the whole result."""
-        return Report([whole.survivors(), *self.sentences(whole.mean, whole.system)])
+        return Report([whole.survivors()])
 
     def refusals(self, outcome: Outcome, schedule: Schedule, past: Array) -> dict[str, Array]:
         """The positions of the plots to reject, by cause."""

@@ -174,10 +174,12 @@ class TargetRows:
         intake: Intake,
         write: Write,
         settled: Callable[[Totals], Totals] = lambda totals: totals,
+        tell: Callable[[Overview], Report] | None = None,
     ) -> Report:
         """Write the rows or their summary, and return all that there is to say but the chart.
 
-        `settled` completes totals with what is known only once all rows are in.
+        `settled` completes totals with what is known only once all rows are in. `tell` takes the
+        place of the job's `report`, where that needs more than the options.
         """
         models: dict[str, None] = {}
         summaries: dict[str, Summary] = defaultdict(Summary)
@@ -209,7 +211,7 @@ class TargetRows:
             return Report(noun=noun)
         mean, by_area = overall_means(totals)
         whole = Overview(mean, by_area, [*models], job.target, noun, self.system, self.currency)
-        return replace(job.report(whole), noun=noun)
+        return replace((tell or job.report)(whole), noun=noun)
 
     def _plot_keys(self, cells: Cells) -> Any:
         """As they came, or the plot's id within its keys."""

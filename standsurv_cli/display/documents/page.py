@@ -19,22 +19,27 @@ from standsurv_cli.version import VERSION
 from standsurv_cli.wording import capitalized, listing, printable
 
 _LETTERS_ACROSS = 112  # of a table, on letter paper
+_ROOMY = 9  # columns, beyond which the type is smaller
 _LONGEST_TEXT = 20  # beyond which a cell wraps
+_NO_FILE = ("standard input", "the options")
 _OPTION_HINT = re.compile(r" \(--[^()]*\)")
 
 
 def page(answer: Answer, title: str | None) -> str:
     report, job = answer.report, answer.job
     charts = [chart for chart in (report.chart, *report.more_charts) if chart]
+    names = [source.name for source in answer.intake.sources]
     grids = [answer.grid, *map(answer.exhibit, report.more_tables)]
+    # A warning that no final result has, such as one on an early age, stays with its rows.
+    with_rows = [notice for own in answer.grid.checks for notice in own if not notice.count]
     said = {
-        kind: [_sentence(notice) for notice in answer.notices if notice.kind == kind]
+        kind: [_sentence(n) for n in answer.notices if n.kind == kind and n not in with_rows]
         for kind in ("stated", "warning", "assumed", "caveat")
     }
     return _template().render(
         title=title or job.subject,
         subject=job.subject if title else "",
-        inputs=listing((os.path.basename(each.name) for each in answer.intake.sources), most=4),
+        inputs=listing((os.path.basename(name) for name in names if name not in _NO_FILE), most=4),
         overview=report.overview,
         details=report.details,
         warnings=list(filter(None, [answer.left_out, *said["warning"]])),
@@ -85,7 +90,7 @@ def _table(grid: Grid) -> dict[str, Any]:
         "grid": grid,
         "lines": [],
         "rows": list(zip(cells, checks, strict=True)),
-        "wide": not _fits(grid.columns),
+        "fit": "wide" if not _fits(grid.columns) else "close" * (len(grid.columns) > _ROOMY),
         "count": f"{shown:,} of {shown + grid.more_rows:,}",
     }
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.units import unit_of
+from standsurv_cli.jobs.grow.methods import USUAL_ERROR
+from standsurv_cli.jobs.grow.money_year import MoneyYear
 from standsurv_cli.jobs.grow.stands import of_system
 from standsurv_cli.jobs.grow.timber import Appraiser
 from standsurv_cli.jobs.projection.charts import DASHED
@@ -15,6 +17,7 @@ from standsurv_cli.models.base import TINY, Schedule
 from standsurv_cli.results.chart_data import (
     AGE,
     MOST_PANELS,
+    PRODUCT_LOOKS,
     Chart,
     Mark,
     Panel,
@@ -27,27 +30,28 @@ from standsurv_cli.results.chart_data import (
 from standsurv_cli.simulation.growth.memory import SAVED
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.simulation.system_inputs import system_labels
-from standsurv_cli.wording import listing, shortened
+from standsurv_cli.wording import listing, per_area, shortened
 
-_LAYERS = {"pulp": ("Pulpwood", 5), "chip_n_saw": ("Chip-n-saw", 3), "saw": ("Sawtimber", 2)}
-_VALUES = {"value": ("Value", 0), "present_value": ("Present value", 1)}
 _MOST_PRICED = 3  # plots, side by side above their values
 _EVE = 1e-4  # of a thinning, in years
 
 
-def products_chart(parts: Sequence[Plots], appraiser: Appraiser, seen: int) -> Chart:
+def products_chart(
+    parts: Sequence[Plots], appraiser: Appraiser, seen: int, noun: str, money: MoneyYear | None
+) -> Chart:
     """Of some plots that could be grown, out of `seen`."""
     parts = [plots for plots in parts if len(plots)]
-    paths = Paths.joined([_paths(plots, appraiser) for plots in parts])
+    paths = Paths.joined([_paths(plots, appraiser, money) for plots in parts])
     cuts = sorted({cut.age for cut in appraiser.thinnings})
     priced, system, said = bool(appraiser.prices), parts[0].system, []
     if len(paths) > (_MOST_PRICED if priced else MOST_PANELS):
-        said.append(f"Mean of {sample_caption(len(paths), seen)}, over those that span each age.")
+        whose = sample_caption(len(paths), seen, noun)
+        said.append(f"Mean of {whose}, whatever their areas, over those that span each age.")
         paths = _mean(paths, cuts)
-    titles = [plot_title(name) * (len(paths) > 1) for name in paths.names]
+    titles = [plot_title(name, noun) * (len(paths) > 1) for name in paths.names]
     each = list(zip(paths.ages, paths.values, strict=True))
     panels = [_weights(*own, cuts, system, title) for own, title in zip(each, titles, strict=True)]
-    panels += [_values(*own, system) for own in each if priced]
+    panels += [_values(*own, system, money) for own in each if priced]
 
     if any(np.isnan(values["weight"]).any() for values in paths.values):
         said.append("Blank at ages too young for the yield equations.")
@@ -57,11 +61,12 @@ def products_chart(parts: Sequence[Plots], appraiser: Appraiser, seen: int) -> C
         said.append("Value includes the thinnings so far.")
     if appraiser.level:
         said.append(f"The band holds {appraiser.level:.0%} of outcomes, going by loblolly plots.")
-    said.append("On real plots, projected weights were off by about 20% on average.")
+    said.append(USUAL_ERROR)
     names = dict.fromkeys(
         n for plots in parts for n in system_labels(plots["system"]).present() if n
     )
-    title = "Green weight by product" + f" ({listing(names)})" * bool(names)
+    said += [f"Grown by {listing(names)}."] * bool(names)
+    title = "Timber by product" + ", and its value" * priced
     return Chart(title, panels, " ".join(said), across=len(paths) if priced else 0)
 
 
@@ -70,7 +75,7 @@ def _landmarks(cuts: Sequence[float]) -> Array:
     return np.array([age - eve for age in cuts for eve in (_EVE, 0)])
 
 
-def _paths(plots: Plots, appraiser: Appraiser) -> Paths:
+def _paths(plots: Plots, appraiser: Appraiser, money: MoneyYear | None) -> Paths:
     """Each plot at its start and end, at every whole age between, and around its thinnings."""
     start, end = plots["age"][:, None], plots["end"][:, None]
     cuts = [cut.age for cut in appraiser.thinnings]
@@ -82,6 +87,9 @@ def _paths(plots: Plots, appraiser: Appraiser) -> Paths:
     names = [shortened(name, 24) for name in plots["plot_id"].to_pylist()]
     values = appraiser.appraise(plots, schedule).values
     values = {key: own for key, own in values.items() if key not in SAVED}
+    if money:
+        years = schedule.spread(plots["year"])
+        values["present_value"] = money.moved(values["present_value"], years, money.of_sums)
     oldest = of_system(plots, lambda system, _: system.ranges.get("age", (0, np.inf))[1])
     values["beyond"] = schedule.age > oldest[schedule.plot]
     return split_paths(names, schedule.plot, schedule.age, values)
@@ -108,7 +116,7 @@ def _weights(
     ages: Array, values: Mapping[str, Array], cuts: Sequence[float], system: str, title: str
 ) -> Panel:
     unit, floor, layers = unit_of("weight", system).label, np.zeros(len(ages)), []
-    for key, (label, colour) in _LAYERS.items():
+    for key, (label, colour) in PRODUCT_LOOKS.items():
         layers.append(Series(label, ages, floor + values[key], colour, "area", low=floor))
         floor = floor + values[key]
     low, high, beyond = values.get("low"), values.get("high"), values["beyond"] >= 0.5
@@ -122,10 +130,14 @@ def _weights(
     return Panel(AGE, f"Green weight ({unit})", [total, *reversed(layers)], title, marks=marks)
 
 
-def _values(ages: Array, values: Mapping[str, Array], system: str) -> Panel:
-    lines = [
-        Series(label, ages, values[key], colour, beyond=values["beyond"] >= 0.5)
-        for key, (label, colour) in _VALUES.items()
-        if key in values
-    ]
-    return Panel(AGE, f"Value (per {'acre' if system == 'us' else 'hectare'})", lines)
+def _values(
+    ages: Array, values: Mapping[str, Array], system: str, money: MoneyYear | None
+) -> Panel:
+    beyond = values["beyond"] >= 0.5
+    lines = [Series("Value", ages, values["value"], 0, beyond=beyond)]
+    if money:
+        when = "at the start" if np.isnan(money.of_sums) else f"in {money.of_sums:.0f}"
+        lines.append(
+            Series(f"Present value {when}", ages, values["present_value"], 1, beyond=beyond)
+        )
+    return Panel(AGE, f"Value {per_area(system)}", lines, money=True)

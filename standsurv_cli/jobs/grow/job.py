@@ -82,9 +82,6 @@ class Grow(TargetJob, GrowthOptions):
         rust = rust_percent(means["infected"], means["density"]) if "infected" in means else {}
         return columns.worked_out(means, system) | rust
 
-    def report(self, whole: Overview) -> Report:
-        return presentation.report(whole, self.level)
-
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         rows = TargetRows.of(self, intake, wanted)
         reader, appraiser = self.prepare(intake, self.target.to_year is not None)
@@ -114,14 +111,18 @@ class Grow(TargetJob, GrowthOptions):
         def in_order(tables: Iterable[Table]) -> None:
             write(results.completed(table) for table in tables)
 
-        report = rows.write(each(), intake, in_order, money.settled if money else lambda own: own)
+        def tell(whole: Overview) -> Report:
+            return presentation.Teller(whole, appraiser).report(self.survival_model, sample.parts)
+
+        settled = money.settled if money else lambda own: own
+        report = rows.write(each(), intake, in_order, settled, tell)
         if money and self.summarises and self.as_of is None and not np.isnan(money.latest):
             said = f"present values are in the money of {money.latest:.0f}, the latest year given"
             intake.say(assumed(f"money of {money.latest:.0f}", f"{said} (--as-of sets it)"))
         if not sample.parts:
             return report
         with np.errstate(all="ignore"):
-            chart = products_chart(sample.parts, results.appraiser, sample.seen)
+            chart = products_chart(sample.parts, results.appraiser, sample.seen, report.noun, money)
         return replace(report, chart=chart)
 
     def _with_own_options(self, appraiser: Appraiser, intake: Intake) -> Appraiser:

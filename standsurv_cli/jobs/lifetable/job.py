@@ -31,7 +31,7 @@ from standsurv_cli.tables import Column, Table, free_name, stack
 @dataclass(frozen=True, kw_only=True)
 class LifeTable(Job):
     reads: ClassVar = "trees"
-    headings: ClassVar = {"hazard": Heading("hazard"), "survival": Heading(worth=90)}
+    headings: ClassVar = {"hazard": Heading("hazard")}
 
     by: Sequence[str] = ()
     level: float = 0.95

@@ -9,19 +9,20 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.fields.definitions import column_name
-from standsurv_cli.fields.units import factor, unit_of
+from standsurv_cli.fields.units import unit_of
 from standsurv_cli.jobs.stock import chart, heights
 from standsurv_cli.jobs.stock.groups import Groups
 from standsurv_cli.jobs.stock.rows import Rows, name_of
 from standsurv_cli.jobs.stock.timber import Terms, Timber
 from standsurv_cli.models import westfall2024
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
+from standsurv_cli.results import timber_terms
 from standsurv_cli.results.report import Exhibit, Report, Wanted
+from standsurv_cli.results.timber_terms import PRODUCT_WORDS
 from standsurv_cli.simulation.timber.weighing import PRODUCTS, rust_losses
 from standsurv_cli.tables import Column, concatenate, take_rows
 from standsurv_cli.wording import listing, money, per_area, plural, shortened
 
-_WORDS = {"pulp": "pulpwood", "chip_n_saw": "chip-n-saw", "saw": "sawtimber"}
 _GIVEN = {"age": "an age", "site_index": "a site index", "height": "a dominant height"}
 _MOST_ROWS = 60  # of a table of totals
 _CONFIDENCE = 0.9
@@ -129,7 +130,7 @@ class Teller:
     def _details(self) -> list[str]:
         if not self.has_total:
             return []
-        parts = [f"{self._amount(name):,.0f} are {_WORDS[name]}" for name in PRODUCTS[::-1]]
+        parts = [f"{self._amount(name):,.0f} are {PRODUCT_WORDS[name]}" for name in PRODUCTS[::-1]]
         rest = "The rest is tops, culls and trees too small to sell."
         said = [f"Of those {self.tons}, {listing(parts)}. {rest}"]
         if self.acres:
@@ -178,28 +179,15 @@ class Teller:
         )
 
     def _assumptions(self) -> list[str]:
-        inch, unit = factor("diameter", "us", self.system), unit_of("diameter", self.system).label
-        limits = [
-            f"{_WORDS[name]} from {limit.dbh * inch:.3g} {unit} (top {limit.top * inch:.3g} {unit})"
-            for name, limit in zip(PRODUCTS, self.terms.limits, strict=True)
-        ]
-        said = [f"By its diameter at breast height, a tree makes {listing(limits)}."]
-        if self.terms.prices:
-            prices = [
-                f"{money(price, self.wanted.currency, 2)} for {_WORDS[name]}"
-                for name, price in self.terms.prices.items()
-            ]
-            said.append(f"A green {self.tons[:-1]} on the stump fetches {listing(prices)}.")
+        said = [timber_terms.sizes(self.terms.limits, self.system)]
+        said += timber_terms.prices(self.terms.prices, self.system, self.wanted.currency)
         said += self._given()
         trees = self.timber.stems.trees
         if self.timber.stems.sample.has("product"):
             said.append("No tree makes a better product than the cruiser called it.")
         if (galled := (trees.galled > 0) & self.timber.weighed).any():
             losses = rust_losses(trees.kinds, self.terms.rust_loss)[trees.stand[galled]]
-            shares = listing((f"{loss:.0%}" for loss in np.unique(losses)), "or")
-            said.append(
-                f"Of the logs in a tree with a rust gall on its stem, {shares} is pulpwood."
-            )
+            said.append(timber_terms.rust(np.unique(losses)))
         return said
 
     def _given(self) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
-from standsurv_cli.fields.cells import Cells, Reading
+from standsurv_cli.fields.cells import Cells, Readout
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import Quantities, provides
 from standsurv_cli.fields.units import tree_basal_area
@@ -92,7 +92,7 @@ def _read_thinned(cells: Cells) -> Array:
     words = cells.words("thinned", YES_NO)
     said = [name == "yes" or name.replace(".", "", 1).isdigit() for name in words.names]
     thinned = np.array(said, bool).take(words.codes)
-    reading = Reading(np.zeros(len(cells)), cells.layout.bindings.get("thinned"))
+    reading = Readout(np.zeros(len(cells)), cells.layout.bindings.get("thinned"))
     cells.accept(reading.refusing(~thinned & ~words.among("", "no"), "expected no or yes"))
     return thinned
 
