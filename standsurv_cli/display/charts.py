@@ -8,7 +8,7 @@ import math
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Any
 
@@ -62,8 +62,8 @@ def inline_svg(chart: Chart, currency: str, salt: str) -> str:
     """
     text = io.StringIO()
     with _styled({"font.size": 9, "svg.hashsalt": salt}):
-        figure, legend = _figure(chart, currency, 7.2, 1.1, 1.9)
-        _legend(figure, legend, "outside upper center", 5 if len(legend) < 6 else 3)
+        figure, legend = _figure(chart, currency, 7.2, 1.1, 1.9 if chart.panels[1:] else 2.3)
+        _legend(figure, legend, "outside upper center", 3 if len(legend) == 6 else 5)
         figure.savefig(text, format="svg", metadata=dict.fromkeys(_SVG_METADATA))
     opening, rest = text.getvalue().partition("<svg ")[2].split(">", 1)
     (view_box,) = re.findall(r'viewBox="[^"]*"', opening)
@@ -113,8 +113,19 @@ def _figure(
             axes.set(xlim=(min(ends), max(ends)), ylim=(min(ends), max(ends)))
         elif panel.from_zero and not panel.log:
             axes.set_ylim(bottom=0)
-    fullest_first = sorted(legends, key=len, reverse=True)
-    return figure, {label: mark for legend in fullest_first for label, mark in legend.items()}
+    return figure, _merged(legends)
+
+
+def _merged(legends: Sequence[Legend]) -> Legend:
+    """A label that only a later panel has goes before those that follow it there."""
+    order: list[str] = []
+    for labels in map(list, legends):
+        for at, label in enumerate(labels):
+            if label not in order:
+                later = [order.index(other) for other in labels[at:] if other in order]
+                order.insert(min(later, default=len(order)), label)
+    marks = {label: mark for legend in legends for label, mark in legend.items()}
+    return {label: marks[label] for label in order}
 
 
 def _legend(figure: Figure, legend: Legend, place: Any, columns: int) -> None:
@@ -137,7 +148,9 @@ def _panel(axes: Axes, panel: Panel, currency: str) -> Legend:
     elif not panel.diagonal:
         axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     if panel.money:
-        axes.yaxis.set_major_formatter(lambda y, _: money(y, printable(currency), 2 if y % 1 else 0))
+        axes.yaxis.set_major_formatter(
+            lambda y, _: money(y, printable(currency), 2 if y % 1 else 0)
+        )
     elif not panel.log:
         axes.yaxis.set_major_formatter(lambda y, _: f"{round(y, 9) + 0:,.10g}")
     if any(series.kind == "bars" for series in panel.series):

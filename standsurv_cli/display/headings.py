@@ -76,7 +76,8 @@ class Style:
         if not column.numeric:
             return [printable(cell) for cell in column.text().to_pylist()]
         places = _first(self.decimals, heading.decimals, _DECIMALS.get(heading.unit))
-        as_in_data = column.trim and not heading.unit.startswith("money")
+        counts = heading.decimals == 0 and not (column.values % 1 > 0).any()
+        as_in_data = column.trim and not (counts or heading.unit.startswith("money"))
         if places is None and column.values.dtype.kind == "i":
             places = 0
         if as_in_data and self.decimals is None:  # such as a mean age
@@ -85,8 +86,6 @@ class Style:
             return number_text(column, self.decimals).text().to_pylist()
         if column.values.dtype.kind == "i" and heading.decimals is None:
             places = 0
-        sparse = heading.unit == "density" and ((column.values > 0) & (column.values < 1)).any()
-        places = max(places, 1) if sparse and self.decimals is None else places
         return [self._number(value, places, heading.unit) for value in column.values.tolist()]
 
     def _number(self, value: float, places: int, unit: str) -> str:
@@ -94,6 +93,8 @@ class Style:
             return ""
         if unit.startswith("money"):
             return money(value, printable(self.currency), places)
+        if unit == "density" and not places and 0 < value <= 0.5:
+            return "<1"
         if unit == "year":
             return f"{value:.0f}"
         return money(100 * value if unit == "share" else value, "", places)

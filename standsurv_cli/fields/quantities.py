@@ -122,12 +122,21 @@ def require(layout: Layout, *keys: str) -> None:
             raise missing_column(layout, key)
 
 
+_DEFAULTS_IN_WORDS = {
+    ("treatment", "C"): "no fertilizer or herbicide",
+    ("flat", "no"): "not on flat, wet ground",
+    ("north", "no"): "not in north-east Texas",
+}
+
+
 def name_default(layout: Layout, key: str, default: str = "") -> None:
     """Say that a default stands in for an absent column."""
     if key not in layout and not (key == "north" and "county" in layout):
         value = default or FIELDS[key].default
-        said = f"no {key} given, so {value} is assumed ({option(key)} sets it)"
-        layout.source.remarks[assumed(value if key == "species" else f"{key} {value}", said)] = None
+        gloss = _DEFAULTS_IN_WORDS.get((key, value))
+        said = f"no {key} given, so {value} is assumed{f': {gloss}' if gloss else ''}"
+        brief = gloss or (value if key == "species" else f"{key} {value}")
+        layout.source.remarks[assumed(brief, f"{said} ({option(key)} sets it)")] = None
 
 
 class Quantities:

@@ -51,7 +51,7 @@ MODEL = Model(
     summary="the regional standard for loblolly, by site index",
     source=(
         "Harrison & Borders 1996. PMRC Technical Report 1996-1, University of Georgia. The "
-        "coefficients are second-hand, from two public implementations; one has b2 = 0.0003428."
+        "coefficients are second-hand, from two public implementations."
     ),
     system="us",
     inputs=("site_index",),

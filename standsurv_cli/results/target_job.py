@@ -49,6 +49,11 @@ class TargetJob(Job):
     def summarises(self) -> bool:
         return self.summary or bool(self.by)
 
+    @property
+    def knows_visits(self) -> bool:
+        """Whether a plot's rows at several ages are taken as its visits."""
+        return self.reads != "plots"
+
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
         """Columns of a summary, by key, that are worked out from its means rather than averaged."""
         return {}

@@ -79,7 +79,7 @@ class TargetRows:
             layouts[0].find(name, "--keep")
         known |= {"plot_key" for layout in layouts if "plot_key" in layout}
         keys = intake.overrides.plot_keys or _place_keys(job, layouts)
-        if job.summarises and job.reads == "plots" and not {"age", "year"} & _lower(job.by):
+        if job.summarises and not job.knows_visits and not {"age", "year"} & _lower(job.by):
             first_rows.doubt_visits(intake)
         if job.summarises and all(areas) and not job.area_of:
             first_rows.doubt_areas(intake)

@@ -161,3 +161,19 @@ def test_users_text_is_no_formula_on_the_second_sheet(cli, write):
     cli("hazard", write(inventory(2).assign(**{"=1+1": "a"})), "--years 5 --keep =1+1 -o out.xlsx")
     cells = openpyxl.load_workbook("out.xlsx").worksheets[1]["A"]
     assert [cell.data_type for cell in cells if cell.value == "=1+1"] == ["s"]
+
+
+def test_the_products_of_a_report_add_up_to_its_summary(opened, cli):
+    line = ("grow", SAMPLES / "estate.csv", "--to-age 30 --thin 16:70ba --rate 5", PRICES)
+    page, total = opened(*line), cli(*line, "--summary").row
+    rows = page.locator("section:has(h2:text('By product')) tbody").all_inner_texts()
+    values = [float(re.sub(r"\D", "", row.split("\t")[-1]) or 0) for row in rows]
+    assert [sum(values[:-1]), values[-1]] == pytest.approx([total.total_value] * 2, abs=3)
+    assert "Present value in 2026" in page.locator("svg text").all_text_contents()
+
+
+def test_warnings_on_many_rows_are_numbered_and_explained_once(opened, write):
+    rows = "".join(f"Unit{n},{30 if n % 2 else 5},400\n" for n in range(20))
+    page = opened("hazard", write("stand,age,tpa\n" + rows), "--to-age 25")
+    assert page.locator("td sup").all_inner_texts() == ["1"] * 10
+    assert page.inner_text(".key").count("Already older than the target") == 1

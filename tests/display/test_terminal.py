@@ -8,6 +8,10 @@ from simulate import inventory
 from terminal import on_terminal
 
 from standsurv_cli.display.note_phrases import phrased
+from standsurv_cli.fields.input_notes import INPUT_NOTES
+from standsurv_cli.jobs.grow.notes import NOTES as GROW_NOTES
+from standsurv_cli.jobs.tally.notes import NOTES as TALLY_NOTES
+from standsurv_cli.simulation.notes import COMMON
 from standsurv_cli.wording import about, money
 
 PLOTS, VISITS, CRUISE = (SAMPLES / f"{name}.csv" for name in ("plots", "visits", "cruise"))
@@ -120,3 +124,63 @@ def test_money_and_round_totals():
         *("$1,234.50", "-€1,200", "$0", "NZD 9,000,000")
     ]
     assert [about(128_812), about(42.4)] == ["129,000", "42"]
+
+
+PRICED = "--prices pulp=9,chip_n_saw=20,saw=28 --rate 5"
+THINNED = f"grow --age 5 --tpa 600 --site-index 65 --to-age 25 --thin 15:70ba {PRICED}"
+TALLY = f"tally {CRUISE} --baf 10 --crop loblolly --by stand"
+
+
+@pytest.mark.parametrize(
+    "line, most",
+    [
+        (f"{TALLY} | standsurv grow - --to-age 25 {PRICED}", 16),
+        (THINNED, 14),
+        (f"{THINNED} --every 5", 14),
+    ],
+    ids=["a cruise", "a stand", "its ages"],
+)
+def test_a_priced_answer_takes_few_lines(line, most, tmp_path):
+    code, shown = on_terminal(f"standsurv {line}", tmp_path)
+    assert code == 0 and len(shown.splitlines()) <= most
+    assert max(map(len, shown.splitlines())) <= 80
+    assert "Discounted at 5%" in flat(shown) and "_" not in shown
+
+
+def test_the_sentence_on_timber_has_the_totals_of_the_summary(cli):
+    line = ("grow", SAMPLES / "estate.csv", "--years 5 --thin 18:70ba --interval", PRICED)
+    shown, total = flat(cli(*line, "--format table").out), cli(*line, "--summary").row
+    names = ("tons", "removed_tons", "value", "present_value")
+    limits = [total[name] * total.area_acres for name in ("tons_low", "tons_high")]
+    assert all(about(n) in shown for n in [*(total[f"total_{n}"] for n in names), *limits])
+    assert f"counts nothing for {total.no_yield_share:.0%} of the area" in shown
+
+
+@pytest.mark.parametrize("options", ["", "--summary", "--by year", "--dbh-classes"])
+def test_a_quiet_table_names_the_year_of_the_money(cli, options):
+    line = ("grow", SAMPLES / "estate.csv", "--to-age 30 --as-of 2031 -q --format table")
+    assert re.search("(PV|present value in) 2031", cli(*line, PRICED, options).out)
+
+
+def test_rows_in_the_money_of_different_years_each_name_theirs(cli, write):
+    stands = write("stand,year,age,tpa,site_index\nMill,2019,12,500,65\nChurch,2024,12,500,65\n")
+    shown = cli("grow", stands, "--to-age 25 --format table", PRICED).out
+    assert re.findall(r"^(\w+) .* (\d{4})$", shown, re.M) == [("Mill", "2019"), ("Church", "2024")]
+    assert "to 2024" in flat(shown)
+
+
+def test_a_name_is_not_shown_twice(cli):
+    shown = cli(TALLY, "--format table").out
+    assert shown.count("Mill") == 1
+
+
+def test_a_doubt_of_a_summary_is_said_once_and_only_where_it_holds(tmp_path):
+    line = f"standsurv grow {VISITS} --to-age 25 --summary"
+    assert flat(on_terminal(line, tmp_path)[1]).count("several ages") == 1
+    assert "several ages" not in flat(on_terminal(f"{line} --survival forecast", tmp_path)[1])
+
+
+def test_every_note_of_grow_and_tally_has_a_short_phrase():
+    meanings = {**COMMON, **INPUT_NOTES, **GROW_NOTES, **TALLY_NOTES}
+    told = [phrased(code, meaning) for code, meaning in meanings.items()]
+    assert [note for note in told if note.kind != "routine" and len(note.brief) > 72] == []

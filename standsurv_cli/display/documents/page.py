@@ -19,6 +19,8 @@ from standsurv_cli.version import VERSION
 from standsurv_cli.wording import capitalized, listing, printable
 
 _LETTERS_ACROSS = 112  # of a table, on letter paper
+_ONE_PAGE = 40  # rows
+_FEW_CHECKS = 5  # rows, beyond which their warnings are numbered rather than repeated
 _ROOMY = 9  # columns, beyond which the type is smaller
 _LONGEST_TEXT = 20  # beyond which a cell wraps
 _NO_FILE = ("standard input", "the options")
@@ -29,7 +31,8 @@ def page(answer: Answer, title: str | None) -> str:
     report, job = answer.report, answer.job
     charts = [chart for chart in (report.chart, *report.more_charts) if chart]
     names = [source.name for source in answer.intake.sources]
-    grids = [answer.grid, *map(answer.exhibit, report.more_tables)]
+    grids = [*map(answer.exhibit, report.more_tables)]
+    grids.insert(len(grids) if len(answer.grid) > _ONE_PAGE else 0, answer.grid)  # totals first
     # A warning that no final result has, such as one on an early age, stays with its rows.
     with_rows = [notice for own in answer.grid.checks for notice in own if not notice.count]
     said = {
@@ -84,12 +87,17 @@ def _table(grid: Grid) -> dict[str, Any]:
         return {"grid": grid, "lines": lines_of(grid)}
     grid = grid.narrowed(_fits)
     cells = zip(*(column.cells for column in grid.columns), strict=True)
-    checks = ["; ".join(notice.text.brief for notice in own) for own in grid.checks]
+    briefs = [[notice.text.brief for notice in own] for own in grid.checks]
+    many = sum(map(bool, briefs)) > _FEW_CHECKS
+    key = [*dict.fromkeys(brief for own in briefs for brief in own)] * many
+    marks = [",".join(map(str, sorted(key.index(b) + 1 for b in own * many))) for own in briefs]
+    checks = ["" if many else "; ".join(own) for own in briefs]
     shown = len(grid) - grid.has_total
     return {
         "grid": grid,
         "lines": [],
-        "rows": list(zip(cells, checks, strict=True)),
+        "rows": list(zip(cells, marks, checks, strict=True)),
+        "key": key,
         "fit": "wide" if not _fits(grid.columns) else "close" * (len(grid.columns) > _ROOMY),
         "count": f"{shown:,} of {shown + grid.more_rows:,}",
     }

@@ -90,7 +90,9 @@ class Fit(Job):
             intake.say(remark)
         intake.say(routine(f"standard errors: {fitted.estimates.errors}"))
         write([_table(fitted.estimates)])
-        chart = agreement(f"{self.form.name}, fitted", fitted.unit, fitted.agreement)
+        chart = agreement(
+            f"Observed against fitted ({self.form.name})", fitted.unit, fitted.agreement
+        )
         return Report(
             self._overview(fitted),
             chart,

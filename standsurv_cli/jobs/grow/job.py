@@ -78,6 +78,10 @@ class Grow(TargetJob, GrowthOptions):
     def shown(self) -> Sequence[str]:
         return presentation.shown(self.dbh_classes)
 
+    @property
+    def knows_visits(self) -> bool:
+        return self.forecasts
+
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
         rust = rust_percent(means["infected"], means["density"]) if "infected" in means else {}
         return columns.worked_out(means, system) | rust

@@ -38,9 +38,9 @@ def sources(
 ) -> list[str]:
     """`stands` show which equations weighed the trees of a cruise."""
     systems = [own for own in GROWTH_SYSTEMS if own.name in models]
-    said = [f"Growth of {own.species}: {own.survival.source}" for own in systems]
-    said += [f"Survival: {survival.source}"] if survival else []
+    said = [f"Growth of {own.species}. {own.survival.source}" for own in systems]
+    said += [f"Survival. {survival.source}"] if survival else []
     kinds = {kind for part in stands for kind in np.unique(part["kind"][has_table(part)])}
     weighed = [own for kind, own in enumerate(TREE_EQUATIONS) if kind in kinds]
-    said += [f"Weights of {own.name}: {own.source}" for own in weighed]
-    return said + [f"Carbon: {westfall2024.SOURCE}"] * appraiser.carbon
+    said += [f"Tree weights ({own.name}). {own.source}" for own in weighed]
+    return said + [f"Carbon. {westfall2024.SOURCE}"] * appraiser.carbon

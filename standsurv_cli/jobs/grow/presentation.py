@@ -14,7 +14,7 @@ from standsurv_cli.jobs.grow.columns import name_of, summary_limits
 from standsurv_cli.jobs.grow.timber import Appraiser
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import Thinning
-from standsurv_cli.results.overview import Overview
+from standsurv_cli.results.overview import WHO, Overview
 from standsurv_cli.results.report import Exhibit, Heading, Report
 from standsurv_cli.results.timber_terms import PRODUCT_WORDS
 from standsurv_cli.simulation.plots import Plots, converted
@@ -39,15 +39,14 @@ SPARE = (
     *("height_ft", "start_age", "model", "basal_area_ft2", "year", "plots", "species", "qmd_in"),
     *("co2e_tonnes", "tpa", "area_acres", "total_*_tons"),
 )
+_SIZES = ("tpa", "qmd_in", "basal_area_ft2", "height_ft")
 _PRODUCTS = tuple(f"{name}_tons" for name in PRODUCT_WORDS)
 
 
 def shown(classes: bool) -> Sequence[str]:
     """A summary with areas gives what the whole area holds, in place of what an acre does."""
-    who = ("plot_id", "species", "model", "plots", "area_acres", "year", "start_age", "age")
-    sizes = ("tpa", "qmd_in", "basal_area_ft2", "height_ft")
-    if classes:
-        who, sizes = ("plot_id", "species", "age", "dbh_class"), ("tpa", "basal_area_ft2")
+    who = ("plot_id", "species", "age", "dbh_class") if classes else WHO
+    sizes = ("tpa", "basal_area_ft2") if classes else _SIZES
     money = ("removed_tons", "value", "present_value")
     amounts = [f"total_{name}|{name}" for name in (*_PRODUCTS, *money)]
     carbon = [f"total_{name}|{name}" for name in ("carbon_tonnes", "co2e_tonnes")]
@@ -125,7 +124,11 @@ class Teller:
         year = self.whole.mean["as_of"]
         if not np.isnan(year):
             return f"{year:.0f}"
-        return f"age {self.whole.mean['start_age']:g}" if self.whole.is_one else "the time of measurement"
+        return (
+            f"age {self.whole.mean['start_age']:g}"
+            if self.whole.is_one
+            else "the time of measurement"
+        )
 
     def _too_young(self) -> list[str]:
         share, what = self.whole.mean["no_yield_share"], f"{self.whole.noun}s"

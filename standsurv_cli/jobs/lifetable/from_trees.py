@@ -22,7 +22,7 @@ from standsurv_cli.inventory.trees import ABSENT, DEAD, StatusCodes
 from standsurv_cli.jobs.lifetable.grouped import Grouped, group_of, read_groups
 from standsurv_cli.jobs.lifetable.kaplan_meier import count_lifetimes
 from standsurv_cli.tables import group_codes
-from standsurv_cli.wording import plural
+from standsurv_cli.wording import assumed, plural
 
 
 def from_trees(
@@ -47,7 +47,8 @@ def from_trees(
     )
     group = group_of(gathered, by)
     if _are_visits(listed, age):
-        intake.say("trees have several rows, so the rows are read as visits")
+        said = "trees have several rows, so the rows are read as visits"
+        intake.say(assumed("a tree's rows are its visits", said))
         lives = lifetimes.from_visits(listed, age, entry_age)
         tree, named = listed.who.tree, listed.who.tree >= 0
         if (distinct_within(tree[named], group[named]) > 1).any():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -14,7 +14,7 @@ from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import require
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.inventory.trees import StatusCodes
-from standsurv_cli.jobs.lifetable.chart import survival_chart
+from standsurv_cli.jobs.lifetable import presentation
 from standsurv_cli.jobs.lifetable.from_counts import from_counts, holds_counts
 from standsurv_cli.jobs.lifetable.from_survivors import from_survivors
 from standsurv_cli.jobs.lifetable.from_trees import from_trees
@@ -22,16 +22,16 @@ from standsurv_cli.jobs.lifetable.grouped import Grouped
 from standsurv_cli.jobs.lifetable.kaplan_meier import kaplan_meier
 from standsurv_cli.option_checks import check_level, check_range
 from standsurv_cli.reading.rules.counts import survivors_column
-from standsurv_cli.results.chart_data import MOST_LINES
 from standsurv_cli.results.doubts import with_doubts
-from standsurv_cli.results.report import Heading, Job, Report, Wanted, Write
-from standsurv_cli.tables import Column, Table, free_name, stack
+from standsurv_cli.results.report import Job, Report, Wanted, Write
+from standsurv_cli.tables import Column, free_name, stack
 
 
 @dataclass(frozen=True, kw_only=True)
 class LifeTable(Job):
     reads: ClassVar = "trees"
-    headings: ClassVar = {"hazard": Heading("hazard")}
+    subject: ClassVar = "Survival of the trees measured"
+    headings: ClassVar = presentation.HEADINGS
 
     by: Sequence[str] = ()
     level: float = 0.95
@@ -61,7 +61,7 @@ class LifeTable(Job):
             }
             pieces.append(own | curve)
         write([with_doubts(stack(pieces), intake)])
-        return Report(_overview(curves, self.level), survival_chart(curves, self.level))
+        return presentation.report(curves, self.level)
 
     def _counted(self, intake: Intake) -> Grouped:
         kinds = {_kind(layout) for layout in intake.layouts}
@@ -85,15 +85,3 @@ def _kind(layout: Layout) -> str:
     if holds_counts(layout):
         return "counts by age"
     return "trees" if survivors_column(layout) is None else "survivors by age"
-
-
-def _overview(curves: Mapping[str, Table], level: float) -> list[str]:
-    sentences = []
-    for name, curve in list(curves.items())[:MOST_LINES]:
-        last = {key: column.values[-1] for key, column in curve.items()}
-        sentences.append(
-            f"{name + ': s' if name else 'S'}urvival to age {last['age']:g} is "
-            f"{last['survival']:.1%} ({level:.0%} limits {last['low']:.1%} to "
-            f"{last['high']:.1%})."
-        )
-    return sentences
