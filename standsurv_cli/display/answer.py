@@ -123,9 +123,9 @@ class Answer:
 
     def _is_nameless(self, table: Table) -> bool:
         """Whether it is all of one plot, whose id is only its row's number."""
-        ids = set(table["plot_id"].text().to_pylist()) if "plot_id" in table else ()
-        named = any("plot_id" in layout for layout in self.intake.layouts)
-        return len(ids) == 1 == self.intake.read and not named
+        ids = set(table["plot_id"].text().to_pylist()) if "plot_id" in table else set()
+        named = any("plot_id" in layout.columns for layout in self.intake.layouts)
+        return ids == {"1"} and self.intake.read == 1 and not named
 
     def _grid(self, table: Table, names: Sequence[str], more_rows: int) -> Grid:
         grouped_by_notes = "notes" in self.job.named_columns

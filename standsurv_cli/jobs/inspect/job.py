@@ -14,7 +14,7 @@ from standsurv_cli.jobs.inspect.contents import Contents, are_tree_lists, column
 from standsurv_cli.jobs.inspect.held import Held
 from standsurv_cli.jobs.inspect.trials import Trial, trials
 from standsurv_cli.jobs.tally.job import Tally
-from standsurv_cli.results.report import Job, Report, Wanted, Write
+from standsurv_cli.results.report import Heading, Job, Report, Wanted, Write
 from standsurv_cli.tables import Column
 from standsurv_cli.wording import listing, stated
 
@@ -26,6 +26,8 @@ class Inspection(Job):
     """Its rows are of the `kind` column, guess, count or command."""
 
     reads: ClassVar = "trees"
+    subject: ClassVar = "How the input is read"
+    headings: ClassVar = {"value": Heading("finding", about="What was found")}
 
     dead_value: Sequence[Any] = ()
     removed_value: Sequence[Any] = ()

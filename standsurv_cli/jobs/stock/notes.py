@@ -34,7 +34,7 @@ NOTES = {
         "no height was measured, so heights come from the dominant height, or site index and age",
     ),
     "odd_heights": warning(
-        "the site index and age, or dominant height, do not suit trees of this size",
+        "the assumed heights do not suit trees of this size",
         "the assumed heights are unlikely for trees of these diameters; check the age, site index "
         "or dominant height, or measure some heights",
     ),
