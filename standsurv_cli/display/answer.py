@@ -131,9 +131,7 @@ class Answer:
         grouped_by_notes = "notes" in self.job.named_columns
         names = [n for n in names if n not in _NEVER_SHOWN or (n == "notes" and grouped_by_notes)]
         columns = [self._shown(name, table[name]) for name in names]
-        columns = _with_money_year(
-            [*columns[:1], *(c for c in columns[1:] if _adds(c, columns[0]))]
-        )
+        columns = _with_money_year([c for at, c in enumerate(columns) if not at or any(c.cells)])
         spare = [name for name in self.job.spare if name not in self.job.named_columns]
         return Grid(columns, spare, self._checks(table), more_rows)
 
@@ -159,12 +157,6 @@ class Answer:
 def _matching(pattern: str, table: Table) -> list[str]:
     found = ([n for n in table if fnmatchcase(us_name(n), own)] for own in pattern.split("|"))
     return next(filter(None, found), [])
-
-
-def _adds(column: Shown, first: Shown) -> bool:
-    """Not so if it is blank, or only repeats the names in the first column."""
-    repeats = column.heading.title == first.heading.title and column.cells == first.cells
-    return any(column.cells) and not repeats
 
 
 def _with_money_year(columns: list[Shown]) -> list[Shown]:

@@ -166,7 +166,7 @@ def test_the_columns(cli):
         "pulp_tons chip_n_saw_tons saw_tons infected_tpa removed_tons value present_value "
         "site_index_ft thinned growth_state notes"
     )
-    assert "nothing for chip_n_saw and saw" in ran.err and "piedmont is assumed" in ran.err
+    assert "nothing for chip_n_saw and saw" in ran.err and "region piedmont" in ran.err
 
 
 def test_the_rust_share_is_projects_and_the_total_the_systems():
@@ -412,8 +412,8 @@ def test_bad_options_name_the_way_out(cli, option, said):
             f"{ONE} --thin 15:70ba --prices pulp=9 --rate 5",
             ["Thinned: 21 tons/ac", "Present value"],
         ),
-        (f"grow {SAMPLES}/plots.csv --to-age 25 --units metric", ["Plot 006", "t/ha"]),
-        (f"grow {SAMPLES}/visits.csv --years 9 --thin 15:300", ["Mean of 150 plots", "Thinned"]),
+        (f"grow {SAMPLES}/plots.csv --to-age 25 --units metric", ["Stand 006", "t/ha"]),
+        (f"grow {SAMPLES}/visits.csv --years 9 --thin 15:300", ["Mean of 150 stands", "Thinned"]),
         ("grow --age 3 --tpa 600 --site-index 65 --years 2 --thin 4:300", ["too young"]),
         (f"grow {SAMPLES}/visits.csv --age 3 --years 2", ["too young"]),
         ("grow --age 15 --tpa 0 --site-index 65 --years 0", []),

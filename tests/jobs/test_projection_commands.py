@@ -163,7 +163,7 @@ def test_our_name_wins_and_the_choice_is_said(cli, write):
     ran = cli("hazard", write("plot,plot_id,age,tpa\nx,y,5,500"), "--years 1")
     assert ran.row.plot_id == "y"
     assert "from plot_id, not plot" in ran.err
-    assert "no treatment given" in ran.err
+    assert "no fertilizer or herbicide" in ran.err
 
 
 def test_qmd_comes_from_basal_area_and_never_from_mean_dbh(cli, write):
