@@ -32,6 +32,7 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/python docs/make_reference.py > docs/reference/commands.md
 	$(BIN)/python docs/make_examples.py
+	$(BIN)/python docs/make_pictures.py
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py
