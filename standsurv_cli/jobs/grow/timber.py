@@ -98,13 +98,13 @@ class Appraiser:
 
     def standing(self, stands: Plots, then: Array | None, galled: Array | None) -> Lot:
         """The wood in stands whose galled share has gone from `then` to `galled`."""
-        stands = _galled(stands, then, galled)
+        stands = with_galls(stands, then, galled)
         held = self.scale.yields(stands)
         return Lot(stands, held[0], self.scale.products(stands, held, galled))
 
     def harvest(self, plots: Plots, cut: Cut) -> Lot:
         then, galled, _ = self.rust(plots.take(cut.rows), cut.before["age"])
-        before, after = (_galled(stands, then, galled) for stands in (cut.before, cut.after))
+        before, after = (with_galls(stands, then, galled) for stands in (cut.before, cut.after))
         taken = yields.removed(self.scale.yields(before), self.scale.yields(after))
         return Lot(before, taken[0], self.scale.products(before, taken, galled))
 
@@ -185,7 +185,7 @@ class Appraiser:
         return {key: sums[key] for key in wanted}
 
 
-def _galled(stands: Plots, then: Array | None, galled: Array | None) -> Plots:
+def with_galls(stands: Plots, then: Array | None, galled: Array | None) -> Plots:
     if then is None or galled is None or "trees" not in stands.values:
         return stands
     return stands.having(trees=moving.with_rust(stands["trees"], then, galled))
