@@ -31,6 +31,7 @@ from standsurv_cli.jobs.projection.hazard import Hazard
 from standsurv_cli.jobs.projection.project import Project
 from standsurv_cli.jobs.projection.selfthin import SelfThin
 from standsurv_cli.jobs.projection.transition import Transition
+from standsurv_cli.jobs.schedule.job import Schedule
 from standsurv_cli.jobs.stock.job import Stock
 from standsurv_cli.jobs.tally.job import Tally
 from standsurv_cli.option_checks import several
@@ -154,6 +155,39 @@ def grow(
     money = {"prices": prices, "rate": rate, "as_of": as_of}
     own = {**growth, **added, **cutting, **timber, **money}
     return answer(Grow, plots, options | own, GROWTH_OPTIONS)
+
+
+@takes_settings
+def schedule(
+    stands: pd.DataFrame,
+    *,
+    prices: str | Mapping[str, float] | None = None,
+    rate: float | None = None,
+    planting_cost: float | None = None,
+    land_value: float | None = None,
+    annual_cost: float | None = None,
+    risk: float | None = None,
+    salvage: float | None = None,
+    replant: float | None = None,
+    thinnings: int | None = None,
+    last_age: int | None = None,
+    least_cut: float | None = None,
+    as_of: int | None = None,
+    harvests: bool = False,
+    to_year: int | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """When to thin and cut each stand, and what its timber and land are worth.
+
+    It needs `prices`, `rate`, and `planting_cost` or `land_value`. `rate` and `risk` are percents.
+    It takes `grow`'s options for growth and timber, and `units`, `keep`, `summary`, `by`, `area_of`
+    and `no_extrapolate`. On parts of an inventory, give `as_of`, so that all share one year.
+    """
+    money = {"prices": prices, "rate": rate, "annual_cost": annual_cost, "as_of": as_of}
+    land = {"planting_cost": planting_cost, "land_value": land_value, "replant": replant}
+    rules = {"thinnings": thinnings, "last_age": last_age, "least_cut": least_cut}
+    rest = {"risk": risk, "salvage": salvage, "harvests": harvests, "to_year": to_year}
+    return answer(Schedule, stands, {**options, **money, **land, **rules, **rest}, GROWTH_OPTIONS)
 
 
 @takes_settings

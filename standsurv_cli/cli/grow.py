@@ -91,7 +91,7 @@ TIMBER = [
     CARBON,
     DBH_CLASSES,
 ]
-FIELDS = options.fields(
+SHOWN_FIELDS = (
     "species region age year planting_year density site_index height basal_area qmd infected_pct"
 )
 
@@ -102,7 +102,7 @@ FIELDS = options.fields(
     options.TARGET,
     GROWTH,
     TIMBER,
-    FIELDS,
+    options.fields(SHOWN_FIELDS),
     options.OUTLOOK,
     first="--to-age --thin --prices --interval --by -o",
 )

@@ -24,6 +24,7 @@ from standsurv_cli.cli import (
     plant,
     project,
     samples,
+    schedule,
     selfthin,
     stock,
     tally,
@@ -42,7 +43,7 @@ QUESTIONS = {
         selfthin,
         hazard,
     ),
-    "What will they yield, and what should I do?": (grow, plant),
+    "What will they yield, and what should I do?": (grow, schedule, plant),
     "How well do the models suit my plots?": (evaluate, fit, lifetable, models),
 }
 

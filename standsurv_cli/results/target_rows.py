@@ -131,11 +131,9 @@ class TargetRows:
 
         `plots` hold their `extras`. All else has a value for each result of the schedule.
         """
-        each = _Spread(plots, schedule)
-        last = last_results(schedule)
-        flags = {**flags, **unpacked(each["input_notes"])}
-        joined, counts = notes.joined(flags, last, len(schedule.plot))
-        table = self._table(each, own) | {"notes": Column(joined)}
+        each, last = _Spread(plots, schedule), last_results(schedule)
+        result = self.plain_result(plots, schedule, flags, own)
+        table = result.table
         terms = {
             "start_age": Term(plain(each["age"]), "plots"),
             "age": Term(plain(schedule.age), "plots"),
@@ -166,7 +164,20 @@ class TargetRows:
         for purpose, part in summed.items():
             if len(last) < len(part) and not (purpose == "summary" and self._by_grid):
                 summed[purpose] = part.take(last)
-        return Result(table, counts, summed)
+        return replace(result, summed=summed)
+
+    def plain_result(
+        self,
+        plots: Plots,
+        schedule: Schedule,
+        flags: Mapping[str, Array],
+        own: Mapping[str, Column],
+    ) -> Result:
+        """As `result`, with nothing summed."""
+        each = _Spread(plots, schedule)
+        flags = {**flags, **unpacked(each["input_notes"])}
+        joined, counts = notes.joined(flags, last_results(schedule), len(schedule.plot))
+        return Result(self._table(each, own) | {"notes": Column(joined)}, counts, {})
 
     def write(
         self,

@@ -99,7 +99,7 @@ def same_plots(plots: Plots, names: Any, area: Array) -> Array | None:
 
 def _placed(cells: Cells, plots: Plots, intake: Intake) -> Plots:
     area = cells.if_usable(lambda: cells.number("area"))
-    return plots.having(name=_names(cells, intake), **{"own area": area}).where(cells.good)
+    return plots.having(name=plot_names(cells, intake), **{"own area": area}).where(cells.good)
 
 
 def _may_mix(cells: Cells) -> bool:
@@ -108,9 +108,8 @@ def _may_mix(cells: Cells) -> bool:
 
 
 def _ids(cells: Cells) -> Arrow:
-    return as_text(
-        cells.raw(cells.layout.bindings["plot_id" if "plot_id" in cells.layout else "plot_key"])
-    )
+    keys = [key for key in ("plot_id", "plot_key") if key in cells.layout]
+    return as_text(cells.raw(cells.layout.bindings[keys[0]])) if keys else arrays.blanks(len(cells))
 
 
 def _in_order(near: Sequence[Cells]) -> bool:
@@ -126,7 +125,7 @@ def _in_order(near: Sequence[Cells]) -> bool:
     return True
 
 
-def _names(cells: Cells, intake: Intake) -> Arrow:
+def plot_names(cells: Cells, intake: Intake) -> Arrow:
     """What tells plots apart. A row with a blank id shares it with no other."""
     layout, ids = cells.layout, _ids(cells)
     keys = [layout.find(name, "--plot-key") for name in intake.overrides.plot_keys]
@@ -145,8 +144,8 @@ def _note_far_species(cells: Cells, top: Cells, intake: Intake) -> None:
     def met(key: Callable[[Cells], Arrow]) -> Array:
         return arrays.unwrap(pc.is_in(key(_some(cells, rows)), value_set=key(top)))
 
-    same_plot = met(lambda some: _names(some, intake))
-    same_row = met(lambda some: arrays.join(_names(some, intake), some.text("species")))
+    same_plot = met(lambda some: plot_names(some, intake))
+    same_row = met(lambda some: arrays.join(plot_names(some, intake), some.text("species")))
     cells.note("species_apart", cells.mask(rows[same_plot & ~same_row]), _APART)
 
 

@@ -81,7 +81,7 @@ class Results:
             **self._columns(plots, schedule, values),
         }
         if not rows.job.summarises and not self.classes:
-            own |= self._carried(found)
+            own |= carried_columns(found, self.layouts, rows.system)
         as_given = plots.having(species=plots["given_species"])
         if self.classes:
             of, classes = by_class(self.appraiser, plots, schedule, values)
@@ -114,12 +114,13 @@ class Results:
             own["region"] = Column(plots["region"][schedule.plot])
         return own
 
-    def _carried(self, found: Appraisal) -> Table:
-        """What lets a later run go on from each row."""
-        count = len(found.values["density"])
-        own = {"growth_state": Column(memory.as_cells(found.values, count))}
-        if found.trees is not None:
-            own["stand_table"] = Column(stand_tables.as_cells(found.trees, self.rows.system))
-        elif any("stand_table" in layout for layout in self.layouts):
-            own["stand_table"] = Column(arrays.blanks(count))
-        return own
+
+def carried_columns(found: Appraisal, layouts: Sequence[Layout], system: str) -> Table:
+    """What lets a later run go on from each row."""
+    count = len(found.values["density"])
+    own = {"growth_state": Column(memory.as_cells(found.values, count))}
+    if found.trees is not None:
+        own["stand_table"] = Column(stand_tables.as_cells(found.trees, system))
+    elif any("stand_table" in layout for layout in layouts):
+        own["stand_table"] = Column(arrays.blanks(count))
+    return own

@@ -21,6 +21,7 @@ from standsurv_cli.jobs.projection.hazard import Hazard
 from standsurv_cli.jobs.projection.project import Project
 from standsurv_cli.jobs.projection.selfthin import SelfThin
 from standsurv_cli.jobs.projection.transition import Transition
+from standsurv_cli.jobs.schedule.job import Schedule
 from standsurv_cli.jobs.stock.job import Stock
 from standsurv_cli.jobs.tally.job import Tally
 from standsurv_cli.results.report import Job, Wanted
@@ -71,6 +72,7 @@ def _of_plots() -> dict[str, Job]:
         "hazard": Hazard(years=_YEARS),
         "forecast": Forecast(years=_YEARS),
         "grow": Grow(years=_YEARS),
+        "schedule": Schedule(prices={"pulp": 1}, rate=5, land_value=0, thinnings=0, last_age=10),
         "plant": Plant(want=300, at_age=15),
         "fit": Fit(model="exponential"),
         "evaluate": Evaluation(),

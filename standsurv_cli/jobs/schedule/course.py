@@ -127,9 +127,15 @@ class _Walk:
         cases, appraiser = self.cases, self.cases.planner.appraiser
         every, wanted = np.arange(wanted.shape[1]), cases.spread(wanted)
         timber, tons = np.full((2, *wanted.shape), np.nan)
-        wanted = wanted & (cases.spread(cases.ages) >= (cases.yields_from - cases.older)[:, None] - TINY)
+        wanted = wanted & (
+            cases.spread(cases.ages) >= (cases.yields_from - cases.older)[:, None] - TINY
+        )
         for members, since, _ in [*self.legs[::-1], (cases.start[0], None, None)]:
-            own = wanted if since is None else wanted & (every > since[:, None]) & (since >= 0)[:, None]
+            own = (
+                wanted
+                if since is None
+                else wanted & (every > since[:, None]) & (since >= 0)[:, None]
+            )
             rows, columns = np.nonzero(own)
             if len(rows):
                 wood = cases.wood(cases.grown(members.take(rows), columns)[0], columns)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.groups import known
 from standsurv_cli.jobs.schedule.blocks import blocks
 from standsurv_cli.jobs.schedule.cases import Cases, Planner
 from standsurv_cli.jobs.schedule.course import CLEARCUT, carry_out
@@ -43,8 +44,14 @@ class Land:
     def _plantations(self, plots: Plots) -> tuple[Plots, Array]:
         """A new one for each kind of site, and that of each plot. It has no rust."""
         site = converted("site_index", plots["site_index"], plots.system, "us")
+        site = np.where(plots["system"] < 0, np.nan, site)  # which fails in any system
+        plots = plots.having(
+            system=np.maximum(plots["system"], 0), kind=np.maximum(plots["kind"], 0)
+        )
         words = [key for key in _WORDS if key in plots.values]
-        codes, first = group_codes(plots["system"], site, *(plots[key].codes for key in words))
+        codes, first = group_codes(
+            plots["system"], known(site), *(plots[key].codes for key in words)
+        )
         kinds = plots.only(["system", "kind", *words]).take(first)
         age, none = _FIRST_AGE[kinds["system"]], np.zeros(len(first))
         new = {"age": age, "now": age, "site_index": site[first], "density": none + self.replant}

@@ -33,7 +33,7 @@ class Rules:
     least_share: float = 0.25  # of the basal area: what the rows alone take
 
     def breach(self, share: Array, height: Array) -> Array:
-        """How far a thinning of this share of the basal area is from the rules, but for its tons."""
+        """How far taking this share of the basal area is from the rules, but for its tons."""
         beyond = np.maximum(self.least_share - share, share - MOST_SHARE)
         return np.where(beyond > TINY, beyond, 0) + SLIGHT * (height < LEAST_HEIGHT - TINY)
 

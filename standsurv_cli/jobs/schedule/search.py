@@ -12,7 +12,7 @@ from standsurv_cli.jobs.schedule.cases import Cases
 from standsurv_cli.jobs.schedule.rules import MOST_THINNINGS
 from standsurv_cli.jobs.schedule.stages import Stage
 
-_RIVALS = 8  # regimes that may yet overtake the best, once their cutting ages are moved
+_RIVALS = 14  # regimes that may yet overtake the best, once their cutting ages are moved
 _LATER = 3  # years by which one more thinning usually puts off the best cut
 
 

@@ -42,7 +42,9 @@ class Stage:
         self.tried = np.zeros((len(stand), cases.ages.shape[1]), bool)
         age = cases.fixed("cut_age")[stand]
         fixed = cases.column(stand, age)
-        self.first_cut = np.maximum(np.where(np.isnan(age), self.rested, fixed), cases.first_cut[stand])
+        self.first_cut = np.maximum(
+            np.where(np.isnan(age), self.rested, fixed), cases.first_cut[stand]
+        )
         self.last_cut = np.where(np.isnan(age), cases.last_cut[stand], fixed)
 
     @classmethod
@@ -130,7 +132,9 @@ class Stage:
         light = own_rules.too_light(cases.total(taken[1:].sum(axis=0)))
         breach, stand = breach[at, level] + SLIGHT * light, stand[at]
         if not self.depth:
-            breach += SLIGHT * self._late(stand, columns, (breach == 0) & (area[at, 0] > rules.DENSE))
+            breach += SLIGHT * self._late(
+                stand, columns, (breach == 0) & (area[at, 0] > rules.DENSE)
+            )
         least = np.full(len(self), np.inf)
         np.minimum.at(least, nodes, breach)
         kept = np.flatnonzero(breach <= np.where(forced[at], least[nodes], 0))
