@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.files.read_options import MAX_COLUMNS, ReadOptions
@@ -30,9 +31,9 @@ def flattened(cells: Sequence[str]) -> str:
 
 
 def header_score(cells: Sequence[str], options: ReadOptions) -> float:
-    numeric = any(map(_NUMERIC.match, cells))
-    known = {cell for cell in cells if not _NUMERIC.match(cell) and options.recognises(cell)}
-    score = len(known) * (0.4 if numeric else 1)
+    score: float = len({c for c in cells if not _NUMERIC.match(c) and options.recognises(c)})
+    if score and any(map(_NUMERIC.match, cells)):
+        score = score + 1 if _has_scale(cells) else score * 0.4
     return min(score, 1.9) if cells and cells[0].startswith("#") else score
 
 
@@ -60,11 +61,17 @@ def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Head
     written = [" ".join(cell.split()) for cell in records[at]]
     names, above = list(written), [records[position] for position in range(at) if filled[position]]
     end = at + 1
-    if at and filled[at - 1] > 1 and (joined := _two_lines(records[at - 1], written, options)):
+    upper = records[at - 1] if at else ()
+    joined = _over_a_scale(upper, written, options)
+    if not joined and at and filled[at - 1] > 1:
+        joined = _two_lines(upper, written, options)
+    if joined:
         names = joined
     elif end < len(records) and not _units(written, records[end], options):
         joined = _two_lines(written, records[end], options)
-        if joined and header_score(joined, options) > scores[at]:
+        if not joined or header_score(joined, options) <= scores[at]:
+            joined = _over_a_scale(written, records[end], options)
+        if joined:
             names, end = joined, end + 1
     below = next((position for position in range(end, len(records)) if filled[position]), None)
     units = _units(names, records[below], options) if below is not None else {}
@@ -109,6 +116,37 @@ def _two_lines(
         options.recognises(a) != options.recognises(b) for a, b in zip(names, lower, strict=True)
     )
     return names if changed else None
+
+
+def _has_scale(cells: Sequence[str]) -> bool:
+    """Whether its numbers start to rise in even steps, as the headings 6, 8 and 10 do."""
+    numbers = [int(cell) for cell in cells if cell.isascii() and cell.isdigit() and len(cell) < 4]
+    only_those = len(numbers) == sum(bool(_NUMERIC.match(cell)) for cell in cells) > 2
+    return only_those and numbers[2] - numbers[1] == numbers[1] - numbers[0] > 0
+
+
+def _over_a_scale(
+    upper: Sequence[str], lower: Sequence[str], options: ReadOptions
+) -> list[str] | None:
+    """The names of a header in which a label spans several numbers, on the line below it."""
+    if not _has_scale(lower) or any(map(_NUMERIC.match, upper)):
+        return None
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    tops = [top for top, bottom in pairs if bottom.isdigit()]
+    labels = set(tops) - {""}
+    if not tops[0] or 2 * len(labels) > len(tops):
+        return None
+    names, label = [], ""
+    for top, bottom in pairs:
+        label = top or label
+        unit = "".join(re.findall(r"\w+", label)[-1:])
+        if not bottom.isdigit():
+            names.append(bottom or top)
+        elif len(labels) > 1:
+            names.append(f"{label} {bottom}")
+        else:
+            names.append(f"{bottom} {unit}" if options.is_unit(unit) else bottom)
+    return names
 
 
 def _units(header: Sequence[str], cells: Sequence[str], options: ReadOptions) -> dict[int, str]:

@@ -85,3 +85,13 @@ def test_canadian_variants_are_metric(stands):
 def test_a_diameter_comes_from_whichever_column_has_one(stands):
     ran = stands("c,A,SN,2020,-10,10,5,1", "c,A,1,20,LP,7,|c,A,1,20,LP,,7", f"{RECORDS},Diameter")
     assert ran.row.tpa == 400
+
+
+def test_a_design_that_cannot_be_read_takes_no_default(cli):
+    paths = files(
+        stands=f"{DESIGN}|a,A,SN,2020,(10),10,5,1|b,B,SN.,2020,-10,10,5,1",
+        trees=f"{RECORDS}|a,A,1,40,LP,7|b,B,1,40,LP,7",
+    )
+    ran = cli("tally", paths, "--by stand", code=3)
+    assert (ran.row.stand, ran.row.species, ran.row.tpa) == ("B", "loblolly", 400)
+    assert "Basal_Area_Factor is not a number" in ran.err

@@ -38,6 +38,8 @@ def test_data_frames_are_joined_too():
         ("Plot,DBH_in|1,9|,10|3,8", "Plot,Stand|1.0,Elm|2.0,Elm|3.0,Elm|3.0,Elm"),
         ("Plot,DBH_in|1,9|ditto,10|3,8", "Plot,Trees|1,2|2,0|3,1"),
         ("Plot,DBH_in|1,9|1,10|3,8", "Plot,Status|1,Done|2,Done|3,Done|4,Not visited"),
+        ("Plot,D13|1,9|1,10|3,8", "Plot,Stand,Age|1,A,10|2,A,10|3,A,10"),
+        ("Loc,DBH_in|a,9|a,10|c,8", "Loc,Stand|a,A|b,A|c,A"),
         ("PT,DBH_in|1,9|1,10|3,8", "Point_No,Stand|1,A|2,A|3,A"),
         ("id,plot_id,dbh_in|1,11,9|2,11,10|3,13,8", "id,slope|11,5|12,0|13,5"),
         ("GlobalID,ParentGlobalID,dbh_in|d,a,9|e,a,10|f,c,8", "GlobalID,Plot|a,1|b,2|c,3"),
@@ -72,6 +74,26 @@ def test_a_plot_is_empty_at_the_visit_that_has_no_tree(cli):
     plots = "Plot,Year,Age|1,2015,10|1,2020,15|2,2015,10|2,2020,15"
     table = cli("tally", files(trees=trees, plots=plots), TENTH).table
     assert table[["age", "tpa"]].values.tolist() == [[10, 10], [15, 10], [10, 10], [15, 0]]
+
+
+def test_an_empty_plot_has_the_year_of_its_own_survey(cli):
+    trees = "plot,eventID,year,dbh_in|1,a,2019,5|1,b,2021,6"
+    table = cli("tally", files(t=trees, p="plot,eventID|1,a|1,b|2,a"), TENTH).table
+    assert table[["year", "tpa"]].values.tolist() == [[2019, 10], [2021, 10], [2019, 0]]
+
+
+@pytest.mark.parametrize("header", ["Plots", "Num_Plots", "No. of points", "PlotCount"])
+def test_a_table_of_stands_may_count_their_plots(cli, header):
+    paths = files(t="Stand,Plot,DBH_in|A,1,9|A,3,9", s=f"Stand,{header}|A,4")
+    row = cli("tally", paths, TENTH, "--by stand").row
+    assert (row.tpa, row.plots) == (5, 4)
+
+
+@pytest.mark.parametrize("plots", [1, 9999])
+def test_a_count_of_plots_that_cannot_be_right_is_doubted(cli, plots):
+    paths = files(t="Stand,Plot,DBH_in|A,1,9|A,3,9", s=f"Stand,Plots|A,{plots}")
+    row = cli("tally", paths, TENTH, "--by stand").row
+    assert (row.tpa, row.notes) == (10, "plots_in_doubt")
 
 
 def test_one_age_is_not_given_to_visits_years_apart(cli):

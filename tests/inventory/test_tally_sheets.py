@@ -1,6 +1,7 @@
 """Counts that stand side by side, and a sheet or file for each visit, stand or plot."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from made_up_tables import archive, files, workbook
 from pytest import approx
@@ -17,9 +18,13 @@ FIRST, SECOND = "Plot,Tree,DBH_in|1,1,5|1,2,6", "Plot,Tree,DBH_in|1,1,7"
         "Plot,DBH6,DBH8,DBH10,DBH12|1,3,5,2,|2,1,4,4,-",
         'Plot,"6""","8""","10"""|1,3,5,2|2,1,4,4',
         "Plot,5-7,7-9,9+|1,3,5,2|2,1,4,4",
+        "Plot,5-7 in,7-9 in,9 in & up|1,3,5,2|2,1,4,4",
         "Plot,X6,X8,X10,Total,TPA|1,3,5,2,10,100|2,1,4,4,9,90",
         "Plot,Count_6in,Count_8in,Count_10in|1,3,5,2|2,1,4,4",
         ",,DBH class,,|Plot,Species,6,8,10|1,LP,3,5,|,SG,,,2|2,LP,1,4,|,SG,,,4",
+        "Plot,Species,Trees by DBH (in),,|,,6,8,10|1,LP,3,5,2|2,LP,1,4,4",
+        "Plot,Pine,,,Hardwood,,|,6,8,10,6,8,10|1,3,5,,,,2|2,1,3,,,1,4",
+        ",Pine,,,Hardwood,,|Plot,6,8,10,6,8,10|1,3,5,,,,2|2,1,3,,,1,4",
         "Plot,Pine 6,Pine 8,Hwd 8,Hwd 10|1,3,5,0,2|2,1,3,1,4",
         "DBH,Plot 1,Plot 2,Total|6,3,1,4|8,5,4,9|10,2,4,6",
         "Plot,DBH,Loblolly,SG|1,6,3,|1,8,4,1|1,10,,2|2,6,1,|2,8,4,|2,10,2,2",
@@ -34,6 +39,20 @@ def test_a_tally_sheet_is_read_as_its_trees(cli, sheet):
 @pytest.mark.parametrize("sheet", ["Plot,6,8,10|1,3,5,2|2,,,", "DBH,Plot 1,Plot 2|6,3,|8,7,"])
 def test_a_plot_with_no_count_is_empty(cli, sheet):
     assert list(cli("tally", files(sheet=sheet), TENTH).table.tpa) == [100, 0]
+
+
+def test_a_class_that_cannot_be_read_is_not_left_out(cli):
+    ran = cli("tally", files(sheet="Plot,6,8,10,12ish|1,3,5,2,1"), TENTH, code=1)
+    assert "12ish names no class" in ran.err
+
+
+@pytest.mark.parametrize("above", ["Smith tract", "Tract: Smith|Date: 2024-03-01|", "Tract,Smith|"])
+def test_a_tally_sheet_may_have_a_title(cli, above):
+    sheet = f"{above}|Plot,6,8,10,12|1,3,5,2,|2,1,4,4,1"
+    assert list(cli("tally", files(sheet=sheet), TENTH).table.tpa) == [100, 100]
+    lines = [line.split(",") for line in sheet.split("|")]
+    book = workbook(Tally=pd.DataFrame(lines[1:]).rename(columns=lambda at: " " * at))
+    assert list(cli("tally", book, TENTH).table.tpa) == [100, 100]
 
 
 def test_classes_may_hold_trees_an_acre(cli):

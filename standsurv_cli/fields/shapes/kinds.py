@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -22,6 +23,7 @@ OF_PLOTS = {*(field.key for field in PLOT_FIELDS), "stand", "plot_size", "baf", 
 OF_PLOTS |= {"thinned", "disturbed", "exclude", "plots_in_stand"}
 
 NAMES, PLACES, TIMES = ("plot", "stand", "tree"), ("stand", "place"), ("year", "age", "visit")
+_PLOT_COUNT = re.compile(r"(n|no|num|number|total)?(of)?(plots|points)|(plot|point)count|numplot")
 _KINDS = {"plot_id": "plot", "tree_id": "tree", "point": "plot", "date": "visit"}
 
 
@@ -33,6 +35,8 @@ class Kinds:
 
     def field(self, header: str) -> str:
         found = match_header(header)
+        if bare(header) not in self.mapped and _PLOT_COUNT.fullmatch(bare(header)):
+            return "plots_in_stand"
         if bare(header) in self.mapped or not found or is_row_id(bare(header)):
             return self.mapped.get(bare(header), "")
         return "stand" if header_words.is_stand(header) else found.field.key
@@ -130,4 +134,6 @@ class Kinds:
             is_shared_area = noun == "stand" and field == "area" and name.startswith("area")
             marked = (misleads or is_shared_area) and name not in self.named
             added[name] = f"{noun} {header}" if marked else header
+            if field == "plots_in_stand" and name not in self.named:
+                added[name] = "number of plots"  # or PlotCount might pass for a count of trees
         return added

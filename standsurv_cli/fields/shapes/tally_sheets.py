@@ -17,9 +17,10 @@ from standsurv_cli.files.related.reshaped import bare
 
 _CLASS = re.compile(
     r"""(?ix)
-    (?P<lead> [^\d<>≤≥]*? ) [-\s_.:(]* (?P<under> [<≤]=? )? (?P<over> [>≥]=? )? \s*
+    (?P<lead> [^\d<>≤≥]*? ) [-\s_.:(]* (?P<under> [<≤]=? | under )? (?P<over> [>≥]=? | over )? \s*
     (?P<low> \d{1,3} (?:[.,]\d+)? ) (?: \s* (?:-|–|_|to) \s* <? (?P<high> \d{1,3} (?:[.,]\d+)? ) )?
-    (?P<plus> \s*\+ )? [-\s_(]* (?P<unit> in|inch|inches|"|″|”|''|cm )? [.)]* (?P<more> \s*\+ )?
+    (?P<plus> \s*\+ )? [-\s_(]* (?P<unit> in|inch|inches|"|″|”|''|cm )? [.)]*
+    (?P<more> \s*\+ | \s* (?:&|and|or)? \s* (?:up|over|more|above|larger|plus) )?
     (?P<tail> [\s_]* (?:dbh|class|trees|tally|count|tpa|tph) )?"""
 )
 _DIAMETER = "dbh|diameter|diam|dia|dap|bhd|d|size"
@@ -80,6 +81,20 @@ def tally_columns(header: Sequence[str]) -> TallyColumns | None:
 
 def is_total(header: str) -> bool:
     return header_words.has_word(header, "total totals tot sum all") or header_words.counts(header)
+
+
+def stray_class(header: Sequence[str], sheet: TallyColumns) -> str:
+    """A header among or beside the classes that looks like one more, but cannot be read as one."""
+    first, last = sheet.places[0], sheet.places[-1]
+    near = [at for at in range(max(first - 1, 0), last + 2) if at not in sheet.places]
+    names = {at: header[at] for at in near if at < len(header) and sheet.by == "diameter class"}
+    strays = [
+        name
+        for at, name in names.items()
+        if re.match(r"[\d<>≤≥]", name)
+        or (first < at < last and name and not header_words.role(name))
+    ]
+    return next((n for n in strays if not (is_total(n) or match_header(n) or _is_species(n))), "")
 
 
 def _plots(header: Sequence[str]) -> TallyColumns | None:

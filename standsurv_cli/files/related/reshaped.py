@@ -182,6 +182,10 @@ def as_above(text: Arrow) -> Array:
     return arrays.matches(text, _AS_ABOVE)
 
 
+def is_among(text: Arrow, *values: str) -> Array:
+    return arrays.unwrap(pc.is_in(text, value_set=arrays.strings(values)))
+
+
 def is_filled(text: Arrow) -> Array:
     return arrays.first_bytes(text) > 0
 

@@ -14,8 +14,8 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.headers import match_header
 from standsurv_cli.files.related.join import Joined, Link, brought, on
-from standsurv_cli.files.related.reshaped import Held, Reshaped, places, read_only, where
-from standsurv_cli.inventory.layouts.known import numbers
+from standsurv_cli.files.related.reshaped import Held, Reshaped, is_among, places, read_only, where
+from standsurv_cli.inventory.layouts.known import checked, numbers
 from standsurv_cli.tables import Rows, Source
 from standsurv_cli.wording import plural
 
@@ -34,7 +34,7 @@ _WIDE = 60  # columns; a narrower table is someone's own selection, and is read 
 _SAPLINGS_UNDER = 5  # inches
 _MACROPLOT_TREE, _MICROPLOT_TREE = 0.999188, 74.965282  # trees an acre
 _SUBPLOTS = 4
-_CUT = 80  # the cause of a death: silvicultural or land-clearing work
+_CUT = "80", "80.0"  # the cause of a death: silvicultural or land-clearing work
 
 
 def table_kind(header: Sequence[str]) -> str:
@@ -62,7 +62,7 @@ def joined(
     plot = _held(plots, {"cn", *_FROM_PLOT, *named}) if plots else None
     if conds:
         cond = _held(conds, {"pltcn", "condid", "balive", *_FROM_COND, *named} - {"cn"})
-        trees = _with_conditions(trees, cond, plot, named)
+        trees = _with_conditions(trees, checked(cond, *_SHARES), plot, named)
     if plot is None:
         return trees
     return [
@@ -117,9 +117,9 @@ def corrected(source: Source, by_subplot: bool) -> Source:
         if (other_land := numbers(trees, "condstatuscd") > 1).any():
             source.remarks["left out the trees on other land than forest"] = None
             trees = trees.kept(~other_land)
-        if (cut := numbers(trees, "agentcd") == _CUT).any() and "statuscd" in names:
+        if "statuscd" in names and (cut := is_among(trees.text("agentcd"), *_CUT)).any():
             columns = list(trees.rows.columns)
-            cut &= numbers(trees, "statuscd") == 2
+            cut = cut & is_among(trees.text("statuscd"), "2", "2.0")
             columns[names["statuscd"]] = where(cut, "3", trees.text("statuscd"))
             trees = trees.having(replace(trees.rows, columns=columns))
         share = np.full(len(trees), 1 / _SUBPLOTS) if by_subplot else _sampled_share(trees)

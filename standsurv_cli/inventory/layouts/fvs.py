@@ -14,13 +14,13 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.definitions import column_name
-from standsurv_cli.fields.numbers import normalized
+from standsurv_cli.fields.shapes.stated_plots import MOST_PLOTS
 from standsurv_cli.fields.units import factor, tree_basal_area
 from standsurv_cli.fields.vocabulary import FVS_STATES, meaning
 from standsurv_cli.files.related.join import Link, as_id, brought, doubted, on
-from standsurv_cli.files.related.reshaped import Held, is_filled, places, read_only, where
+from standsurv_cli.files.related.reshaped import Held, bare, is_filled, places, read_only, where
 from standsurv_cli.groups import distinct_within, ranks
-from standsurv_cli.inventory.layouts.known import Known, numbers, parsed
+from standsurv_cli.inventory.layouts.known import Known, checked, numbers, parsed
 from standsurv_cli.tables import Rows, Source, group_codes, mixed_column
 from standsurv_cli.wording import listing, plural
 
@@ -30,7 +30,6 @@ _OF_STAND = {*_DESIGN, "numplots", "variant", "age", "invyear", "siteindex", "si
 _OF_TREE = {"plotid", "treecount", "history", "species", "dbh", "diameter", "ht", "treevalue"}
 _OF_TREE |= {f"{word}{n}" for word in ("damage", "severity") for n in (1, 2, 3)}
 _OF_TREE |= {*_KEYS[0], *_KEYS[1]}
-_MOST_PLOTS = 500  # of a stand. Above it FVS counts those that are recorded
 _SOUTHERN = ("sn", "")
 _EASTERN = ("cs", "ne")  # where LP is loblolly too
 _METRIC = ("bc", "on")
@@ -48,7 +47,7 @@ def table_kind(header: Sequence[str]) -> str:
 
 def joined(records: Source, stand_table: Source, named: set[str], again: bool) -> Source:
     keys = _KEYS[table_kind(stand_table.header) == "PLOT"]
-    stands = Held.of(stand_table, {*keys, *_OF_STAND, *named})
+    stands = checked(Held.of(stand_table, {*keys, *_OF_STAND, *named}), *_DESIGN, "numplots")
     link = Link(stands, [*map(on, keys)], brought(stands, named - {"age"}, records.header))
     read_only(records, _OF_TREE | named, again)
     trees, stand = link.whole_join(Held.of(records))
@@ -80,25 +79,26 @@ def joined(records: Source, stand_table: Source, named: set[str], again: bool) -
 
 def _empty_plots(link: Link, recorded: Array, trees: Held) -> tuple[Array, Array]:
     """The stand of each plot that NUM_PLOTS counts but that has no record; and stands in doubt."""
-    stated, bare = np.nan_to_num(numbers(link.table, "numplots")), link.lone()
-    if len(bare):
-        said = f"no tree is recorded for {plural(len(bare), 'stand')}, taken as bare ground"
+    stated, cleared = np.nan_to_num(numbers(link.table, "numplots")), link.lone()
+    if len(cleared):
+        said = f"no tree is recorded for {plural(len(cleared), 'stand')}, taken as bare ground"
         trees.remarks[said] = None
-    too_few, too_many = (stated > 0) & (stated < recorded), stated > _MOST_PLOTS
+    too_few, too_many = (stated > 0) & (stated < recorded), stated > MOST_PLOTS
     for wrong, how in [
         (too_few, "less than the plots recorded, which stops FVS"),
-        (too_many, f"over {_MOST_PLOTS}, which FVS passes over"),
+        (too_many, f"over {MOST_PLOTS}, which FVS passes over"),
     ]:
         if wrong.any():
             named = link.naming(np.flatnonzero(wrong))
             trees.remarks[f"Num_Plots is {how}, so the recorded plots count for {named}"] = None
     lacking = (np.where(too_many, 1, stated.clip(1)) - recorded).clip(0).astype(np.int64)
-    listed = np.union1d(np.flatnonzero(link.matched), bare)
+    listed = np.union1d(np.flatnonzero(link.matched), cleared)
     return np.repeat(listed, lacking[listed]), too_few
 
 
 def _variants(stands: Held) -> Labels:
-    return Labels.of(normalized(stands.text("variant")))
+    variants = Labels.of(stands.text("variant"))
+    return variants.renamed([bare(meaning(name, {})) for name in variants.names])
 
 
 def _of_stands(stands: Held, keys: Sequence[str]) -> dict[str, Arrow]:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from standsurv_cli import arrays
-from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.fields.layout import KnownSource
 from standsurv_cli.fields.numbers import Numbers, parse_numbers
+from standsurv_cli.files.related.join import overlaid
 from standsurv_cli.files.related.reshaped import Held, bare
 
 
@@ -33,3 +35,14 @@ def numbers(table: Held, *names: str) -> Array:
     if table.places.keys().isdisjoint(names):
         return np.full(len(table), np.nan)
     return parsed(table.text(*names)).values
+
+
+def checked(table: Held, *names: str) -> Held:
+    """A row is damaged if one of these cells is no number, which would else pass for a blank."""
+    damage = table.rows.damage
+    for name in names:
+        if len(bad := parsed(table.text(name)).unreadable):
+            cause = f"{table.headers([name])[0]} is not a number"
+            codes = np.isin(np.arange(len(table)), bad).astype(np.int32)
+            damage = overlaid(damage, Labels(codes, ("", cause)))
+    return table.having(replace(table.rows, damage=damage))

@@ -12,6 +12,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.shapes.kinds import OF_PLOTS, PLACES, TIMES, TREE_SIGNS, Kinds
+from standsurv_cli.fields.shapes.stated_plots import with_stated_plots
 from standsurv_cli.files.related.keys import repeats, unrelated
 from standsurv_cli.files.related.reshaped import Held, bare, filled_down
 from standsurv_cli.inventory.layouts.known import numbers
@@ -24,9 +25,12 @@ def joined(
 ) -> tuple[list[Source], list[Source]]:
     """The sources, and those of the `spare` ones that were found to belong with them."""
     is_one_table = len({kinds.measure(source.header) for source in given}) == 1 and not spare
-    if is_one_table or not any(kinds.may_be_rows(source.header) for source in given):
+    has_rows = any(kinds.may_be_rows(source.header) for source in given)
+    if is_one_table or not (has_rows or (kinds.of_trees and given[1:])):
         return list(given), []
     tables, extra = ([_held(source, kinds) for source in own] for own in (given, spare))
+    if not has_rows and len({_has_a_row_a_plot(table, kinds) for table in tables}) == 1:
+        return [*tables], []
     rows, waiting = _rows_and_others(tables, kinds)
     unread = [table for table in extra if _has_more_rows(Relation(kinds, rows, table))]
     waiting += [table for table in extra if table not in unread]
@@ -41,6 +45,9 @@ def joined(
             used.append(relation.table.base)
     if apart := [table for table in waiting if table not in extra and len(table) and len(rows[0])]:
         raise unrelated(apart[0], rows[0])
+    counts = [name for name in rows[0].places if used and kinds.field(name) == "plots_in_stand"]
+    if counts and len(rows) == 1 and not plots_are_listed and kinds.are_trees(rows[0].header):
+        rows = [with_stated_plots(rows[0], counts[0], kinds)]
     return [*rows], [source for source in spare if source in used]
 
 
@@ -49,6 +56,11 @@ def _held(source: Source, kinds: Kinds) -> Held:
     table, header = Held.of(source), source.header
     of_plots = kinds.having(header, "plot") and not kinds.may_be_rows(header)
     return filled_down(table, kinds.having(header, *PLACES) if of_plots else ())
+
+
+def _has_a_row_a_plot(table: Held, kinds: Kinds) -> bool:
+    """Which is all that tells plots from trees, where no header does."""
+    return not repeats(table, kinds.having(table.header, "plot", *PLACES))
 
 
 def _rows_and_others(tables: Sequence[Held], kinds: Kinds) -> tuple[list[Held], list[Held]]:
@@ -61,7 +73,11 @@ def _rows_and_others(tables: Sequence[Held], kinds: Kinds) -> tuple[list[Held], 
         header = group[0].header
         of_trees, of_plots = kinds.grain(header)
         is_wanted = kinds.measure(header) == "density" and not kinds.of_trees
-        return of_trees, is_wanted, kinds.may_be_rows(header), sum(map(len, group)), of_plots
+        may_be_rows = (
+            kinds.may_be_rows(header),
+            kinds.of_trees and not _has_a_row_a_plot(group[0], kinds),
+        )
+        return of_trees, is_wanted, may_be_rows, sum(map(len, group)), of_plots
 
     finest, *rest = sorted(groups.values(), key=fineness, reverse=True)
     others = [g for g in rest if not _has_more_rows(Relation(kinds, finest, Held.stacked(g)))]

@@ -39,7 +39,16 @@ class Relation:
 
     @cached_property
     def noun(self) -> str:
+        if self._is_keyed_by_plot:
+            return "plot"
         return self.kinds.noun(self.table.header, self.rows[0].headers(self.key))
+
+    @cached_property
+    def _is_keyed_by_plot(self) -> bool:
+        """A table called Plots has a row for each, though no header anywhere says plot."""
+        unnamed = not self.kinds.having([*self.table.header, *self.rows[0].header], "plot")
+        is_one_column = len(self.key) == 1 and not self.kinds.having([*self.key], *PLACES)
+        return self._title == "plot" and unnamed and is_one_column
 
     def found(self, matters: Collection[str] = ()) -> Array:
         own = [matches(rows, self.table, self.key_of(rows), matters) for rows in self.rows]
@@ -53,8 +62,12 @@ class Relation:
         return not self.is_spare or self.is_titled or (self.found() >= 0).mean() >= _NEARLY_ALL
 
     @property
+    def _title(self) -> str:
+        return self.kinds.kind(title(self.table.name).removesuffix("s"))
+
+    @property
     def is_titled(self) -> bool:
-        return self.kinds.kind(title(self.table.name).removesuffix("s")) in NAMES
+        return self._title in NAMES
 
     def _brings(self, rows: Held) -> dict[str, str]:
         keys = set(self.key_of(rows).values()) - set(self.kinds.named)
@@ -66,7 +79,9 @@ class Relation:
         name = next((own for own in ("name", "code") if own in brought), "")
         if name and self.noun == "stand" and "stand" not in {*rows.places, *brought}:
             brought |= {} if repeats(self.table, [name]) else {name: "stand"}  # not its number
-        return brought
+        return brought | dict.fromkeys(
+            self.key.values() if self._is_keyed_by_plot else (), "plot_id"
+        )
 
     @cached_property
     def _spans_years(self) -> bool:
@@ -144,11 +159,14 @@ class Relation:
         kinds, trees = self.kinds, self.rows[0]
         stands = kinds.having(self.table.header, *PLACES)
         stand = self.table.codes(stands)
+        occasions = [
+            name for own, name in self.key.items() if own not in kinds.having(trees.header, "plot")
+        ] * (len(self.key) > 1)
         not_cruised = np.bincount(stand, link.matched)[stand] == 0  # or perhaps cut
         guessed = not stands and trees.codes(kinds.having(trees.header, *PLACES)).any()
         times = kinds.having(trees.header, "year", "visit") or kinds.having(trees.header, "age")
         return Pattern(
-            group=stand,
+            group=self.table.codes([*stands, *occasions]),
             times=[name for name in times if name not in self.key],
             copied=[bare(name) for name in trees.header if kinds.is_a_stands(name)],
             blank=[bare(name) for name in trees.header if not kinds.is_a_plots(name)],

@@ -12,7 +12,7 @@ from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.fields.numbers import normalized, parse_numbers
 from standsurv_cli.fields.shapes.kinds import PLACES, SUMS, TIMES, Kinds
-from standsurv_cli.fields.shapes.tally_sheets import is_total, tally_columns
+from standsurv_cli.fields.shapes.tally_sheets import is_total, stray_class, tally_columns
 from standsurv_cli.fields.shapes.wide import fields_of, visit_columns
 from standsurv_cli.fields.vocabulary import MISSING
 from standsurv_cli.files.related.keys import repeats
@@ -82,6 +82,11 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
             )
         return source
 
+    if (stray := stray_class(source.header, sheet)) and bare(stray) not in kinds.named:
+        raise StandsurvError(
+            f"{source.name}: {span} count trees by diameter, but column {stray} names no class. "
+            f"Head it like the others, or move it away from them."
+        )
     sums = {at for at, name in others.items() if is_total(name) or kinds.field(name) in SUMS}
     shared = [at for at, name in others.items() if at not in sums or bare(name) in kinds.named]
     columns = {str(n): at for n, at in enumerate(sheet.places)}
