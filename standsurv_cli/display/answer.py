@@ -52,9 +52,16 @@ class Grid:
         columns = [c for c in self.columns if not c.heading.setting or self._differs(c)]
         columns = columns or list(self.columns)
         for name in self.spare:
-            if not fits(columns):
+            if not fits(columns) and not (name == "species" and self._has_mixtures):
                 columns = [c for c in columns if not fnmatchcase(c.name, name)]
         return replace(self, columns=columns)
+
+    @property
+    def _has_mixtures(self) -> bool:
+        """Whether only their species tells some rows apart."""
+        names = self.columns[0].cells
+        species = next((c.cells for c in self.columns if c.name == "species"), names)
+        return len(set(zip(names, species, strict=True))) > len(set(names))
 
     def _differs(self, column: Shown) -> bool:
         """Rows that were left off may differ, and so a long result keeps its species."""

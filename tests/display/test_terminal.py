@@ -184,3 +184,9 @@ def test_every_note_of_grow_and_tally_has_a_short_phrase():
     meanings = {**COMMON, **INPUT_NOTES, **GROW_NOTES, **TALLY_NOTES}
     told = [phrased(code, meaning) for code, meaning in meanings.items()]
     assert [note for note in told if note.kind != "routine" and len(note.brief) > 72] == []
+
+
+def test_the_species_of_one_stand_are_told_apart_however_wide_the_table(cli, write):
+    mixed = write("stand,species,age,tpa,site_index\nA,loblolly,12,300,65\nA,slash,12,200,65\n")
+    shown = cli("grow", mixed, "--to-age 25 --carbon --format table", PRICED).out
+    assert re.findall(r"^A +([a-z]+)", shown, re.M) == ["loblolly", "slash"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isclose
 
 import numpy as np
 
@@ -109,12 +110,12 @@ class Teller:
         said += f" {whole.when}"
         removed = self._number(self._mean("removed")) if self._mean("removed") > 0 else ""
         if not self.appraiser.prices:
-            return said + f", after {removed} have been thinned out" * bool(removed) + "."
+            return said + f", after thinning takes {removed}" * bool(removed) + "."
         said += f", worth {self._money(self._mean('value'))}"
         return said + f" with the {removed} {self._tons} thinned earlier" * bool(removed) + "."
 
     def _present(self) -> list[str]:
-        if self.appraiser.rate is None:
+        if self.appraiser.rate is None or isclose(self._mean("present_value"), self._mean("value")):
             return []
         worth = self._money(self._mean("present_value"))
         return [f"Discounted at {self.appraiser.rate:g}% to {self._money_year}, that is {worth}."]
