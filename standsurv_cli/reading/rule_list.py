@@ -93,6 +93,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.CRUISE_KEYS, tree_keys.rows_come_in_blocks),
     # What remains in doubt.
     (_KEYS, leftovers.numbered_columns),
+    (_KEYS, leftovers.named_key_is_blank),
     (Stage.CRUISE_KNOWN, leftovers.one_visit_in_several_files),
     (Stage.CRUISE_KNOWN, leftovers.trees_stop_growing),
     # Whether the expansion suits the trees.

@@ -111,6 +111,9 @@ CASES = {
     ),
     "rows_come_in_blocks": Case("Zork,Plot,DBH|a,1,9|a,1,8|b,1,7|b,1,6", "b,1", "b,2"),
     "numbered_columns": Case("Plot,DBH,DBH2|1,5,6", "DBH2", "Logs2"),
+    "named_key_is_blank": Case(
+        "Site,Plot,DBH|,1,9", "|,", "|Elm,", "tally --plot-size 0.1ac --plot-key Site"
+    ),
     "one_visit_in_several_files": Case(
         "Plot,DBH|1,9", "tally plots.csv", "tally", "tally plots.csv --plot-size 0.1ac"
     ),

@@ -37,6 +37,14 @@ def numbered_columns(file: SortedEvidence) -> Iterator[Finding]:
                 )
 
 
+def named_key_is_blank(file: SortedEvidence) -> Iterator[Finding]:
+    """The user named a stand or a key, but an export has left its column empty."""
+    stand = [file.column("stand")] if "stand" in file.told.columns else []
+    for column in filter(None, [*stand, *file.keys.plot, *file.keys.visit]):
+        if not len(column.values) and len(column.text):
+            yield Warn(f"column {column.header} is empty, so plots or visits may be added up")
+
+
 def one_visit_in_several_files(file: SortedEvidence) -> Iterator[Finding]:
     """Two files have trees of one plot at one time, which may be two plots or two times."""
     layouts, visit = file.input.layouts, file.who.visit
