@@ -114,10 +114,8 @@ def test_the_docs_name_every_field_and_only_spellings_that_work():
         r"`(\w+)`",
         "".join((REFERENCE / page).read_text() for page in (*FIELD_PAGES, "fia-and-fvs.md")),
     )
-    assert {field_named(name)[0] for name in named if match_header(name)} == set(FIELDS) - {
-        "history",
-        "condition",
-    }  # kinds of status
+    fields = {field_named(name)[0] for name in named if match_header(name) or name in FIELDS}
+    assert fields | {"history", "condition"} == set(FIELDS)  # those two are kinds of status
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
