@@ -38,6 +38,28 @@ def number_text(column: Column, decimals: int | None, before: str = "", blank: s
     return Piece(Texts.of(_spelled(values.astype(float), *style)))
 
 
+def number_pieces(column: Column, decimals: int | None, before: str) -> list[Piece]:
+    """As `number_text`. Numbers too large for one table are looked up in two parts."""
+    values, places = column.values, column.decimals if decimals is None else decimals
+    plain = values.dtype.kind == "f" and not (column.significant or column.trim)
+    if plain and len(values) > 2000 and 0 < places <= 4:
+        scaled, unit = np.rint(values * 10.0**places), 10**places
+        fits = _LARGEST_TABLE - 1 <= np.fmax.reduce(scaled) < (_LARGEST_TABLE - 1) * unit
+        if fits and np.fmin.reduce(scaled) >= 0:
+            whole = np.floor(scaled / unit)
+            fraction = np.fmin(scaled - whole * unit, unit).astype(np.intp)
+            return [
+                number_text(Column(whole, 0), None, before),
+                Piece(_fractions(places), fraction),
+            ]
+    return [number_text(column, decimals, before)]
+
+
+@lru_cache(maxsize=4)
+def _fractions(places: int) -> Texts:
+    return Texts.of(arrays.strings([*(f".{n:0{places}}" for n in range(10**places)), ""]))
+
+
 @lru_cache(maxsize=16)
 def _table(size: int, places: int, trim: bool, before: str, blank: str) -> Texts:
     """The text of each multiple of the last decimal, and a blank at the end."""

@@ -17,7 +17,7 @@ from standsurv_cli.arrays import Arrow, Labels
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.files.formula_guard import guarded
 from standsurv_cli.files.writing.lines import Piece, Texts, lines
-from standsurv_cli.files.writing.number_text import number_text
+from standsurv_cli.files.writing.number_text import number_pieces, number_text
 from standsurv_cli.files.writing.sheet_legend import LEGEND_SHEET as LEGEND_SHEET
 from standsurv_cli.files.writing.sheet_legend import Legend
 from standsurv_cli.tables import Column, Table, as_text, row_count
@@ -89,8 +89,11 @@ def _cells(
     if isinstance(column.values, Labels):
         names = arrays.join(before, escape(arrays.strings(column.values.names)), after)
         return [Piece(Texts.of(names), column.values.codes)]
+    text = escape(as_text(column.values))
+    if not len(arrays.parts(text)[1]):
+        return [Piece.constant(before + after)]
     ends = [[Piece.constant(end)] if end else [] for end in (before, after)]
-    return [*ends[0], Piece(Texts.of(escape(as_text(column.values)))), *ends[1]]
+    return [*ends[0], Piece(Texts.of(text)), *ends[1]]
 
 
 class DelimitedWriter(Writer):
@@ -105,7 +108,7 @@ class DelimitedWriter(Writer):
         for index, column in enumerate(table.values(), 1):
             before, after = self.delimiter * (index > 1), "\n" * (index == len(table))
             if column.numeric:
-                pieces.append(number_text(column, self.decimals, before))
+                pieces += number_pieces(column, self.decimals, before)
                 pieces += [Piece.constant(after)] if after else []
             else:
                 pieces += _cells(column, self._escaped, before, after)
