@@ -15,7 +15,7 @@ from standsurv_cli.models.base import Model, Outcome, Schedule
 from standsurv_cli.models.growth_system import Thinning
 from standsurv_cli.simulation.growth import memory, yields
 from standsurv_cli.simulation.growth.grower import SELF_THINNING_LIMIT, Course, Cut, Grower
-from standsurv_cli.simulation.growth.interval import tons_interval
+from standsurv_cli.simulation.growth.interval import FITTED, tons_interval
 from standsurv_cli.simulation.growth.parts import assembled, flag, in_units
 from standsurv_cli.simulation.growth.stands import READ, own_targets, whole
 from standsurv_cli.simulation.growth.yields import Scale
@@ -77,7 +77,8 @@ class Appraiser:
 
     def for_results(self, plots: Plots, schedule: Schedule) -> Plots:
         """What growing reads of the plots, with a row for each result."""
-        plots = plots.only([*READ - {"plot"}, *(f"left {at}" for at in range(len(self.thinnings)))])
+        targets = (f"left {at}" for at in range(len(self.thinnings)))
+        plots = plots.only([*READ - {"plot"}, "from_height", *targets])
         return plots if len(schedule.plot) == len(plots) else plots.take(schedule.plot)
 
     def with_own_targets(self, plots: Plots) -> Plots:
@@ -157,7 +158,9 @@ class Appraiser:
             values["infected"] = share * values["density"]
             notes |= {"outside_rust": np.asarray(outside), "rust_unknown": np.isnan(galled)}
         if self.level:
-            limits = tons_interval(values["weight"], plots["age"], end, self.level)
+            site_known = ~plots.values.get("from_height", np.zeros(len(end), bool))
+            deviation = FITTED.deviation(plots["age"], end, site_known)
+            limits = tons_interval(values["weight"], deviation, self.level)
             values |= dict(zip(("low", "high"), limits, strict=True))
         if self.carbon:
             values["carbon"] = yields.carbon(stands) / factor("area", "us", self.system)

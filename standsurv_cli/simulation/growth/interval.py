@@ -13,7 +13,10 @@ import numpy as np
 from standsurv_cli.arrays import Array
 
 SURE_AGE = 10  # a younger start adds to the error
-SHARED = 0.5  # of the variance: the part that an owner's stands have in common
+YOUNGEST = 5  # of the starts that were measured
+# These two shares of a variance are our judgement, and were not measured.
+SHARED = 0.5  # what an owner's stands have in common
+LEFT_BY_A_KNOWN_SITE = 0.25  # of a young start's, which comes mostly from reading site off height
 
 
 class Spread(NamedTuple):
@@ -23,17 +26,16 @@ class Spread(NamedTuple):
     a_year: float  # for each year projected
     young: float  # for each year that the start is under `SURE_AGE`
 
-    def deviation(self, start: Array, end: Array) -> Array:
-        early = np.maximum(SURE_AGE - start, 0)
+    def deviation(self, start: Array, end: Array, site_known: Array | bool = False) -> Array:
+        early = SURE_AGE - np.clip(start, YOUNGEST, SURE_AGE)
+        early = early * np.where(site_known, LEFT_BY_A_KNOWN_SITE, 1)
         return np.sqrt(self.at_once + self.a_year * (end - start) + self.young * early)
 
 
-FITTED = Spread(0.012, 0.004, 0.04)
+FITTED = Spread(0.0147, 0.0039, 0.257)
 
 
-def tons_interval(
-    tons: Array, start: Array, end: Array, level: float, spread: Spread = FITTED
-) -> tuple[Array, Array]:
-    """The limits that hold the share `level` of outcomes, for stands grown between two ages."""
-    reach = np.exp(NormalDist().inv_cdf((1 + level) / 2) * spread.deviation(start, end))
+def tons_interval(tons: Array, deviation: Array, level: float) -> tuple[Array, Array]:
+    """The limits that hold the share `level` of outcomes."""
+    reach = np.exp(NormalDist().inv_cdf((1 + level) / 2) * deviation)
     return tons / reach, tons * reach
