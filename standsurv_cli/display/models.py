@@ -22,6 +22,7 @@ from standsurv_cli.models import GROWTH_SYSTEMS, MODELS, published, westfall2024
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import System
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
+from standsurv_cli.results import years
 from standsurv_cli.simulation.catalogue import model_or_file
 from standsurv_cli.simulation.notes import meanings
 from standsurv_cli.simulation.plots import converted, needs
@@ -77,7 +78,7 @@ def page(name: str | None, for_a_person: bool) -> RenderableType:
 
 def note_meanings() -> dict[str, str]:
     """Of every code: the shared ones, the models', and those in each job's `notes.py`."""
-    found = meanings(MODELS.values())
+    found = meanings(MODELS.values()) | years.NOTES
     for job in pkgutil.iter_modules(jobs.__path__, f"{jobs.__name__}."):
         if job.ispkg and find_spec(f"{job.name}.notes"):
             found |= import_module(f"{job.name}.notes").NOTES

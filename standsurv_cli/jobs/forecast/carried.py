@@ -7,6 +7,7 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.jobs.forecast.forecaster import Outlook
 from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.growth_system import FIRST_SIZE_AGE
 from standsurv_cli.simulation.growth.carried import with_carried
 from standsurv_cli.simulation.plots import Plots, converted, survival
 from standsurv_cli.simulation.systems import by_system, system_codes
@@ -28,14 +29,17 @@ def carried_columns(plots: Plots, schedule: Schedule, outlook: Outlook) -> Table
 
 
 def _trees(plots: Plots, schedule: Schedule, outlook: Outlook) -> Trees:
-    """Moved to match the forecast's density, basal area and rust."""
+    """Moved to match the forecast's density, basal area and rust. Seedlings' are dropped."""
 
     def in_us(density: Array, qmd: Array) -> tuple[Array, Array]:
         density = converted("density", density, plots.system, "us")
         return density, TREE_AREA * density * converted("qmd", qmd, plots.system, "us") ** 2
 
     systems = np.maximum(system_codes(plots), 0)  # any other species moves as loblolly does
-    trees = moving.with_understorey_aside(with_carried(plots, systems)["trees"])
+    trees = with_carried(plots, systems)["trees"]
+    trees = moving.with_understorey_aside(
+        trees.entries(plots["age"][trees.stand] >= FIRST_SIZE_AGE)
+    )
     trees = moving.matched(trees, *in_us(plots["density"], plots["qmd"])).take(schedule.plot)
     left = survival(outlook.density, schedule.spread(plots["density"]))
     area = in_us(outlook.density, outlook.qmd)[1] - left * trees.total(trees.area * ~trees.crop)

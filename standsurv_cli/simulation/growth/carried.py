@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli import arrays
-from standsurv_cli.arrays import Array
+from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.fields.cells import Cells, Readout
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import Quantities, provides
 from standsurv_cli.fields.units import tree_basal_area
-from standsurv_cli.fields.vocabulary import YES_NO
+from standsurv_cli.fields.vocabulary import MISSING, YES_NO
 from standsurv_cli.simulation.growth import memory
 from standsurv_cli.simulation.plots import Plots, converted
 from standsurv_cli.simulation.timber import stand_tables
@@ -22,6 +22,7 @@ from standsurv_cli.simulation.timber.trees import Trees, tree_kinds
 from standsurv_cli.tables import as_text
 
 _ROUNDING = 0.6  # trees or ft² an acre, as in a row written with no decimals
+_LONGEST_BLANK = max(map(len, MISSING))
 _SLACK = {"density": 0.01, "basal_area": 0.02}
 _WHAT = {"density": "trees", "basal_area": "basal area"}
 
@@ -44,10 +45,10 @@ def read_carried_text(cells: Cells, layouts: Sequence[Layout]) -> dict[str, Any]
         values["thinned"] = _read_thinned(cells)
     if any("growth_state" in layout for layout in layouts):
         _read_memory(cells)
-        values["growth_state"] = cells.text("growth_state")
+        values["growth_state"] = _text(cells, "growth_state")
     if any("stand_table" in layout for layout in layouts):
         trees = _read_trees(Quantities(cells), np.zeros(len(cells), np.int8))
-        values["stand_table"] = cells.text("stand_table")
+        values["stand_table"] = _text(cells, "stand_table")
         if not provides(cells.layout, "qmd"):
             mean_tree = trees.total(trees.area) / trees.total(trees.density)
             qmd = np.sqrt(mean_tree / tree_basal_area("us"))
@@ -87,6 +88,17 @@ def tables_have_heights(layout: Layout) -> bool:
     return bool(arrays.matches(as_text(layout.sample.columns[binding.index]), ":height").any())
 
 
+def _text(cells: Cells, key: str) -> Arrow:
+    """R and others write a blank cell back as NA or the like."""
+    text = cells.text(key)
+    lengths = np.diff(arrays.parts(text)[0])
+    if not (short := (lengths > 0) & (lengths <= _LONGEST_BLANK)).any():
+        return text
+    words = Labels.of(arrays.take(text, np.flatnonzero(short)))
+    short[short] = words.renamed([name.strip().lower() for name in words.names]).among(*MISSING)
+    return arrays.put(text, short, arrays.blanks(int(short.sum())))
+
+
 def _read_thinned(cells: Cells) -> Array:
     """A number, such as a count of thinnings or the year of one, means yes."""
     words = cells.words("thinned", YES_NO)
@@ -100,7 +112,7 @@ def _read_thinned(cells: Cells) -> Array:
 def _read_memory(cells: Cells) -> dict[str, Array]:
     if "growth_state" not in cells.layout:
         return {}
-    values, bad = memory.from_cells(cells.text("growth_state"))
+    values, bad = memory.from_cells(_text(cells, "growth_state"))
     cells.reject(bad, memory.DAMAGED, cells.layout.bindings["growth_state"])
     return values
 
@@ -108,7 +120,7 @@ def _read_memory(cells: Cells) -> dict[str, Array]:
 def _read_trees(quantities: Quantities, kinds: Array) -> Trees:
     """A table that is malformed, or contradicts its row, rejects the row."""
     cells = quantities.cells
-    trees, faults = stand_tables.from_cells(cells.text("stand_table"), kinds)
+    trees, faults = stand_tables.from_cells(_text(cells, "stand_table"), kinds)
     for key, amounts in [("density", trees.density), ("basal_area", trees.area)]:
         stated = converted(key, cells.if_usable(lambda k=key: quantities[k]), cells.system, "us")  # type: ignore[misc]
         off = np.abs(trees.total(amounts) - stated) > _SLACK[key] * stated + _ROUNDING

@@ -37,10 +37,11 @@ SELF_THINNING_LIMIT = 239  # ft²/ac, as in Cao (1994)
 CROWDED = 215  # ft²/ac, from which a stand loses trees to stay under the limit
 USUAL_ROW_SHARE = 0.25
 LEAST_CUT = 0.03  # trees or ft² an acre: less is the rounding of a printed result
-_STEP = 2  # years, where a stand cannot be taken to its end at once
+_STEP = 5  # years, where a stand cannot be taken to its end at once
 _CROWDING_POWER = 0.6  # in no system does basal area fall faster with density
 _SIZES = ("density", "basal_area")
 _OWN_KEYS = {"ratio", *MEMORY, *(key for system in GROWTH_SYSTEMS for key in system.flags)}
+_FROM_SURVIVAL = {*COUNTS, "whole_area", "followed"}
 _HAS_ROWS = np.array([system.has_rows for system in GROWTH_SYSTEMS])
 _SWITCHES = np.array([s.thinned_survival is not s.survival for s in GROWTH_SYSTEMS])
 
@@ -96,18 +97,11 @@ class Grower:
         """The stands at a later age each. None passes the self-thinning limit."""
         if not len(stands):
             return stands, Outcome({})
-        grown, outcome = self._freely(stands, end)
-        if (given := outcome.values.get("whole_area")) is not None:
-            grown, outcome.notes["high_basal_area"] = _limited(stands, grown, ~np.isnan(given))
-            return grown, outcome
-        light = (stands["thinned"] > 0) & (stands["thinned"] < 1) & _SWITCHES[stands["system"]]
-        doubtful = (light | self._may_be_crowded(stands, grown)) & (end > stands["age"])
-        if not len(rows := np.flatnonzero(doubtful)):
-            return grown, outcome
-        stepped, held = self._in_steps(stands.take(rows), end[rows])
-        flag(outcome, len(stands), rows, Outcome({}, {"high_basal_area": held}))
-        differs = held | light[rows]
-        return with_rows(grown, rows[differs], stepped.where(differs)), outcome
+        plain = stands.only(stands.values.keys() - {"trees"}).having(spared=np.ones(len(stands)))
+        grown, outcome = self._within_limit(plain, end)
+        if "trees" in stands.values:
+            grown = _with_trees_moved(stands, grown)
+        return grown.only(grown.values.keys() - {"spared"}), outcome
 
     def thinned(self, stands: Plots, key: str, left: Array) -> tuple[Plots, dict[str, Array]]:
         """The stands when `left` of their `density` or `basal_area` remains, and their notes."""
@@ -132,6 +126,7 @@ class Grower:
             thinnings=stands["thinnings"] + 1,
             as_given=np.zeros(len(stands), bool),
             cut=np.ones(len(stands), bool),
+            followed=np.full(len(stands), np.nan),
         )
         notes = {
             "thinned": np.ones(len(stands), bool),
@@ -139,6 +134,21 @@ class Grower:
             "light_thinning": (after["thinned"] < 1) & _SWITCHES[stands["system"]],
         }
         return after if trees is None else after.having(trees=trees), notes
+
+    def _within_limit(self, stands: Plots, end: Array) -> tuple[Plots, Outcome]:
+        """`spared` becomes the share of the model's survivors that the limit has left alive."""
+        grown, outcome = self._freely(stands, end)
+        if (given := outcome.values.get("whole_area")) is not None:
+            grown, outcome.notes["high_basal_area"] = _limited(stands, grown, ~np.isnan(given))
+            return grown, outcome
+        light = (stands["thinned"] > 0) & (stands["thinned"] < 1) & _SWITCHES[stands["system"]]
+        doubtful = (light | self._may_be_crowded(stands, grown)) & (end > stands["age"])
+        if not len(rows := np.flatnonzero(doubtful)):
+            return grown, outcome
+        stepped, held = self._in_steps(stands.take(rows), end[rows])
+        flag(outcome, len(stands), rows, Outcome({}, {"high_basal_area": held}))
+        differs = held | light[rows]
+        return with_rows(grown, rows[differs], stepped.where(differs)), outcome
 
     def _freely(self, stands: Plots, end: Array) -> tuple[Plots, Outcome]:
         """By the published equations alone."""
@@ -148,21 +158,11 @@ class Grower:
         given = outcome.values.pop("whole_area", None)
         moved = end > stands["age"]
         grown = stands.having(**outcome.values, age=end, as_given=stands["as_given"] & ~moved)
-        survival = grown["density"] / stands["density"]
         if given is not None:
+            survival = grown["density"] / stands["density"]
             aside = (whole(stands, "basal_area") - stands["basal_area"]) * survival
             area = np.where(moved & (given > aside), given - aside, grown["basal_area"])
             grown = _resized(grown, grown["density"], area)
-        if "trees" in stands.values:
-            trees, spent = moving.moved(
-                stands["trees"],
-                moving.Moment(stands["age"], stands["height"]),
-                moving.Moment(end, grown["height"]),
-                survival,
-                grown["basal_area"] * ground_of(stands),
-                stands["spent"],
-            )
-            grown = grown.having(trees=trees, spent=spent)
         return grown, replace(outcome, values={} if given is None else {"whole_area": given})
 
     def _grown(self, system: System, stands: Plots, end: Array) -> Outcome:
@@ -174,7 +174,8 @@ class Grower:
         density = np.where(end > stands["age"], outcome.values["density"], stands["density"])
         own = converted("density", density, "us", system.units)
         sizes = in_us_units(system, system.grow(in_own_units(system, stands), end, own, survivors))
-        carried = {k: v for k, v in outcome.values.items() if k in (*COUNTS, "whole_area")}
+        carried = {k: v for k, v in outcome.values.items() if k in _FROM_SURVIVAL}
+        carried.setdefault("followed", np.broadcast_to(np.nan, len(stands)))
         return replace(outcome, values=_unchanged(stands) | carried | sizes | {"density": density})
 
     def _may_be_crowded(self, stands: Plots, grown: Plots) -> Array:
@@ -183,7 +184,7 @@ class Grower:
         crowded = np.maximum(area, whole(stands, "basal_area")) > CROWDED
         at_most = area * (stands["density"] / grown["density"]) ** _CROWDING_POWER
         if len(rows := np.flatnonzero((at_most > CROWDED) & ~crowded)):
-            some = stands.only(stands.values.keys() - {"trees"}).take(rows)
+            some = stands.take(rows)
             sooner = self._freely(some, np.maximum(grown["age"][rows] - 0.5, some["age"]))[0]
             crowded[rows] = sooner["basal_area"] > grown["basal_area"][rows]
         return crowded
@@ -201,6 +202,21 @@ class Grower:
             later, more = self._in_steps(stands.take(going), end[going])
             stands, held[going] = with_rows(stands, going, later), held[going] | more
         return stands, held
+
+
+def _with_trees_moved(before: Plots, grown: Plots) -> Plots:
+    """The model's deaths fall most on small trees, and the limit's on all alike."""
+    spared = grown["spared"]
+    trees, spent = moving.moved(
+        before["trees"],
+        moving.Moment(before["age"], before["height"]),
+        moving.Moment(grown["age"], grown["height"]),
+        grown["density"] / before["density"] / spared,
+        grown["basal_area"] * ground_of(before),
+        before["spent"],
+        spared,
+    )
+    return grown.having(trees=trees, spent=spent)
 
 
 def _unchanged(stands: Plots) -> dict[str, Array]:
@@ -253,7 +269,5 @@ def _limited(before: Plots, grown: Plots, only_at_limit: Array | bool) -> tuple[
         return grown, held
     kept = np.where(held, area / free, 1)
     grown = _resized(grown, grown["density"] * kept, grown["basal_area"] * kept)
-    changes = {key: grown[key] * kept for key in COUNTS if key in grown.values}
-    if (trees := grown.values.get("trees")) is not None:
-        changes["trees"] = trees.having(density=trees.density * kept[trees.stand])
+    changes = {key: grown[key] * kept for key in (*COUNTS, "spared") if key in grown.values}
     return grown.having(**changes), held

@@ -33,6 +33,7 @@ _WORDS = {
     "ground": _Word(1e-6, 1, 6),  # a species' share of its plot
     "spent": _Word(0, 40_000, 3),  # how far deaths have gone among a table's trees
     "planted": _Word(0, 1e9, 2),  # seedlings, until the stand is established
+    "followed": _Word(0.001, 1000, 4),  # the mean diameter in a survival model that grows its own
     "lag": _Word(-1000, 0.99999, 5),
     "smallest": _Word(-100, 100, 4),  # this and the next, over the mean diameter
     "largest": _Word(-100, 100, 4),
@@ -62,6 +63,8 @@ def remembered(stands: Plots) -> dict[str, Array]:
         words["ground"] = np.where(stands["ground"] < 1, stands["ground"], 0)
     if "trees" in stands.values:
         words["spent"] = stands["spent"]
+    if not np.isnan(stands["followed"]).all():
+        words["followed"] = stands["followed"]
     if stands["planted"].any():
         plants = np.array([s.survival.from_planting for s in GROWTH_SYSTEMS])[stands["system"]]
         words["planted"] = stands["planted"] * (plants & ~thinned & (stands["age"] < ESTABLISHED))

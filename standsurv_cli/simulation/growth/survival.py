@@ -10,7 +10,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.models import GROWTH_SYSTEMS
-from standsurv_cli.models.baldwin1987 import established
+from standsurv_cli.models.baldwin1987 import ESTABLISHED, established
 from standsurv_cli.models.base import Model, Outcome, Schedule
 from standsurv_cli.models.growth_system import System
 from standsurv_cli.simulation.plots import Plots, run, run_between_steps
@@ -43,14 +43,18 @@ def _from_planting(system: System, stands: Plots) -> Plots:
     if planted is None or not system.survival.from_planting or not (planted > 0).any():
         return stands
     on_course = established(np.maximum(planted, 1), stands["site_index"], stands["age"])
-    young = (planted > 0) & (np.abs(on_course / stands["density"] - 1) < 0.01)
+    young = (planted > 0) & (stands["age"] < ESTABLISHED) & (stands["thinned"] == 0)
+    young &= np.abs(on_course / stands["density"] - 1) < 0.01
     return stands.having(
         age=np.where(young, 0, stands["age"]), density=np.where(young, planted, stands["density"])
     )
 
 
 def survival_by(model: Model) -> Survival:
-    """At the start, a model that takes a size takes the measured one, if there is one."""
+    """At the start, a model that takes a size takes the measured one, if there is one.
+
+    One that grows its own diameter has `followed` it since, and goes on so until a thinning.
+    """
     if home := next((system for system in GROWTH_SYSTEMS if system.survival is model), None):
         return lambda system, stands, end: own_survival(home, stands, end)  # thinned ones too
 
@@ -59,7 +63,13 @@ def survival_by(model: Model) -> Survival:
             measured = stands[f"measured {key}"]
             usable = stands["as_given"] & (measured > 0)
             stands = stands.having(**{key: np.where(usable, measured, stands[key])})
+        followed = stands["followed"]
+        stands = stands.having(qmd=np.where(np.isnan(followed), stands["qmd"], followed))
         outcome = run_between_steps(model, stands, end)
+        if "qmd" in model.inputs and "qmd" in outcome.values:
+            outcome.values["followed"] = np.where(
+                end > stands["age"], outcome.values["qmd"], followed
+            )
         causes = outcome.failures.items()
         return replace(outcome, failures={c.replace("--model", "--survival"): f for c, f in causes})
 

@@ -47,18 +47,25 @@ def matched(trees: Trees, density: Array, area: Array) -> Trees:
 
 
 def moved(
-    trees: Trees, now: Moment, then: Moment, survival: Array, area: Array, spent: Array
+    trees: Trees,
+    now: Moment,
+    then: Moment,
+    survival: Array,
+    area: Array,
+    spent: Array,
+    spared: Array | None = None,
 ) -> tuple[Trees, Array]:
     """The trees when the share `survival` of the crop is left, with this basal `area`.
 
     Each entry loses trees in proportion to n/D². `spent` is how far those losses have gone since
-    the cruise, so that two steps equal one. It is returned as it then stands.
+    the cruise, so that two steps equal one. It is returned as it then stands. Where crowding kills
+    as well, the share `spared` of every entry's survivors is left.
     """
     stand, crop = trees.stand, trees.crop
     vigour = np.maximum(trees.cruised**2 - spent[stand], 1e-6)
     loss = _loss(trees, vigour, survival)
     kept = np.where(crop, np.maximum(1 - loss[stand] / vigour, 0), survival[stand])
-    density = trees.density * kept
+    density = trees.density * (kept if spared is None else kept * spared[stand])
 
     power = (np.maximum(then.age, 1) / np.maximum(now.age, 1)) ** _DOMINANCE[trees.kinds]
     size = trees.dbh ** power[stand]

@@ -171,7 +171,8 @@ def _read(names: list[str], words: Arrow, kinds: Array) -> tuple[Trees, dict[str
         return np.bincount(stand[entries], minlength=len(counts)) > 0
 
     unread = np.isnan(given["dbh"] + given["density"])
-    faults = {_TOO_MANY: counts > MOST_CLASSES, _RAGGED: stands_with(unread) | (counts == 0)}
+    most_entries = MOST_CLASSES * (1 + ("crop" in keys))  # growing can split a class in two
+    faults = {_TOO_MANY: counts > most_entries, _RAGGED: stands_with(unread) | (counts == 0)}
     for name, key in zip(names, keys, strict=True):
         most, whole = _COLUMNS[key].most, not _COLUMNS[key].decimals
         wrong = (given[key] > most * 1.001) | (given[key] < 0)

@@ -147,7 +147,7 @@ def crop_shares(trees: Trees) -> Array:
         relative = np.nan_to_num(trees.dbh / mean[trees.stand], nan=1)
     settled = trees.total((trees.dbh != trees.cruised) | ~trees.crop) > 0
     low, high = UNDERSTOREY
-    shares = np.clip((relative - low) / (high - low), 0, 1)
+    shares = np.clip((relative - low) / (high - low), 0, 1) ** 2  # the first few tell most
     return np.where(settled[trees.stand], trees.crop, shares)
 
 

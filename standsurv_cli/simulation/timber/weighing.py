@@ -15,6 +15,7 @@ from standsurv_cli.simulation.timber.trees import CALLS, LEAST_DBH, Trees
 PRODUCTS = CALLS[1:]
 CLASS_WIDTH = 1.0  # inches over which trees of one size pass a limit, as they grow apart
 _ON_THE_LIMIT = 1e-6  # inches: what a change of units can lose
+_ROUNDING = 0.02  # inches that a tree can gain when its table is scaled to its row: no growth
 _TONNES_A_POUND = 0.00045359237
 _RUST_LOSS = {system.name: system.rust_loss for system in GROWTH_SYSTEMS}
 _USUAL_LOSS = np.array([*(_RUST_LOSS[own.system] for own in TREE_EQUATIONS), 0])
@@ -78,12 +79,14 @@ def _large_enough(trees: Trees, limit: Limit) -> Array:
     """The share of each entry that meets a limit. As measured, that is all or none of it.
 
     A growing entry is spread over `CLASS_WIDTH`, and starts to pass no sooner than it has grown.
+    One that was cruised near the limit is narrower, so that it does not pass late on average.
     """
     met = trees.cruised >= limit.dbh - _ON_THE_LIMIT
     if trees.cruised is trees.dbh:
         return met
-    first_passes = np.maximum(trees.cruised, limit.dbh - CLASS_WIDTH / 2)
-    return np.maximum(np.minimum((trees.dbh - first_passes) / CLASS_WIDTH, 1), met)
+    first_passes = np.maximum(trees.cruised + _ROUNDING, limit.dbh - CLASS_WIDTH / 2)
+    width = np.maximum(2 * (limit.dbh - first_passes), CLASS_WIDTH / 2)
+    return np.maximum(np.minimum((trees.dbh - first_passes) / width, 1), met)
 
 
 def _best_products(trees: Trees, limits: Sequence[Limit]) -> Array:
