@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 BLOCK = 1_000_000
+CLASSES = 30
 
 
 def plots(random: np.random.Generator, first: int, count: int) -> pl.DataFrame:
@@ -62,6 +63,24 @@ def visits(table: pl.DataFrame, random: np.random.Generator, count: int) -> pl.D
     return pl.concat(rows).sort("plot_id", maintain_order=True)
 
 
+def with_stand_tables(table: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
+    """As `tally` writes a cruise of `CLASSES` diameters a stand, with heights."""
+    age, tpa = table["age"].to_numpy()[:, None] + 5, table["tpa"].to_numpy()[:, None]
+    sizes = np.sort(random.normal(1, 0.22, (len(table), CLASSES)).clip(0.2), axis=1)
+    dbh = (1.6 * age**0.55 * (500 / tpa) ** 0.25 * sizes).round(1)
+    trees = np.broadcast_to((tpa / CLASSES).round(3), dbh.shape)
+    height = (78 * (age / 25) ** 0.75 * (1 - 0.88 * np.exp(-1.6 * sizes))).round(2)
+    classes = [
+        pl.format("{}:{}:{}", *(pl.Series(own[:, at]) for own in (dbh, trees, height)))
+        for at in range(CLASSES)
+    ]
+    return table.with_columns(
+        age=age[:, 0],
+        basal_area_ft2=(np.pi / 576 * trees * dbh**2).sum(axis=1).round(2),
+        stand_table=pl.concat_str(pl.lit("dbh_in:tpa:height_ft"), *classes, separator=" "),
+    )
+
+
 def write(kind: str, count: int, path: str) -> None:
     random = np.random.default_rng(0)
     with open(path, "wb") as file:
@@ -79,6 +98,8 @@ def write(kind: str, count: int, path: str) -> None:
                 continue
             if kind == "bad":
                 table = with_bad_rows(table, random)
+            elif kind == "tables":
+                table = with_stand_tables(table, random)
             elif kind.startswith("visits"):
                 table = visits(table, random, int(kind.removeprefix("visits")))
             file.write(table.write_csv(include_header=header).replace(",CUT,", ",").encode())

@@ -110,8 +110,8 @@ def command(**given: Any) -> None:
     """Size, tons, products and value, with thinnings.
 
     Needs age, density, and site index or dominant height. A cruise's own trees from `tally`, a
-    measured basal area or diameter, and rust are used if given. On real plots, projected tons
-    were off by about 20% on average.
+    measured basal area or diameter, and rust are used if given. --interval shows how far off
+    the tons may be.
     """
     from standsurv_cli.cli.run import Run
     from standsurv_cli.jobs.grow.job import Grow
