@@ -6,27 +6,19 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
-from standsurv_cli.fields import header_words
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.groups import distinct_within
 from standsurv_cli.inventory.intake import Intake
+from standsurv_cli.reading.columns import Sample
+from standsurv_cli.reading.evidence import Stage
 from standsurv_cli.tables import as_text, group_codes
 
 
-def place_keys(layout: Layout) -> list[str]:
+def place_keys(intake: Intake, layout: Layout) -> tuple[str, ...]:
     """The headers of the stands or sites that tell plots of one name apart."""
-    if "plot_id" not in layout.columns or "plot_key" in layout:
-        return []
-    header = layout.source.header
-    keys: list[str] = []
-    plot = _codes(layout, layout.columns["plot_id"].index)
-    places = {at for at in layout.spare() if header_words.role(header[at]) == "place"}
-    places = {at for at in places if at < (layout.columns["plot_id"].index or 0)}
-    for at in sorted((places | {layout.stand_column}) - {None}):  # type: ignore[type-var]
-        if at is not None and (distinct_within(plot, _codes(layout, at)) > 1).any():
-            plot, keys = group_codes(plot, _codes(layout, at))[0], [*keys, header[at]]
-    return keys
+    first = [Sample(layout.sample, layout)]
+    return intake.decided(Stage.STREAM, layout, first).keys.get("plot", ())
 
 
 def doubt_visits(intake: Intake) -> None:
@@ -34,7 +26,7 @@ def doubt_visits(intake: Intake) -> None:
     for layout in intake.layouts:
         if "plot_id" not in layout.columns:
             continue
-        own = [layout.position(name) for name in (*place_keys(layout), *intake.overrides.plot_keys)]
+        own = map(layout.position, (*place_keys(intake, layout), *intake.overrides.plot_keys))
         plot = _codes(layout, *own, *_of(layout, "plot_id", "plot_key", "species"))
         if (distinct_within(plot, _codes(layout, *_of(layout, "age", "year"))) > 1).any():
             said = (

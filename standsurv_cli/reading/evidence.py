@@ -23,6 +23,7 @@ class Stage(Flag):
     """When a rule is asked: how far a job has come, and what its rows are."""
 
     OPENING = auto()  # every command, on the first rows
+    STREAM = auto()  # on the first rows, for a job that never holds them all
 
     # With all the rows held, as text. The evidence is an `Evidence`.
     CRUISE = auto()  # trees that add up to plots

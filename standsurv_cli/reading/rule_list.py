@@ -44,6 +44,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.OPENING, units.area_with_its_unit_in_the_header),
     (Stage.OPENING, units.unit_in_the_cells),
     (Stage.OPENING, units.system_of_the_other_measures),
+    (Stage.STREAM, plots.places_before_the_plot),
     # Which column is which field.
     (Stage.CRUISE, species.column_that_names_the_crop),
     (Stage.CRUISE, species.crop_by_another_name),

@@ -78,7 +78,7 @@ class TargetRows:
         for name in job.keep:
             layouts[0].find(name, "--keep")
         known |= {"plot_key" for layout in layouts if "plot_key" in layout}
-        keys = intake.overrides.plot_keys or _place_keys(job, layouts)
+        keys = intake.overrides.plot_keys or _place_keys(job, intake)
         if job.summarises and not job.knows_visits and not {"age", "year"} & _lower(job.by):
             first_rows.doubt_visits(intake)
         if job.summarises and all(areas) and not job.area_of:
@@ -300,10 +300,11 @@ class _Spread:
         return self.plots[key] if same else pick(self.plots[key], self.schedule.plot)
 
 
-def _place_keys(job: TargetJob, layouts: Sequence[Layout]) -> list[str]:
+def _place_keys(job: TargetJob, intake: Intake) -> list[str]:
     """Those that all sources have, for rows that may go on to another command."""
-    keys = first_rows.place_keys(layouts[0]) if job.reads == "plots" and not job.summarises else []
-    headers = [x.source.header for x in layouts]
+    go_on = job.reads == "plots" and not job.summarises
+    keys = first_rows.place_keys(intake, intake.layouts[0]) if go_on else ()
+    headers = [x.source.header for x in intake.layouts]
     return [name for name in keys if all(header.count(name) == 1 for header in headers)]
 
 

@@ -48,6 +48,9 @@ CASES = {
     "area_with_its_unit_in_the_header": Case("Plot,GIS_ACRES,DBH|1,40,9", "GIS", "TONS_PER"),
     "unit_in_the_cells": Case("Plot,DBH|1,9 in|1,8 in", "8 in", "8"),
     "system_of_the_other_measures": Case("Plot,Acres,DBH|1,4,9", "Acres", "Area", "tally --baf 10"),
+    "places_before_the_plot": Case(
+        "Site,Plot,Age,TPA|Elm,1,8,500|Oak,1,8,700", "Oak,1", "Oak,2", "hazard --years 1"
+    ),
     "column_that_names_the_crop": Case(
         "Plot,Kind,DBH|1,slash,9", "1,slash", "1,oak", "tally --plot-size 0.1ac --crop slash"
     ),

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.units import squeezed
+from standsurv_cli.groups import distinct_within
 from standsurv_cli.reading.columns import InputColumn
-from standsurv_cli.reading.evidence import Evidence, Stage
+from standsurv_cli.reading.evidence import Evidence, Stage, key
 from standsurv_cli.reading.findings import Finding, Take
+from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import assumed
 
 
@@ -47,6 +51,21 @@ def plot_word_in_a_header(file: Evidence) -> Iterator[Finding]:
             yield file.take("plot_id", column, "the plot", "its header has a word for a plot")
 
 
+def places_before_the_plot(file: Evidence) -> Iterator[Finding]:
+    """Plots of one name differ in their stand, or in a column such as Site to their left."""
+    layout, plot = file.layout, file.column("plot_id")
+    if plot is None or "plot_key" in layout:
+        return
+    taken = [plot, *(file.input[header] for header in file.reading.keys.get("plot", ()))]
+    named = group_codes(*(arrays.distinct(column.text)[0] for column in taken))[0]
+    spare, stand = set(layout.spare()), layout.stand_column
+    for at in (at for at in range(len(layout.source.header)) if at in spare or at == stand):
+        column = file.input[layout.source.header[at]]
+        is_place = header_words.role(column.header) == "place" and column.before_plot
+        if (is_place or at == stand) and _parts(column, named):
+            yield key("plot", "it names places, and differs among plots of one name", column)
+
+
 def _plot_is_given(file: Evidence) -> bool:
     named = [name for name in file.told.columns if not name.startswith("plot_size")]
     return file.layout.is_option("plot_id") or any("plot" in squeezed(name) for name in named)
@@ -56,3 +75,8 @@ def _could_name_plots(file: Evidence, column: InputColumn) -> bool:
     of_trees = file.stage in Stage.CRUISE | Stage.LIFETIMES
     numbers_the_trees = of_trees and len(column.values) == len(column.text) > 1
     return column.could_name and not numbers_the_trees and column.header not in file.told.visit_keys
+
+
+def _parts(column: InputColumn, plots: Array) -> bool:
+    """A blank is a name like any other here, since no row is rejected for it."""
+    return bool((distinct_within(plots, arrays.distinct(column.text)[0]) > 1).any())
