@@ -38,6 +38,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/sheets.py
 	$(BIN)/python benchmarks/growth.py
+	$(BIN)/python benchmarks/schedules.py
 	$(BIN)/python benchmarks/cruises.py
 
 clean:

@@ -23,6 +23,22 @@ def plots(random: np.random.Generator, first: int, count: int) -> pl.DataFrame:
     ).with_columns(plot_id=pl.format("P{}", pl.col("plot_id").cast(pl.String).str.zfill(8)))
 
 
+def as_estate(table: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
+    """Stands of every growth system, no two on the same site, cruised in three years."""
+    count, kind = len(table), random.integers(0, 5, len(table))
+    age = random.integers(7, 26, count)
+    area = np.minimum(7 * age, 150) * random.uniform(0.8, 1.2, count)
+    return table.with_columns(
+        species=np.array(["loblolly"] * 3 + ["slash", "longleaf"])[kind],
+        region=np.array(["piedmont", "lower-coastal", "west-gulf", "", ""])[kind],
+        year=random.integers(2024, 2027, count),
+        age=age,
+        site_index_ft=(random.uniform(50, 85, count) * np.where(kind == 4, 0.75, 1)).round(4),
+        basal_area_ft2=pl.Series(np.where(age > 11, area.round(1), np.nan)).fill_nan(None),
+        acres=random.integers(5, 150, count),
+    )
+
+
 def with_bad_rows(table: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
     """One row in a hundred: text for a number, an impossible value, a blank, or a cell short."""
     fault = pl.Series(random.integers(0, 400, len(table)))
@@ -100,6 +116,8 @@ def write(kind: str, count: int, path: str) -> None:
                 table = with_bad_rows(table, random)
             elif kind == "tables":
                 table = with_stand_tables(table, random)
+            elif kind == "estate":
+                table = as_estate(table, random)
             elif kind.startswith("visits"):
                 table = visits(table, random, int(kind.removeprefix("visits")))
             file.write(table.write_csv(include_header=header).replace(",CUT,", ",").encode())

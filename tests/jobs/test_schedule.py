@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import SAMPLES
+from conftest import ROOT, SAMPLES
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
@@ -171,6 +171,13 @@ def test_risk_and_salvage_year_by_year():
 def test_risk_shortens_rotations_and_lowers_the_land():
     rows = pd.concat(standsurv.schedule(one(), **USUAL, thinnings=0, risk=p) for p in (0, 1, 3))
     assert (rows.cut_age.diff()[1:] < 0).all() and (rows.land_value.diff()[1:] < 0).all()
+
+
+@pytest.mark.parametrize("risk", [0, 0.5, 1])
+def test_the_docs_table_of_risk(risk):
+    row = standsurv.schedule(one(), **USUAL, risk=risk).iloc[0]
+    line = f"| {risk} | {row.cut_age:.0f} | ${row.land_value:,.0f} | ${row.forest_value:,.0f} |"
+    assert line in (ROOT / "docs/reference/schedule.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("kind", KINDS)
