@@ -71,7 +71,10 @@ class Holding:
 
         has_areas = rows.weighted and not np.isnan(plots["area"][good]).any()
         acres = _acres(plots, stand, rows, intake) if rows.weighted else np.ones(len(plots))
-        undated = np.isnan(years) & ~np.isnan(year)
+        undated = np.isnan(years) & ~np.isnan(years).all()
+        if as_of is not None and len(years) and np.isnan(years).all():
+            said = f"the rows give no year, so they are taken to be of {as_of} (--year sets it)"
+            intake.say(assumed(f"measured in {as_of}", said))
         plots = plots.having(row=every, stand=stand, now=now, acres=acres, year_assumed=undated)
         return cls(plots, gathered, year, has_areas)
 

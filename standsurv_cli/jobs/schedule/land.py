@@ -34,7 +34,9 @@ class Land:
         by age. Plots on one kind of site share the work.
         """
         sites, of_plot = self._plantations(plots)
-        places = [rows for rows, _ in blocks(sites, np.arange(len(sites)))]
+        places = [
+            rows for rows, _ in blocks(sites, np.arange(len(sites)), self.planner.rules.last_age)
+        ]
         parts: list[Plots] = []
         for part in mapper(lambda rows: self._best(sites.take(rows)), places):
             parts.append(part)

@@ -52,7 +52,7 @@ class Scheduler:
         some = plots.take(usable)
         for rows, courses in self.mapper(
             lambda block: (usable[block[0]], self._courses(some.take(block[0]), block[1])),
-            blocks(some, some["stand"]),
+            blocks(some, some["stand"], self.planner.rules.last_age),
         ):
             for key, values in found.items():
                 own = getattr(courses, key)
