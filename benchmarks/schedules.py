@@ -55,12 +55,10 @@ def shortfall(count: int = 2000) -> None:
     usual = values()
     stages.Stage.climb = lambda stage, _: stage.try_cuts(*np.nonzero(stage.may_cut()))
     loss = 1 - usual / values()
-    print(
-        "\n| plans | as the full search's | within 0.5% | largest loss |\n| ---: | ---: | ---: | ---: |"
-    )
-    print(
-        f"| {len(loss):,} | {np.mean(loss < 1e-9):.2%} | {np.mean(loss <= 0.005):.2%} | {loss.max():.2%} |"
-    )
+    shares = [np.mean(loss < 1e-9), np.mean(loss <= 0.005), loss.max()]
+    print("\n| plans | equal to the full search | within 0.5% | largest loss |")
+    print("| ---: | ---: | ---: | ---: |")
+    print(f"| {len(loss):,} |", *(f"{share:.2%} |" for share in shares))
 
 
 if __name__ == "__main__":
