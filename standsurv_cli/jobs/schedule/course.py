@@ -32,7 +32,7 @@ class Courses:
     freed: Array  # as in `Finance`
     window: Array  # by member, the earliest and latest cutting age that are about as good
     grid: Array  # the age, by member and column
-    curve: Array  # likewise, the whole stand's value if it is cut then
+    curve: Array  # likewise, the whole stand's value if cut then, after any earlier thinning
     standing: Array | None  # likewise, the tons left after that year's cut
     outcome: Outcome
 
@@ -48,17 +48,16 @@ def carry_out(cases: Cases, regimes: Regimes, yearly: bool) -> Courses:
     allowed = _cutting_columns(cases, columns[:, :CLEARCUT].max(axis=1))
     every = np.arange(cases.ages.shape[1])
     timber, tons = walk.years(allowed | (every == 0) | yearly | (cases.salvaged is not None))
-    income = walk.income[:, None] + cases.spread(cases.reach) * timber
+    income = walk.income + cases.spread(cases.reach) * timber
     if cases.salvaged is not None:
         income += np.cumsum(cases.spread(cases.salvaged) * np.nan_to_num(timber), axis=1)
     finance, land = cases.planner.finance, None if cases.land is None else cases.land[:, None]
     curve = finance.worth(cases.total(income), cases.freed, land) - finance.upkeep
-    curve = np.where(allowed, curve, np.nan)
 
-    ranked, fixed = np.nan_to_num(curve, nan=-np.inf), cases.fixed("cut_age")
+    ranked, fixed = np.where(allowed & ~np.isnan(curve), curve, -np.inf), cases.fixed("cut_age")
     best, stands = ranked.max(axis=1, keepdims=True), np.arange(count)
     cut = np.where(np.isnan(fixed), ranked.argmax(axis=1), cases.column(stands, fixed))
-    good = curve >= best - WINDOW * np.abs(best)
+    good = ranked >= best - WINDOW * np.abs(best)
     window = [np.where(good, cases.ages, np.inf).min(1), np.where(good, cases.ages, 0).max(1)]
     walk.clearcut(cut)
     at_limit = (cut == ranked.argmax(axis=1)) & (
@@ -102,7 +101,8 @@ class _Walk:
 
     def __post_init__(self) -> None:
         (members, outcome), count = self.cases.start, len(self.cases.plots)
-        self.members, self.outcome, self.income = members, Outcome({}), np.zeros(count)
+        self.members, self.outcome = members, Outcome({})
+        self.income = np.zeros((count, self.cases.ages.shape[1]))  # of the thinnings before then
         flag(self.outcome, count, slice(None), outcome)
         self.ages = np.full((count, CLEARCUT + 1), np.nan)
         self.goods = np.full((count, CLEARCUT + 1, len(GOODS)), np.nan)
@@ -118,7 +118,8 @@ class _Walk:
         del notes["thinned"]  # the plan says so
         flag(self.outcome, len(self.income), rows, Outcome({}, notes))
         revenue = self._record(place, rows, before, taken, stays)
-        self.income[rows] += np.nan_to_num(revenue) * cases.reach[rows // cases.size, at]
+        income = np.nan_to_num(revenue) * cases.reach[rows // cases.size, at]
+        self.income[rows] += income[:, None] * (np.arange(self.income.shape[1]) > at[:, None])
         self.members = with_rows(self.members, rows, stays.stands)
         self.legs.append((self.members, cases.spread(columns), stays.tons[0]))
 
