@@ -15,7 +15,9 @@ CHARTS = {
     "grow.png": f"grow --age 5 --tpa 600 --site-index 65 --to-age 25 --thin 15:70ba {PRICED}",
     "selfthin.png": "selfthin sample_inputs/cao1994_figure3.csv --to-age 70",
 }
-REPORT = f"grow sample_inputs/estate.csv --to-age 30 {PRICED} --title 'A made-up estate'"
+REPORT = (
+    f"schedule sample_inputs/estate.csv {PRICED} --planting-cost 300 --title 'A made-up estate'"
+)
 PAGE_WIDTH = 900  # pixels
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 

@@ -95,7 +95,8 @@ class Answer:
         if self.report.table:
             return self.exhibit(self.report.table)
         table = self.rows.table
-        return self._grid(table, self._chosen(table), self.rows.count - row_count(table))
+        grid = self._grid(table, self._chosen(table), self.rows.count - row_count(table))
+        return replace(grid, title=self.report.rows_title)
 
     def exhibit(self, exhibit: Exhibit) -> Grid:
         count = row_count(exhibit.table)
@@ -138,7 +139,8 @@ class Answer:
         grouped_by_notes = "notes" in self.job.named_columns
         names = [n for n in names if n not in _NEVER_SHOWN or (n == "notes" and grouped_by_notes)]
         columns = [self._shown(name, table[name]) for name in names]
-        columns = _with_money_year([c for at, c in enumerate(columns) if not at or any(c.cells)])
+        columns = [column for at, column in enumerate(columns) if not at or any(column.cells)]
+        columns = _with_ranges(_with_money_year(columns, self.job.money_year))
         spare = [name for name in self.job.spare if name not in self.job.named_columns]
         return Grid(columns, spare, self._checks(table), more_rows)
 
@@ -166,19 +168,26 @@ def _matching(pattern: str, table: Table) -> list[str]:
     return next(filter(None, found), [])
 
 
-def _with_money_year(columns: list[Shown]) -> list[Shown]:
-    """A year of the money that all rows share goes into the heading of their present value."""
-    years = {cell for column in columns if column.name == "as_of" for cell in column.cells}
-    if len(years) != 1:
+def _with_ranges(columns: Sequence[Shown]) -> list[Shown]:
+    joined: list[Shown] = []
+    for column in columns:
+        if column.heading.ends_range:
+            first = joined.pop()
+            ends = zip(first.cells, column.cells, strict=True)
+            column = replace(first, cells=["-".join(dict.fromkeys(pair)) for pair in ends])
+        joined.append(column)
+    return joined
+
+
+def _with_money_year(columns: list[Shown], name: str) -> list[Shown]:
+    """A year of the money that all rows share goes into the headings of discounted values."""
+    years = {cell for column in columns if column.name == name for cell in column.cells}
+    if len(years) != 1 or not any(column.heading.dated for column in columns):
         return columns
     (year,) = years
 
-    def dated(column: Shown) -> Shown:
-        label = f"{column.heading.label} in {year}"
-        return replace(column, heading=replace(column.heading, title=f"PV {year}", label=label))
+    def dated(own: Heading) -> Heading:
+        return replace(own, title=own.dated.format(year), label=f"{own.label} in {year}")
 
-    return [
-        dated(column) if column.name.endswith("present_value") else column
-        for column in columns
-        if column.name != "as_of"
-    ]
+    others = [column for column in columns if column.name != name]
+    return [replace(c, heading=dated(c.heading)) if c.heading.dated else c for c in others]

@@ -94,7 +94,7 @@ def _figure(
     count, across = len(chart.panels), _across(chart)
     down = math.ceil(count / across)
     figure = Figure((width, margin + row * down), layout="constrained")
-    shared: Any = "row" if chart.across else not chart.stacked
+    shared: Any = "row" if chart.across else not (chart.stacked or chart.own_scales)
     one_x: Any = "col" if chart.across else True
     grid = figure.subplots(down, across, squeeze=False, sharex=one_x, sharey=shared).ravel()
     legends = []
@@ -156,6 +156,7 @@ def _panel(axes: Axes, panel: Panel, currency: str) -> Legend:
     if any(series.kind == "bars" for series in panel.series):
         axes.grid(False, axis="x")
     legend = {s.label: _series(axes, s) for s in panel.series if s.kind != "limit"}
+    axes.update_datalim([(0, y) for y in panel.span], updatex=False)
     for window in panel.windows:
         ends = window.first - _WINDOW_EDGE, window.last + _WINDOW_EDGE
         legend[window.label] = axes.axvspan(*ends, color=_PALETTE[2], alpha=0.15, linewidth=0)

@@ -106,6 +106,7 @@ class Style:
             each,
             title=each.title if each.joins or each.title == "pulp" else f"total {each.title}",
             label=each.label if each.joins else f"{each.label} in all",
+            dated=each.dated if each.joins or not each.dated else f"total {each.dated}",
             unit=_TOTALS.get(each.unit, each.unit),
             about=f"{each.about}, over the whole area" if each.about else "",
         )

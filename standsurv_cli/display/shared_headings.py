@@ -68,7 +68,12 @@ _WOOD = {
 _MONEY = {
     "value": _of("value", "value", "The timber at the given prices", "money per area"),
     "present_value": _of(
-        "present", "present value", "The value, discounted", "money per area", joins=True
+        "present",
+        "present value",
+        "The value, discounted",
+        "money per area",
+        joins=True,
+        dated="PV {}",
     ),
     "as_of": _of("as of", "as of", "The year to which values are discounted", "year", joins=True),
     "land_value": _of("land", "land value", "The worth of the bare land", "money per area"),

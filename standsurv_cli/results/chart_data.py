@@ -73,6 +73,7 @@ class Panel:
     marks: Sequence[Mark] = ()
     windows: Sequence[Window] = ()
     money: bool = False  # the y axis takes the currency's sign
+    span: Sequence[float] = ()  # values that the y axis reaches, whatever the data
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class Chart:
     panels: Sequence[Panel]
     caption: str = ""
     stacked: bool = False  # one above the other, on one x axis
+    own_scales: bool = False  # each panel has its own y axis
     across: int = 0  # panels in a row, where each row has its own y axis, and each column its x
 
 

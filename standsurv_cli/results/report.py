@@ -37,6 +37,8 @@ class Heading:
     decimals: int | None = None  # None for those that are usual for its unit
     label: str = ""  # in plain words, where there is room for more than the title
     joins: bool = False  # where one row reads down the page, it shares the line before
+    ends_range: bool = False  # it shares the cell before it, as in "27-34"
+    dated: str = ""  # of a discounted value: its title, with {} for the year of the money
     about: str = ""  # what it holds, for the sheet that explains a workbook
 
 
@@ -61,6 +63,7 @@ class Report:
     noun: str = "plot"  # what a row is called, and what notes are counted in
     table: Exhibit | None = None  # what people see in place of the result's own rows
     # The rest is for the page alone. Its texts are whole sentences, fit for a landowner.
+    rows_title: str = "The figures"  # heads the result's own rows
     details: Sequence[str] = ()  # more of the answer
     more_charts: Sequence[Chart] = ()
     more_tables: Sequence[Exhibit] = ()
@@ -78,6 +81,7 @@ class Job:
     # Columns go by their US names here, which stand for the metric ones too.
     headings: ClassVar[Mapping[str, Heading]] = {}  # where the shared ones do not suit
     spare: ClassVar[Sequence[str]] = ()  # shown columns that give way, in turn, for want of room
+    money_year: ClassVar[str] = "as_of"  # the column with the year of its discounted values
 
     @property
     def shown(self) -> Sequence[str]:

@@ -21,7 +21,9 @@ CHARTED = [
     ("hazard", PLOTS, "--years 10 --by tract"),
     ("forecast", PLOTS, "--to-age 25 --by-model"),
     ("grow", PLOTS, "--to-age 28 --thin 18:70ba --rate 5", PRICES),
+    ("schedule", PLOTS, "--rate 5 --planting-cost 300", PRICES),
     ("lifetable", TREES),
+    ("stock", CRUISE, "--baf 10", PRICES),
     ("evaluate", VISITS),
     ("fit", VISITS, "--model weibull"),
 ]
@@ -94,10 +96,11 @@ def test_the_answer_comes_first_and_agrees_with_the_data(opened, cli):
     assert list(map(float, cells)) == pytest.approx(list(cli(*line).table.tpa), abs=0.51)
 
 
-def test_users_text_stays_text(opened, write):
+@pytest.mark.parametrize("command", ["grow --to-age 30", "schedule --rate 5 --land-value 500"])
+def test_users_text_stays_text(opened, write, command):
     plots = inventory(2).assign(plot_id=["</text><b id=x>$a_1$", "b"], **{MARKUP: MARKUP})
     options = ["--title", MARKUP, "--keep", MARKUP, "--currency", "<b id=x>$"]
-    page = opened("grow", write(plots, "&amp;.csv"), "--to-age 30", PRICES, options)
+    page = opened(command, write(plots, "&amp;.csv"), PRICES, options)
     assert page.locator("b, #x").count() == 0
     assert page.title() == page.inner_text("h1") == MARKUP
     assert MARKUP in page.locator("td").all_inner_texts()
@@ -139,7 +142,7 @@ def test_printed_pages_are_letter_and_repeat_the_headings(opened, write):
     assert all("trees/ac" in page for page in pages if "Unit" in page)
 
 
-@pytest.mark.parametrize("line", [*CHARTED[:6], *UNCHARTED[:1]], ids=lambda line: line[0])
+@pytest.mark.parametrize("line", [*CHARTED[:8], *UNCHARTED[:1]], ids=lambda line: line[0])
 def test_a_workbook_explains_each_column_and_note(cli, line):
     table = cli(*line).table
     cli(*line, "-o out.xlsx")

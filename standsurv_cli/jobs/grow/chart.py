@@ -8,7 +8,6 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.units import unit_of
-from standsurv_cli.jobs.grow.methods import USUAL_ERROR
 from standsurv_cli.jobs.grow.money_year import MoneyYear
 from standsurv_cli.jobs.grow.stands import of_system
 from standsurv_cli.jobs.grow.timber import Appraiser
@@ -61,7 +60,7 @@ def products_chart(
         said.append("Value includes the thinnings so far.")
     if appraiser.level:
         said.append(f"The band holds {appraiser.level:.0%} of outcomes, going by loblolly plots.")
-    said.append(USUAL_ERROR)
+    said.append("Real weights can be far from projected ones.")
     names = dict.fromkeys(
         n for plots in parts for n in system_labels(plots["system"]).present() if n
     )

@@ -15,7 +15,10 @@ from standsurv_cli.results.overview import NO_CATASTROPHES
 from standsurv_cli.simulation.growth.yields import has_table
 from standsurv_cli.simulation.plots import Plots
 
-USUAL_ERROR = "On real loblolly plots, projected weights were off by about 20% on average."
+USUAL_ERROR = (  # docs/reference/grow.md has the figures
+    "On real loblolly plots, projected weights were off by about a sixth on average, and by half "
+    "for stands measured under age 10."
+)
 
 
 def terms(appraiser: Appraiser, models: Collection[str], currency: str) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.units import unit_of
 from standsurv_cli.jobs.schedule.course import CLEARCUT
-from standsurv_cli.jobs.schedule.rules import WINDOW
+from standsurv_cli.jobs.schedule.rules import GAP, WINDOW
 from standsurv_cli.results.chart_data import (
     PRODUCT_LOOKS,
     Chart,
@@ -23,29 +23,36 @@ from standsurv_cli.results.chart_data import (
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.wording import per_area, shortened
 
+_VIEW = (-0.12, 0.12)  # around the best value, so that a flat peak looks flat
 
-def value_by_age(stands: Plots, noun: str) -> Chart:
-    """A panel for each row, which stands for its whole stand."""
+
+def value_by_age(stands: Plots, noun: str, when: str) -> Chart:
+    """A panel for each row, which stands for its whole stand. Values are as of `when`."""
     names = [plot_title(shortened(name, 24), noun) for name in stands["plot_id"].to_pylist()]
     panels = []
     for at, name in enumerate(names):
         known = ~np.isnan(stands["curve"][at])
         ages, values = stands["grid"][at, known], stands["curve"][at, known]
         cut, (first, last) = stands["ages"][at, CLEARCUT], stands["window"][at]
+        best = values.max() if len(values) else 0
         panels.append(
             Panel(
                 "Age at the clearcut (years)",
-                f"Forest value ({per_area(stands.system)})",
+                f"Timber and land, {per_area(stands.system)}",
                 [Series("", ages, values, 0, "line" if len(ages) > 1 else "points")],
                 name * (len(names) > 1),
                 from_zero=False,
                 marks=[Mark(cut, f"Cut at {cut:.4g}")],
                 windows=[Window(first, last, f"Within {WINDOW:.0%} of the best")],
                 money=True,
+                span=tuple(best + abs(best) * share for share in _VIEW),
             )
         )
-    caption = "What timber and land are worth today, after the planned thinnings."
-    return Chart("Forest value by cutting age", panels, caption)
+    caption = (
+        f"What timber and land are worth {when}, with the planned thinnings. "
+        f"No clearcut comes within {GAP} years of one."
+    )
+    return Chart("Forest value by cutting age", panels, caption, own_scales=True)
 
 
 def harvests_by_year(flows: Mapping[str, Array], year: float, system: str, caption: str) -> Chart:

@@ -23,6 +23,7 @@ from standsurv_cli.jobs.schedule.holding import Holding
 from standsurv_cli.jobs.schedule.notes import NOTES
 from standsurv_cli.jobs.schedule.options import ScheduleOptions
 from standsurv_cli.jobs.schedule.plans import Scheduler
+from standsurv_cli.jobs.schedule.report import Teller
 from standsurv_cli.jobs.schedule.rows import Rows
 from standsurv_cli.jobs.schedule.rules import GAP
 from standsurv_cli.models import base
@@ -37,7 +38,7 @@ from standsurv_cli.tables import Table, row_count
 from standsurv_cli.wording import caveat, warning
 
 _LIMITS = caveat(
-    "thinning equations are unchecked, cutting ages lie past most data, values are before tax",
+    "thinning equations unchecked; cutting ages past most data; before tax",
     "the thinning equations have not been checked against real plots, most cutting ages lie past "
     "the ages of the data, and values are before tax",
 )
@@ -65,6 +66,7 @@ class Schedule(ScheduleOptions, Job):
     subject: ClassVar = presentation.SUBJECT
     headings: ClassVar = presentation.HEADINGS
     spare: ClassVar = presentation.SPARE
+    money_year: ClassVar = "year"
 
     @property
     def shown(self) -> Sequence[str]:
@@ -104,9 +106,8 @@ class Schedule(ScheduleOptions, Job):
         noun = row_noun(intake.layouts[0], "stand")
         if not (wanted.overview or wanted.chart):
             return Report(noun=noun)
-        systems = sorted({*holding.plots["system"][holding.gathered.good].tolist()} - {-1})
-        found = (run.estate, run.years, run.few, systems)
-        return presentation.Teller(self, *found, planner, wanted, noun).report()
+        found = (run.estate, run.years, run.few, holding)
+        return Teller(self, *found, planner, wanted, noun).report()
 
     def _check_years(self, intake: Intake) -> None:
         dated = self.as_of is not None or any(provides(x, "year") for x in intake.layouts)

@@ -1,6 +1,6 @@
 """The notes of `schedule`, besides those of `grow`."""
 
-from standsurv_cli.wording import assumed, warning
+from standsurv_cli.wording import assumed, routine, warning
 
 NOTES = {
     "cut_at_limit": warning(
@@ -13,6 +13,8 @@ NOTES = {
         "a new plantation would not earn --rate on its planting cost, so the land is left bare "
         "after the cut, and is worth nothing for timber",
     ),
+    # Every run says so, among the limits of the method.
+    "outside_age": routine("the plan reaches ages beyond the model's data"),
     "year_assumed": assumed(
         "rows with no year are of the plan's year",
         "the row gives no year, so it is taken to have been measured in the year of the plan",
