@@ -17,7 +17,7 @@ from standsurv_cli.simulation.plots import Plots
 
 USUAL_ERROR = (  # docs/reference/grow.md has the figures
     "On real loblolly plots, projected weights were off by about a sixth on average, and by half "
-    "for stands measured under age 10."
+    "for stands measured under age 10. They were mostly too low."
 )
 
 
