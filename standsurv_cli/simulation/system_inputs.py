@@ -21,7 +21,9 @@ from standsurv_cli.wording import listing
 
 KNOWN_REGIONS = tuple(region for system in GROWTH_SYSTEMS for region in system.regions)
 _SPECIES = listing(dict.fromkeys(system.species for system in GROWTH_SYSTEMS), "or")
-NO_SYSTEM = f"there are growth equations for {_SPECIES} only (--model lends those of one)"
+NO_SYSTEM = (
+    f"there are growth equations for {_SPECIES} only (`tally --crop` or --where leaves others out)"
+)
 NOTES = {
     "species_assumed": "the species is blank, so loblolly (or that of --model) is assumed",
     "region_assumed": f"the region is blank or none of ours, so {KNOWN_REGIONS[0]} is assumed",

@@ -11,6 +11,7 @@ from made_up_stands import stands
 from pytest import approx
 
 import standsurv_cli as standsurv
+from standsurv_cli.jobs.grow.methods import USUAL_ERROR
 from standsurv_cli.simulation.growth.interval import FITTED, SHARED
 
 
@@ -49,6 +50,13 @@ def test_a_summary_keeps_the_error_that_stands_share():
     assert width(alike) == approx(width(alike[:1]) * (SHARED + (1 - SHARED) / 1000) ** 0.5)
 
 
+def test_a_plots_species_do_not_average_out():
+    mixed = pd.DataFrame({"plot": "A", "species": ["loblolly", "slash"], "age": 12, "tpa": 300})
+    options = {"site_index": 65, "to_age": 25, "interval": True}
+    rows, whole = (standsurv.grow(mixed, summary=summary, **options) for summary in (False, True))
+    assert whole.tons_high[0] == approx(rows.tons_high.sum(), rel=0.005)
+
+
 def test_it_is_said_to_rest_on_loblolly(cli):
     stand = "grow --species slash --age 12 --tpa 600 --site-index 65 --to-age 25"
     assert "tons_low" not in cli(stand).table
@@ -59,4 +67,7 @@ def test_the_constants_and_the_docs_are_the_benchmarks(field):
     benchmark = runpy.run_path(str(ROOT / "benchmarks/yield_accuracy.py"))
     pairs = benchmark["projections"](benchmark["visits"](field))
     assert list(FITTED) == approx(list(benchmark["fitted"](pairs)), rel=0.02)
-    assert benchmark["table"](pairs) in (ROOT / "docs/reference/grow.md").read_text()
+    table = benchmark["table"](pairs)
+    assert table in (ROOT / "docs/reference/grow.md").read_text()
+    error = table.splitlines()[2].split("|")[3].strip()
+    assert f"off by {error} on average" in USUAL_ERROR

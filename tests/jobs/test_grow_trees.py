@@ -147,6 +147,11 @@ def test_a_stand_far_from_its_trees_weights_is_noted():
     assert list(notes.str.contains("tree_weights_differ")) == [True, False]
 
 
+def test_trees_that_are_only_weighed_get_no_doubts_about_growing():
+    now, later = standsurv.grow(row("dbh_in:tpa 7:20", 20), years=5, every=5).notes
+    assert {"few_trees", "unusual_size"} <= set(later.split(";")) - set(now.split(";"))
+
+
 def test_us_and_metric_cruises_agree():
     trees = cruise(12, heights=0.3, saplings=5)
     metric = trees.drop(columns=["dbh_in", "height_ft", "site_index"]).assign(

@@ -60,10 +60,12 @@ def terms(values: Mapping[str, Array], system: str) -> dict[str, Term]:
         name, known = name_of(key, system), values[key]
         known = np.where(young, 0, known) if key in _OF_YIELD and young.any() else known
         summed[name] = Term(measure(known), total=f"total_{name}" * (key in _TOTALLED))
+    ground = values.get("saved ground", 0)  # a plot's species err together
+    own_part = (1 - SHARED) / np.where(ground > 0, ground, 1)
     for key in (key for key in _LIMITS if key in values):
         reach = np.nan_to_num(np.abs(values[key] - values["weight"]))
         summed[f"{key} shared"] = Term(measure(reach * SHARED**0.5), shown=False)
-        summed[f"{key} own"] = Term(measure(reach**2 * (1 - SHARED)), "variance", shown=False)
+        summed[f"{key} own"] = Term(measure(reach**2 * own_part), "variance", shown=False)
     bare = values["density"] == 0
     return summed | {
         "no_yield_share": Term(share(young * 1.0), "plots"),

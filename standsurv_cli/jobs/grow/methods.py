@@ -16,7 +16,7 @@ from standsurv_cli.simulation.growth.yields import has_table
 from standsurv_cli.simulation.plots import Plots
 
 USUAL_ERROR = (  # docs/reference/grow.md has the figures
-    "On real loblolly plots, projected weights were off by about a sixth on average, and by half "
+    "On real loblolly plots, projected weights were off by 17% on average, and by half "
     "for stands measured under age 10. They were mostly too low."
 )
 

@@ -27,6 +27,8 @@ from standsurv_cli.simulation.timber.weighing import PRODUCTS
 
 NO_NUMBER = "the growth equations give no number for this plot; check its values"
 WEIGHTS = ("weight", *PRODUCTS)
+# Doubts about growing, which do not touch a cruise's trees that are only weighed.
+_OF_GROWTH = {"few_trees", "unusual_size", "size_from_young", "below_floor", "two_storeys"}
 
 
 class Lot(NamedTuple):
@@ -166,6 +168,9 @@ class Appraiser:
             values["carbon"] = yields.carbon(stands) / factor("area", "us", self.system)
         values |= self._incomes(plots, course, lot) | memory.remembered(stands)
         flag(outcome, len(end), slice(None), Outcome({}, notes, {NO_NUMBER: ~sound}))
+        weighed = yields.has_table(stands) & (end <= plots["age"])
+        for code in _OF_GROWTH.intersection(outcome.notes):
+            outcome.notes[code] = outcome.notes[code] & ~weighed
         values["thinnings"] = stands["thinnings"]
         return Appraisal(values, outcome.notes, outcome.failures, stands.values.get("trees"))
 
