@@ -132,11 +132,18 @@ class Layout:
         own = [squeezed(name) for name in self.source.header]
         return next((own.index(word) for word in map(squeezed, spellings) if word in own), None)
 
+    @property
+    def is_typed(self) -> bool:
+        """Whether people may have filled it in, as they did not FIA's or a known program's."""
+        is_fia = all(self.position(name) is not None for name in ("plt_cn", "statuscd"))
+        return not (is_fia or isinstance(self.source, KnownSource))
+
     def spare(self) -> list[int]:
         """The named columns that are no field, and that a known layout does not explain."""
         if isinstance(self.source, KnownSource):
             return []
         taken = {binding.index for binding in self.columns.values()}
+        taken |= {*self.source.read} if isinstance(self.source, Reshaped) else set()
         return [at for at, name in enumerate(self.source.header) if at not in taken and name]
 
     def unused(self) -> list[str]:

@@ -110,6 +110,11 @@ def test_fia_rejects_keep_the_columns_that_were_not_read(cli, write):
     assert pd.read_csv("bad.csv")[["DIA", "OTHER79", "line"]].values.tolist() == [[900, 79, 57]]
 
 
+def test_the_many_other_columns_of_fias_own_table_are_not_guessed_at(cli, write):
+    trees = fia()["TREE"].assign(**{f"OTHER{n}": n for n in range(80)})
+    assert "OTHER" not in cli("tally -v", write(trees)).err
+
+
 def test_fia_totals_on_rhode_island(cli, field):
     paths = sorted((field / "fia_ri").glob("*.gz"))
     cond, _, trees = (pd.read_csv(path, low_memory=False) for path in paths)

@@ -209,14 +209,21 @@ class Link:
 class Joined(Reshaped):
     """A source that is joined as it is read, for one too large to hold twice.
 
-    Of the table's rows that nothing matched, those that `stand_alone` follow its own.
+    Of the table's rows that nothing matched, those that `stand_alone` follow its own. Its rows
+    that match one which is `unwanted` are dropped, before they are widened.
     """
 
     def __init__(
-        self, base: Source, link: Link, outcome: str, stand_alone: Array | None = None
+        self,
+        base: Source,
+        link: Link,
+        outcome: str,
+        stand_alone: Array | None = None,
+        unwanted: Array | None = None,
     ) -> None:
         super().__init__(base, link.header(base.header), lambda rows: self._joined(rows)[0])
         self._link, self._outcome, self._stand_alone = link, outcome, stand_alone
+        self._unwanted = None if unwanted is None else np.append(unwanted, False)
         link.pass_remarks(base)
 
     def preview(self, holding: bytes = b"") -> Iterator[Rows]:
@@ -238,6 +245,8 @@ class Joined(Reshaped):
 
     def _joined(self, rows: Rows) -> tuple[Rows, Array]:
         found = self._link.find(rows, self.base.header)
+        if self._unwanted is not None and (dropped := self._unwanted[found]).any():
+            rows, found = rows.take(np.flatnonzero(~dropped)), found[~dropped]
         return self._link.joined(rows, found), found
 
 

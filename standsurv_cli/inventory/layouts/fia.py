@@ -85,7 +85,7 @@ def _with_conditions(
     trees: list[Source], cond: Held, plot: Held | None, named: set[str]
 ) -> list[Source]:
     """The trees, and after the last a row with no tree for each empty condition of forest."""
-    wanted = (_FROM_COND | named) & cond.places.keys()
+    wanted = (_FROM_COND - {"condstatuscd"} | named) & cond.places.keys()
     if plot is not None:
         cond = _to_plots(plot, cond.header, named).whole_join(cond)[0]
     other_land = numbers(cond, "condstatuscd") > 1
@@ -99,7 +99,9 @@ def _with_conditions(
         link = Link(cond, [on("pltcn", "condid")], brought(cond, wanted, source.header))
         link.matched = matched
         last = source is trees[-1]
-        return Joined(source, link, "so they have no age or share", empty if last else None)
+        return Joined(
+            source, link, "so they have no age or share", empty if last else None, other_land
+        )
 
     return [joined_to(source) if "condid" in places(source.header) else source for source in trees]
 
@@ -127,7 +129,8 @@ def corrected(source: Source, by_subplot: bool) -> Source:
 
     result = Reshaped(source, [*source.header, *["sampled_share"] * shared], change)
     used = {"agentcd", "condstatuscd", "sampledshare", *_SHARES}
-    result.read = [at for name, at in places(result.header).items() if name in used]
+    is_whole = table_kind(source.header) == "TREE" and len(source.header) > _WIDE
+    result.read = [at for name, at in places(result.header).items() if is_whole or name in used]
     return result
 
 

@@ -29,7 +29,9 @@ def years_under_another_header(file: Evidence) -> Iterator[Finding]:
 def zero_for_a_tree_not_cored(file: Evidence) -> Iterator[Finding]:
     """A tree with a diameter is not 0 years old, unless the ages count from a first visit."""
     age, dbh = file.column("age"), file.column("dbh")
-    if age is None or dbh is None or file.layout.is_option("age") or not (age.numbers == 0).any():
+    if age is None or dbh is None or file.layout.is_option("age") or not file.layout.is_typed:
+        return
+    if not (age.numbers == 0).any():
         return
     zero, aged = (age.numbers == 0) & (dbh.numbers > 0), age.numbers > 0
     grown = zero.any() and np.median(dbh.numbers[zero]) > _SEEDLING

@@ -8,7 +8,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
-from standsurv_cli.fields.layout import KnownSource, Layout
+from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.vocabulary import NO_TREE
 from standsurv_cli.reading.columns import InputColumn, InputRows
@@ -75,7 +75,7 @@ def never_visited(rows: InputRows, layout: Layout) -> Iterator[tuple[str, Array]
     if (flag := layout.columns.get("surveyed")) is not None:
         yield flag.label, _marked(rows[flag.label], _vacant(rows, layout)) & rows.rows_of(layout)
     species = None if "surveyed" in layout.refused else layout.columns.get("species")
-    if species and rows[species.label].any_match(_IN_WORDS):
+    if species and layout.is_typed and rows[species.label].any_match(_IN_WORDS):
         yield species.label, rows[species.label].matching(_IN_WORDS) & _vacant(rows, layout)
 
 
@@ -89,8 +89,9 @@ def _marked(column: InputColumn, vacant: Array) -> Array:
 
 def _open_to_doubt(file: Evidence) -> Array:
     """The rows that tell of no tree, until a column is known to mark the unvisited."""
-    typed = not isinstance(file.layout.source, KnownSource)
-    if not (typed and (file.spare or file.column("year")) and file.lacks("surveyed")):
+    if not (
+        file.layout.is_typed and (file.spare or file.column("year")) and file.lacks("surveyed")
+    ):
         return np.zeros_like(file.own_rows)
     return _vacant(file.input, file.layout)
 
