@@ -111,7 +111,9 @@ def corrected(source: Source, by_subplot: bool) -> Source:
     names = places(source.header)
     shared = "tpaunadj" in names and "sampledshare" not in names
     shared &= by_subplot or not names.keys().isdisjoint(_SHARES)
-    if not shared and not ("statuscd" in names and names.keys() & {"agentcd", "condstatuscd"}):
+    is_whole = table_kind(source.header) == "TREE" and len(source.header) > _WIDE
+    has_codes = "statuscd" in names and not names.keys().isdisjoint({"agentcd", "condstatuscd"})
+    if not (shared or is_whole or has_codes):
         return source
 
     def change(rows: Rows) -> Rows:
@@ -129,7 +131,6 @@ def corrected(source: Source, by_subplot: bool) -> Source:
 
     result = Reshaped(source, [*source.header, *["sampled_share"] * shared], change)
     used = {"agentcd", "condstatuscd", "sampledshare", *_SHARES}
-    is_whole = table_kind(source.header) == "TREE" and len(source.header) > _WIDE
     result.read = [at for name, at in places(result.header).items() if is_whole or name in used]
     return result
 
