@@ -13,6 +13,7 @@ PRICED = "--prices pulp=9,chip_n_saw=20,saw=28 --rate 5"
 CHARTS = {
     "forecast.png": "forecast sample_inputs/visits.csv --to-age 30",
     "grow.png": f"grow --age 5 --tpa 600 --site-index 65 --to-age 25 --thin 15:70ba {PRICED}",
+    "schedule.png": f"schedule --age 12 --tpa 500 --site-index 65 {PRICED} --planting-cost 300",
     "selfthin.png": "selfthin sample_inputs/cao1994_figure3.csv --to-age 70",
 }
 REPORT = (

@@ -94,7 +94,7 @@ def _figure(
     count, across = len(chart.panels), _across(chart)
     down = math.ceil(count / across)
     figure = Figure((width, margin + row * down), layout="constrained")
-    shared: Any = "row" if chart.across else not (chart.stacked or chart.own_scales)
+    shared: Any = "row" if chart.across else not chart.stacked
     one_x: Any = "col" if chart.across else True
     grid = figure.subplots(down, across, squeeze=False, sharex=one_x, sharey=shared).ravel()
     legends = []

@@ -123,9 +123,9 @@ def require(layout: Layout, *keys: str) -> None:
 
 
 _DEFAULTS_IN_WORDS = {
-    ("treatment", "C"): "no fertilizer or herbicide",
-    ("flat", "no"): "not on flat, wet ground",
-    ("north", "no"): "not in north-east Texas",
+    ("treatment", "C"): ("have had", "no fertilizer or herbicide"),
+    ("flat", "no"): ("be", "off flat, wet ground"),
+    ("north", "no"): ("be", "outside north-east Texas"),
 }
 
 
@@ -133,9 +133,11 @@ def name_default(layout: Layout, key: str, default: str = "") -> None:
     """Say that a default stands in for an absent column."""
     if key not in layout and not (key == "north" and "county" in layout):
         value = default or FIELDS[key].default
-        gloss = _DEFAULTS_IN_WORDS.get((key, value))
-        said = f"no {key} given, so {value} is assumed{f': {gloss}' if gloss else ''}"
-        brief = gloss or (value if key == "species" else f"{key} {value}")
+        brief = value if key == "species" else f"{key} {value}"
+        said = f"no {key} given, so {value} is assumed"
+        if (key, value) in _DEFAULTS_IN_WORDS:
+            verb, brief = _DEFAULTS_IN_WORDS[key, value]
+            said = f"the stands are taken to {verb} {brief}"
         layout.source.remarks[assumed(brief, f"{said} ({option(key)} sets it)")] = None
 
 

@@ -82,7 +82,6 @@ class Chart:
     panels: Sequence[Panel]
     caption: str = ""
     stacked: bool = False  # one above the other, on one x axis
-    own_scales: bool = False  # each panel has its own y axis
     across: int = 0  # panels in a row, where each row has its own y axis, and each column its x
 
 

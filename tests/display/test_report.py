@@ -131,6 +131,16 @@ def test_nothing_runs_off_letter_paper(opened, line):
     assert page.evaluate("document.documentElement.scrollWidth") <= LETTER_WIDTH
 
 
+def test_long_names_stay_on_one_line_and_on_the_paper(opened, write):
+    plots = write(inventory(2).assign(plot_id=["North Creek unit 101", "Mill"], age=12, tpa=500))
+    page = opened("schedule", plots, "--rate 5 --planting-cost 300 --year 2026", PRICES)
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": LETTER_WIDTH, "height": 900})
+    assert page.evaluate("document.documentElement.scrollWidth") <= LETTER_WIDTH
+    rows = page.locator("section:has(h2:text('The plan')) tbody tr:first-child").all()
+    assert rows[0].bounding_box()["height"] < 1.5 * rows[1].bounding_box()["height"]
+
+
 def test_printed_pages_are_letter_and_repeat_the_headings(opened, write):
     if not shutil.which("pdftotext"):
         pytest.skip("Poppler is not installed")

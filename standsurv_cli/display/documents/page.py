@@ -56,6 +56,7 @@ def page(answer: Answer, title: str | None) -> str:
         sureness=dict.fromkeys([*said["stated"], *report.sureness, *said["caveat"]]),
         sources=dict.fromkeys(report.sources),
         version=VERSION,
+        longest_text=_LONGEST_TEXT,
     )
 
 

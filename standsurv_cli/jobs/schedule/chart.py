@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.units import unit_of
 from standsurv_cli.jobs.schedule.course import CLEARCUT
-from standsurv_cli.jobs.schedule.rules import GAP, WINDOW
+from standsurv_cli.jobs.schedule.rules import WINDOW
 from standsurv_cli.results.chart_data import (
     PRODUCT_LOOKS,
     Chart,
@@ -23,7 +23,7 @@ from standsurv_cli.results.chart_data import (
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.wording import per_area, shortened
 
-_VIEW = (-0.12, 0.12)  # around the best value, so that a flat peak looks flat
+_HEADROOM = 1.5  # times the best value, so that the labels stand clear of the curve
 
 
 def value_by_age(stands: Plots, noun: str, when: str) -> Chart:
@@ -34,25 +34,25 @@ def value_by_age(stands: Plots, noun: str, when: str) -> Chart:
         known = ~np.isnan(stands["curve"][at])
         ages, values = stands["grid"][at, known], stands["curve"][at, known]
         cut, (first, last) = stands["ages"][at, CLEARCUT], stands["window"][at]
-        best = values.max() if len(values) else 0
+        thinnings = stands["ages"][at, :CLEARCUT]
+        marks = [Mark(age, f"Thin at {age:.4g}") for age in thinnings[~np.isnan(thinnings)]]
         panels.append(
             Panel(
                 "Age at the clearcut (years)",
                 f"Timber and land, {per_area(stands.system)}",
                 [Series("", ages, values, 0, "line" if len(ages) > 1 else "points")],
                 name * (len(names) > 1),
-                from_zero=False,
-                marks=[Mark(cut, f"Cut at {cut:.4g}")],
+                marks=[*marks, Mark(cut, f"Cut at {cut:.4g}")],
                 windows=[Window(first, last, f"Within {WINDOW:.0%} of the best")],
                 money=True,
-                span=tuple(best + abs(best) * share for share in _VIEW),
+                from_zero=not (values < 0).any(),
+                span=[0, _HEADROOM * values.max(initial=0)],
             )
         )
     caption = (
-        f"What timber and land are worth {when}, with the planned thinnings. "
-        f"No clearcut comes within {GAP} years of one."
+        f"What timber and land are worth {when}, if cut at each age after any earlier thinning."
     )
-    return Chart("Forest value by cutting age", panels, caption, own_scales=True)
+    return Chart("Forest value by cutting age", panels, caption)
 
 
 def harvests_by_year(flows: Mapping[str, Array], year: float, system: str, caption: str) -> Chart:

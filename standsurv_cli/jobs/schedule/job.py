@@ -44,7 +44,7 @@ _LIMITS = caveat(
 )
 _NO_LOSSES = caveat(
     "harvests assume no catastrophe",
-    "the harvests are those of the plan with no catastrophe; --risk only sets the ages and values",
+    "the harvests are those of the plan with no catastrophe (--risk only sets ages and values)",
 )
 _ONE_CROP = caveat(
     "only the present crop is shown",
