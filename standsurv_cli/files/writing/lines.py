@@ -18,6 +18,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 
 _VIEW = np.complex128  # any type of 16 bytes; NumPy copies this one fastest
+_BLOCK = 2048  # rows, whose cells stay in the cache while their columns are filled
 _INLINE = 12  # longer strings stay in a buffer, and their view holds its number
 
 
@@ -55,14 +56,21 @@ class Piece:
 def lines(pieces: Sequence[Piece], count: int) -> Array:
     """The bytes of `count` rows, each made of every piece in turn."""
     cells, buffers = np.empty((count, len(pieces)), _VIEW), list[Any]()
-    for index, piece in enumerate(pieces):
+    columns = []
+    for piece in pieces:
         views = piece.texts.views
         if piece.texts.buffers:
             views = views.copy()
             fields = views.view(np.int32).reshape(-1, 4)
             fields[fields[:, 0] > _INLINE, 2] += len(buffers)
             buffers += piece.texts.buffers
-        cells[:, index] = views if piece.codes is None else views.take(piece.codes)
+        columns.append(np.broadcast_to(views, count) if piece.codes is None else views)
+    for start in range(0, count, _BLOCK):
+        rows = slice(start, start + _BLOCK)
+        for index, (piece, views) in enumerate(zip(pieces, columns, strict=True)):
+            cells[rows, index] = (
+                views[rows] if piece.codes is None else views.take(piece.codes[rows])
+            )
     viewed = pa.Array.from_buffers(
         pa.binary_view(), cells.size, [None, pa.py_buffer(cells), *buffers]
     )

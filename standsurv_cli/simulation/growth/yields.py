@@ -17,7 +17,7 @@ from standsurv_cli.simulation.growth.parts import each_system, in_own_units
 from standsurv_cli.simulation.growth.stands import ground_of, whole
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.simulation.timber import weighing
-from standsurv_cli.simulation.timber.heights import with_heights
+from standsurv_cli.simulation.timber.heights import curve
 from standsurv_cli.simulation.timber.trees import TREE_AREA, Trees
 
 FEWEST_TREES = 50  # an acre, in an unthinned plantation
@@ -128,7 +128,8 @@ def cautions(stands: Plots, weight: Array) -> dict[str, Array]:
         notes["single_source"] = notes.get("single_source", False) | (tabled & _ONE_SOURCE[kind])
         notes["borrowed_heights"] = tabled & _BORROWS[kind]
     if not tabled.all():
-        trees = with_heights(_mean_trees(stands, np.nan), stands["age"], stands["height"])
+        trees = _mean_trees(stands, np.nan)
+        trees = trees.having(height=curve(trees, stands["age"], stands["height"], trees.crop))
         ratio = weight / weighing.within_limits(trees, stands["age"], [], None)[0]
         notes["tree_weights_differ"] = (np.abs(ratio - 1) > FAR_FROM_TREES) & ~tabled
     return {code: flags & ~young for code, flags in notes.items()} | {
