@@ -33,7 +33,6 @@ from standsurv_cli.fields.numbers import parse_numbers
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.units import Unit, is_unit, squeezed, unit_of
 from standsurv_cli.fields.vocabulary import could_be_states
-from standsurv_cli.files.related.reshaped import Reshaped
 from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.wording import listing, shortened
 
@@ -49,15 +48,18 @@ class KnownSource:
     read: Collection[int]  # those that it made them from
 
 
+def _read_already(source: Source) -> Collection[int]:
+    """The columns that a reader has made use of itself."""
+    return getattr(source, "read", ())
+
+
 class Layout:
     """The fields of one source."""
 
     def __init__(self, source: Source, overrides: Overrides, option_system: str = "") -> None:
         """Options with no unit are in `option_system`, or else in the source's own."""
         self.source, self._option_system = source, option_system
-        self.used = set(
-            source.read if isinstance(source, KnownSource | Reshaped) else ()
-        )  # columns
+        self.used = set(_read_already(source))  # columns
         self.doubts: dict[str, None] = {}  # codes of the notes that some row got
         self._unit_doubts: dict[tuple[str, int | None], tuple[str, str]] = {}
         self.refused: set[str] = set()  # fields that the user wants from no column

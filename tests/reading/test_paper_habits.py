@@ -73,6 +73,17 @@ def test_a_line_that_only_heads_a_stand_or_plot_is_no_tree(tally, rows):
     assert list(tally(f"Stand,Plot,DBH|{rows}", f"{TENTH} --by stand").table.tpa) == [15, 10]
 
 
+def test_an_age_written_once_a_visit(tally):
+    table = tally("Plot,Age,Tree,DBH|1,5,1,3|,,2,4|,,3,4|,8,1,5|,,2,6").table
+    assert (list(table.age), list(table.tpa)) == ([5, 8], [30, 20])
+
+
+def test_a_plot_size_is_not_filled_down_over_trees_of_the_prism(tally):
+    lines = "Plot,BAF,PlotSize,DBH_in|1,,0.01,2|1,10,,12|1,10,,11"
+    ran = tally(lines, "", code=None)
+    assert "from the row above" not in ran.err
+
+
 def test_a_count_that_is_written_only_for_the_count_plots(tally):
     lines = "Stand,Plot,Tally,DBH_in|Elm,1,,10|Elm,1,,10|Elm,2,4,"
     assert tally(lines, "--baf 10 --by stand").row.basal_area_ft2 == 30

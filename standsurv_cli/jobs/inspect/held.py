@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ class _Replay(AllColumns):
         self.name, self.header, self.place = source.name, source.header, source.place
         self.delimiter, self._chunks = source.delimiter, chunks
         self.remarks: dict[str, None] = {}
+        self.read: Collection[int] = getattr(source, "read", ())
 
     def preview(self, holding: bytes = b"") -> Iterator[Rows]:
         return iter(self._chunks)
@@ -31,7 +32,7 @@ class _KnownReplay(_Replay, KnownSource):
     def __init__(self, source: Source, chunks: Sequence[Rows]) -> None:
         assert isinstance(source, KnownSource)
         super().__init__(source, chunks)
-        self.fields, self.read = source.fields, source.read
+        self.fields = source.fields
 
 
 @dataclass(frozen=True)

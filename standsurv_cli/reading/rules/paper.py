@@ -48,10 +48,12 @@ def written_once_for_several_rows(file: Evidence) -> Iterator[Finding]:
             outer, starts = (*outer, column.header), starts | changes(codes)
             levels.append((outer, starts, heads | starts))
 
-    for column in filter(None, map(file.column, (*_SIZES, *_FACTS) if fills else _SIZES)):
+    sizes = () if all(map(file.column, _SIZES)) else _SIZES  # with both, a tree has one of them
+    for column in filter(None, map(file.column, (*sizes, *_FACTS) if fills else sizes)):
         codes, written = _cells(column, order)
         for outer, starts, heads in levels[1:] or levels:  # it is true of a stand, or of a plot
-            in_place = column is file.column("species") or not (written & ~heads).any()
+            first_rows = heads | _numbers_start_anew(file, order, starts)
+            in_place = column is file.column("species") or not (written & ~first_rows).any()
             if in_place and _is_written_once(codes, written, starts):
                 fills[column.header] = outer
     if fills:
@@ -86,6 +88,14 @@ def _file_rows(file: Evidence) -> Array:
     if isinstance(file.layout.source, KnownSource) or not len(order):
         return order[:0]
     return order[changes(sample.lines[order])]
+
+
+def _numbers_start_anew(file: Evidence, order: Array, starts: Array) -> Array:
+    """The rows on which a plot's first tree comes again, as at a later visit."""
+    if (tree := file.column("tree_id")) is None:
+        return starts
+    codes = tree.codes[order]
+    return (codes >= 0) & (codes == codes[origins(starts)])
 
 
 def _cells(column: InputColumn, order: Array) -> tuple[Array, Array]:
