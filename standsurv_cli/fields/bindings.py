@@ -37,6 +37,11 @@ class Binding:
     if_blank: float | None = None  # what a blank stands for, beside a diameter
     synonyms: tuple[tuple[str, str], ...] = ()  # its own words, each with ours
 
+    @property
+    def has_own_codes(self) -> bool:
+        """Whether some of its cells mean something else than they usually do."""
+        return bool(self.blanks or self.synonyms or self.if_blank)
+
     def limits(self, unit: Unit) -> tuple[float, float]:
         low, high = self.field.limits or (-math.inf, math.inf)
         scale = unit_of(self.field.dimension, "us").size / unit.size

@@ -8,7 +8,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError, UsageError
-from standsurv_cli.fields.cells import Cells
+from standsurv_cli.fields.cells import Cells, Readout
 from standsurv_cli.fields.layout import KnownSource, Layout
 from standsurv_cli.fields.numbers import parse_numbers
 from standsurv_cli.fields.units import factor, squeezed, unit_of
@@ -75,6 +75,8 @@ def read_expansion(cells: Cells, alive: Array, section: Array) -> dict[str, Arra
     reading = cells.number(key)
     if squeezed(layout.bindings[key].label) == "tpaunadj":  # blank outside FIA's present sample
         reading = replace(reading, values=np.where(reading.blank(), 0, reading.values))
+    if is_nested(layout):
+        return _nested(cells, reading, count, alive & (count > 0), section)
     given = cells.accept(reading, alive & (count > 0), "a live tree needs it")
     if key == "baf":
         weight = count * given / np.where(section == 0, np.nan, section)
@@ -87,6 +89,25 @@ def read_expansion(cells: Cells, alive: Array, section: Array) -> dict[str, Arra
         per_acre = np.abs(given * factor("density", cells.system, "us") - 1) < 1e-9
         count = np.where(per_acre & (count > 0), 1, count)  # FVS then holds trees an acre in it
     return {"count": count, "weight": np.where(count == 0, 0, weight), "baf": nothing}
+
+
+def is_nested(layout: Layout) -> bool:
+    """Whether some rows may give a plot size, and the others a prism's factor."""
+    return method(layout) == "plot_size" and all(
+        key in layout and not layout.is_option(key) for key in ("plot_size", "baf", "dbh")
+    )
+
+
+def _nested(
+    cells: Cells, size: Readout, count: Array, live: Array, section: Array
+) -> dict[str, Array]:
+    """The prism expands the trees whose plot size is blank or 0."""
+    prism = cells.if_usable(lambda: cells.number("baf"))
+    by_prism = size.blank() & (prism > 0)
+    weight = count / cells.accept(size, live & ~by_prism, "a live tree needs it, or a baf")
+    baf = np.where(by_prism, count * prism, np.nan)
+    weight = np.where(by_prism, baf / np.where(section == 0, np.nan, section), weight)
+    return {"count": count, "weight": np.where(count == 0, 0, weight), "baf": baf}
 
 
 def share_in(cells: Cells, *headers: str) -> Array | float:

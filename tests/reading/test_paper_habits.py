@@ -78,10 +78,11 @@ def test_an_age_written_once_a_visit(tally):
     assert (list(table.age), list(table.tpa)) == ([5, 8], [30, 20])
 
 
-def test_a_plot_size_is_not_filled_down_over_trees_of_the_prism(tally):
-    lines = "Plot,BAF,PlotSize,DBH_in|1,,0.01,2|1,10,,12|1,10,,11"
-    ran = tally(lines, "", code=None)
-    assert "from the row above" not in ran.err
+@pytest.mark.parametrize("none", ["", "0"])
+def test_saplings_on_a_plot_within_a_prisms_point(tally, none):
+    ran = tally("Plot,BAF,PlotSize,DBH_in|1,*,0.01,2|1,10,*,12|1,10,*,11".replace("*", none), "")
+    assert ran.row.basal_area_ft2 == pytest.approx(2 * 10 + 100 * 0.005454 * 2**2, abs=0.01)
+    assert "at BAF 10 and of 1/100 acre" in ran.err
 
 
 def test_a_count_that_is_written_only_for_the_count_plots(tally):

@@ -87,6 +87,12 @@ def test_an_export_that_changes_a_column_fails_and_names_it(cli, write, saved, h
     assert (f"has no column {header}" in ran.err, "r.toml" in ran.err, ran.out) == (True, True, "")
 
 
+def test_the_error_gives_the_line_to_correct(cli, write, saved):
+    line = 1 + [x.startswith("column.count") for x in saved.read_text().splitlines()].index(True)
+    ran = cli("tally", write(CRUISE.replace("Stems", "N")), "--settings r.toml", code=1)
+    assert f"on line {line}. If the input has changed" in " ".join(ran.err.split())
+
+
 def test_an_export_that_changes_a_unit_fails(cli, write, saved):
     ran = cli("tally", write(CRUISE.replace("DBH", "DBH (cm)")), "--settings r.toml", code=1)
     assert "dbh_cm=DBH (cm)" in ran.err

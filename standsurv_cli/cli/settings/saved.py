@@ -28,6 +28,7 @@ _OF_ONE_FILE = (
     *("sheet", "table", "encoding", "delimiter", "decimal"),
 )
 _OF_TREES = {"dbh", "tree_id", "count", "expansion", *STATE_FIELDS}
+_LOST_COLUMN = re.compile(r"has no column .*? \(--[a-z-]+( (?P<field>\w+))?\)")
 _NAMED_BY_VALUE = ("model", "survival", "coefficients")  # in errors
 
 
@@ -68,13 +69,20 @@ class Saved:
 
     def with_origins(self, message: str) -> str:
         """An error that names options, and then the lines that set them."""
+        lost = _LOST_COLUMN.search(" ".join(message.split()))
+        places = dict(self.places)
+        if lost and lost["field"] and "column" in places:
+            places["column"] += (lost["field"],)
         origins = [
-            f"{key} on line {self.file.line_of(self.places[key])}"
+            f"{key} on line {self.file.line_of(places[key])}"
             for key, value in self.values.items()
             if re.search(rf"{flag_of(key)}(?![\w-])", message)
             or (key in _NAMED_BY_VALUE and any(str(name) in message for name in several(value)))
         ]
-        return f"{message}\n{self.file.name} sets {listing(origins)}." if origins else message
+        if not origins:
+            return message
+        way_out = " If the input has changed for good, correct that line." * bool(lost)
+        return f"{message}\n{self.file.name} sets {listing(origins)}.{way_out}"
 
 
 def _level(

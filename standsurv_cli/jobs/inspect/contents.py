@@ -101,6 +101,8 @@ def guesses(reading: Reading) -> Iterator[tuple[str, str, str]]:
     """What each rule's finding is about, what it decided, and why."""
     for take in reading.takes:
         for key, binding in take.fields.items():
+            if binding and binding.label.lower() == key and not binding.has_own_codes:
+                continue
             yield key, f"from {binding.label}" if binding else "from no column", take.why
         for kind, headers in take.keys.items():
             does = {"none": "no key", "number": "numbers the trees"}.get(kind)

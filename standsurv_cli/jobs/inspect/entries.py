@@ -56,8 +56,7 @@ def remarks(given: Intake, read: Intake) -> list[str]:
 
 
 def _is_left_open(take: Take) -> bool:
-    bindings = filter(None, take.fields.values())
-    return bool(take.fills) or any(b.blanks or b.synonyms or b.if_blank for b in bindings)
+    return bool(take.fills) or any(b and b.has_own_codes for b in take.fields.values())
 
 
 def _told(intake: Intake, options: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from standsurv_cli.inventory.survivors import Fates
 from standsurv_cli.jobs.tally.cruise import Cruise
 from standsurv_cli.jobs.tally.measured_heights import gives_dominant_height
 from standsurv_cli.tables import Table, measure, plain, share
+from standsurv_cli.wording import routine
 
 
 def density(cruise: Cruise) -> Array:
@@ -67,9 +68,9 @@ def dominant_height(cruise: Cruise) -> Table:
                 cruise.own_unit
             ]
         else:
-            cruise.trees.gathered.intake.say(
-                "heights give no dominant height without a crown_class column"
-            )
+            said = "heights give no dominant height without a crown_class column"
+            has_site = cruise.sample.has("site_index")
+            cruise.trees.gathered.intake.say(routine(said) if has_site else said)
     if "upper height" in cruise:
         own = cruise.by_plot[0]
         weight = np.where(cruise.live & cruise.counted, cruise["count"], 0)

@@ -41,6 +41,8 @@ def _design(trees: TreeList, visits: Visits, stands: Stands, section: Array) -> 
     intake = trees.gathered.intake
     layout, system = intake.layouts[0], intake.system
     methods = {expansion.method(each) or "" for each in intake.layouts}
+    if "plot_size" in methods and not np.isnan(trees["baf"]).all():  # plots within the points
+        methods.add("baf")
     live = (trees.state == ALIVE) & trees.gathered.good
     weight, to_input = trees["weight"], factor("density", system, layout.system)
     count = weight * to_input if methods == {"count"} else trees["count"]
