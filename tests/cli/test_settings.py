@@ -99,7 +99,7 @@ def test_a_renamed_column_fails_and_names_the_line(cli, write):
     settings = write("years = 1\n[column]\ntpa = 'Stems'", "s.toml")
     said = cli("hazard", PLOTS, "--settings", settings, code=1).err
     assert "has no column Stems" in said
-    assert "sets column on line 2" in said
+    assert "sets column on line 3" in said
 
 
 @pytest.mark.parametrize(
