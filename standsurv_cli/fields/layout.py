@@ -145,7 +145,7 @@ class Layout:
         if isinstance(self.source, KnownSource):
             return []
         taken = {binding.index for binding in self.columns.values()}
-        taken |= {*self.source.read} if isinstance(self.source, Reshaped) else set()
+        taken |= set(_read_already(self.source))
         return [at for at, name in enumerate(self.source.header) if at not in taken and name]
 
     def unused(self) -> list[str]:
