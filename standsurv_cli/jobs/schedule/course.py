@@ -75,7 +75,7 @@ def carry_out(cases: Cases, regimes: Regimes, yearly: bool) -> Courses:
         cases.spread(cases.freed[stands, cut]),
         cases.spread(np.column_stack(window)) + cases.older[:, None],
         cases.spread(cases.ages) + cases.older[:, None],
-        cases.spread(curve),
+        cases.spread(np.where(every <= np.maximum(cases.last_cut, cut)[:, None], curve, np.nan)),
         np.where(every < own[:, None], np.nan_to_num(tons), 0) if yearly else None,
         walk.outcome,
     )

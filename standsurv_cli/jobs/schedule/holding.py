@@ -69,7 +69,8 @@ class Holding:
         gathered.reject(every[years > year], late, "year")
         gathered.reject(every[now > MAX_AGE], f"it would be over {MAX_AGE} years old in {year:.0f}")
 
-        has_areas = rows.weighted and not np.isnan(plots["area"][good]).any()
+        # Totals are of the areas as given. A person is told of means, where those are no use.
+        has_areas = rows.weighted and (rows.job.summarises or plots["area"][good].sum() > 0)
         acres = _acres(plots, stand, rows, intake) if rows.weighted else np.ones(len(plots))
         undated = np.isnan(years) & ~np.isnan(years).all()
         if as_of is not None and len(years) and np.isnan(years).all():
