@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +18,8 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Arrow: TypeAlias = Any
+
+_SHARED_OFFSETS, _WIDEST_CODE = 1 << 17, 20
 
 
 def strings(texts: Sequence[str]) -> Arrow:
@@ -44,6 +47,28 @@ def parts(text: Arrow) -> tuple[Array, Array]:
     ends = np.frombuffer(offsets, np.int32, len(text) + 1, text.offset * 4)
     content = np.frombuffer(data or b"", np.uint8)[ends[0] : ends[-1]]
     return (ends - ends[0] if ends[0] else ends), content
+
+
+def slimmed(column: Arrow) -> Arrow:
+    """Strings that are all of one length, as codes often are, need no offsets of their own."""
+    if column.type != pa.string() or column.null_count or not 0 < len(column) < _SHARED_OFFSETS:
+        return column
+    offsets, data = parts(column)
+    width, rest = divmod(len(data), len(column))
+    if rest or width > _WIDEST_CODE:
+        return column
+    shared = _even_offsets(width)[: len(offsets)]
+    return from_parts(shared, data) if (offsets == shared).all() else column
+
+
+@cache
+def _even_offsets(width: int) -> Array:
+    return np.arange(_SHARED_OFFSETS, dtype=np.int32) * width
+
+
+def release_unused() -> None:
+    """Give back the gaps that many small arrays have left, which no large one can use."""
+    pa.default_memory_pool().release_unused()
 
 
 def first_bytes(text: Arrow) -> Array:

@@ -56,6 +56,11 @@ class Rows:
             None if self.doubt is None else self.doubt[positions],
         )
 
+    def slimmed(self) -> Rows:
+        """The same rows in less memory."""
+        slim = {key: arrays.slimmed(column) for key, column in _distinct(self.columns).items()}
+        return replace(self, columns=[slim[id(column)] for column in self.columns])
+
     def only(self, indices: Collection[int] | None) -> Rows:
         """With every other column blank. None stands for all columns."""
         if indices is None:

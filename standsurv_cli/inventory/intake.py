@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.fields.bindings import Overrides
@@ -156,7 +157,12 @@ class Intake:
 
     def hold(self) -> Gathered:
         """All rows at once, for jobs in which a row is read, or rejected, in view of others."""
-        return Gathered(self, list(self.chunks(CHUNK)), {})
+        held = []
+        for cells in self.chunks(CHUNK):
+            cells.rows = cells.rows.slimmed()
+            held.append(cells)
+        arrays.release_unused()
+        return Gathered(self, held, {})
 
     def report(self, rejects: Rejects | None) -> None:
         if rejects is not None:
@@ -223,6 +229,7 @@ class Gathered:
 
         parts = list(self.intake.mapper(worked, self.chunks))
         columns = {key: _end_to_end([part.pop(key) for part in parts]) for key in list(parts[0])}
+        arrays.release_unused()
         return replace(self, columns=columns)
 
     @property
