@@ -130,8 +130,22 @@ def join(*pieces: Arrow | str, between: str = "") -> Arrow:
 
 def distinct(column: Arrow) -> tuple[Array, Arrow]:
     """Each row's code, and the distinct values in order of first appearance."""
-    encoded = pc.dictionary_encode(column)
-    return unwrap(encoded.indices), encoded.dictionary
+    if not _comes_in_runs(column):
+        encoded = pc.dictionary_encode(column)
+        return unwrap(encoded.indices), encoded.dictionary
+    starts = np.flatnonzero(np.append(True, _changes(column)))
+    codes, values = distinct(take(column, starts))
+    return np.repeat(codes, np.diff(starts, append=len(column))), values
+
+
+def _comes_in_runs(column: Arrow) -> bool:
+    """As what is true of a plot does among its trees. Comparing text is quicker than hashing it."""
+    is_long_text = len(column) > 10_000 and column.type == pa.string() and not column.null_count
+    return is_long_text and _changes(column[:1000]).mean() < 0.15
+
+
+def _changes(text: Arrow) -> Array:
+    return unwrap(pc.not_equal(text[1:], text[:-1]))
 
 
 def _bits(truth: Array) -> Arrow:

@@ -128,7 +128,9 @@ def roots(before: Array) -> Array:
 
 def known(values: Array) -> Array:
     """With -1 for NaN, to group or sort by."""
-    return np.nan_to_num(values, nan=-1)
+    if values.strides == (0,) and len(values):  # one value for all stays one
+        return np.broadcast_to(np.nan_to_num(values[0], nan=-1), len(values))
+    return np.where(np.isnan(values), -1, values)
 
 
 def by_group(group: Array, positions: Array) -> list[Array]:

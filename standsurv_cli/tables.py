@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -335,7 +336,8 @@ def group_codes(*keys: Array) -> tuple[Array, Array]:
     count = len(keys[0])
     if not count:
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
-    changes = np.any([key[1:] != key[:-1] for key in keys], axis=0)
+    keys = tuple(key for key in keys if key.strides != (0,)) or keys  # one value splits nothing
+    changes = reduce(np.logical_or, (key[1:] != key[:-1] for key in keys))
     if 1 < np.count_nonzero(changes) < count / 3:  # rows come in runs, as a plot's trees do
         starts = np.flatnonzero(np.append(True, changes))
         codes, first = group_codes(*(key[starts] for key in keys))

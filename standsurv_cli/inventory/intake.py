@@ -228,7 +228,9 @@ class Gathered:
             return values
 
         parts = list(self.intake.mapper(worked, self.chunks))
-        columns = {key: _end_to_end([part.pop(key) for part in parts]) for key in list(parts[0])}
+        keys = list(parts[0])
+        whole = self.intake.mapper(_end_to_end, ([part.pop(key) for part in parts] for key in keys))
+        columns = dict(zip(keys, whole, strict=True))
         arrays.release_unused()
         return replace(self, columns=columns)
 

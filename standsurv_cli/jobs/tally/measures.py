@@ -87,7 +87,7 @@ def _is_dominant(cruise: Cruise) -> bool:
 
 def sample_size(cruise: Cruise) -> Table:
     count = cruise["count"]
-    whole = np.where(count % 1 == 0, count, 1)  # or it is trees an acre
+    whole = np.where(count == np.floor(count), count, 1)  # or it is trees an acre
     return {"trees_counted": plain(cruise.total(np.where(cruise.live & cruise.counted, whole, 0)))}
 
 

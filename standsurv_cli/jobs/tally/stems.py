@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +24,7 @@ from standsurv_cli.simulation.timber.trees import UNCAPPED, Trees, tree_kinds
 from standsurv_cli.tables import concatenate, group_codes
 
 _STEM_GALL = 2  # among the rust classes
-_PIECE = 50_000  # trees that one thread spells out
+_PIECE = 50_000  # trees that one thread works on
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,18 @@ class Stems:
 
     def with_heights(self, dominant: Array | None = None) -> Stems:
         """Missing heights from the stand's measured trees, or else from its `dominant` height."""
-        blank = np.full(len(self.trees), np.nan)
         if dominant is None and np.isnan(self.trees.height).all():
             return self
-        trees = with_heights(self.per_acre(), self.age, blank if dominant is None else dominant)
-        return self.having(height=trees.height)
+        trees, height = self.per_acre(), np.empty(len(self.rows))
+        given = np.full(len(trees), np.nan) if dominant is None else dominant
+
+        def fill(piece: _Piece) -> None:
+            with np.errstate(all="ignore"):
+                own = with_heights(piece.of(trees), self.age[piece.stands], given[piece.stands])
+            height[piece.entries] = own.height
+
+        list(self.sample.trees.gathered.intake.mapper(fill, _pieces(trees)))
+        return self.having(height=height)
 
     def per_acre(self) -> Trees:
         """Per acre of their whole stand, since the West Gulf's heights depend on its density."""
@@ -212,15 +221,25 @@ def stand_table(cruise: Cruise) -> Arrow | None:
 
 
 def _cells(trees: Trees, intake: Intake) -> Arrow:
-    """A few stands at a time, on several threads."""
+    def written(piece: _Piece) -> Arrow:
+        return stand_tables.as_cells(stand_tables.tabulated(piece.of(trees)), intake.system)
+
+    return concatenate(list(intake.mapper(written, _pieces(trees))))
+
+
+class _Piece(NamedTuple):
+    """A few whole stands, for one thread to work on."""
+
+    stands: slice
+    entries: Array
+
+    def of(self, trees: Trees) -> Trees:
+        own = trees.entries(self.entries)
+        return own.having(kinds=trees.kinds[self.stands], stand=own.stand - self.stands.start)
+
+
+def _pieces(trees: Trees) -> list[_Piece]:
     order = np.argsort(trees.stand, kind="stable")
     ends = np.append(0, np.cumsum(trees.counts))
     cuts = np.unique([0, *trees.stand[order[_PIECE::_PIECE]], len(trees)])
-
-    def written(at: int) -> Arrow:
-        low, high = cuts[at], cuts[at + 1]
-        own = trees.entries(order[ends[low] : ends[high]])
-        own = own.having(kinds=trees.kinds[low:high], stand=own.stand - low)
-        return stand_tables.as_cells(stand_tables.tabulated(own), intake.system)
-
-    return concatenate(list(intake.mapper(written, range(len(cuts) - 1))))
+    return [_Piece(slice(low, high), order[ends[low] : ends[high]]) for low, high in pairwise(cuts)]

@@ -62,8 +62,8 @@ class Areas:
 def _is_plot_size(trees: TreeList) -> bool:
     """Whether a tree stands for as many as its plot would go into an acre or hectare."""
     ratio = trees["area"] * trees["weight"] / trees["count"]
-    known = ratio[np.isfinite(ratio) & (ratio > 0)]
-    return bool(len(known) and (np.abs(known - 1) < 0.02).mean() > 0.5)
+    known = np.count_nonzero(np.isfinite(ratio) & (ratio > 0))
+    return bool(np.count_nonzero(np.abs(ratio - 1) < 0.02) > known / 2)
 
 
 def _is_each_plots_own(
