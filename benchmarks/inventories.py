@@ -3,6 +3,7 @@
 Usage: inventories.py TREE_TABLE, such as Rhode Island's RI_TREE.csv. The table is repeated with
 new ids to one million rows and to five million, which takes 4 GB in the temporary folder. The
 million are then all called loblolly pine, so that `tally` writes stand tables and `stock` weighs.
+The COND and PLOT tables that lie beside it, if any, are repeated too and joined to the million.
 """
 
 import os
@@ -14,6 +15,7 @@ import polars as pl
 from cruises import PRICES
 from run import compare, standsurv
 
+IDS = ("CN", "PLT_CN", "PREV_TRE_CN", "PREV_PLT_CN")
 POLARS = """
 import sys, polars as pl
 kinds = {"PLT_CN": pl.String, "DIA": pl.Float64, "TPA_UNADJ": pl.Float64}
@@ -24,14 +26,15 @@ sums.collect().write_csv(sys.argv[2])
 """
 
 
+def read(path: Path) -> pl.DataFrame:
+    return pl.read_csv(path, infer_schema=False, null_values="NA")
+
+
 def repeated(table: pl.DataFrame, times: int, name: str = "trees") -> str:
     path = f"{name}-{times}.csv"
     with open(path, "wb") as file:
         for copy in range(times):
-            named = [
-                (pl.lit(f"{copy + 100}") + pl.col(n)).alias(n)
-                for n in ("CN", "PLT_CN", "PREV_TRE_CN")
-            ]
+            named = [(pl.lit(f"{copy + 100}") + pl.col(n)).alias(n) for n in IDS if n in table]
             place = (pl.col("PLOT").cast(pl.Int64) + 100_000 * copy).alias("PLOT")
             table.with_columns(*named, place).write_csv(file, include_header=copy == 0)
     return path
@@ -42,7 +45,8 @@ def script(trees: str) -> list[str]:
 
 
 def main(path: Path) -> None:
-    table = pl.read_csv(path, infer_schema=False, null_values="NA")
+    table = read(path)
+    beside = {name: path.with_name(path.name.replace("TREE", name)) for name in ("COND", "PLOT")}
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         commands = {}
@@ -50,6 +54,11 @@ def main(path: Path) -> None:
             trees, size = repeated(table, times), f"{times * len(table):,} trees"
             commands[f"the Polars script, {size}"] = script(trees)
             commands[f"`tally`, {size}"] = standsurv(f"tally {trees} -o out.csv")
+            if times == 100 and all(own != path and own.exists() for own in beside.values()):
+                more = " ".join(repeated(read(own), times, name) for name, own in beside.items())
+                commands["`tally`, with COND and PLOT"] = standsurv(
+                    f"tally {trees} {more} -o out.csv"
+                )
         pines = repeated(table.with_columns(SPCD=pl.lit("131")), 100, "pines")
         os.sync()  # or the first rounds compete with the writing of these files
         compare(commands, rounds=7)

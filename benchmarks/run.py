@@ -11,7 +11,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -22,6 +21,15 @@ HERE = Path(__file__).resolve().parent
 ROUNDS = 5
 PLOTS = 2_000_000
 Command = list[str]
+# A child's peak memory starts at its parent's, so each command has a small parent of its own.
+TIMER = """
+import os, sys, time
+silent = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
+start = time.perf_counter()
+child = os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ, file_actions=silent)
+_, status, usage = os.wait4(child, 0)
+print(os.waitstatus_to_exitcode(status), time.perf_counter() - start, usage.ru_maxrss)
+"""
 
 
 @cache
@@ -42,19 +50,16 @@ def project(path: str, more: str = "") -> Command:
 def once(command: Command) -> tuple[float, float]:
     """Seconds on the clock, and peak memory in MiB."""
     Path("out.csv").unlink(missing_ok=True)
-    start = time.perf_counter()
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode not in (0, 3):
-        raise SystemExit(f"{' '.join(command)} failed with exit code {child.returncode}")
-    return time.perf_counter() - start, usage.ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+    timer = [sys.executable, "-S", "-c", TIMER, *command]
+    code, seconds, peak = subprocess.run(timer, stdout=subprocess.PIPE, check=True).stdout.split()
+    if int(code) not in (0, 3):
+        raise SystemExit(f"{' '.join(command)} failed with exit code {int(code)}")
+    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def compare(commands: dict[str, Command], rounds: int = ROUNDS) -> None:
     """The commands take turns, so that all meet the same machine. Ratios are to the first."""
+    compileall.compile_dir(Path(standsurv_cli.__file__).parent, quiet=1)  # as pip does
     runs = [[once(command) for command in commands.values()] for _ in range(rounds)]
     times = [statistics.median(seconds for seconds, _ in own) for own in zip(*runs, strict=True)]
     print("\n| run | seconds | ratio | peak MiB |\n| --- | ---: | ---: | ---: |")
@@ -136,7 +141,6 @@ def forecast() -> None:
 SECTIONS: list[Callable[[], None]] = [projection, scale, startup, learning, forecast]
 
 if __name__ == "__main__":
-    compileall.compile_dir(Path(standsurv_cli.__file__).parent, quiet=1)
     print(f"{os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
