@@ -122,9 +122,13 @@ TREE_FIELDS = (
     Field("tree_id", "The tree's name",
           "tree tree_cn tree_no tree_number tree_num tag tag_id tag_no tag_number tree_tag"),
     Field("subplot", "A part of the plot, within which trees are numbered", "subp"),
-    Field("dbh", "Diameter at breast height", "dia diameter", "diameter", (0, 200)),
+    Field("dbh", "Diameter at breast height",
+          "dia diameter diam dbh_ob tree_dbh tree_diameter diameter_at_breast_height "
+          "diameter_breast_height dbh_class diameter_class dia_class d_class dbh_mid dbh_midpoint",
+          "diameter", (0, 200)),
     Field("tree_height", "Total height of the tree",
-          "height ht total_height total_ht tot_ht tht tot_height tree_ht hgt total_hgt tot_hgt",
+          "height ht total_height total_ht tot_ht tht tot_height tree_ht hgt total_hgt tot_hgt "
+          "ht_total height_total ht_tot total_tree_height",
           "height", (0, 400), zero_is_blank=True),
     Field("crown_class", "Dominant, codominant, intermediate or overtopped",
           "cclcd crown crown_position canopy_position dominance dominant"),

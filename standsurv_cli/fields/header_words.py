@@ -44,7 +44,7 @@ _DESCRIBING = (
 _OTHER_TIMES = "death dead died mort plant planted planting thin thinning birth cut entry start end"
 _COUNTS = (
     "count counts cnt freq frequency tally tallied qty quantity stems trees ntrees anzahl "
-    "seedlings saplings"
+    "seedlings saplings ntree"
 )
 _NUMBERS = "n nb num number no nr nbr total"
 _LIVING = "live alive living surv survival survived survivor survivors surviving vivo viva"
@@ -103,6 +103,19 @@ def _is_id_of(telling: list[str], kind: str) -> bool:
 def is_stand(header: str) -> bool:
     telling, stands = _telling(header), "stand compartment tract"
     return any(word in stands.split() for word in telling[-1:]) or _is_id_of(telling, stands)
+
+
+def abbreviates_stand(header: str) -> bool:
+    """Only in a list of trees: among plots, Std and Comp are as often something else."""
+    return "".join(_telling(header)) in ("std", "stnd", "stdid", "cmpt", "comp", "polygon", "mu")
+
+
+def says_species(header: str) -> bool:
+    own = "".join(word for word in _telling(header) if word not in ("tree", "group", "grp", "fia"))
+    names = (
+        "sp|spp|spec|spcs|species|taxon|common|scientific|latin|binomial|especie|essence|baumart"
+    )
+    return bool(re.fullmatch(f"({names})+({'|'.join(_FILLERS)})?", own))
 
 
 def mentions_plot(header: str) -> bool:

@@ -14,6 +14,7 @@ from standsurv_cli.fields.units import UNITS, Unit, is_unit, squeezed, unit_name
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _NOT_LIVE = re.compile(r"dead|died|mortal|plant(ed|ing)|initial|removed|cut|harvest", re.I)
+_NOT_TOTAL = re.compile(r"merch|saw|pulp|\blogs?\b|bole|crown|stump|\bto\b.*\d", re.I)
 
 
 _UNSURE = (
@@ -73,6 +74,8 @@ def match_header(header: str) -> Match | None:
     if found and found.field.dimension == "density" and _NOT_LIVE.search(" ".join(asides)):
         return None
     if found and found.field.key == "height" and re.search("(?i)mean|av", " ".join(asides)):
+        return None
+    if found and found.field.key == "tree_height" and _NOT_TOTAL.search(" ".join(asides)):
         return None
     if found is None or not asides or found.field.limits is None:
         return found

@@ -1,5 +1,6 @@
 """The words that cells use for species, treatments, rust classes and yes or no."""
 
+import re
 import unicodedata
 
 from standsurv_cli.fields.units import squeezed
@@ -23,8 +24,9 @@ MISSING = (
 # As #REF!, #DIV/0! and #NAME? in any language, and LibreOffice's Err:502. #N/A is a blank.
 SHEET_ERROR = r"(?i)^(#\D+(/0)?[!?]|err:\d{3})$"
 MISSING_NUMBERS = (-99, -999, -9999)
-# In place of a species.
-NO_TREE = ("", "none", "notree", "notrees", "notally", "nt", "empty", "emptyplot", "null", "0")
+# In place of a species. The first can mean nothing else, even beside a tree's number.
+EMPTY_PLOT = ("notree", "notrees", "notally", "empty", "emptyplot", "nullplot", "nonstocked")
+NO_TREE = ("", *EMPTY_PLOT, "none", "nt", "null", "0")
 
 
 def _table(**meanings: str) -> dict[str, str]:
@@ -90,6 +92,7 @@ STATES = _table(
     dead="dead died mortality snag standingdead killed morto morta muerto muerta mort tot",
     gone="removed cut harvested thinned missing lost censored",
 )
+_BEFORE_DEAD = ("standing", "down", "downed", "fallen", "recent", "recently", "old")
 FIA_STATES = _table(alive="1", dead="2", gone="3", unsampled="0")
 FVS_STATES = _table(alive="0 1 2 3 4 5", dead="6 7 8 9")
 
@@ -119,6 +122,28 @@ def meaning(text: str, table: dict[str, str]) -> str:
     except ValueError:
         return table.get(squeezed(text), text)
     return "" if number in MISSING_NUMBERS else table.get(f"{number:g}", text)
+
+
+def entry(text: str) -> str:
+    """The word under which `meaning` looks a cell up."""
+    try:
+        return f"{float(text.replace(',', '.')):g}"
+    except ValueError:
+        return squeezed(text)
+
+
+def state_in(text: str) -> str:
+    """As `meaning`, but also of a phrase such as "Dead, broken bole". A dead top is no state."""
+    state, words = meaning(text, STATES), re.findall(r"[^\W\d_]+", text.lower()[:200])
+    if state in STATES.values() or not words:
+        return state
+    if words[0] in ("live", "alive", "living") and "or" not in words:
+        return "alive"
+    of_a_part = re.search(
+        r"\b(tops?|leader|limbs?|branch\w*|crown|fork|side|or)\b|\?", text.lower()
+    )
+    first = words[1] if words[1:] and words[0] in _BEFORE_DEAD else words[0]
+    return "dead" if first in ("dead", "snag") and not of_a_part else state
 
 
 def could_be_states(texts: list[str]) -> bool:

@@ -15,6 +15,7 @@ from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import CLASSES, Quantities
 from standsurv_cli.fields.units import squeezed, tree_basal_area
 from standsurv_cli.fields.vocabulary import (
+    EMPTY_PLOT,
     FIA_STATES,
     FVS_STATES,
     NO_TREE,
@@ -140,6 +141,7 @@ def _vacant(cells: Cells, values: dict[str, Any], state: Array, dbh: Array) -> A
     unnamed = (arrays.first_bytes(values["tree_id"]) == 0) | (
         arrays.matches(values["tree_id"], "^0$") & (dbh == 0)
     )
+    unnamed |= species.among(*(name for name in species.names if squeezed(name) in EMPTY_PLOT))
     return vacant & uncounted & unnamed & cells.words("rust", {}).among("") & cells.good
 
 

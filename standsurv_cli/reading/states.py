@@ -23,10 +23,12 @@ class StatusCodes:
 
     @property
     def meanings(self) -> dict[str, str]:
+        """A value such as DS,DC is several codes."""
         return {
-            plain_code(str(code)): state
+            plain_code(own): state
             for state, codes in [("gone", self.removed), ("dead", self.dead)]
-            for code in codes
+            for code in map(plain_code, map(str, codes))
+            for own in (code, *filter(None, code.split(",") if " " not in code else ()))
         }
 
 

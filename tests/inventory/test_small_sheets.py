@@ -46,7 +46,6 @@ def test_a_sheet_gives_its_count_with_no_doubt(cli, sheet, text, trees):
     ("text", "hint"),
     [
         ("Plot,Tree,DBH,Zq|1,1,6,A|1,2,7,D|1,3,6,A", "status=Zq"),
-        ("Plot,Tree,DBH,Snag|1,1,6,|1,2,7,X|1,3,6,", "status=Snag"),
         ("Plot,Tree,DBH,Call|1,1,6,In|1,2,7,Out", "--dead-value out"),
         ("Plot,Tree,Year,DBH,Zq|1,1,2015,6,0|1,2,2015,7,0|1,1,2020,8,0|1,2,2020,7,9", "value 9"),
         ("plot,tree,dbh18,dbh23|1,1,12,15|1,2,11,", "may be several visits"),

@@ -203,7 +203,7 @@ def test_a_plots_species_share_one_plan_and_one_acre():
         ]
     )
     rows = standsurv.schedule(mixed, **MONEY, land_value=500)
-    assert list(rows.iloc[0][PLAN].fillna(0)) == list(rows.iloc[1][PLAN].fillna(0))
+    assert rows[PLAN].iloc[0].equals(rows[PLAN].iloc[1])
     assert list(rows.land_value) == approx([500 * 300 / 550, 500 * 250 / 550, 0])
     row = rows.iloc[0]
     grown = standsurv.grow(mixed, to_age=row.cut_age, thin=thinnings(row), **MONEY)

@@ -57,6 +57,21 @@ CASES = {
     "crop_by_another_name": Case(
         "Plot,Spp,DBH|1,PIPA,9", "PIPA", "PIPU", "tally --plot-size 0.1ac --crop longleaf"
     ),
+    "species_under_another_header": Case("Plot,Sp.,DBH|1,LP,9|1,SG,8", "Sp.", "Slope"),
+    "pines_in_other_words": Case("Plot,Spp,DBH|1,131-loblolly pine,9", " pine", " bay"),
+    "codes_beside_their_names": Case("Plot,Spp,Common,DBH|1,7,slash pine,9", "slash", "pond"),
+    "stand_in_short": Case("STD,Plot,DBH|1,1,9|2,1,8", "STD,Plot", "Plot,STD"),
+    "mark_on_the_dead_alone": Case(coded("Snag", "", "x", ""), "Snag", "Dead top"),
+    "states_in_other_words": Case(coded("Status", "live", "dead down", "live"), "down", "top"),
+    "dead_in_another_field": Case(coded("Crown", "CD", "dead", "I"), "dead", "D"),
+    "trees_off_the_plot": Case(coded("OffPlot", 0, 1, 0), "8,1", "8,0"),
+    "system_of_a_prism_and_heights": Case("Plot,DBH,Ht|1,20,90", "90", "18", "tally --baf 10"),
+    "prism_in_other_words": Case("Plot,DBH_in,Prism|1,9,10", "Prism", "Slope", "tally"),
+    "expansion_in_other_words": Case(
+        "Plot,DBH_in,Zork|1,6,50.9|1,8,28.6|1,10,18.3|1,12,12.7", "50.9", "40", "tally"
+    ),
+    "classes_that_are_no_diameters": Case("Plot,DBH Class|1,1|1,2", "1,1|1,2", "1,6|1,8"),
+    "plots_come_again_in_another_type": Case("Type,Plot,DBH|P,1,9|P,2,8|H,1,7", "H,1", "H,3"),
     "number_alive": Case("age,living|1,90|2,80|3,75", "living", "height", LIFETABLE),
     "points_are_the_plots": Case("Stand,Point,DBH|A,1,9|A,1,8|A,2,7", "A,2", "B,2"),
     "plot_word_in_a_header": Case("NumParcelle,DBH|1,9|1,8|2,7", "NumParcelle", "PlotSlope"),

@@ -62,7 +62,10 @@ def require_weights(timber: Timber, intake: Intake) -> None:
             "total heights (a few in each stand will do), pass --column tree_height=HEADER."
         )
     if len(trees) and not timber.weighed.any():
-        intake.say("no tree is loblolly, slash or longleaf pine, so there are no tons")
+        intake.say(
+            "no tree is loblolly, slash or longleaf pine, so there are no tons; if they go by "
+            "another name, as Pine, say which with --crop (or --species, if all trees are one)"
+        )
 
 
 def _site_and_age(timber: Timber) -> str:

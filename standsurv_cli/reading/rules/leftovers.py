@@ -10,7 +10,8 @@ import numpy as np
 
 from standsurv_cli.fields.headers import match_header
 from standsurv_cli.fields.unit_doubts import mapping
-from standsurv_cli.groups import distinct_within, in_turn, name_plots
+from standsurv_cli.fields.units import squeezed
+from standsurv_cli.groups import distinct_within, in_turn, name_plots, runs
 from standsurv_cli.reading.evidence import SortedEvidence
 from standsurv_cli.reading.findings import Finding, Warn
 from standsurv_cli.reading.states import state_key
@@ -35,6 +36,20 @@ def numbered_columns(file: SortedEvidence) -> Iterator[Finding]:
                     "visits; if so, end each with its year or age, as in _2020 or _age10",
                     file.input.rows_of(layout),
                 )
+
+
+def plots_come_again_in_another_type(file: SortedEvidence) -> Iterator[Finding]:
+    """The file is sorted by a column such as Forest Type, and plots of one name are in several."""
+    plot = file.who.plot
+    for column in () if file.keys_are_given else file.unkeyed:
+        typed = re.fullmatch("(forest|cover|stand|timber|veg)?type", squeezed(column.header))
+        in_blocks = typed and column.before_plot and runs(column.codes) == len(column.values)
+        if in_blocks and (split := column.splits(plot)).any():
+            yield Warn(
+                f"{column.shown()} differs within plots, and is not used; if it names stands, "
+                f"pass {mapping('stand', column.header)}",
+                split[plot],
+            )
 
 
 def named_key_is_blank(file: SortedEvidence) -> Iterator[Finding]:

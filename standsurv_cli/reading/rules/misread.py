@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.reading.evidence import Evidence, Stage
 from standsurv_cli.reading.findings import Finding, Take
 from standsurv_cli.reading.states import state_key
@@ -44,6 +45,19 @@ def state_of_a_tree(file: Evidence) -> Iterator[Finding]:
     column = None if state_key(file.layout) else file.column("state")
     if column and column.any_match("^(a?live|living|dead)$"):
         yield Take("it says whether the tree is alive", {"state": None})
+
+
+def classes_that_are_no_diameters(file: Evidence) -> Iterator[Finding]:
+    """A DBH Class of small and large, or of 1, 2 and 3, names the classes and gives no size."""
+    column = file.column("dbh")
+    if not column or "class" not in column.header.lower() or column.header in file.told.named:
+        return
+    sizes = np.unique(column.numbers[column.numbers > 0])
+    numbered = len(sizes) and np.array_equal(sizes, np.arange(len(sizes)) + 1)
+    if numbered or not column.any_match(r"\d") or column.all_match(r"^[a-z]"):
+        said = f"{column.shown()} is not used, as it may only name classes"
+        way_out = f"if it holds diameters, pass {mapping('dbh', column.header)}"
+        yield Take("it may only name classes", {"dbh": None}, remark=f"{said}; {way_out}")
 
 
 def _largest(file: Evidence, key: str) -> float:

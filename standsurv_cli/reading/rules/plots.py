@@ -51,6 +51,14 @@ def plot_word_in_a_header(file: Evidence) -> Iterator[Finding]:
             yield file.take("plot_id", column, "the plot", "its header has a word for a plot")
 
 
+def stand_in_short(file: Evidence) -> Iterator[Finding]:
+    """No column names the stands, so one such as STD or Cmpt to the left of the plot does."""
+    for column in file.spare if file.lacks("stand") and file.describes_trees else ():
+        short = header_words.abbreviates_stand(column.header) and file.column("plot_id")
+        if short and column.before_plot and column.could_name:
+            yield file.take("stand", column, "the stand", "its header is short for a stand")
+
+
 def places_before_the_plot(file: Evidence) -> Iterator[Finding]:
     """Plots of one name differ in their stand, or in a column such as Site to their left."""
     layout, plot = file.layout, file.column("plot_id")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,18 +14,27 @@ from standsurv_cli.fields.header_words import is_of_a_place, says_state
 from standsurv_cli.fields.layout import KnownSource
 from standsurv_cli.fields.quantities import holds_trees
 from standsurv_cli.fields.unit_doubts import mapping
-from standsurv_cli.fields.vocabulary import STATES, YES_NO, meaning
+from standsurv_cli.fields.vocabulary import STATES, YES_NO, entry, meaning, state_in
 from standsurv_cli.reading.columns import InputColumn
-from standsurv_cli.reading.evidence import Evidence
+from standsurv_cli.reading.evidence import Evidence, Stage
 from standsurv_cli.reading.findings import Ask, Finding, Take, Warn
 from standsurv_cli.reading.states import STATE_FIELDS, plain_code, state_key
-from standsurv_cli.wording import listing, shortened
+from standsurv_cli.tables import group_codes
+from standsurv_cli.wording import listing, shell_quoted, shortened
 
-_MOST_CODES = 12
+_MOST_CODES, _MOST_PHRASES = 12, 200
 _DIGIT = r"^\d(\.0)?$"
 _SCALES = "health vigor vigour vitality condition cond"
 _KNOWN = {"alive", "dead", "gone"}
 _LETTERS = ({"a", "d"}, {"v", "m"})  # alive and dead, in several languages
+_LEFT = {"leave", "keep", "retain", "residual"}
+_TAKEN = {"cut", "take", "remove", "harvest"}
+_YES, _NO = r"^(y|yes|t|true|x|1(\.0)?)$", r"^(n|no|f|false|0(\.0)?)$"
+_OUTSIDE = {  # by header, the mark of a tree that is not on the plot
+    **dict.fromkeys(("offplot", "outofplot", "outside", "outsideplot", "out"), _YES),
+    **dict.fromkeys(("inplot", "onplot", "inside", "insideplot"), _NO),
+    "inout": "^o$",
+}
 
 
 def fvs_history(file: Evidence) -> Iterator[Finding]:
@@ -45,6 +55,20 @@ def yes_or_no_for_alive(file: Evidence) -> Iterator[Finding]:
         if says in ("alive", "dead") and usable:
             why = f"its header says {says}, and it holds yes and no"
             yield file.take(says, column, f"whether the tree is {says}", why)
+
+
+def mark_on_the_dead_alone(file: Evidence) -> Iterator[Finding]:
+    """Under a header such as Dead or Snag, a few trees have a tick and the others nothing."""
+    named = [file.column("dead") or file.column("condition")]
+    for column in filter(None, [*named, *_candidates(file)]) if file.describes_trees else ():
+        says_dead = "".join(header_words.words(column.header)) in ("dead", "snag", "died", "mort")
+        if says_dead and column.all_match(_YES) and column.blank.any() and not file.codes.dead:
+            marks = tuple((entry(word), "dead") for word in column.words)
+            yield Take(
+                "only the dead have a mark in it",
+                {"condition": replace(file.binding("condition", column), synonyms=marks)},
+                remark=f"took a blank {column.header} as alive",
+            )
 
 
 def code_that_the_user_named(file: Evidence) -> Iterator[Finding]:
@@ -81,6 +105,26 @@ def word_for_dead_under_any_header(file: Evidence) -> Iterator[Finding]:
             yield _in_words(file, column)
 
 
+def states_in_other_words(file: Evidence) -> Iterator[Finding]:
+    """As "Dead, standing". Beside Leave at a single visit, Cut is a mark on a standing tree."""
+    key = state_key(file.layout) or ""
+    column = file.column(key) if key in ("status", "condition") else None
+    if column is None or len(column.values) > _MOST_PHRASES:
+        return
+    words = {word for word in column.words if plain_code(word) not in file.codes.meanings}
+    states = {word: state_in(word) for word in words if state_in(word) != meaning(word, STATES)}
+    marked = words & _LEFT and file.stage == Stage.CRUISE and not _has_visits(file)
+    standing = sorted(words & (_LEFT | _TAKEN)) if marked else []
+    if states := states | dict.fromkeys(standing, "alive"):
+        synonyms = tuple(sorted((entry(word), state) for word, state in states.items()))
+        said = f"took {column.header} {listing(standing)} as live, standing trees"
+        yield Take(
+            "its words say which trees are alive",
+            {key: replace(file.layout.columns[key], synonyms=synonyms)},
+            remark=said * bool(standing),
+        )
+
+
 def codes_of_unknown_meaning(file: Evidence) -> Iterator[Finding]:
     """No value of the status is a word for alive or dead, and the user named no code for dead."""
     column, layout = file.column("status"), file.layout
@@ -88,7 +132,8 @@ def codes_of_unknown_meaning(file: Evidence) -> Iterator[Finding]:
     if column is None or explained or state_key(layout) != "status":
         return
     named = file.codes.meanings
-    states = {meaning(w, STATES) for w in column.words if plain_code(w) not in named}
+    table = STATES | dict(layout.columns["status"].synonyms)
+    states = {meaning(w, table) for w in column.words if plain_code(w) not in named}
     states -= {"", *named.values()}
     if states and not states & _KNOWN:
         codes, texts = arrays.distinct(column.text.filter(arrays.wrap(~column.blank)))
@@ -110,6 +155,36 @@ def column_that_may_mark_deaths(file: Evidence) -> Iterator[Finding]:
                 f"{column.shown()} may say which trees are dead, and is not used; if so, pass "
                 f"{mapping('status', column.header)} --dead-value CODE",
                 file.own_rows,
+            )
+
+
+def dead_in_another_field(file: Evidence) -> Iterator[Finding]:
+    """No column gives a status, but Dead or Snag stands in place of a crown class or species."""
+    unstated = all(map(file.lacks, STATE_FIELDS))
+    for column in filter(None, map(file.column, ("crown_class", "species"))) if unstated else ():
+        words = column.values[:_MOST_PHRASES].to_pylist()
+        if dead := [word for word in words if state_in(word) == "dead" and word != "tot"]:
+            yield Warn(
+                f"trees whose {column.header} is {shortened(dead[0])} count as alive; to leave "
+                f"them out, pass --where {shell_quoted(f'{column.header}!={dead[0]}')}",
+                file.own_rows,
+            )
+
+
+def trees_off_the_plot(file: Evidence) -> Iterator[Finding]:
+    """A flag such as OffPlot or In_Plot marks trees that were measured outside, as site trees."""
+    for column in file.spare if file.describes_trees else ():
+        name = "".join(header_words.words(column.header)).removesuffix("tree")
+        if (
+            (mark := _OUTSIDE.get(name))
+            and (rows := column.matching(mark)).any()
+            and not rows.all()
+        ):
+            word = column.text[int(rows.argmax())].as_py()
+            yield Warn(
+                f"{column.shown()} may mark trees outside the plot, which are counted; to leave "
+                f"them out, pass --where {shell_quoted(f'{column.header}!={word}')}",
+                rows,
             )
 
 
@@ -170,7 +245,8 @@ def _header_points_to_deaths(file: Evidence, column: InputColumn) -> bool:
     if says_state(column.header) in ("alive", "dead") and not quantity:
         return True
     varies = len(column.values) > 1 or not _is_filled(column)
-    return header_words.hints_at_deaths(column.header) and varies
+    rots = header_words.has_word(column.header, "decay") and "class" in column.header.lower()
+    return (header_words.hints_at_deaths(column.header) or rots) and varies
 
 
 def _values_point_to_deaths(column: InputColumn) -> bool:
@@ -180,7 +256,14 @@ def _values_point_to_deaths(column: InputColumn) -> bool:
 
 
 def _states(column: InputColumn) -> set[str]:
-    return {meaning(word, STATES) for word in column.words}
+    return set(map(state_in, column.words))
+
+
+def _has_visits(file: Evidence) -> bool:
+    """Whether a plot has several years or ages."""
+    plots = [column.codes for column in map(file.column, ("stand", "plot_id")) if column]
+    plot = group_codes(np.zeros(len(file.own_rows), np.int8), *plots)[0]
+    return any(column.splits(plot).any() for column in map(file.column, ("year", "age")) if column)
 
 
 def _is_filled(column: InputColumn) -> bool:

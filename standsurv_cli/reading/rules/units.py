@@ -20,6 +20,7 @@ from standsurv_cli.wording import assumed
 _SPOKEN = {"us": "inches and acres", "metric": "centimetres and hectares"}
 _A_TRACT, _FEW = 4, 10  # acres or hectares; trees on each of those
 _US_PRISMS = 10  # ft²/ac. Few metric factors are as large.
+_FEET_AN_INCH = (3, 15)  # of a tree's height and diameter. In metres a centimetre it is about 1.
 
 
 def area_with_its_unit_in_the_header(file: Evidence) -> Iterator[Finding]:
@@ -95,6 +96,25 @@ def system_of_the_other_measures(file: Evidence) -> Iterator[Finding]:
         why = f"{binding.label} is in {system.replace('us', 'US')} units"
         said = f"read numbers with no unit as {_SPOKEN[system]}, since {why} (--units overrules)"
         yield Take(why, system=system, remark=said)
+
+
+def system_of_a_prism_and_heights(file: Evidence) -> Iterator[Finding]:
+    """The prism is a US one, and heights are to diameters as feet are to inches."""
+    layout, dbh, height = file.layout, file.column("dbh"), file.column("tree_height")
+    if layout.system or file.units or "baf" not in layout or dbh is None or height is None:
+        return
+    own = None if layout.is_option("baf") else file.column("baf")
+    factors = own.numbers[own.numbers > 0] if own else np.array([layout.bindings["baf"].constant])
+    both = (dbh.numbers > 0) & (height.numbers > 0)
+    if layout.bindings["tree_height"].unit or not (both.any() and len(factors)):
+        return
+    slender = (
+        _FEET_AN_INCH[0] < np.median(height.numbers[both] / dbh.numbers[both]) < _FEET_AN_INCH[1]
+    )
+    if slender and factors.min() >= _US_PRISMS:
+        why = f"the prism and {height.header} suit no metric cruise"
+        said = f"read numbers with no unit as {_SPOKEN['us']}, since {why} (--units overrules)"
+        yield Take(why, system="us", remark=assumed(_SPOKEN["us"], said))
 
 
 def _could_be_areas(file: Evidence, column: InputColumn) -> bool:

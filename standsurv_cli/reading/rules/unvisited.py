@@ -24,6 +24,7 @@ _OF_STOCKING = "tree trees stocked stocking empty planted forest forested live a
 _YES, _NO = r"^(y|yes|t|true|x|1(\.0)?)$", r"^(n|no|f|false|0(\.0)?)$"
 _IN_WORDS = (
     rf"\b(not|never|non|un)[ _-]?({'|'.join(_DONE.split())})\b|\b({'|'.join(_MISSED.split())})\b"
+    r"|^(planned|pending|to ?do|not started|not yet)$"
     r"|\b(no access|access denied|denied access)\b"
     r"|(\bnot|n't) (be )?(visit|survey|measure|sample|cruise|reach|access)(e?d)?\b"
 )
