@@ -92,7 +92,10 @@ STATES = _table(
     dead="dead died mortality snag standingdead killed morto morta muerto muerta mort tot",
     gone="removed cut harvested thinned missing lost censored",
 )
-_BEFORE_DEAD = ("standing", "down", "downed", "fallen", "recent", "recently", "old")
+_OF_THE_DEAD = (  # words that may stand beside Dead when it is said of the whole tree
+    "standing down downed fallen lying leaning broken uprooted recent recently old new hard soft "
+    "sound rotten tree and class decay"
+)
 FIA_STATES = _table(alive="1", dead="2", gone="3", unsampled="0")
 FVS_STATES = _table(alive="0 1 2 3 4 5", dead="6 7 8 9")
 
@@ -142,8 +145,9 @@ def state_in(text: str) -> str:
     of_a_part = re.search(
         r"\b(tops?|leader|limbs?|branch\w*|crown|fork|side|or)\b|\?", text.lower()
     )
-    first = words[1] if words[1:] and words[0] in _BEFORE_DEAD else words[0]
-    return "dead" if first in ("dead", "snag") and not of_a_part else state
+    opening = set(re.findall(r"[^\W\d_]+", re.split(r"[-–,;:(/]", text.lower()[:200])[0]))
+    said = opening - set(_OF_THE_DEAD.split())
+    return "dead" if said and said <= {"dead", "snag"} and not of_a_part else state
 
 
 def could_be_states(texts: list[str]) -> bool:

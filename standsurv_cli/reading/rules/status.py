@@ -100,8 +100,8 @@ def letters_or_codes(file: Evidence) -> Iterator[Finding]:
 def word_for_dead_under_any_header(file: Evidence) -> Iterator[Finding]:
     """A column holds a word for dead. In remarks it may be a top that is, unless others live."""
     for column in _candidates(file):
-        states = _states(column)
-        if "dead" in states and (column.role != "describing" or "alive" in states):
+        others_live = any(meaning(word, STATES) == "alive" for word in column.words)
+        if "dead" in _states(column) and (column.role != "describing" or others_live):
             yield _in_words(file, column)
 
 

@@ -1,0 +1,41 @@
+"""Made-up files that a rule could mistake. Each density is the live trees over a tenth acre."""
+
+import pytest
+
+TENTH = "--plot-size 0.1ac"
+
+
+@pytest.fixture
+def tally(cli, write):
+    """Takes the lines of a file, parted by bars."""
+
+    def run(lines, options=TENTH, code=0):
+        return cli("tally", write(lines.replace("|", "\n") + "\n"), options, code=code)
+
+    return run
+
+
+def trees(header, *cells):
+    rows = [f'1,{n},{5.5 + n},"{cell}"' for n, cell in enumerate(cells, 1)]
+    return "|".join([f"Plot,Tree,DBH,{header}", *rows])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        *(("Condition", ("good", f"dead {part}")) for part in ("tip", "needles", "spot at base")),
+        ("Notes", ("dead tree leaning on it", "live oak nearby")),
+        ("Notes", ("dead", "live crown small")),
+        ("Wildlife", ("snag nearby", "den")),
+        ("Knots", ("live knots", "dead knots")),
+    ],
+)
+def test_something_dead_on_or_near_a_tree_does_not_kill_it(tally, header, cells):
+    assert tally(trees(header, *cells)).row.tpa == 20
+
+
+@pytest.mark.parametrize(
+    "words", ["Dead standing", "recently dead", "Dead, broken bole", "dead - beetles", "Snag 2"]
+)
+def test_a_phrase_for_a_dead_tree(tally, words):
+    assert tally(trees("Condition", "good", words)).row.tpa == 10
