@@ -20,6 +20,7 @@ from standsurv_cli.reading.evidence import Stage
 from standsurv_cli.reading.filling import changes
 from standsurv_cli.reading.rules.paper import stand_headings
 from standsurv_cli.reading.rules.unvisited import never_visited
+from standsurv_cli.reading.states import blank_is_alive
 from standsurv_cli.wording import plural
 
 More = Callable[[Cells, Mapping[str, Any]], Mapping[str, Any]]
@@ -95,7 +96,7 @@ def _states(gathered: Gathered, who: WhoTrees) -> Array:
     if not blank.any():
         return state
     layouts = gathered.intake.layouts
-    if not any(map(trees.state_key, layouts)):  # among other rows, a bare one is a tree unmeasured
+    if all(map(blank_is_alive, layouts)):  # among other rows, a bare one is a tree unmeasured
         unnamed = blank & ~rows["species"].among(*trees.total_names(rows["species"]))
         unnamed &= ~np.concatenate([_made_up(cells) for cells in gathered.chunks])
         if any(reading.fills for reading in gathered.intake.readings.values()):

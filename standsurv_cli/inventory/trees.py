@@ -33,6 +33,7 @@ from standsurv_cli.reading.states import (
     GONE,
     UNSAMPLED,
     StatusCodes,
+    blank_is_alive,
     plain_code,
     state_key,
 )
@@ -95,7 +96,7 @@ def read_trees(cells: Cells, codes: StatusCodes, sized: bool = True) -> dict[str
         dbh = cells.accept(cells.number("dbh"), state == ALIVE)
     values["section"] = tree_basal_area(cells.system) * dbh**2
     values["vacant"] = _vacant(cells, values, state, dbh)
-    if not state_key(layout) and values["vacant"].any():
+    if blank_is_alive(layout) and values["vacant"].any():
         state = np.where(values["vacant"], ABSENT, state)
     if cells.rows.made_up is not None:  # by a join, for a plot that has no tree
         values["vacant"] = values["vacant"] | cells.rows.made_up
@@ -132,7 +133,10 @@ def _totals(cells: Cells, values: dict[str, Any], dbh: Array) -> Array:
 def _vacant(cells: Cells, values: dict[str, Any], state: Array, dbh: Array) -> Array:
     """The rows that say nothing of a tree, as is written for a plot that has none."""
     layout, species = cells.layout, values["species"]
-    vacant = ~(dbh > 0) & ((state == ABSENT) | (not state_key(layout)))
+    key = state_key(layout)
+    vacant = ~(dbh > 0) & ((state == ABSENT) | (not key))
+    if key and blank_is_alive(layout) and layout.is_typed:
+        vacant = ~(dbh > 0) & cells.words(key, {}).among("")
     if not vacant.any() or not any(key in layout for key in ("tree_id", "species", "dbh")):
         return np.zeros(len(cells), bool)
     if not layout.is_option("species"):
@@ -165,7 +169,7 @@ def _read_state(cells: Cells, codes: StatusCodes) -> Array:
     if codes.dead or key == "condition":
         _say_taken_as_alive(cells, key, labels, unknown)
         states = [state if state in _STATES else "alive" for state in states]
-    if key in ("history", "condition"):  # only trouble is written down
+    if blank_is_alive(layout):
         states = [state or "alive" for state in states]
 
     positions = [_STATES.index(name) if name in _STATES else np.nan for name in states]

@@ -36,6 +36,11 @@ def plain_code(code: str) -> str:
     return re.sub(r"(?<=\d)[.,]0*$", "", code.strip().casefold())
 
 
+def blank_is_alive(layout: Layout) -> bool:
+    """Whether no state is written down, or only trouble is."""
+    return state_key(layout) in (None, "history", "condition")
+
+
 def state_key(layout: Layout, codes: StatusCodes | None = None) -> str | None:
     keys = ("status", *STATE_FIELDS) if codes and codes.dead else STATE_FIELDS
     return next((key for key in keys if key in layout), None)

@@ -39,3 +39,10 @@ def test_something_dead_on_or_near_a_tree_does_not_kill_it(tally, header, cells)
 )
 def test_a_phrase_for_a_dead_tree(tally, words):
     assert tally(trees("Condition", "good", words)).row.tpa == 10
+
+
+@pytest.mark.parametrize(
+    ("header", "mark"), [("Snag", "x"), ("Dead", 1), ("Condition", "dead"), ("History", 8)]
+)
+def test_an_empty_plot_where_only_the_dead_are_marked(tally, header, mark):
+    assert list(tally(trees(header, "", mark) + "|2,,,").table.tpa) == [10, 0]
