@@ -46,3 +46,15 @@ def test_a_phrase_for_a_dead_tree(tally, words):
 )
 def test_an_empty_plot_where_only_the_dead_are_marked(tally, header, mark):
     assert list(tally(trees(header, "", mark) + "|2,,,").table.tpa) == [10, 0]
+
+
+@pytest.mark.parametrize("header", ["Census", "Period", "Age"])
+def test_a_tree_that_is_cut_at_a_later_visit_is_gone(tally, header):
+    rows = "|1,1,1,5,Leave|1,2,1,6,Leave|1,1,2,6,Leave|1,2,2,7,Cut"
+    assert list(tally(f"Plot,Tree,{header},DBH,Status{rows}").table.tpa) == [20, 10]
+
+
+def test_a_tree_marked_to_cut_stands_unless_the_user_says_otherwise(tally):
+    lines = trees("Status", "Leave", "Cut")
+    assert (tally(lines).row.tpa, "--removed-value cut" in tally(lines).err) == (20, True)
+    assert tally(lines, f"{TENTH} --removed-value cut").row.tpa == 10

@@ -114,10 +114,13 @@ def states_in_other_words(file: Evidence) -> Iterator[Finding]:
     words = {word for word in column.words if plain_code(word) not in file.codes.meanings}
     states = {word: state_in(word) for word in words if state_in(word) != meaning(word, STATES)}
     marked = words & _LEFT and file.stage == Stage.CRUISE and not _has_visits(file)
-    standing = sorted(words & (_LEFT | _TAKEN)) if marked else []
-    if states := states | dict.fromkeys(standing, "alive"):
+    standing = sorted(words & _TAKEN) if marked else []
+    if states := states | dict.fromkeys([*standing, *(words & _LEFT)], "alive"):
         synonyms = tuple(sorted((entry(word), state) for word, state in states.items()))
-        said = f"took {column.header} {listing(standing)} as live, standing trees"
+        said = (
+            f"took {column.header} {listing(standing)} as a mark on standing trees; if they are "
+            f"gone, pass {' '.join(f'--removed-value {word}' for word in standing)}"
+        )
         yield Take(
             "its words say which trees are alive",
             {key: replace(file.layout.columns[key], synonyms=synonyms)},
@@ -260,10 +263,12 @@ def _states(column: InputColumn) -> set[str]:
 
 
 def _has_visits(file: Evidence) -> bool:
-    """Whether a plot has several years or ages."""
+    """Whether a plot has several years, ages or censuses."""
     plots = [column.codes for column in map(file.column, ("stand", "plot_id")) if column]
     plot = group_codes(np.zeros(len(file.own_rows), np.int8), *plots)[0]
-    return any(column.splits(plot).any() for column in map(file.column, ("year", "age")) if column)
+    times = [*map(file.column, ("year", "age"))]
+    times += [c for c in file.spare if c.role in ("visit", "date") and c.could_name]
+    return any(column.splits(plot).any() for column in times if column)
 
 
 def _is_filled(column: InputColumn) -> bool:
