@@ -58,3 +58,28 @@ def test_a_tree_marked_to_cut_stands_unless_the_user_says_otherwise(tally):
     lines = trees("Status", "Leave", "Cut")
     assert (tally(lines).row.tpa, "--removed-value cut" in tally(lines).err) == (20, True)
     assert tally(lines, f"{TENTH} --removed-value cut").row.tpa == 10
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("SP", (1, 2)),
+        ("Sp", ("8x10", "6x10")),
+        ("Spec", ("pulp", "saw")),
+        ("Damage", ("slash", "fire")),
+        ("Ground cover", ("slash", "grass")),
+    ],
+)
+def test_a_column_that_only_looks_like_the_species(tally, header, cells):
+    assert tally(trees(header, *cells)).row.tpa == 20
+    assert tally(trees(header, *cells), f"{TENTH} --crop loblolly").row.tpa == 20
+
+
+def test_a_pine_under_a_header_that_says_nothing_of_species(tally):
+    assert len(tally(trees("Tree type", "loblolly", "oak")).table) == 2
+    assert tally(trees("Competitor", "loblolly", "oak")).row.notes == "unused_column"
+
+
+def test_a_species_group_renames_no_species(tally):
+    ran = tally("Plot,Species,Species Group,DBH|1,110,loblolly,9|1,611,hardwood,8")
+    assert list(ran.table.species) == [110, 611]

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from standsurv_cli.fields import header_words
+from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.fields.vocabulary import PINES, PRODUCTS, SPECIES, entry, meaning
+from standsurv_cli.fields.vocabulary import PINES, PRODUCTS, SPECIES, YES_NO, entry, meaning
 from standsurv_cli.reading.columns import InputColumn
 from standsurv_cli.reading.evidence import Evidence
 from standsurv_cli.reading.findings import Finding, Take, Warn
@@ -44,20 +45,25 @@ def column_that_names_the_crop(file: Evidence) -> Iterator[Finding]:
 
 
 def species_under_another_header(file: Evidence) -> Iterator[Finding]:
-    """A header such as Sp or Common Name stands over several names. Or any does, over a pine's."""
+    """A header such as Sp or Common Name stands over several names, or Kind over a pine's."""
     columns = file.spare if file.lacks("species") and file.describes_trees else []
     named = [column for column in columns if header_words.says_species(column.header)]
     for column in sorted(named, key=lambda column: not _names_a_pine(column)):
-        if column.could_name and (len(column.values) > 1 or _names_a_pine(column)):
+        if _names_a_pine(column) or _could_be_species(column):
             yield file.take("species", column, "the species", "its header is a word for a species")
+    plot = file.column("plot_id")
     for column in columns:
-        of_trees = column.role in ("", "describing") and not header_words.is_of_a_place(
-            column.header
-        )
-        if of_trees and column.any_match(_SPELLED) and not column.blank.mean() > 0.2:
-            plot = file.column("plot_id")
-            if plot and column.splits(plot.codes + 1).any() and not column.before_plot:
-                yield file.take("species", column, "the species", "it holds a pine's name")
+        varies = plot and not column.before_plot and column.splits(plot.codes + 1).any()
+        if not (varies and column.any_match(_SPELLED) and column.blank.mean() <= 0.2):
+            continue
+        if set(header_words.words(column.header)) <= {"tree", "kind", "type", "name"}:
+            yield file.take("species", column, "the species", "it holds a pine's name")
+        elif not column.role:  # it may as well be a neighbour, or slash on the ground
+            yield Warn(
+                f"{column.shown()} may give the species, and is not used; if so, pass "
+                f"{mapping('species', column.header)}",
+                file.own_rows,
+            )
 
 
 def pines_in_other_words(file: Evidence) -> Iterator[Finding]:
@@ -73,7 +79,8 @@ def codes_beside_their_names(file: Evidence) -> Iterator[Finding]:
     if (codes := file.column("species")) is None or not file.layout.is_typed:
         return
     for column in file.spare:
-        if not header_words.says_species(column.header) or column.is_numeric:
+        wider = header_words.has_word(column.header, "group grp")
+        if not header_words.says_species(column.header) or column.is_numeric or wider:
             continue
         rows = np.flatnonzero(file.own_rows & ~codes.blank & ~column.blank)
         rows = rows[group_codes(codes.codes[rows], column.codes[rows])[1]]
@@ -152,6 +159,14 @@ def product_calls(file: Evidence) -> Iterator[Finding]:
             if len(calls) > len(column.words) / 2 and (named or spelled_out):
                 why = "it holds calls such as saw and pulp"
                 yield Take(why, {"product": file.binding("product", column)})
+
+
+def _could_be_species(column: InputColumn) -> bool:
+    """Sp may also be a subplot or a spacing, and Spec a product."""
+    short = not re.search("spp|spcs|speci", column.header.lower())
+    calls = [word for word in PRODUCTS if len(word) > 1]  # P and S may be pine and spruce
+    other = column.all_match(r"^\d\d?(\D|$)") or column.all_among((*YES_NO, *calls))
+    return column.could_name and len(column.values) > 1 and not (short and other)
 
 
 def _names_a_pine(column: InputColumn) -> bool:
