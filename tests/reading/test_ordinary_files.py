@@ -83,3 +83,8 @@ def test_a_pine_under_a_header_that_says_nothing_of_species(tally):
 def test_a_species_group_renames_no_species(tally):
     ran = tally("Plot,Species,Species Group,DBH|1,110,loblolly,9|1,611,hardwood,8")
     assert list(ran.table.species) == [110, 611]
+
+
+def test_a_header_that_is_short_for_something_else_than_a_stand(tally):
+    assert list(tally("Comp,Plot,Tree,DBH|H,1,1,9|L,1,2,8|H,2,1,7|L,2,2,6").table.tpa) == [20, 20]
+    assert tally("Site,MU,Plot,DBH|Elm,a,1,9|Elm,b,2,8", f"{TENTH} --by stand").row.plots == 2

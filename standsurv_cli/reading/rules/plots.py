@@ -8,7 +8,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.units import squeezed
-from standsurv_cli.groups import distinct_within
+from standsurv_cli.groups import distinct_within, runs
 from standsurv_cli.reading.columns import InputColumn
 from standsurv_cli.reading.evidence import Evidence, Stage, key
 from standsurv_cli.reading.findings import Finding, Take
@@ -54,8 +54,13 @@ def plot_word_in_a_header(file: Evidence) -> Iterator[Finding]:
 def stand_in_short(file: Evidence) -> Iterator[Finding]:
     """No column names the stands, so one such as STD or Cmpt to the left of the plot does."""
     for column in file.spare if file.lacks("stand") and file.describes_trees else ():
-        short = header_words.abbreviates_stand(column.header) and file.column("plot_id")
-        if short and column.before_plot and column.could_name:
+        plot = file.column("plot_id")
+        if not (plot and column.before_plot and header_words.abbreviates_stand(column.header)):
+            continue
+        # Comp may be each tree's competition, and an MU may hold stands or be a soil.
+        of_trees = column.splits(plot.codes + 1).any() and runs(column.codes) > len(column.values)
+        second = header_words.has_word(column.header, "mu") and file.layout.stand_column is not None
+        if column.could_name and not (of_trees or second):
             yield file.take("stand", column, "the stand", "its header is short for a stand")
 
 
