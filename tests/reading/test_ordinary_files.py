@@ -88,3 +88,13 @@ def test_a_species_group_renames_no_species(tally):
 def test_a_header_that_is_short_for_something_else_than_a_stand(tally):
     assert list(tally("Comp,Plot,Tree,DBH|H,1,1,9|L,1,2,8|H,2,1,7|L,2,2,6").table.tpa) == [20, 20]
     assert tally("Site,MU,Plot,DBH|Elm,a,1,9|Elm,b,2,8", f"{TENTH} --by stand").row.plots == 2
+
+
+@pytest.mark.parametrize("cells", [("4-6", ">6"), ("seedling", 2), ("5 to 10", "10+")])
+def test_classes_that_give_no_size_reject_no_tree(tally, cells):
+    assert tally("Plot,Tree,DBH Class|1,1,{}|1,2,{}".format(*cells)).row.tpa == 20
+
+
+def test_a_class_beside_a_diameter_for_each_year(tally):
+    ran = tally("Plot,DBH_Class,DBH2020,DBH2023|1,8,8.4,9|1,10,9.6,")
+    assert list(ran.table.tpa) == [20, 10]

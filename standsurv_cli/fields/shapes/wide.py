@@ -70,7 +70,8 @@ def visit_columns(header: Sequence[str], named: Collection[str]) -> VisitColumns
             if time:
                 dated.setdefault(stems.setdefault(bare(stem), stem), {})[time] = at
         places = {at for times in dated.values() for at in times.values()}
-        shared = fields_of([name for at, name in enumerate(header) if at not in places])
+        undated = [name for at, name in enumerate(header) if at not in places]
+        shared = fields_of([name for name in undated if not header_words.has_word(name, "class")])
         repeated = [stem for stem, times in dated.items() if len(times) > 1]
         observed = fields_of(repeated) & _OBSERVED - shared
         hinted = any(header_words.says_state(s) or bare(s) in (*_SIZES, *named) for s in repeated)

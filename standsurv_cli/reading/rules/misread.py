@@ -11,6 +11,8 @@ from standsurv_cli.reading.evidence import Evidence, Stage
 from standsurv_cli.reading.findings import Finding, Take
 from standsurv_cli.reading.states import state_key
 
+_SIZE = r'^(<=?|≤|[\d.,]+ ?[-–])? ?[\d.,]+ ?(in|cm|")?$'  # as 8, <3 or 4-6
+
 
 def time_that_is_a_visit(file: Evidence) -> Iterator[Finding]:
     """Only in a life table is `time` an age, and not even there if it holds pre and post."""
@@ -48,13 +50,13 @@ def state_of_a_tree(file: Evidence) -> Iterator[Finding]:
 
 
 def classes_that_are_no_diameters(file: Evidence) -> Iterator[Finding]:
-    """A DBH Class of small and large, or of 1, 2 and 3, names the classes and gives no size."""
+    """A DBH Class of small and large, of 1, 2 and 3, or up to 12+, does not give every size."""
     column = file.column("dbh")
     if not column or "class" not in column.header.lower() or column.header in file.told.named:
         return
     sizes = np.unique(column.numbers[column.numbers > 0])
     numbered = len(sizes) and np.array_equal(sizes, np.arange(len(sizes)) + 1)
-    if numbered or not column.any_match(r"\d") or column.all_match(r"^[a-z]"):
+    if numbered or not column.all_match(_SIZE):
         said = f"{column.shown()} is not used, as it may only name classes"
         way_out = f"if it holds diameters, pass {mapping('dbh', column.header)}"
         yield Take("it may only name classes", {"dbh": None}, remark=f"{said}; {way_out}")
