@@ -98,3 +98,18 @@ def test_classes_that_give_no_size_reject_no_tree(tally, cells):
 def test_a_class_beside_a_diameter_for_each_year(tally):
     ran = tally("Plot,DBH_Class,DBH2020,DBH2023|1,8,8.4,9|1,10,9.6,")
     assert list(ran.table.tpa) == [20, 10]
+
+
+@pytest.mark.parametrize(
+    ("header", "words", "plots"),
+    [
+        ("Replant", "pending", 2),
+        ("Notes", "abandoned field", 2),
+        ("Notes", "planter skip", 2),
+        ("Plot Status", "pending", 1),
+        ("Notes", "plot abandoned - hornets", 1),
+    ],
+)
+def test_a_remark_on_an_empty_plot_need_not_mean_that_nobody_came(tally, header, words, plots):
+    lines = f"Stand,Plot,{header},DBH|Elm,1,,9|Elm,2,{words},"
+    assert tally(lines, f"{TENTH} --by stand").row.plots == plots

@@ -22,9 +22,11 @@ _DONE = (
 _MISSED = "skipped skip missed dropped abandoned inaccessible unsurveyed unvisited unsampled"
 _OF_STOCKING = "tree trees stocked stocking empty planted forest forested live alive present tally"
 _YES, _NO = r"^(y|yes|t|true|x|1(\.0)?)$", r"^(n|no|f|false|0(\.0)?)$"
+_TO_DO = "^(planned|pending|to ?do|not started|not yet)$"  # which may also be said of a thinning
 _IN_WORDS = (
-    rf"\b(not|never|non|un)[ _-]?({'|'.join(_DONE.split())})\b|\b({'|'.join(_MISSED.split())})\b"
-    r"|^(planned|pending|to ?do|not started|not yet)$"
+    rf"\b(not|never|non|un)[ _-]?({'|'.join(_DONE.split())})\b|\b(skipped|inaccessible)\b"
+    r"|(^|plot |point |[-,;:(] ?)(skip|missed|dropped|abandoned)"  # unlike an abandoned field
+    r"( plot| point)?($| ?[-,;:(.]| due| because)"
     r"|\b(no access|access denied|denied access)\b"
     r"|(\bnot|n't) (be )?(visit|survey|measure|sample|cruise|reach|access)(e?d)?\b"
 )
@@ -38,6 +40,8 @@ def plots_marked_as_not_visited(file: Evidence) -> Iterator[Finding]:
         if header_words.has_word(column.header, "tree height ht dbh age"):
             continue
         marked = _marked(column, vacant) if telling else column.matching(_IN_WORDS)
+        if set(header_words.words(column.header)) <= {"plot", "point", "status", "progress"}:
+            marked = marked | column.matching(_TO_DO)
         if marked.any() and not (marked & ~vacant).any():
             why = "it marks plots that were not visited, and that have no trees"
             yield Take(why, {"surveyed": file.binding("surveyed", column)})
@@ -85,7 +89,7 @@ def _marked(column: InputColumn, vacant: Array) -> Array:
     if header_words.has_word(column.header, f"{_MISSED} not non"):
         return column.matching(_YES) | column.matching(_IN_WORDS)
     ticked = column.all_match(_YES) and not (column.blank & ~vacant).any()
-    return column.blank if ticked else column.matching(_NO) | column.matching(_IN_WORDS)
+    return column.blank if ticked else column.matching(f"{_NO}|{_TO_DO}|{_IN_WORDS}")
 
 
 def _open_to_doubt(file: Evidence) -> Array:
