@@ -113,3 +113,10 @@ def test_a_class_beside_a_diameter_for_each_year(tally):
 def test_a_remark_on_an_empty_plot_need_not_mean_that_nobody_came(tally, header, words, plots):
     lines = f"Stand,Plot,{header},DBH|Elm,1,,9|Elm,2,{words},"
     assert tally(lines, f"{TENTH} --by stand").row.plots == plots
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("TF", (0, 1)), ("Exp", (1, 1)), ("Exp", (180, 270)), ("EF", (0.8, 0.9))]
+)
+def test_a_few_letters_over_unusual_numbers_are_no_expansion(tally, header, cells):
+    assert "no expansion" in tally(trees(header, *cells), "--units us", code=1).err

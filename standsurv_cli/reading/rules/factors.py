@@ -14,6 +14,7 @@ from standsurv_cli.reading.findings import Finding
 
 _PRISM = r"(plot|point)?(baf|prism(baf|factor)?|(ba|basalarea)factor)"
 _EXPANSION = r"(tree|tpa|tph)?(exp(ansion)?(f|fac|fact|factor)?|factor)(tpa|tph)?|ef|tf|pacf"
+_USUAL = (4, 100)  # trees an acre or hectare that one stands for
 _SIZES = 4  # different diameters, before a likeness to a prism's expansion is no chance
 
 
@@ -32,6 +33,8 @@ def expansion_in_other_words(file: Evidence) -> Iterator[Finding]:
             yield file.take("expansion", column, what, "it varies with diameter as a prism's does")
         # Over one number in a prism cruise, Factor or EF is as often the prism's own.
         sure = len(column.values) > 1 or "exp" in _name(column)
+        if len(_name(column)) <= 3:  # or an experiment, an exposure or a tree's form
+            sure = sure and _USUAL[0] <= np.nanmedian(column.numbers) <= _USUAL[1]
         if re.fullmatch(_EXPANSION, _name(column)) and _name(column) != "factor" and sure:
             yield file.take("expansion", column, what, "its header says so")
 
