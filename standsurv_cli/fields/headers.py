@@ -14,7 +14,7 @@ from standsurv_cli.fields.units import UNITS, Unit, is_unit, squeezed, unit_name
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _NOT_LIVE = re.compile(r"dead|died|mortal|plant(ed|ing)|initial|removed|cut|harvest", re.I)
-_NOT_TOTAL = re.compile(r"merch|saw|pulp|\blogs?\b|bole|crown|stump|\bto\b.*\d", re.I)
+_NOT_TOTAL = re.compile(r"merch|saw|pulp|\blogs?\b|bole|crown|stump(?! to tip)|\bto\b.*\d", re.I)
 
 
 _UNSURE = (

@@ -120,3 +120,7 @@ def test_a_remark_on_an_empty_plot_need_not_mean_that_nobody_came(tally, header,
 )
 def test_a_few_letters_over_unusual_numbers_are_no_expansion(tally, header, cells):
     assert "no expansion" in tally(trees(header, *cells), "--units us", code=1).err
+
+
+def test_a_total_height_may_be_measured_from_the_stump(tally):
+    assert tally("Plot,DBH,Crown,Total Height (stump to tip)|1,9,D,50").row.height_ft == 50
