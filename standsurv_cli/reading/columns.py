@@ -135,6 +135,8 @@ class InputColumn:
     def numbers(self) -> Array:
         """Of each row. NaN for text."""
         codes, texts = self._distinct
+        if self.layout.decimal_mark(self.layout.position(self.header) or 0) == ",":
+            texts = pc.replace_substring(texts, ",", ".")  # a sheet's own numbers have points
         numbers = parse_numbers(texts, ".")
         values = np.array(numbers.values)
         values[numbers.suffixed] = np.nan

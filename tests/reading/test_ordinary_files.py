@@ -124,3 +124,15 @@ def test_a_few_letters_over_unusual_numbers_are_no_expansion(tally, header, cell
 
 def test_a_total_height_may_be_measured_from_the_stump(tally):
     assert tally("Plot,DBH,Crown,Total Height (stump to tip)|1,9,D,50").row.height_ft == 50
+
+
+@pytest.mark.parametrize(
+    ("lines", "options"),
+    [
+        ("Plot,Tree,DBH_in,Age,Count|1,1,9.2,0,|1,2,8.1,20,|2,,,,4", "--baf 10"),
+        ("Plot,DBH_cm,Zork|1,20.5,121.2|1,22.5,100.6|1,30.5,54.7|1,12.5,325.9", ""),
+    ],
+)
+def test_rules_see_numbers_with_decimal_commas(tally, lines, options):
+    commas = lines.replace(",", ";").replace(".", ",")
+    assert tally(commas, options).out == tally(lines, options).out
