@@ -65,8 +65,10 @@ class Layout:
         self.refused: set[str] = set()  # fields that the user wants from no column
         self.columns: dict[str, Binding] = self._recognised(overrides.columns)
         self._map(overrides.columns)
+        self.melted: Collection[str] = getattr(source, "melted", ())  # headers that became rows
         for name in overrides.required:
-            self.locate(name, "--require", loosely=False)
+            if squeezed(name) not in map(squeezed, self.melted):
+                self.locate(name, "--require", loosely=False)
         options = constants(overrides.values)
         self.bindings = self.columns | options
 

@@ -209,3 +209,16 @@ def test_from_python(write, tmp_path):
 def test_a_reading_of_version_1_is_still_read(cli, write):
     ran = cli("tally", write(CRUISE), "--settings", DATA / "settings" / "reading_version_1.toml")
     assert list(ran.table.tpa) == [20, 30, 40]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    ["Plot,DBH6,DBH8,DBH10\n1,3,5,2\n2,1,4,4\n", "Plot,Tree,DBH2015,DBH2020,DBH2023\n1,1,5,6,7\n"],
+)
+def test_a_column_for_a_class_or_a_year_is_required(cli, write, lines):
+    cli("inspect", write(lines), TENTH, "--save r.toml")
+    assert cli("tally plots.csv --settings r.toml").out == cli("tally plots.csv", TENTH).out
+    cli("inspect plots.csv --settings r.toml --save r.toml")
+    sheet = pd.read_csv(write(lines))
+    ran = cli("tally", write(sheet.iloc[:, :-1]), "--settings r.toml", code=1)
+    assert f"no column {sheet.columns[-1]}" in ran.err

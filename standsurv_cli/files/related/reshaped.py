@@ -65,6 +65,7 @@ class Reshaped:
         self.base, self.header, self.change = base, list(header), change
         self.name, self.place, self.delimiter = base.name, base.place, base.delimiter
         self.remarks = base.remarks
+        self.melted: Sequence[str] = getattr(base, "melted", ())  # headers that became rows
 
     def preview(self, holding: bytes = b"") -> Iterator[Rows]:
         return map(self.change, self.base.preview(holding))

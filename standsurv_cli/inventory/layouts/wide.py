@@ -55,7 +55,9 @@ def _visits_as_rows(source: Source, kinds: Kinds) -> Source:
 
     times = "age " * (visits.when == "age") + listing(visits.times)
     source.remarks[f"read the columns for {times} as visits"] = None
-    return Reshaped(source, [*header, visits.when, *visits.columns, *[row_is] * numbered], change)
+    long = Reshaped(source, [*header, visits.when, *visits.columns, *[row_is] * numbered], change)
+    long.melted = [source.header[at] for at in sorted(places)]
+    return long
 
 
 def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
@@ -104,7 +106,9 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
         return replace(rows, columns=[*own, where(_counts(text), text, "0")])
 
     source.remarks[stated(f"read {span} as counts of trees by {sheet.by}")] = None
-    return Reshaped(source, [*(others[at] for at in shared), *sheet.labels, sheet.counts], change)
+    long = Reshaped(source, [*(others[at] for at in shared), *sheet.labels, sheet.counts], change)
+    long.melted = [*long.melted, *names]
+    return long
 
 
 def _is_written(text: Arrow) -> Array:

@@ -150,13 +150,14 @@ def _keys(intake: Intake, made: set[str]) -> Iterator[Entry]:
     named = {b.index for b in layout.columns.values()} | set(map(layout.position, [*plot, *visit]))
     used = [name for at, name in enumerate(layout.source.header) if at in layout.used - named]
     used *= not isinstance(layout.source, KnownSource)
-    others = dict.fromkeys([*intake.overrides.required, *used])
+    others = dict.fromkeys([*intake.overrides.required, *used, *layout.melted])
     if needed := _shared(intake, [name for name in others if name not in made]):
         yield Entry("require", needed, "also used, so they must be there")
 
 
 def _shared(intake: Intake, headers: Sequence[str]) -> list[str]:
-    return [h for h in headers if all(x.position(h) is not None for x in intake.layouts)]
+    layouts = intake.layouts
+    return [h for h in headers if all(x.position(h) is not None or h in x.melted for x in layouts)]
 
 
 def _decimal(intake: Intake) -> Iterator[Entry]:

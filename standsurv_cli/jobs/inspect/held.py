@@ -20,6 +20,7 @@ class _Replay(AllColumns):
         self.delimiter, self._chunks = source.delimiter, chunks
         self.remarks: dict[str, None] = {}
         self.read: Collection[int] = getattr(source, "read", ())
+        self.melted: Sequence[str] = getattr(source, "melted", ())
 
     def preview(self, holding: bytes = b"") -> Iterator[Rows]:
         return iter(self._chunks)
