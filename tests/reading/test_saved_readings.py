@@ -222,3 +222,9 @@ def test_a_column_for_a_class_or_a_year_is_required(cli, write, lines):
     sheet = pd.read_csv(write(lines))
     ran = cli("tally", write(sheet.iloc[:, :-1]), "--settings r.toml", code=1)
     assert f"no column {sheet.columns[-1]}" in ran.err
+
+
+def test_layers_within_a_stand_give_the_same_columns_when_saved(cli, write):
+    lines = "Stand,Plot,DBH,Strata\nElm,1,14,O\nElm,1,5,U\nElm,2,9,O\n"
+    cli("inspect", write(lines), TENTH, "--save r.toml")
+    assert cli("tally plots.csv --settings r.toml").out == cli("tally plots.csv", TENTH).out

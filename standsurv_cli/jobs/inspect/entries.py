@@ -139,7 +139,8 @@ def _keys(intake: Intake, made: set[str]) -> Iterator[Entry]:
     reading, stand = intake.readings[layout], layout.columns.get("stand")
     plot, visit = (_shared(intake, reading.keys.get(kind, ())) for kind in ("plot", "visit"))
     declined = reading.keys.get("none", ())
-    if declined and not plot and (own := stand or layout.columns.get("plot_id")):
+    # Within stands no key says "only the plot", so there a column is declined anew at each run.
+    if declined and not plot and not stand and (own := layout.columns.get("plot_id")):
         why = f"not {listing(declined, 'or')}, since {reading.why_keys('none')}"
         yield Entry("plot_key", [own.label], why)
     elif plot and (declined or visit or not stand or plot != [stand.label]):  # a stand always is
