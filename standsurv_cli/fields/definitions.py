@@ -142,6 +142,7 @@ TREE_FIELDS = (
     Field("condition", "Words for the tree's health, of which some mean dead", ""),
     Field("product", "The cruiser's call: saw, chip-n-saw, pulp or cull", ""),
     Field("planted", "Whether the tree was planted", ""),
+    Field("count_or_measure", "C, where a diameter of 0 means that the tree was only counted", ""),
     Field("surveyed", "No, on a plot that was never visited", ""),
     Field("expansion", "Trees an acre or hectare that the row stands for",
           "tpa_unadj expansion_factor expf", "density", _TREES),

@@ -87,6 +87,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (_TREES, counts.count_beside_single_trees),
     (_TREES, counts.number_for_each_diameter_class),
     (Stage.CRUISE, paper.count_only_where_it_is_not_one),
+    (Stage.CRUISE, paper.trees_counted_or_measured),
     (Stage.CRUISE, units.plot_size_with_its_unit_in_the_header),
     (Stage.CRUISE, factors.prism_in_other_words),
     (Stage.CRUISE, factors.expansion_in_other_words),

@@ -102,6 +102,7 @@ CASES = {
     "count_beside_single_trees": Case(coded("Stems", 2, 1, 1), "9,2", "9,1"),
     "number_for_each_diameter_class": Case("Plot,DBH,Zork|1,6,9|1,8,20|1,10,4", "1,6,", "1,6.3,"),
     "count_only_where_it_is_not_one": Case("Plot,DBH,Count|1,9,|2,,4", "|2,,4", "|1,8,3|2,,4"),
+    "trees_counted_or_measured": Case("Plot,CM,DBH|1,M,9|2,C,0", "C,0", "C,8"),
     "plot_size_that_is_its_inverse": Case("Plot,PlotSize,DBH_in|1,10,9", "1,10", "1,1/10", "tally"),
     "plot_size_with_its_unit_in_the_header": Case(
         "Plot,Plot_Acres,DBH|1,0.1,9", "0.1", "40", "tally"

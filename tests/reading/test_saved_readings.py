@@ -228,3 +228,10 @@ def test_layers_within_a_stand_give_the_same_columns_when_saved(cli, write):
     lines = "Stand,Plot,DBH,Strata\nElm,1,14,O\nElm,1,5,U\nElm,2,9,O\n"
     cli("inspect", write(lines), TENTH, "--save r.toml")
     assert cli("tally plots.csv --settings r.toml").out == cli("tally plots.csv", TENTH).out
+
+
+def test_the_mark_of_counted_trees_is_saved_and_can_be_overruled(cli, write, tmp_path):
+    cli("inspect", write("Plot,CM,DBH\n1,M,10\n1,C,0\n"), TENTH, "--save r.toml")
+    assert cli("tally plots.csv --settings r.toml").row.qmd_in == 10
+    edit(tmp_path / "r.toml", 'count_or_measure = "CM"', 'count_or_measure = "none"')
+    assert cli("tally plots.csv --settings r.toml").row.qmd_in == 7.07

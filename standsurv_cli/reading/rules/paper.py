@@ -25,6 +25,7 @@ _SIZES = ("plot_size", "baf")
 _EXPANSIONS = (*_SIZES, "expansion")
 # Blanks among these mean something else, unless the file has the habit.
 _FACTS = ("age", "planting_year", "site_index", "region", "treatment", "species")
+COUNTED, _MEASURED = "^(c|count|counted)$", "^(m|measured?|i|insurance)$"
 
 
 def written_once_for_several_rows(file: Evidence) -> Iterator[Finding]:
@@ -152,3 +153,14 @@ def count_only_where_it_is_not_one(file: Evidence) -> Iterator[Finding]:
             {"count": replace(file.layout.columns["count"], if_blank=1)},
             remark=f"took a blank {count.header} as one tree",
         )
+
+
+def trees_counted_or_measured(file: Evidence) -> Iterator[Finding]:
+    """A column of C and M shows that the trees with a diameter of 0 were only counted."""
+    dbh = file.column("dbh") if file.layout.is_typed and file.lacks("count_or_measure") else None
+    for column in file.spare if dbh and file.spare and dbh.any_match("^[0.,]+$") else ():
+        if dbh and len(column.values) > 1 and column.all_match(f"{COUNTED}|{_MEASURED}"):
+            sizes = dbh.numbers[column.matching(COUNTED)]
+            if (sizes == 0).any() and not (sizes > 0).any():
+                mark = {"count_or_measure": file.binding("count_or_measure", column)}
+                yield Take("it marks the trees of diameter 0 as only counted", mark)

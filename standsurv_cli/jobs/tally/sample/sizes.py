@@ -9,9 +9,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.inventory.tree_list import TreeList
-
-_MEASURED = ("m", "measure", "measured", "i", "insurance")
-_COUNTED = ("c", "count", "counted")
+from standsurv_cli.reading.rules.paper import COUNTED
 
 
 @dataclass(frozen=True)
@@ -39,20 +37,11 @@ def sections(trees: TreeList) -> Array:
     section = trees["section"]
     if not (zero := section == 0).any():
         return section
-    return np.where(zero & (~np.isnan(trees["baf"]) | _marked_counted(trees)), np.nan, section)
-
-
-def _marked_counted(trees: TreeList) -> Array | bool:
-    layout = trees.gathered.intake.layouts[0]
-    for at in layout.spare():
-        column = trees.gathered.input[layout.source.header[at]]
-        if len(column.values) > 1 and column.all_among((*_MEASURED, *_COUNTED)):
-            counted = np.unique(column.codes[trees["section"] == 0])
-            marked = np.isin(column.codes, counted[counted >= 0])
-            if not (marked & (trees["section"] > 0)).any():
-                trees.gathered.use(column.header)
-                return marked
-    return False
+    counted = ~np.isnan(trees["baf"])
+    if mark := trees.gathered.intake.layouts[0].columns.get("count_or_measure"):
+        trees.gathered.use(mark.label)
+        counted = counted | trees.gathered.input[mark.label].matching(COUNTED)
+    return np.where(zero & counted, np.nan, section)
 
 
 def sized(weight: Array, baf: Array, section: Array, live: Array, pools: Sequence[Array]) -> Sized:
