@@ -185,6 +185,18 @@ class Layout:
         holds_plots = zone < (plot.index or 0) and header_words.may_be_stand(header[zone])
         return roles.get("place", zone if holds_plots else None)
 
+    @property
+    def outer_places(self) -> list[int]:
+        """The columns that hold the stands: stand 1 of one tract or county is not another's."""
+        header, spare = self.source.header, self.spare()
+        left = [a for a in range(self.stand_column or 0) if header_words.role(header[a]) == "place"]
+        # A field such as the county may be written only once, and is not filled down.
+        return [
+            a
+            for a in left
+            if a in spare or arrays.first_bytes(as_text(self.sample.columns[a])).all()
+        ]
+
     def sample_numbers(self, index: int) -> Array:
         """The first values of a column. NaN where they are no numbers."""
         numbers = parse_numbers(self.sample.columns[index], self.decimal_mark(index))

@@ -35,8 +35,7 @@ def stand_names(cells: Cells) -> Arrow:
     layout = cells.layout
     if (index := layout.stand_column) is None:
         return arrays.blanks(len(cells))
-    header = layout.source.header
-    outer = [at for at in layout.spare() if at < index and header_words.role(header[at]) == "place"]
+    outer = layout.outer_places
     layout.used |= {index, *outer}
     own = as_text(cells.rows.columns[index])
     outers = [as_text(cells.rows.columns[at]) for at in outer]

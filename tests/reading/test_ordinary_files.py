@@ -136,3 +136,14 @@ def test_a_total_height_may_be_measured_from_the_stump(tally):
 def test_rules_see_numbers_with_decimal_commas(tally, lines, options):
     commas = lines.replace(",", ";").replace(".", ",")
     assert tally(commas, options).out == tally(lines, options).out
+
+
+@pytest.mark.parametrize("place", ["County", "Farm"])
+def test_stands_of_one_name_in_two_places_each_count_their_area_once(tally, place):
+    lines = f"{place},Stand,Plot,DBH,Acres|A,1,1,9,40|A,1,2,8,40|B,1,3,7,10|B,1,4,6,10"
+    assert list(tally(lines, f"{TENTH} --by stand").table.area_acres) == [40, 10]
+
+
+def test_a_county_written_once_splits_no_stand(tally):
+    lines = "County,Stand,Plot,DBH,Acres|Cass,1,1,9,40|,1,2,8,40|,1,3,7,40"
+    assert tally(lines, f"{TENTH} --by stand").row.area_acres == 40

@@ -83,7 +83,8 @@ def _counts(gathered: Gathered, who: Who) -> dict[str, int]:
 def columns(layout: Layout, keys: Keys, used: set[int]) -> Iterator[tuple[str, str, str]]:
     """Each column's header, what it is taken for, and its unit. A job has read those `used`."""
     fields = {binding.index: binding for binding in layout.columns.values()}
-    roles = {
+    roles: dict[int | None, str] = dict.fromkeys(layout.outer_places, "tells stands apart")
+    roles |= {
         layout.position(column.header): f"tells {kind}s apart"
         for kind in ("plot", "visit", "tree")
         for column in getattr(keys, kind)

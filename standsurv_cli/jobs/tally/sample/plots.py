@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.fields import header_words
 from standsurv_cli.groups import first_known, mean_known
 from standsurv_cli.inventory.stands import rows_are_stands, shared_visits
 from standsurv_cli.inventory.tree_list import TreeList
@@ -76,13 +75,8 @@ class Stands:
         if index is None and (trees.who.from_fia or rows_are_stands(layout)):
             return cls(visits.plot, np.arange(len(visits)), rows_are_stands(layout))
         codes = [np.zeros(len(visits), np.int8)]
-        if index is not None:  # stand 1 of one tract is not that of another
-            outer = [at for at in range(index) if _holds_stands(header[at])]
-            columns = [trees.gathered.input[header[at]] for at in (*outer, index)]
+        if index is not None:
+            columns = [trees.gathered.input[header[at]] for at in (*layout.outer_places, index)]
             codes = [column.codes[visits.first_filled(column.blank)] for column in columns]
         stand = group_codes(*codes)[0]
         return cls(stand, visits.cruises(stand, trees), index is not None)
-
-
-def _holds_stands(header: str) -> bool:
-    return header_words.role(header) == "place"
