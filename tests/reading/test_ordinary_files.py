@@ -51,7 +51,8 @@ def test_an_empty_plot_where_only_the_dead_are_marked(tally, header, mark):
 @pytest.mark.parametrize("header", ["Census", "Period", "Age"])
 def test_a_tree_that_is_cut_at_a_later_visit_is_gone(tally, header):
     rows = "|1,1,1,5,Leave|1,2,1,6,Leave|1,1,2,6,Leave|1,2,2,7,Cut"
-    assert list(tally(f"Plot,Tree,{header},DBH,Status{rows}").table.tpa) == [20, 10]
+    for options in (TENTH, f"{TENTH} --visit-key {header}"):
+        assert list(tally(f"Plot,Tree,{header},DBH,Status{rows}", options).table.tpa) == [20, 10]
 
 
 def test_a_tree_marked_to_cut_stands_unless_the_user_says_otherwise(tally):

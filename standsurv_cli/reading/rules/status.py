@@ -267,7 +267,12 @@ def _has_visits(file: Evidence) -> bool:
     plots = [column.codes for column in map(file.column, ("stand", "plot_id")) if column]
     plot = group_codes(np.zeros(len(file.own_rows), np.int8), *plots)[0]
     times = [*map(file.column, ("year", "age"))]
-    times += [c for c in file.spare if c.role in ("visit", "date") and c.could_name]
+    times += [
+        column
+        for column in file.input.possible_keys
+        if column.header in file.told.visit_keys
+        or (column.role in ("visit", "date") and column.could_name)
+    ]
     return any(column.splits(plot).any() for column in times if column)
 
 
