@@ -1,5 +1,6 @@
 """Made-up files that a rule could mistake. Each density is the live trees over a tenth acre."""
 
+import pandas as pd
 import pytest
 
 TENTH = "--plot-size 0.1ac"
@@ -148,3 +149,20 @@ def test_stands_of_one_name_in_two_places_each_count_their_area_once(tally, plac
 def test_a_county_written_once_splits_no_stand(tally):
     lines = "County,Stand,Plot,DBH,Acres|Cass,1,1,9,40|,1,2,8,40|,1,3,7,40"
     assert tally(lines, f"{TENTH} --by stand").row.area_acres == 40
+
+
+@pytest.mark.parametrize("sizes", [("pole", "saw"), (8, 10)])
+def test_a_plots_diameter_class_makes_it_no_tree(cli, tmp_path, sizes):
+    with pd.ExcelWriter(tmp_path / "b.xlsx") as book:
+        plots = pd.DataFrame({"Plot": [1, 2], "Diameter class": sizes})
+        plots.to_excel(book, sheet_name="Plots", index=False)
+        pd.DataFrame({"Plot": [1, 1], "DBH": [9, 7]}).to_excel(
+            book, sheet_name="Trees", index=False
+        )
+    assert list(cli("tally b.xlsx", TENTH).table.tpa) == [20, 0]
+
+
+def test_trees_in_classes_are_joined_to_their_plots(cli, write):
+    files = write("Plot,DBH class\n1,8\n1,8\n", "t.csv"), write("Stand,Plot\nElm,1\nElm,2\n")
+    row = cli("tally", *files, TENTH, "--by stand").row
+    assert (row.tpa, row.qmd_in) == (10, 8)

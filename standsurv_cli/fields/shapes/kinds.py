@@ -42,7 +42,14 @@ class Kinds:
         return "stand" if header_words.is_stand(header) else found.field.key
 
     def fields(self, header: Sequence[str]) -> set[str]:
-        return set(map(self.field, header)) - {""}
+        """With no number of trees beside it, a diameter class may be a plot's or a stand's."""
+        own = set(map(self.field, header)) - {""}
+        sizes = [name for name in header if self.field(name) == "dbh"]
+        classes = all("class" in bare(name) and bare(name) not in self.mapped for name in sizes)
+        counted = own & {"tree_id", "count", "expansion", *COUNTS} or any(
+            map(header_words.counts, header)
+        )
+        return own - {"dbh"} if classes and not counted else own
 
     def kind(self, header: str) -> str:
         """One of `NAMES` or `TIMES`, "place" or "other". Blank for a column that names nothing."""
