@@ -166,3 +166,8 @@ def test_trees_in_classes_are_joined_to_their_plots(cli, write):
     files = write("Plot,DBH class\n1,8\n1,8\n", "t.csv"), write("Stand,Plot\nElm,1\nElm,2\n")
     row = cli("tally", *files, TENTH, "--by stand").row
     assert (row.tpa, row.qmd_in) == (10, 8)
+
+
+def test_a_plots_species_does_not_replace_that_of_its_trees(cli, write):
+    files = write("Plot,Sp,DBH\n1,LP,9\n1,SG,8\n", "t.csv"), write("Plot,Species,Age\n1,LP,20\n")
+    assert list(cli("tally", *files, TENTH).table.species) == ["loblolly", "SG"]

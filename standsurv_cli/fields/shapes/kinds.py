@@ -133,6 +133,8 @@ class Kinds:
     def brings(self, table: Sequence[str], base: Sequence[str], noun: str) -> dict[str, str]:
         """The columns that a table of this `noun` adds to another, and their headers there."""
         own, fields, added = set(map(bare, base)), self.fields(base) - {"stand"}, {}
+        if noun in ("plot", "stand") and any(map(header_words.says_species, base)):
+            fields.add("species")  # the trees have their own, under a header such as Sp
         for header in table:
             name, field = bare(header), self.field(header)
             if name in own or (name not in self.named and (is_row_id(name) or field in fields)):
