@@ -171,3 +171,7 @@ def test_trees_in_classes_are_joined_to_their_plots(cli, write):
 def test_a_plots_species_does_not_replace_that_of_its_trees(cli, write):
     files = write("Plot,Sp,DBH\n1,LP,9\n1,SG,8\n", "t.csv"), write("Plot,Species,Age\n1,LP,20\n")
     assert list(cli("tally", *files, TENTH).table.species) == ["loblolly", "SG"]
+
+
+def test_trees_with_no_diameter_are_counted_and_not_their_rows(tally):
+    assert "4 live trees with no diameter" in tally("Plot,DBH,Count|1,9,1|1,,4").err

@@ -103,9 +103,9 @@ def _above_unnamed(cruise: Cruise, missing: Array | bool) -> Array:
 def _counted(cruise: Cruise, rows: Array, what: str) -> Array:
     if rows.any():
         where = name_plots(cruise["plot_id"], np.flatnonzero(rows))
-        cruise.trees.gathered.intake.say(
-            f"counted {plural(int(rows.sum()), 'live tree')} with {what}, in {where}"
-        )
+        count = cruise["count"][rows]
+        trees = plural(int(np.where(count % 1 == 0, count, 1).sum()), "live tree")
+        cruise.trees.gathered.intake.say(f"counted {trees} with {what}, in {where}")
     return cruise.total(rows) > 0
 
 
