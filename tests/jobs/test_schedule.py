@@ -96,6 +96,13 @@ def test_the_search_finds_what_a_plain_loop_does(kind):
     assert (row.cut_earliest, row.cut_latest) == (min(good), max(good))
 
 
+def test_the_search_finds_the_highest_of_a_tables_peaks():
+    table = "dbh_in:tpa 2:35 4:287 6:315 8:20"
+    stand = one(region="lcp", age=11, tpa=657, site_index=65.25, stand_table=table)
+    row = standsurv.schedule(stand, **MONEY, land_value=800).iloc[0]
+    assert row.forest_value == approx(max(plain_loop(stand, 800).values()))
+
+
 @pytest.mark.parametrize(
     ("region", "site", "plan", "land", "at_risk", "forest"),
     [  # from a separate scalar implementation, which tried every regime

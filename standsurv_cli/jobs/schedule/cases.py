@@ -60,6 +60,11 @@ class Cases:
     def __len__(self) -> int:
         return len(self.plots) // self.size
 
+    @property
+    def has_tables(self) -> bool:
+        """A block's stands are alike in this."""
+        return "trees" in self.plots.values and bool(self.plots["trees"].counts.any())
+
     def members(self, stands: Array) -> Array:
         if self.size == 1:
             return stands

@@ -30,10 +30,14 @@ def search(cases: Cases) -> Regimes:
 
     Every way to thin is tried, since the rules may allow the best in only one year. Those with two
     thinnings are many, so each is cut at a likely age, and only the best are moved to their own.
+    That will not do for stand tables, whose value has a peak for each class that passes a limit.
     """
     root = Stage.root(cases)
     firsts = root.thinned(root.between(cases.first_cut, root.last_cut) | root.may_thin())
     seconds = firsts.thinned(firsts.may_thin() | firsts.may_cut())
+    if cases.has_tables:
+        seconds.try_every_cut()
+        return _best_of([root, firsts, seconds])
     nodes = np.flatnonzero(seconds.first_cut <= seconds.last_cut)
 
     def near(columns: Array) -> Array:

@@ -94,6 +94,12 @@ class Stage:
         if new.any():
             self._grown(nodes[new], columns[new])
 
+    def try_every_cut(self) -> None:
+        """A column at a time, to hold few trees at once."""
+        for column, allowed in enumerate(self.may_cut().T):
+            nodes = np.flatnonzero(allowed)
+            self.try_cuts(nodes, np.full(len(nodes), column))
+
     def climb(self, nodes: Array) -> None:
         """Move each node's cut a year at a time, for as long as that gains."""
         steps = np.array([-1, 1])
