@@ -262,6 +262,15 @@ def test_its_output_is_scheduled_again_to_the_same_plan(cli, write, units):
         assert list(again[name]) == approx(list(first.table[name]), rel=3e-3, nan_ok=True)
 
 
+def test_a_stand_grown_to_the_plans_year_keeps_the_size_it_reached():
+    stand = one(region="wg", age=33, tpa=217, site_index=56, thinned="yes", year=2021)
+    plan = standsurv.schedule(stand, **USUAL, as_of=2026)
+    again, grown = standsurv.schedule(plan, **USUAL), standsurv.grow(stand, years=5, **MONEY)
+    assert plan.basal_area_ft2[0] == approx(grown.basal_area_ft2[0])
+    assert again.value[0] == approx(grown.value[0], rel=1e-3)
+    assert again.forest_value[0] == approx(plan.forest_value[0], rel=1e-3)
+
+
 @pytest.mark.parametrize(
     "fixed",
     [

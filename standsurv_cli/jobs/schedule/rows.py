@@ -16,6 +16,7 @@ from standsurv_cli.jobs.schedule.calendar import Cuts, years_until
 from standsurv_cli.jobs.schedule.cases import AGES, LEFTS
 from standsurv_cli.jobs.schedule.course import CLEARCUT, GOODS
 from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.growth_system import FIRST_SIZE_AGE
 from standsurv_cli.results.target_rows import Result, TargetRows
 from standsurv_cli.simulation.plots import Plots, converted
 from standsurv_cli.simulation.timber.weighing import PRODUCTS
@@ -73,12 +74,14 @@ class Rows:
         return result
 
     def _inputs(self, plans: Plots, now: Appraisal) -> Table:
-        """A basal area that was never measured stays blank, so that it is not taken for one."""
+        """A basal area stays blank where the rest of the row would give the same one again."""
         tabled = now.trees.counts > 0 if now.trees is not None else False
         measured = (plans["basal_area"] > 0) & ~now.notes.get("size_unused", np.False_) | tabled
+        grown = (plans["now"] > plans["age"]) & (plans["now"] >= FIRST_SIZE_AGE)
+        needed = measured | (grown & (plans["density"] > 0))
         own = {
             "density": measure(now.values["density"]),
-            "basal_area": measure(np.where(measured, now.values["basal_area"], np.nan)),
+            "basal_area": measure(np.where(needed, now.values["basal_area"], np.nan)),
             "site_index": measure(plans["site_index"]),
         }
         if "infected" in now.values:
