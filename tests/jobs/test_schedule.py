@@ -431,6 +431,18 @@ def test_bad_options_name_the_way_out(cli, option, said):
     assert said in cli(ONE, option, code=2).err
 
 
+def test_every_age_in_the_window_is_nearly_as_good():
+    table = "dbh_in:tpa 2:5 4:54 6:189 8:243 10:79 12:3"
+    stand = one(species="longleaf", age=21, tpa=573, site_index=67.4, stand_table=table)
+    row = standsurv.schedule(stand, **MONEY, land_value=800, thinnings=0).iloc[0]
+    grown = standsurv.grow(stand, to_age=40, every=1, **MONEY).set_index("age")
+    worth = grown.present_value + 800 / 1.05 ** (grown.index - 21)
+    good = worth >= 0.98 * worth.max()
+    assert good.loc[row.cut_earliest : row.cut_latest].all()
+    assert not good[row.cut_earliest - 1] and not good[row.cut_latest + 1]
+    assert good.loc[row.cut_latest + 1 :].any()
+
+
 def test_one_stand_is_told_with_its_window(cli):
     shown = " ".join(cli(ONE, LINE, "--planting-cost 300 --format table").out.split())
     assert "cut at 36, or anywhere from 32 to 40" in shown and "$1,547" in shown

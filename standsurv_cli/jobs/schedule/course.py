@@ -57,7 +57,9 @@ def carry_out(cases: Cases, regimes: Regimes, yearly: bool) -> Courses:
     ranked, fixed = np.where(allowed & ~np.isnan(curve), curve, -np.inf), cases.fixed("cut_age")
     best, stands = ranked.max(axis=1, keepdims=True), np.arange(count)
     cut = np.where(np.isnan(fixed), ranked.argmax(axis=1), cases.column(stands, fixed))
-    good = ranked >= best - WINDOW * np.abs(best)
+    near = ranked >= best - WINDOW * np.abs(best)
+    dips = np.cumsum(allowed & ~near, axis=1)  # a lesser peak beyond one is not in the window
+    good = near & (dips == dips[stands, ranked.argmax(axis=1), None])
     window = [np.where(good, cases.ages, np.inf).min(1), np.where(good, cases.ages, 0).max(1)]
     walk.clearcut(cut)
     at_limit = (cut == ranked.argmax(axis=1)) & (
