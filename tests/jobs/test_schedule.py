@@ -443,6 +443,13 @@ def test_every_age_in_the_window_is_nearly_as_good():
     assert good.loc[row.cut_latest + 1 :].any()
 
 
+@pytest.mark.parametrize("how", ["--by year", "--harvests --to-year 2040"])
+def test_a_column_of_blank_years_gives_no_calendar(cli, write, how):
+    plan = write(cli(ONE, LINE, "--land-value 500").out, "plan.csv")
+    assert "--as-of" in cli("schedule", plan, LINE, "--land-value 500", how, code=2).err
+    assert cli("schedule", plan, LINE, "--land-value 500 --as-of 2026", how).table.year.min() > 2025
+
+
 def test_one_stand_is_told_with_its_window(cli):
     shown = " ".join(cli(ONE, LINE, "--planting-cost 300 --format table").out.split())
     assert "cut at 36, or anywhere from 32 to 40" in shown and "$1,547" in shown

@@ -79,12 +79,14 @@ class Schedule(ScheduleOptions, Job):
         )
         shape = TargetRows.of(as_read, intake, replace(wanted, overview=True))
         reader, appraiser = self.prepare(intake, False)
-        self._check_years(intake)
+        self._check_years(any(provides(layout, "year") for layout in intake.layouts))
+        self._say_what_harvests_assume(intake)
         intake.meanings |= NOTES
         self.say_what_does_nothing(intake)
         intake.say(_LIMITS)
 
         holding = Holding.read(intake, reader, shape, self.as_of)
+        self._check_years(not (np.isnan(holding.year) and holding.gathered.good.any()))
         planner = self.planner(appraiser, intake.layouts[0].system or "us")
         yearly = self.by_year or wanted.overview or wanted.chart
         horizon = self._horizon(holding, planner.rules.last_age) if yearly else None
@@ -109,13 +111,15 @@ class Schedule(ScheduleOptions, Job):
         found = (run.estate, run.years, run.few, holding)
         return Teller(self, *found, planner, wanted, noun).report()
 
-    def _check_years(self, intake: Intake) -> None:
-        dated = self.as_of is not None or any(provides(x, "year") for x in intake.layouts)
+    def _check_years(self, given: bool) -> None:
+        dated = given or self.as_of is not None
         if not dated and (self.by_year or (self.harvests and self.to_year is not None)):
             raise UsageError(
                 "Calendar years need the year of the stands, and the input gives none. Pass "
                 "--year, or --as-of."
             )
+
+    def _say_what_harvests_assume(self, intake: Intake) -> None:
         if self.by_year or self.harvests:
             for remark in [_NO_LOSSES, *[_ONE_CROP] * (self.land_value is not None)]:
                 intake.say(remark)
