@@ -280,6 +280,7 @@ def test_a_stand_grown_to_the_plans_year_keeps_the_size_it_reached():
         {"cut_age": 30.5},
         {"thin_age": 0},
         {"thin_age": 0, "thin_to_ft2": 80},
+        {"thin_age": 0, "thin_to_ft2": 80, "thin2_to_ft2": 60},
         {"thin_age": 14},
         {"thin_age": 38},
         {"thin_to_ft2": 75},

@@ -39,6 +39,8 @@ def with_stands_choices(plots: Plots) -> tuple[Plots, dict[str, Array]]:
         np.fmax.at(shared, first, own)
         choices[key] = shared[first]
         differ |= np.abs(own - choices[key]) > _ROUNDING
+    never = (choices["thin_age"] == 0) & np.isnan(choices["thin2_age"])
+    choices["thin2_to"] = np.where(never, np.nan, choices["thin2_to"])
     faults = {"the species of one plot are cut together, so their rows need one plan": differ}
     return plots.having(**choices), faults | _faults(plots, choices, now[first])
 
@@ -74,10 +76,10 @@ def why_impossible(plots: Plots) -> dict[str, Array]:
         (plots[age] > 0) | (np.isnan(plots[age]) & ~np.isnan(plots[left]))
         for age, left in zip(AGES, LEFTS, strict=False)
     ]
-    left = column_name("thin_to", plots.system)
     return {
         "a second thinning is fixed, but the rules allow no first one before it, or it would cut "
         "nothing; fix the first as well, or blank the second": called[1] & ~called[0],
         "a fixed thinning cannot be made: the stand has too little basal area then, or no time "
-        f"before the clearcut; lower {left}, or change or blank the ages": called[0],
+        "before the clearcut; lower what it leaves, change the ages, or blank both its age and "
+        "what it leaves": called[0],
     }
