@@ -12,6 +12,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.quantities import provides
 from standsurv_cli.fields.units import unit_of
+from standsurv_cli.inventory import first_rows
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.jobs.grow.stands import stand_notes
 from standsurv_cli.jobs.grow.timber import Appraisal
@@ -78,6 +79,8 @@ class Schedule(ScheduleOptions, Job):
             summary=self.summarises, by=self.groups, **{k: getattr(self, k) for k in shared}
         )
         shape = TargetRows.of(as_read, intake, replace(wanted, overview=True))
+        if wanted.overview and not self.summarises:  # the answer has totals too
+            first_rows.doubt_visits(intake)
         reader, appraiser = self.prepare(intake, False)
         self._check_years(any(provides(layout, "year") for layout in intake.layouts))
         self._say_what_harvests_assume(intake)
