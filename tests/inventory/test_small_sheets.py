@@ -28,6 +28,7 @@ def sheet(write):
         ("Plot,Trees_in_Plot,DBH|A,2,6|A,2,7|B,1,6", [2, 1]),
         ("Plot,DBH,Cone Count|1,6,12|1,7,4|1,8,4", [3]),
         ("plot,n,dbh|1,1,6.1|1,2,7.2|1,4,8.4|2,5,6.3|2,7,6.6", [3, 2]),
+        ("Plot,Tree,DBH,Snag|1,1,6,|1,2,7,X|1,3,6,", [2]),
         ("Plot,Tree,DBH,Survival|1,1,6,0.95|1,2,6,0.9", [2]),
         ("Plot,DBH,Age|1,6.1,22|1,7.0,25|1,5.2,21|1,8.3,28", [4]),
         ("Plot,Species,DBH,Count|1,LP,6,5|1,LP,8,2|1,Total,,7|2,LP,6,3|2,Total,,3", [7, 3]),
