@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 HECTARES_PER_ACRE = 0.40468564224
 METRES_PER_FOOT = 0.3048
@@ -126,6 +126,7 @@ def is_unit(text: str) -> bool:
     return squeezed(text) in _ALL_SPELLINGS
 
 
+@cache
 def factor(dimension: str, given: str, wanted: str) -> float:
     """What turns a measure in one system into the other."""
     return unit_of(dimension, given).size / unit_of(dimension, wanted).size

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,8 +34,12 @@ class Schedule:
 
     def spread(self, values: Array) -> Array:
         """A value for each plot, as one for each result."""
-        same = len(values) == len(self.plot) and bool((self.plot[1:] > self.plot[:-1]).all())
+        same = len(values) == len(self.plot) and self._no_plot_repeats
         return values if same else values.take(self.plot)
+
+    @cached_property
+    def _no_plot_repeats(self) -> bool:
+        return bool((self.plot[1:] > self.plot[:-1]).all())
 
 
 @dataclass(frozen=True)

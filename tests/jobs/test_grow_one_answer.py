@@ -60,6 +60,19 @@ def test_stopping_and_going_on_gives_one_runs_tons(cli, write, start, cuts):
         assert ((twice.saw_tons - once.saw_tons).abs() < 0.01 * once.tons).all()
 
 
+def test_so_it_does_for_the_products_when_a_thinning_takes_the_galled_trees(cli, write):
+    table = "dbh_in:tpa:galled 6:200:0.9 8:150:0.1 10:100:0"
+    row = {"species": "slash", "age": 16, "tpa": 450, "infected_tpa": 195, "site_index": 70}
+    plots = write(pd.DataFrame([row | {"stand_table": table}]))
+    once = cli("grow", plots, "--to-age 33 --thin 17:70ba").table
+    first = cli("grow", plots, "--to-age 18 --thin 17:70ba").table
+    twice = cli("grow", write(first, "first.csv"), "--to-age 33").table
+    for column in ("infected_tpa", "pulp_tons", "saw_tons"):
+        assert twice[column][0] == approx(once[column][0], rel=0.003)
+    blanked = cli("grow", write(first.assign(stand_table=""), "blanked.csv"), "--years 0").table
+    assert blanked.infected_tpa[0] == first.infected_tpa[0]
+
+
 @pytest.mark.parametrize("survival", ["cao1994", "rose2004-1b", "adams1996-site"])
 def test_so_it_does_under_another_survival_model(cli, write, survival):
     plots = write(stands(36).query("species == 'loblolly'").assign(infected_pct=20))

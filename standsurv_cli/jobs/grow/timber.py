@@ -115,6 +115,11 @@ class Appraiser:
         """The galled share at the start and at `end`, and where its model is outside its data."""
         if not self.rust_models:
             return None, None, None
+        if (saved := plots.values.get("saved galled")) is not None:
+            own = np.isnan(saved) | np.isnan(plots["infected"])
+            plots = plots.having(
+                infected=np.where(own, plots["infected"], saved * plots["density"])
+            )
         share, outside = galled_share(plots, end, list(self.rust_models))
         return plots["infected"] / plots["density"], share, outside
 
@@ -157,6 +162,7 @@ class Appraiser:
             if "trees" in stands.values:
                 own = moving.galled_share(stands["trees"])
                 share = np.where(yields.has_table(stands) & ~np.isnan(galled), own, galled)
+                values["saved galled"] = np.where(np.abs(share - galled) > 1e-4, galled, 0)
             values["infected"] = share * values["density"]
             notes |= {"outside_rust": np.asarray(outside), "rust_unknown": np.isnan(galled)}
         if self.level:

@@ -15,6 +15,7 @@ from standsurv_cli.fields.quantities import Quantities, provides
 from standsurv_cli.fields.units import tree_basal_area
 from standsurv_cli.fields.vocabulary import MISSING, YES_NO
 from standsurv_cli.simulation.growth import memory
+from standsurv_cli.simulation.growth.yields import has_table
 from standsurv_cli.simulation.plots import Plots, converted
 from standsurv_cli.simulation.timber import stand_tables
 from standsurv_cli.simulation.timber.heights import implied_dominant_height
@@ -35,7 +36,7 @@ def read_carried(quantities: Quantities, plots: Plots) -> Plots:
         values["thinned"] = _read_thinned(cells)
     if "stand_table" in cells.layout:
         values["trees"] = _read_trees(quantities, values["kind"])
-    return plots.having(**values, **_read_memory(cells))
+    return _with_memory(plots.having(**values), _read_memory(cells))
 
 
 def read_carried_text(cells: Cells, layouts: Sequence[Layout]) -> dict[str, Any]:
@@ -60,9 +61,8 @@ def with_carried(plots: Plots, systems: Array) -> Plots:
     values: dict[str, Any] = {"kind": tree_kinds(systems, plots["region"])}
     if "stand_table" in plots.values:
         values["trees"] = stand_tables.from_cells(plots["stand_table"], values["kind"])[0]
-    if "growth_state" in plots.values:
-        values |= memory.from_cells(plots["growth_state"])[0]
-    return plots.having(**values)
+    saved = memory.from_cells(plots["growth_state"])[0] if "growth_state" in plots.values else {}
+    return _with_memory(plots.having(**values), saved)
 
 
 def staying_thinned(visits: Plots) -> Plots:
@@ -86,6 +86,13 @@ def tables_have_heights(layout: Layout) -> bool:
     if binding is None or binding.index is None:
         return False
     return bool(arrays.matches(as_text(layout.sample.columns[binding.index]), ":height").any())
+
+
+def _with_memory(plots: Plots, saved: dict[str, Array]) -> Plots:
+    """A row whose table has been blanked goes by its own rust."""
+    if "saved galled" in saved:
+        saved["saved galled"] = np.where(has_table(plots), saved["saved galled"], np.nan)
+    return plots.having(**saved)
 
 
 def _text(cells: Cells, key: str) -> Arrow:

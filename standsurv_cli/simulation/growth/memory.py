@@ -32,6 +32,7 @@ _WORDS = {
     "thinnings": _Word(1, 1000, 0),  # where there were several
     "ground": _Word(1e-6, 1, 6),  # a species' share of its plot
     "spent": _Word(0, 40_000, 3),  # how far deaths have gone among a table's trees
+    "galled": _Word(0, 1, 5),  # the rust model's own share, which deaths and cuts in a table leave
     "planted": _Word(0, 1e9, 2),  # seedlings, until the stand is established
     "followed": _Word(0.001, 1000, 4),  # the mean diameter in a survival model that grows its own
     "lag": _Word(-1000, 0.99999, 5),
@@ -104,7 +105,8 @@ def saved(plots: Plots) -> dict[str, Array]:
     What a system remembers is NaN where it is unknown.
     """
     unknown = np.broadcast_to(np.nan, len(plots))
-    words = {key: plots.values.get(f"saved {key}", unknown) for key in _WORDS if key != "ground"}
+    words = {key: plots.values.get(f"saved {key}", unknown) for key in _WORDS}
+    del words["ground"], words["galled"]
     thinned = plots.values.get("thinned", np.zeros(len(plots), bool))
     thinned = thinned | ~np.isnan(words["lag"]) | ~np.isnan(words["smallest"])
     if not thinned.any():
