@@ -126,6 +126,13 @@ def test_a_count_point_has_the_tons_for_its_basal_area_of_the_measured_trees():
     assert row.tons == approx(20 / (SECTION * 14**2) * piedmont_tons(14, 80))
 
 
+def test_rust_on_counted_trees_tells_of_the_stand():
+    counted = [one_tree(np.nan, np.nan, plot=2, rust=rust) for rust in ("stem", "stem", "clear")]
+    trees = pd.concat([one_tree(rust="clear"), *counted])
+    row, clean = (ss.stock(own, baf=10).iloc[0] for own in (trees, trees.assign(rust="clear")))
+    assert row.saw_tons == approx(clean.saw_tons * (1 - 0.4 * 2 / 4))
+
+
 def curve(dbh, qmd):
     """PMRC 1996, for a dominant height of 1."""
     return 1.179240 * (1 - 0.878092 * np.exp(-1.618723 * dbh / qmd))

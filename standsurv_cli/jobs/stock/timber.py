@@ -12,10 +12,10 @@ from standsurv_cli.fields.units import factor
 from standsurv_cli.groups import known, mean_known
 from standsurv_cli.jobs.stock.heights import Heights
 from standsurv_cli.jobs.tally.cruise import Cruise
-from standsurv_cli.jobs.tally.stems import CountPlots, Stems
+from standsurv_cli.jobs.tally.stems import STEM_GALL, CountPlots, Stems
 from standsurv_cli.models.growth_system import Limit
 from standsurv_cli.models.westfall2024 import CO2_PER_CARBON
-from standsurv_cli.simulation.timber import weighing
+from standsurv_cli.simulation.timber import moving, weighing
 from standsurv_cli.simulation.timber.trees import dbh_classes
 from standsurv_cli.simulation.timber.weighing import PRODUCTS
 from standsurv_cli.tables import group_codes
@@ -125,9 +125,21 @@ def _with_rust(stems: Stems) -> Stems:
     """As each tree was assessed, or else as the percentage that is given for its plot."""
     columns, trees = stems.sample.trees.gathered.columns, stems.trees
     if "infected_pct" not in columns:
-        return stems.with_rust(trees.stand)
+        return _with_counted_trees_rust(stems.with_rust(trees.stand))
     share = stems.of_stands(mean_known(columns["infected_pct"], stems.sample.visits.of_row)) / 100
     return stems.having(galled=np.nan_to_num(share)[trees.stand])
+
+
+def _with_counted_trees_rust(stems: Stems) -> Stems:
+    """Trees that were assessed but not measured tell of their stand's share too."""
+    sample, trees = stems.sample, stems.trees
+    if not sample.loans or not sample.has("rust"):
+        return stems
+    kind = group_codes(stems.place[sample.visits.of_row], sample.species.codes)[0]
+    said = sample.trees.gathered.columns["rust"]
+    galled = np.where(np.isnan(said), np.nan, said == STEM_GALL)
+    share = mean_known(galled, kind, np.nan_to_num(sample.weight))[kind[stems.first]]
+    return stems.having(galled=moving.with_rust(trees, moving.galled_share(trees), share).galled)
 
 
 def _borrowed(

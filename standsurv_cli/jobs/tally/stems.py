@@ -23,7 +23,7 @@ from standsurv_cli.simulation.timber.heights import with_heights
 from standsurv_cli.simulation.timber.trees import UNCAPPED, Trees, tree_kinds
 from standsurv_cli.tables import concatenate, group_codes
 
-_STEM_GALL = 2  # among the rust classes
+STEM_GALL = 2  # among the rust classes
 _PIECE = 50_000  # trees that one thread works on
 
 
@@ -116,7 +116,7 @@ class Stems:
         columns = self.sample.trees.gathered.columns
         if "rust" in columns:
             said = columns["rust"][self.rows]
-            galled = np.where(np.isnan(said), np.nan, said == _STEM_GALL)
+            galled = np.where(np.isnan(said), np.nan, said == STEM_GALL)
         elif "galled" in columns:
             said = columns["galled"][self.rows]
             galled = np.where(said < 0, np.nan, said)
