@@ -224,5 +224,5 @@ def _series(axes: Axes, series: Series) -> Any:
         return line
     step: Any = "post" if steps else None
     return axes.fill_between(
-        x, series.low, series.high, step=step, color=colour, alpha=0.16, linewidth=0
+        x, series.low, series.high, step=step, color=colour, alpha=0.16, linewidth=0, zorder=2
     ), line

@@ -91,7 +91,7 @@ _CAVEATS = {
 _ROUTINE = ("thinned",)  # the user asked for it
 # For the reader of a report, where a note's own meaning takes a forester to follow.
 FOR_LANDOWNERS = {
-    "below_floor": "so few trees are left that the model lets no more of them die",
+    "below_floor": "the model assumes no further deaths once a stand is this open",
     "no_history": "there was no earlier count of the same trees to learn from",
     "outside_age": "the ages go beyond those of the stands on which the equations were built, so "
     "the figures are less sure",

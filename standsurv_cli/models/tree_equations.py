@@ -89,7 +89,7 @@ def _baldwin_age(age: Array) -> Array:
 
 _UPLAND_HEIGHTS = partial(pmrc_heights, (1.179240, 0.878092, 1.618723))
 _BORDERS = "Borders et al. 1990 (PMRC), from two second-hand copies."
-_UNNAMED = "From one second-hand script that names no source."
+_UNNAMED = "From one second-hand copy, whose original we could not trace."
 
 # The first of a system stands in where the region is unknown.
 TREE_EQUATIONS = (

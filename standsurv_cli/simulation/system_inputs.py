@@ -12,7 +12,7 @@ from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.cells import Cells
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import name_default
-from standsurv_cli.fields.vocabulary import REGIONS, meaning
+from standsurv_cli.fields.vocabulary import PINES, REGIONS, meaning
 from standsurv_cli.models import GROWTH_SYSTEMS, MODELS
 from standsurv_cli.models.growth_system import System
 from standsurv_cli.simulation.plots import ASSUMED_SPECIES, Plots
@@ -24,6 +24,7 @@ _SPECIES = listing(dict.fromkeys(system.species for system in GROWTH_SYSTEMS), "
 NO_SYSTEM = (
     f"there are growth equations for {_SPECIES} only (`tally --crop` or --where leaves others out)"
 )
+_MOST_SPELLINGS = 100
 NOTES = {
     "species_assumed": "the species is blank, so loblolly (or that of --model) is assumed",
     "region_assumed": f"the region is blank or none of ours, so {KNOWN_REGIONS[0]} is assumed",
@@ -61,7 +62,12 @@ def check_system_fields(layout: Layout, named: System | None) -> None:
 def read_system(cells: Cells, plots: Plots, named: System | None, where: Array) -> Plots:
     """As `with_system`, rejecting the rows in `where` that have none."""
     plots = with_system(plots.having(region=cells.words("region", REGIONS)), named, [cells.layout])
-    cells.reject(where & (plots["system"] < 0), NO_SYSTEM, cells.layout.bindings.get("species"))
+    unknown, binding = where & (plots["system"] < 0), cells.layout.bindings.get("species")
+    for name in plots["species"][np.flatnonzero(unknown)].present()[:_MOST_SPELLINGS]:
+        if close := get_close_matches(name.lower(), PINES, 1, 0.85):
+            cause = f"if that is {close[0]}, correct its spelling"
+            cells.reject(unknown & plots["species"].among(name), cause, binding)
+    cells.reject(unknown, NO_SYSTEM, binding)
     return plots
 
 

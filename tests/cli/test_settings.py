@@ -146,6 +146,8 @@ def test_files_as_editors_save_them(cli, write, saved_as):
         ("years = 1\nspecies = slash", 2, "in quotes"),
         ("species = “slash”", 1, "straight quotes"),
         ("rate = 4,5", 1, "decimal point"),
+        ("rate = 5%", 1, "the number alone"),
+        ("prices = { pulp = $6.50 }", 1, "the number alone"),
         ("summary = True", 1, "true or false"),
         ("years = 1\nyears = 2", 2, "set twice"),
         ("--years 5", 1, "without its dashes"),

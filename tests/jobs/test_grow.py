@@ -461,3 +461,10 @@ def test_a_start_that_inflates_the_yield_is_noted(cli, options, milder, note):
     stand = "grow --tpa 600 --site-index 65 --to-age 30"
     assert note in cli(stand, options).row.notes
     assert note not in cli(stand, milder).row.notes
+
+
+def test_a_misspelled_pine_is_told_from_another_species(cli, write):
+    plots = "species,age,tpa,site_index\nLobloly,12,500,65\nash,12,500,65\nslash,12,500,65\n"
+    first, second = cli("grow", write(plots), "--years 5 -q", code=3).err.splitlines()[:2]
+    assert "if that is loblolly, correct its spelling" in first
+    assert "there are growth equations for" in second

@@ -28,6 +28,7 @@ _SLIPS = {
     r"\{[^}]*$": "A table in { } must end on the line where it starts.",
     r"^\s*--": "Write an option without its dashes, as in to_age = 25.",
     r"^[^=]*=\s*\d+,\d+\s*(#|$)": "Write a number with a decimal point and no comma, as in 4.5.",
+    r"=\s*([$€£]\s*[\d.]|[\d.]+\s*[%$€£])": "Write the number alone, with no sign such as $ or %.",
     r"^[^=]*=\s*\.\d": "Start a number with a digit, as in 0.5.",
     r"^[^=]*=\s*(True|TRUE|False|FALSE|[Yy]es|[Nn]o)\s*(#|$)": "Write true or false.",
     r"^[^=]*=\s*(#|$)": "Give it a value, or take the line out.",

@@ -109,7 +109,8 @@ class Fit(Job):
         return [
             f"{self.form.name} fits {fitted.data} on {plural(plots, 'plot')} with an RMSE of "
             f"{fitted.rmse}{'' if index is None else f' and a fit index of {index:.2f}'}.",
-            f"Its coefficients are for {unit_of('density', self.form.system).label}.",
+            f"Its coefficients are for {unit_of('density', self.form.system).label}, and serve "
+            "plots in any units.",
         ]
 
     def _document(self, fitted: Fitted) -> dict[str, Any]:

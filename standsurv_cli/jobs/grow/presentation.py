@@ -160,7 +160,7 @@ class Teller:
             return f"{said}."
         return (
             f"{said}. Their mean diameter is {mean['qmd']:.1f} {whole.unit('diameter')}, and the "
-            f"tallest are about {mean['height']:.0f} {whole.unit('height')} high."
+            f"main canopy averages {mean['height']:.0f} {whole.unit('height')} in height."
         )
 
     def _carbon(self) -> list[str]:

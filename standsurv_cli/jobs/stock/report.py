@@ -214,7 +214,7 @@ class Teller:
         )
         return [
             *said,
-            "Weights come from published equations, whose error is not in the sampling error. "
+            "Weights come from regional equations, whose error is not in the sampling error. "
             "They allow for no log lengths, and no defect but rust and the cruiser's calls.",
         ]
 
