@@ -321,11 +321,13 @@ class Baldwin1987(System):
         }
 
     def resized(self, stand: Stand, density: Array, area: Array) -> Stand:
+        """An unthinned stand gets the spread of diameters that is usual for its new density."""
         sizes = super().resized(stand, density, area)
-        scale = sizes["qmd"] / stand["qmd"]
+        usual = diameters(stand["age"], density, stand["height"])
+        shape = {key: np.where(stand["thinned"] > 0, stand[key], usual[key]) for key in GROWTH}
         return {
             **sizes,
-            **{key: stand[key] * scale for key in ("smallest", "largest")},
+            **{key: shape[key] * sizes["qmd"] / shape["qmd"] for key in ("smallest", "largest")},
             "crowd": stand["crowd"] * density / stand["density"],
         }
 

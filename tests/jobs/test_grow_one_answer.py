@@ -82,6 +82,14 @@ def test_so_it_does_under_another_survival_model(cli, write, survival):
     assert list(twice.tons) == approx(list(once.tons), rel=0.005)
 
 
+def test_a_crowded_stands_result_does_not_depend_on_the_others():
+    dense = stands(48, seed=4).assign(tpa=900, basal_area=205, site_index=80)
+    together = standsurv.grow(dense, years=20, every=1)
+    alone = standsurv.grow(dense, years=2)
+    same = together[together.age == together.start_age + 2]
+    assert list(same.saw_tons) == approx(list(alone.saw_tons), rel=1e-6, nan_ok=True)
+
+
 def test_a_planting_that_is_thinned_is_not_taken_for_seedlings_again():
     planted = pd.DataFrame({"tpa": np.arange(600, 660, 3), "site_index": 80.8, "age": 0})
     options = {"to_age": 33, "thin": ["16:150ba"], "region": "west-gulf"}
