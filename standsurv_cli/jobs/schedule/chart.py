@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.units import unit_of
 from standsurv_cli.jobs.schedule.course import CLEARCUT
-from standsurv_cli.jobs.schedule.rules import WINDOW
+from standsurv_cli.jobs.schedule.rules import GAP, WINDOW
 from standsurv_cli.results.chart_data import (
     PRODUCT_LOOKS,
     Chart,
@@ -50,7 +50,8 @@ def value_by_age(stands: Plots, noun: str, when: str) -> Chart:
             )
         )
     caption = (
-        f"What timber and land are worth {when}, if cut at each age after any earlier thinning."
+        f"What timber and land are worth {when}, if cut at each age after any earlier thinning. "
+        f"The shading leaves out the {GAP} years after a thinning, and ends with the search."
     )
     return Chart("Forest value by cutting age", panels, caption)
 

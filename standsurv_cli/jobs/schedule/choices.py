@@ -53,7 +53,8 @@ def _faults(plots: Plots, choices: dict[str, Array], now: Array) -> dict[str, Ar
         faults[cause + ", and mark the stand as thinned if it was" * (key != "cut_age")] = age < now
     for sooner, later in combinations(AGES, 2):
         years = [np.where(ages[k] == now, np.floor(now), np.ceil(ages[k])) for k in (sooner, later)]
-        faults[f"{later} must come in a later year than {sooner}"] = years[1] <= years[0]
+        cause = f"{later} must come in a later year than {sooner}; change one, or blank it"
+        faults[cause] = years[1] <= years[0]
     for when, left in zip(AGES, LEFTS, strict=False):
         cause = f"{column_name(left, plots.system)} is 0, which is a clearcut; give cut_age instead"
         faults[cause] = (choices[left] == 0) & (choices[when] != 0)

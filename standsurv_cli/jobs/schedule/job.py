@@ -36,7 +36,7 @@ from standsurv_cli.results.target_job import TargetJob
 from standsurv_cli.results.target_rows import TargetRows
 from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.tables import Table, row_count
-from standsurv_cli.wording import caveat, warning
+from standsurv_cli.wording import assumed, caveat, warning
 
 _LIMITS = caveat(
     "thinning equations unchecked; cutting ages past most data; before tax",
@@ -46,6 +46,10 @@ _LIMITS = caveat(
 _NO_LOSSES = caveat(
     "harvests assume no catastrophe",
     "the harvests are those of the plan with no catastrophe (--risk only sets ages and values)",
+)
+_FIXED = assumed(
+    "filled-in ages are kept",
+    "the ages of thinnings and clearcuts that rows give are kept; blank them to search anew",
 )
 _ONE_CROP = caveat(
     "only the present crop is shown",
@@ -90,6 +94,8 @@ class Schedule(ScheduleOptions, Job):
 
         holding = Holding.read(intake, reader, shape, self.as_of)
         self._check_years(not (np.isnan(holding.year) and holding.gathered.good.any()))
+        if any((holding.plots[key] >= 0).any() for key in AGES):
+            intake.say(_FIXED)
         planner = self.planner(appraiser, intake.layouts[0].system or "us")
         yearly = self.by_year or wanted.overview or wanted.chart
         horizon = self._horizon(holding, planner.rules.last_age) if yearly else None

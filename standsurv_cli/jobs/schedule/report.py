@@ -107,9 +107,9 @@ class Teller:
         if (stands := self.stocked) is None:
             return []
         plans = zip(stands["ages"], stands["window"], stands["now"], strict=True)
-        said = [_regime(*plan) for plan in plans]
         if self.count == 1:
-            return list(map(capitalized, said))
+            return [capitalized(_regime(*plan)) for plan in plans]
+        said = [_regime(*plan, self.estate.year) for plan in plans]
         names = (plot_title(shortened(name), self.noun) for name in stands["plot_id"].to_pylist())
         each = zip(names, stands["now"], said, strict=True)
         return [f"{name}, now age {age:.4g}: {own}" for name, age, own in each]
@@ -233,15 +233,22 @@ class Teller:
         ]
 
 
-def _regime(ages: Array, window: Array, now: float) -> str:
+def _regime(ages: Array, window: Array, now: float, year: float = np.nan) -> str:
+    """With the `year` that it is now, each age is followed by its own."""
     cut, (first, last) = ages[CLEARCUT], window
     thinnings = [age for age in ages[:CLEARCUT] if not np.isnan(age)]
 
     def when(ages: Sequence[float]) -> str:
-        later = [f"{age:.4g}" for age in ages if age != now]
+        later = [
+            f"{age:.4g}" + f" ({np.floor(year + age - now + 0.5):.0f})" * bool(year > 0)
+            for age in ages
+            if age != now
+        ]
         return listing(["now"] * (now in ages) + [f"at {listing(later)}"] * bool(later))
 
     said = f"{f'thin {when(thinnings)}' if thinnings else 'do not thin'}; cut {when([cut])}"
     if not first <= cut <= last:
         return f"{said}, though {first:.4g} to {last:.4g} would pay better."
+    if last - first == 1 and cut in window:
+        return f"{said}, or a year {'later' if cut == first else 'sooner'}."
     return said + f", or anywhere from {first:.4g} to {last:.4g}" * int(first < last) + "."
