@@ -472,3 +472,13 @@ def test_one_stand_is_told_with_its_window(cli):
 def test_the_chart(cli, tmp_path, stands, shown):
     cli("schedule", stands, LINE, "--planting-cost 300 --chart out.svg")
     assert all(text in (tmp_path / "out.svg").read_text() for text in shown)
+
+
+def test_a_plan_under_other_headers_is_pointed_out_and_a_kept_one_is_said(cli, write):
+    stand, money = write(one(**{"Cut Age": 25})), f"{LINE} --planting-cost 300"
+    ran = cli("schedule", stand, money)
+    assert "--column 'cut_age=Cut Age'" in ran.err.replace('"', "'")
+    assert "filled-in" not in ran.err
+    ran = cli("schedule", stand, money, ["--column", "cut_age=Cut Age"])
+    assert ran.row.cut_age == 25
+    assert "filled-in ages are kept" in ran.err

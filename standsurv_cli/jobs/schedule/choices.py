@@ -8,7 +8,10 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.fields.cells import Cells
-from standsurv_cli.fields.definitions import column_name
+from standsurv_cli.fields.definitions import FIELDS, column_name
+from standsurv_cli.fields.unit_doubts import mapping
+from standsurv_cli.fields.units import squeezed
+from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.jobs.schedule.cases import AGES, FIRST_YIELD_AGE, LEFTS
 from standsurv_cli.simulation.plots import Plots, converted
 
@@ -20,6 +23,17 @@ def read_choices(cells: Cells) -> dict[str, Array]:
     ages = {key: cells.accept(cells.number(key)) for key in AGES}
     lefts = {key: cells.accept(cells.number(key)) for key in LEFTS}
     return ages | {key: converted(key, own, cells.system, "us") for key, own in lefts.items()}
+
+
+def say_choices_not_read(intake: Intake) -> None:
+    """A header such as Thin Age is as often a record of the past as a plan."""
+    names = {squeezed(name): name for key in (*AGES, *LEFTS) for name in FIELDS[key].names}
+    for layout in intake.layouts:
+        for header in (layout.source.header[at] for at in layout.spare()):
+            if name := names.get(squeezed(header)):
+                intake.say(
+                    f"did not use {header}; if it is your plan, pass {mapping(name, header)}"
+                )
 
 
 def with_stands_choices(plots: Plots) -> tuple[Plots, dict[str, Array]]:

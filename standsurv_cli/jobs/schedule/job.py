@@ -19,6 +19,7 @@ from standsurv_cli.jobs.grow.timber import Appraisal
 from standsurv_cli.jobs.schedule import presentation
 from standsurv_cli.jobs.schedule.calendar import cuts_of
 from standsurv_cli.jobs.schedule.cases import AGES
+from standsurv_cli.jobs.schedule.choices import say_choices_not_read
 from standsurv_cli.jobs.schedule.estate import Estate
 from standsurv_cli.jobs.schedule.holding import Holding
 from standsurv_cli.jobs.schedule.notes import NOTES
@@ -90,6 +91,7 @@ class Schedule(ScheduleOptions, Job):
         self._say_what_harvests_assume(intake)
         intake.meanings |= NOTES
         self.say_what_does_nothing(intake)
+        say_choices_not_read(intake)
         intake.say(_LIMITS)
 
         holding = Holding.read(intake, reader, shape, self.as_of)
