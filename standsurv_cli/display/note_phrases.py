@@ -37,7 +37,7 @@ _WARNINGS = {
     "rust_partial": "some trees have no rust class, and are shared out like the rest",
     "several_files": "the trees come from several files, and may be of several plots",
     "several_visits": "rows at several ages each count as a plot",
-    "similar_ids": "ids that differ only in case or leading zeros count as two plots",
+    "similar_ids": "names that are spelled almost alike count as two plots or stands",
     "site_assumed": "no site index or height, so 60 ft (18.3 m) is assumed",
     "site_index_from_young": "site index from a height under age 10 is unreliable",
     "size_from_young": "a size measured under age 10 may overstate the yield",

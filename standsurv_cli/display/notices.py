@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from standsurv_cli.display.note_phrases import phrased
-from standsurv_cli.inventory.intake import Intake
+from standsurv_cli.inventory.intake import MOST_NAMED, Intake
 from standsurv_cli.tables import Table
 from standsurv_cli.wording import Remark, capitalized, listing, plural, shortened, warning
 
 _KINDS = ("stated", "warning", "assumed", "caveat", "routine")  # in the order that they are told
 _SHARED_LINES = {"assumed": "Assumed", "caveat": "Caveats"}
-_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -46,10 +45,14 @@ def notices(intake: Intake, noun: str = "plot", rows: Table | None = None) -> li
     for code in dict.fromkeys([*dict(intake.notes.most_common()), *_codes(rows or {})]):
         count = plural(intake.notes[code], noun) if intake.notes[code] else ""
         text = phrased(code, intake.meanings.get(code, code))
-        if code in intake.doubted and not count:  # said once, with its way out
+        if code in intake.doubted:  # said once, with its way out
             text = warning(intake.doubted[code])
         of_all = intake.notes[code] == intake.read - intake.rejected
-        found.append(Notice(text, code, count, _who(code, rows or {}, "" if of_all else count)))
+        names = dict.fromkeys(
+            intake.noted.get(code, ()) if intake.notes[code] <= MOST_NAMED else ()
+        )
+        some = _listed(names) if names and all(names) and text.kind == "warning" else count
+        found.append(Notice(text, code, count, _who(code, rows or {}, "" if of_all else some)))
     told = {notice.text for notice in found}
     for remark in (remark for remark in intake.remarks() if remark not in told):
         found.append(Notice(remark if isinstance(remark, Remark) else warning(remark)))
@@ -70,16 +73,20 @@ def _codes(rows: Table) -> list[str]:
 def _who(code: str, rows: Table, count: str) -> str:
     noted = [code in codes for codes in row_notes(rows)]
     ids = next((rows[name] for name in ("plot_id", "stand") if name in rows), None)
-    if any(noted) and all(noted):
-        return ""
     if not any(noted) or ids is None:
         return count
+    if all(noted):
+        return ""
     names = ids.text().to_pylist()
     own = dict.fromkeys(name for name, has in zip(names, noted, strict=True) if has)
     if len(set(names)) == 1:
         return ""
-    few = len(own) <= _MOST_NAMED and all(own) and len(own) < len(set(names))
-    return listing(shortened(name, 20) for name in own) if few else count
+    few = len(own) <= MOST_NAMED and all(own) and len(own) < len(set(names))
+    return _listed(own) if few else count
+
+
+def _listed(names: Iterable[str]) -> str:
+    return listing(shortened(name, 20) for name in names)
 
 
 def in_brief(said: Sequence[Notice], with_codes: bool = False) -> list[str]:

@@ -17,7 +17,7 @@ INPUT_NOTES = {
     "diameter_class": "some diameters were classes such as <3, and count as the class's middle",
     "species_code": "a code such as LP was read as a southern pine, but stands among western trees",
     "unknown_status": "a status that is not known to mean dead or removed was taken as alive",
-    "similar_ids": "another plot's id differs only in case or leading zeros; they count as two",
+    "similar_ids": "another plot's or stand's name is spelled almost alike; they count as two",
     "rounded_id": "a spreadsheet rounded the plot's id, so it may stand for several plots",
     "missing_id": "the plot's id may stand for a blank, so its rows may belong to other plots",
     "area_repeated": "most stands have one area on all their plots, which each counts in full",

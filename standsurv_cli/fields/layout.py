@@ -61,6 +61,7 @@ class Layout:
         self.source, self._option_system = source, option_system
         self.used = set(_read_already(source))  # columns
         self.doubts: dict[str, None] = {}  # codes of the notes that some row got
+        self.standing_notes: dict[str, None] = {}  # codes that every row gets
         self._unit_doubts: dict[tuple[str, int | None], tuple[str, str]] = {}
         self.refused: set[str] = set()  # fields that the user wants from no column
         self.columns: dict[str, Binding] = self._recognised(overrides.columns)

@@ -93,9 +93,10 @@ def missing_column(layout: Layout, key: str) -> StandsurvError:
             f"{layout.source.name} is a tree list, not a table of plots. Put it through "
             "`standsurv tally` first."
         )
-    return layout.lacks(
-        "infected_pct" if key == "infected" else key, quantity.what, quantity.way_out
-    )
+    way_out = quantity.way_out
+    if key == "density" and "dbh" in layout.columns:
+        way_out = f"If its rows are trees, put it through `standsurv tally` first. {way_out}"
+    return layout.lacks("infected_pct" if key == "infected" else key, quantity.what, way_out)
 
 
 def has_estimated_age(layout: Layout) -> bool:

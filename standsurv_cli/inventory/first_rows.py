@@ -13,6 +13,7 @@ from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.reading.columns import Sample
 from standsurv_cli.reading.evidence import Stage
 from standsurv_cli.tables import as_text, group_codes
+from standsurv_cli.wording import listing, shortened
 
 
 def place_keys(intake: Intake, layout: Layout) -> tuple[str, ...]:
@@ -22,7 +23,7 @@ def place_keys(intake: Intake, layout: Layout) -> tuple[str, ...]:
 
 
 def doubt_visits(intake: Intake) -> None:
-    """For a summary that takes each row as a plot."""
+    """For totals that take each row as a plot."""
     for layout in intake.layouts:
         if "plot_id" not in layout.columns:
             continue
@@ -34,6 +35,12 @@ def doubt_visits(intake: Intake) -> None:
                 "visit with --where, or use `standsurv forecast`, which starts from the last"
             )
             intake.doubt("several_visits", said)
+        whole = _codes(layout, *range(len(layout.sample.columns)))
+        ids = as_text(layout.sample.columns[layout.columns["plot_id"].index or 0])
+        again = np.delete(np.arange(len(whole)), group_codes(whole)[1])
+        if names := dict.fromkeys(filter(None, arrays.take(ids, again).to_pylist())):
+            which = listing(map(shortened, names), most=3)
+            intake.say(f"the same row comes more than once for {which}, and counts each time")
 
 
 def doubt_areas(intake: Intake) -> None:

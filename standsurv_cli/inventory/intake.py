@@ -31,6 +31,7 @@ from standsurv_cli.tables import Mapper, MemorySource, Source, concatenate
 from standsurv_cli.wording import listing, routine, shortened
 
 T = TypeVar("T")
+MOST_NAMED = 3
 _MOST_UNUSED = 24
 CHUNK = 100_000  # rows of output worked on at once
 
@@ -62,6 +63,7 @@ class Intake:
         self.all_read = False  # and every reject reported
         self.on_progress = on_progress
         self.notes: Counter[str] = Counter()  # plots, by code
+        self.noted: dict[str, list[str]] = {}  # their names, while there are at most MOST_NAMED
         self.meanings: dict[str, str] = dict(INPUT_NOTES)
 
     def _open(self, layout: Layout) -> None:
@@ -73,7 +75,12 @@ class Intake:
     def decide_on_sample(self, stage: Stage, layout: Layout, **more: Any) -> Reading:
         """For what must be settled before the rows are read, or by a job that never holds them."""
         reading = self.decided(stage, layout, [Sample(layout.sample, layout)], **more)
-        self.follow(layout, reading, lambda warning: self.doubt(warning.note, warning.remark))
+
+        def warn(warning: Warn) -> None:  # what the first rows show may hold for any row
+            layout.standing_notes[warning.note] = None
+            self.doubt(warning.note, warning.remark)
+
+        self.follow(layout, reading, warn)
         return reading
 
     def decided(self, stage: Stage, layout: Layout, rows: Sequence[Chunk], **more: Any) -> Reading:

@@ -24,6 +24,7 @@ class Stage(Flag):
 
     OPENING = auto()  # every command, on the first rows
     STREAM = auto()  # on the first rows, for a job that never holds them all
+    GROWTH = auto()  # likewise, for a job that grows timber
 
     # With all the rows held, as text. The evidence is an `Evidence`.
     CRUISE = auto()  # trees that add up to plots

@@ -24,6 +24,7 @@ from standsurv_cli.reading.rules import (
     plots,
     sample,
     species,
+    stand_records,
     status,
     times,
     tree_keys,
@@ -46,6 +47,9 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.OPENING, units.unit_in_the_cells),
     (Stage.OPENING, units.system_of_the_other_measures),
     (Stage.OPENING, units.system_of_a_prism_and_heights),
+    (Stage.OPENING, stand_records.species_as_a_type),
+    (Stage.OPENING, stand_records.years_that_give_the_age),
+    (Stage.GROWTH | Stage.VISITS, stand_records.flag_that_may_mark_thinnings),
     (Stage.STREAM, plots.places_before_the_plot),
     # Which column is which field.
     (Stage.CRUISE, species.column_that_names_the_crop),
@@ -110,6 +114,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (_KEYS, leftovers.numbered_columns),
     (_KEYS, leftovers.named_key_is_blank),
     (Stage.CRUISE_KNOWN, leftovers.plots_come_again_in_another_type),
+    (Stage.CRUISE_KNOWN, leftovers.stands_spelled_alike),
     (Stage.CRUISE_KNOWN, leftovers.one_visit_in_several_files),
     (Stage.CRUISE_KNOWN, leftovers.trees_stop_growing),
     # Whether the expansion suits the trees.

@@ -20,7 +20,7 @@ from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.quantities import provides, require
 from standsurv_cli.fields.units import squeezed
 from standsurv_cli.inventory import first_rows
-from standsurv_cli.inventory.intake import Intake
+from standsurv_cli.inventory.intake import MOST_NAMED, Intake
 from standsurv_cli.inventory.stands import area_owners, say_spare_area, stand_names
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.results.doubts import with_doubts
@@ -46,6 +46,13 @@ class Result:
     table: Table
     notes: Counter[str]
     summed: Mapping[str, PlotTerms]  # by what they are wanted for
+    noted: Mapping[str, list[str]]  # by code, the names of its plots, if they are few
+
+    def count_notes(self, intake: Intake) -> None:
+        intake.notes += self.notes
+        for code, names in self.noted.items():
+            if intake.notes[code] <= MOST_NAMED:
+                intake.noted.setdefault(code, []).extend(names)
 
 
 @dataclass(frozen=True)
@@ -79,7 +86,7 @@ class TargetRows:
             layouts[0].find(name, "--keep")
         known |= {"plot_key" for layout in layouts if "plot_key" in layout}
         keys = intake.overrides.plot_keys or _place_keys(job, intake)
-        if job.summarises and not job.knows_visits and not {"age", "year"} & _lower(job.by):
+        if totalled and not job.knows_visits and not {"age", "year"} & _lower(job.by):
             first_rows.doubt_visits(intake)
         if job.summarises and all(areas) and not job.area_of:
             first_rows.doubt_areas(intake)
@@ -177,7 +184,12 @@ class TargetRows:
         each = _Spread(plots, schedule)
         flags = {**flags, **unpacked(each["input_notes"])}
         joined, counts = notes.joined(flags, last_results(schedule), len(schedule.plot))
-        return Result(self._table(each, own) | {"notes": Column(joined)}, counts, {})
+        noted = {
+            code: arrays.take(each["plot_id"], np.flatnonzero(flags[code])).to_pylist()
+            for code, count in counts.items()
+            if count <= MOST_NAMED and "plot_id" in self.first.columns
+        }
+        return Result(self._table(each, own) | {"notes": Column(joined)}, counts, {}, noted)
 
     def write(
         self,
@@ -197,7 +209,7 @@ class TargetRows:
 
         def tables() -> Iterator[Table]:
             for result in results:
-                intake.notes += result.notes
+                result.count_notes(intake)
                 models.update(dict.fromkeys(models_in(result.table) if self.overview else ()))
                 for purpose, part in result.summed.items():
                     summaries[purpose].add(part)

@@ -60,6 +60,12 @@ CASES = {
     "species_under_another_header": Case("Plot,Sp.,DBH|1,LP,9|1,SG,8", "Sp.", "Slope"),
     "pines_in_other_words": Case("Plot,Spp,DBH|1,131-loblolly pine,9", " pine", " bay"),
     "codes_beside_their_names": Case("Plot,Spp,Common,DBH|1,7,slash pine,9", "slash", "pond"),
+    "species_as_a_type": Case("Type,age,tpa|Slash,9,500", "Slash", "Loblolly", "inspect"),
+    "years_that_give_the_age": Case("Yr Planted,tpa|2010,500", "2010", "12", "inspect"),
+    "flag_that_may_mark_thinnings": Case(
+        "age,tpa,si,Thin|19,200,65,Y", ",Y", ",N", "grow --years 1"
+    ),
+    "stands_spelled_alike": Case("Stand,Plot,DBH|A 1-11,1,9|A1-11,1,8", "A1-11", "A11-1"),
     "stand_in_short": Case("STD,Plot,DBH|1,1,9|2,1,8", "STD,Plot", "Plot,STD"),
     "mark_on_the_dead_alone": Case(coded("Snag", "", "x", ""), "Snag", "Dead top"),
     "states_in_other_words": Case(coded("Status", "live", "dead down", "live"), "down", "top"),

@@ -20,6 +20,7 @@ from standsurv_cli.models import GROWTH_SYSTEMS, published
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import Limit, System
 from standsurv_cli.option_checks import check_range
+from standsurv_cli.reading.evidence import Stage
 from standsurv_cli.simulation.catalogue import model_or_file
 from standsurv_cli.simulation.coefficient_files import local_model
 from standsurv_cli.simulation.growth.grower import USUAL_ROW_SHARE, Grower
@@ -91,6 +92,7 @@ class GrowthOptions:
         intake.meanings |= NOTES
         for layout in intake.layouts:
             reader.check(layout)
+            intake.decide_on_sample(Stage.GROWTH, layout)
         rusty = any(provides(layout, "infected") for layout in intake.layouts)
         self._say_what_options_miss(intake, rusty)
 

@@ -12,7 +12,6 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.errors import UsageError
 from standsurv_cli.fields.quantities import provides
 from standsurv_cli.fields.units import unit_of
-from standsurv_cli.inventory import first_rows
 from standsurv_cli.inventory.intake import Intake
 from standsurv_cli.jobs.grow.stands import stand_notes
 from standsurv_cli.jobs.grow.timber import Appraisal
@@ -39,6 +38,7 @@ from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.tables import Table, row_count
 from standsurv_cli.wording import assumed, caveat, warning
 
+_SUSPECT = ("unusual_size", "outside_site_index")  # the notes that a mistyped number gets
 _LIMITS = caveat(
     "thinning equations unchecked; cutting ages past most data; before tax",
     "the thinning equations have not been checked against real plots, most cutting ages lie past "
@@ -84,8 +84,6 @@ class Schedule(ScheduleOptions, Job):
             summary=self.summarises, by=self.groups, **{k: getattr(self, k) for k in shared}
         )
         shape = TargetRows.of(as_read, intake, replace(wanted, overview=True))
-        if wanted.overview and not self.summarises:  # the answer has totals too
-            first_rows.doubt_visits(intake)
         reader, appraiser = self.prepare(intake, False)
         self._check_years(any(provides(layout, "year") for layout in intake.layouts))
         self._say_what_harvests_assume(intake)
@@ -174,7 +172,7 @@ class _Run:
                 result = self.rows.stands(plans, now, notes)
                 self.estate.add(plans.having(value=now.values["value"]))
                 table = self._harvests(plans, notes) if job.harvests else result.table
-            intake.notes += result.notes
+            result.count_notes(intake)
             self.few = plans if not done and len(set(plans["stand"])) <= MOST_PANELS else None
             done += len(plots)
             if not job.summarises and row_count(table):
@@ -185,7 +183,7 @@ class _Run:
         if job.summarises:
             intake.name_unused(fields_too=False)
             totals = self.estate.by_year(self.years) if job.by_year else self.estate.summary()
-            yield with_doubts(totals, intake)
+            yield with_doubts(totals, intake, [code for code in _SUSPECT if intake.notes[code]])
         elif not written:
             yield table
 

@@ -7,15 +7,19 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import pyarrow.compute as pc
 
+from standsurv_cli import arrays
 from standsurv_cli.fields.headers import match_header
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.fields.units import squeezed
 from standsurv_cli.groups import distinct_within, in_turn, name_plots, runs
+from standsurv_cli.reading.columns import loosely
 from standsurv_cli.reading.evidence import SortedEvidence
 from standsurv_cli.reading.findings import Finding, Warn
 from standsurv_cli.reading.states import state_key
-from standsurv_cli.wording import listing, shell_quoted
+from standsurv_cli.tables import group_codes
+from standsurv_cli.wording import listing, shell_quoted, shortened
 
 _OBSERVED = ("dbh", "status", "dead", "alive", "density")
 
@@ -50,6 +54,26 @@ def plots_come_again_in_another_type(file: SortedEvidence) -> Iterator[Finding]:
                 f"pass {mapping('stand', column.header)}",
                 split[plot],
             )
+
+
+def stands_spelled_alike(file: SortedEvidence) -> Iterator[Finding]:
+    """As Back 40 and Back40. What parts two numbers matters, since 1-11 is not 11-1."""
+    if (at := file.layout.stand_column) is None:
+        return
+    column = file.input[file.layout.source.header[at]]
+    rows = group_codes(column.codes)[1]
+    rows = rows[~column.blank[rows]]
+    names = arrays.take(column.text, rows)
+    bare = pc.replace_substring_regex(loosely(names), r"(\pL)[ _.-]+|[ _.-]+(\pL)", r"\1\2")
+    alike = arrays.distinct(bare)[0]
+    if len(twins := np.flatnonzero(np.bincount(alike)[alike] > 1)):
+        shown = arrays.take(names, twins[np.argsort(alike[twins], kind="stable")]).to_pylist()
+        yield Warn(
+            f"stands {listing(map(shortened, shown), most=4)} are spelled alike, but count as "
+            "separate stands",
+            np.isin(column.codes, column.codes[rows[twins]]),
+            "similar_ids",
+        )
 
 
 def named_key_is_blank(file: SortedEvidence) -> Iterator[Finding]:
