@@ -14,6 +14,7 @@ from standsurv_cli.jobs.schedule import blocks, holding
 from standsurv_cli.jobs.schedule.finance import Finance
 
 PRICES = {"pulp": 9, "chip_n_saw": 20, "saw": 28}
+STEEP = {"pulp": 3, "chip_n_saw": 12, "saw": 35}
 MONEY = {"prices": PRICES, "rate": 5}
 USUAL = MONEY | {"planting_cost": 300}
 LINE = "--prices pulp=9,chip_n_saw=20,saw=28 --rate 5"
@@ -52,13 +53,13 @@ def thinnings(row):
     return [(age, f"{left}ba") for age, left in pairs if age > 0]
 
 
-def plain_loop(stand, land):
+def plain_loop(stand, land, money=MONEY):
     """The forest value of every regime that the rules allow, each grown by `grow`."""
     now, found = stand.age[0], {}
 
     def path(cuts):
         rows = standsurv.grow(
-            stand, to_age=40, every=1, thin=[(a, f"{b}ba") for a, b in cuts], **MONEY
+            stand, to_age=40, every=1, thin=[(a, f"{b}ba") for a, b in cuts], **money
         )
         rows = rows.set_index(rows.age.astype(int))
         first = cuts[-1][0] + 5 if cuts else max(now, 10)
@@ -94,6 +95,14 @@ def test_the_search_finds_what_a_plain_loop_does(kind):
     assert (thinnings(row), row.cut_age) == ([(a, f"{b:.1f}ba") for a, b in cuts], cut)
     good = [k[-1] for k, v in every.items() if list(k[:-1]) == cuts and v >= 0.98 * every[best]]
     assert (row.cut_earliest, row.cut_latest) == (min(good), max(good))
+
+
+def test_the_search_finds_a_regime_that_is_best_cut_before_its_rivals():
+    stand = one(species="slash", age=17, tpa=725.4, site_index=54.14, basal_area=135.4)
+    stand["infected_pct"], money = 33.2, USUAL | {"prices": STEEP}
+    row = standsurv.schedule(stand, **money).iloc[0]
+    every = plain_loop(stand, row.land_value, {"prices": STEEP, "rate": 5})
+    assert row.forest_value == approx(max(every.values()))
 
 
 def test_the_search_finds_the_highest_of_a_tables_peaks():

@@ -12,7 +12,7 @@ from standsurv_cli.jobs.schedule.cases import Cases
 from standsurv_cli.jobs.schedule.rules import MOST_THINNINGS
 from standsurv_cli.jobs.schedule.stages import Stage
 
-_RIVALS = 14  # regimes that may yet overtake the best, once their cutting ages are moved
+_RIVALS = 32  # regimes that may yet overtake the best, once their cutting ages are moved
 _LATER = 3  # years by which one more thinning usually puts off the best cut
 
 
@@ -57,7 +57,10 @@ def search(cases: Cases) -> Regimes:
 
 def _best(stand: Array, value: Array, count: int) -> Array:
     """The positions of each stand's highest values, from the highest down."""
-    order = np.lexsort((-value, stand))
+    top = np.full(stand.max(initial=0) + 1, -np.inf)
+    np.fmax.at(top, stand, value)
+    order = np.flatnonzero(value == top[stand] if count == 1 else value > -np.inf)
+    order = order[np.lexsort((-value[order], stand[order]))]
     place = np.arange(len(order)) - np.searchsorted(stand[order], stand[order])
     return order[(place < count) & (value[order] > -np.inf)]
 
