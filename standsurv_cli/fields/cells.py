@@ -97,8 +97,8 @@ class Cells:
         self.faults: list[Problem] = []  # the first for each rejected row
         self.notes: dict[str, Array] = {}  # rows, by a code of `INPUT_NOTES`
         self._numbers: dict[str, Readout] = {}
-        for code in layout.standing_notes:
-            self.note(code)
+        for note in layout.standing_notes:
+            self.note(note)
         if rows.totals is not None:
             self.note("total_row", rows.totals)
         if rows.doubt is not None:

@@ -47,6 +47,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.OPENING, units.unit_in_the_cells),
     (Stage.OPENING, units.system_of_the_other_measures),
     (Stage.OPENING, units.system_of_a_prism_and_heights),
+    (Stage.OPENING, stand_records.our_columns_respelled),
     (Stage.OPENING, stand_records.species_as_a_type),
     (Stage.OPENING, stand_records.years_that_give_the_age),
     (Stage.GROWTH | Stage.VISITS, stand_records.flag_that_may_mark_thinnings),

@@ -60,6 +60,9 @@ CASES = {
     "species_under_another_header": Case("Plot,Sp.,DBH|1,LP,9|1,SG,8", "Sp.", "Slope"),
     "pines_in_other_words": Case("Plot,Spp,DBH|1,131-loblolly pine,9", " pine", " bay"),
     "codes_beside_their_names": Case("Plot,Spp,Common,DBH|1,7,slash pine,9", "slash", "pond"),
+    "our_columns_respelled": Case(
+        "tpa,STAND_TABLE|90,dbh_in:tpa 7:90", "dbh_in:", "no ", "inspect"
+    ),
     "species_as_a_type": Case("Type,age,tpa|Slash,9,500", "Slash", "Loblolly", "inspect"),
     "years_that_give_the_age": Case("Yr Planted,tpa|2010,500", "2010", "12", "inspect"),
     "flag_that_may_mark_thinnings": Case(

@@ -46,3 +46,26 @@ def test_a_mistyped_number_shows_in_an_estates_totals_and_is_traced_to_its_stand
 def test_trees_with_no_numbers_are_sent_to_tally(cli, write):
     trees = write("plot,age,si,dbh\n1,12,65,7\n1,12,65,8\n")
     assert "`standsurv tally` first" in cli("grow", trees, "--years 5", code=1).err
+
+
+@pytest.mark.parametrize("command", ["grow --years 5", "forecast --years 5"])
+@pytest.mark.parametrize(
+    "respelled",
+    [
+        {"stand_table": "STAND_TABLE", "growth_state": "GROWTH_STATE"},
+        {"stand_table": "Stand Table", "growth_state": "Growth State"},
+        {"stand_table": "stand_tabl", "growth_state": "growth_sta"},
+    ],
+)
+def test_our_own_columns_survive_a_database(cli, write, command, respelled):
+    stand = write("age,tpa,si,stand_table\n14,450,70,dbh_in:tpa 5:150 7:200 9:100\n")
+    grown = cli("grow", stand, "--years 3 --thin 15:70ba").out
+    header, rows = grown.split("\n", 1)
+    header = ",".join(respelled.get(name, name) for name in header.split(","))
+    own = cli(*command.split(), write(f"{header}\n{rows}", "own.csv"))
+    assert own.out == cli(*command.split(), write(grown, "clean.csv")).out
+
+
+def test_a_users_own_stand_table_column_is_left_alone(cli, write):
+    own = cli("grow", write("age,tpa,si,Stand Table\n14,450,70,in the binder\n"), "--years 5")
+    assert own.out == cli("grow", write("age,tpa,si\n14,450,70\n", "clean.csv"), "--years 5").out

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 from standsurv_cli.fields import header_words
 from standsurv_cli.fields.unit_doubts import mapping
+from standsurv_cli.fields.units import squeezed
 from standsurv_cli.fields.vocabulary import YES_NO
 from standsurv_cli.reading.columns import InputColumn
 from standsurv_cli.reading.evidence import Evidence
-from standsurv_cli.reading.findings import Finding, Warn
+from standsurv_cli.reading.findings import Finding, Take, Warn
 
 _OTHER_PINE = r"^(slash|longleaf)( pine)?$|^pinus (elliottii|palustris)$"
 _ANY_PINE = r"^(planted )?(loblolly|slash|longleaf)|^pinus "
@@ -19,6 +20,18 @@ _YEARS = {  # by field, what it is called, and the words that go with one for a 
     "planting_year": ("the planting year", "plant planted planting est estab established origin"),
     "year": ("the year measured", "cruise cruised meas measured inv inventory survey"),
 }
+_OUR_CELLS = {"stand_table": r"^dbh_(in|cm):", "growth_state": r"^[a-z_]+=-?\d"}
+_DBF_HEADER = 10  # letters, at most
+
+
+def our_columns_respelled(file: Evidence) -> Iterator[Finding]:
+    """A database or a GIS has made stand_table into STAND_TABLE, Stand Table or stand_tabl."""
+    for key, pattern in _OUR_CELLS.items():
+        for column in file.spare if file.lacks(key) else ():
+            named = squeezed(column.header) in (squeezed(key), squeezed(key[:_DBF_HEADER]))
+            if named and (column.blank.all() or column.any_match(pattern)):
+                why = "its header and cells are as in our own results"
+                yield Take(why, {key: file.binding(key, column)})
 
 
 def species_as_a_type(file: Evidence) -> Iterator[Finding]:
