@@ -9,7 +9,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.fields.layout import Layout
 from standsurv_cli.fields.unit_doubts import mapping
 from standsurv_cli.groups import distinct_within
-from standsurv_cli.inventory.intake import Intake
+from standsurv_cli.inventory.intake import MOST_NAMED, Intake
 from standsurv_cli.reading.columns import Sample
 from standsurv_cli.reading.evidence import Stage
 from standsurv_cli.tables import as_text, group_codes
@@ -35,12 +35,16 @@ def doubt_visits(intake: Intake) -> None:
                 "visit with --where, or use `standsurv forecast`, which starts from the last"
             )
             intake.doubt("several_visits", said)
-        whole = _codes(layout, *range(len(layout.sample.columns)))
-        ids = as_text(layout.sample.columns[layout.columns["plot_id"].index or 0])
-        again = np.delete(np.arange(len(whole)), group_codes(whole)[1])
-        if names := dict.fromkeys(filter(None, arrays.take(ids, again).to_pylist())):
-            which = listing(map(shortened, names), most=3)
-            intake.say(f"the same row comes more than once for {which}, and counts each time")
+        _say_repeated_rows(intake, layout)
+
+
+def _say_repeated_rows(intake: Intake, layout: Layout) -> None:
+    whole = _codes(layout, *range(len(layout.sample.columns)))
+    ids = as_text(layout.sample.columns[layout.columns["plot_id"].index or 0])
+    again = np.delete(np.arange(len(whole)), group_codes(whole)[1])
+    if names := dict.fromkeys(filter(None, arrays.take(ids, again).to_pylist())):
+        which = listing(map(shortened, names), most=MOST_NAMED)
+        intake.say(f"the same row comes more than once for {which}, and counts each time")
 
 
 def doubt_areas(intake: Intake) -> None:

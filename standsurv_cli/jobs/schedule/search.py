@@ -57,12 +57,15 @@ def search(cases: Cases) -> Regimes:
 
 def _best(stand: Array, value: Array, count: int) -> Array:
     """The positions of each stand's highest values, from the highest down."""
-    top = np.full(stand.max(initial=0) + 1, -np.inf)
-    np.fmax.at(top, stand, value)
-    order = np.flatnonzero(value == top[stand] if count == 1 else value > -np.inf)
+    wanted = value > -np.inf
+    if count == 1:  # which spares the sorting of all the others
+        top = np.full(stand.max(initial=0) + 1, -np.inf)
+        np.fmax.at(top, stand, value)
+        wanted &= value == top[stand]
+    order = np.flatnonzero(wanted)
     order = order[np.lexsort((-value[order], stand[order]))]
     place = np.arange(len(order)) - np.searchsorted(stand[order], stand[order])
-    return order[(place < count) & (value[order] > -np.inf)]
+    return order[place < count]
 
 
 def _best_of(stages: Sequence[Stage]) -> Regimes:

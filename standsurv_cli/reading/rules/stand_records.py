@@ -60,9 +60,10 @@ def years_that_give_the_age(file: Evidence) -> Iterator[Finding]:
 def flag_that_may_mark_thinnings(file: Evidence) -> Iterator[Finding]:
     """Thin or Thinning over yes and no may be the past, or a treatment, or a plan."""
     for column in file.spare if file.lacks("thinned") and "exclude" not in file.layout else ():
-        says_thin = header_words.has_word(column.header, "thin thinning thinned")
+        if not header_words.has_word(column.header, "thin thinning thinned"):
+            continue
         yes = column.matching(r"^(y|yes|t|true|x|1)$")
-        if says_thin and column.all_among((*YES_NO, "x")) and yes.any():
+        if column.all_among((*YES_NO, "x")) and yes.any():
             yield Warn(
                 f"{column.shown()} is not used; if it marks thinnings that have been made, pass "
                 f"{mapping('thinned', column.header)}",
