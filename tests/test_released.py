@@ -14,7 +14,7 @@ from standsurv_cli.cli.main import standsurv
 
 RELEASED = {
     version: json.loads((DATA / f"released_{version}.json").read_text(encoding="utf-8"))
-    for version in ("0.1.0", "0.2.0")
+    for version in ("0.1.0", "0.2.0", "0.3.0")
 }
 
 # Columns whose values the changelog lists as changed since a release, by how the line starts.
@@ -32,10 +32,11 @@ CHANGED = {
             *("pulp_tons", "chip_n_saw_tons", "saw_tons"),
         },
     },
+    "0.3.0": {},
 }
 NEW_NOTES = {"tree_weights_differ"}
 # Columns whose released values now stand under another name.
-MOVED = {"0.1.0": {"f_p_value": "f_p_lee_coble"}, "0.2.0": {}}
+MOVED = {"0.1.0": {"f_p_value": "f_p_lee_coble"}, "0.2.0": {}, "0.3.0": {}}
 
 
 def each(part):
@@ -112,7 +113,8 @@ def test_exit_codes_columns_and_results(cli, monkeypatch, version, name):
     changed = [own for start, own in CHANGED[version].items() if name.startswith(start)]
     same = [column for column in then if not any(column in own for own in changed)]
     if "notes" in same:
-        now["notes"] = now.notes.map(lambda cell: ";".join(released_codes(cell)))
+        for table in (then, now):
+            table["notes"] = table.notes.map(lambda cell: ";".join(released_codes(cell)))
     assert now[same].to_dict("list") == then[same].to_dict("list")
     for column in MOVED[version].keys() & set(then):
         assert list(now[MOVED[version][column]]) == list(then[column])
