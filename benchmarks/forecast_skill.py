@@ -13,16 +13,16 @@ import numpy as np
 import pandas as pd
 
 import standsurv_cli as standsurv
-from standsurv_cli.fields.bindings import Overrides
-from standsurv_cli.files.frames import frame_source
-from standsurv_cli.inventory.intake import Intake
-from standsurv_cli.inventory.visits import Visits
-from standsurv_cli.jobs.forecast.calibration import Calibration
-from standsurv_cli.jobs.forecast.ensemble import Ensemble
-from standsurv_cli.jobs.forecast.forecaster import Forecaster, backtest, read_history
-from standsurv_cli.jobs.forecast.history import History
+from standsurv_cli.forest.forecast.calibration import Calibration
+from standsurv_cli.forest.forecast.ensemble import Ensemble
+from standsurv_cli.forest.forecast.forecaster import Forecaster, backtest, read_history
+from standsurv_cli.forest.forecast.history import History
+from standsurv_cli.forest.plots import run_to, suits, with_assumed_species
+from standsurv_cli.inputs.fields.bindings import Overrides
+from standsurv_cli.inputs.files.frames import frame_source
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.inventory.visits import Visits
 from standsurv_cli.models.base import Schedule
-from standsurv_cli.simulation.plots import run_to, suits, with_assumed_species
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))

@@ -42,7 +42,7 @@ def shortfall(count: int = 2000) -> None:
     import pandas as pd
 
     import standsurv_cli
-    from standsurv_cli.jobs.schedule import stages
+    from standsurv_cli.forest.planning import stages
 
     def values() -> np.ndarray:
         stands, found = pd.read_csv(data("estate", count)), []

@@ -20,22 +20,22 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from standsurv_cli.fields.definitions import GROWTH_OPTIONS, TALLY_OPTIONS
-from standsurv_cli.files.writing.outputs import Output
+from standsurv_cli.commands.forecast.job import Forecast
+from standsurv_cli.commands.grow.job import Grow
+from standsurv_cli.commands.lifetable.job import LifeTable
+from standsurv_cli.commands.plant.job import Plant
+from standsurv_cli.commands.projection.hazard import Hazard
+from standsurv_cli.commands.projection.project import Project
+from standsurv_cli.commands.projection.selfthin import SelfThin
+from standsurv_cli.commands.projection.transition import Transition
+from standsurv_cli.commands.schedule.job import Schedule
+from standsurv_cli.commands.stock.job import Stock
+from standsurv_cli.commands.tally.job import Tally
 from standsurv_cli.frame_runs import answer, takes_settings
-from standsurv_cli.jobs.forecast.job import Forecast
-from standsurv_cli.jobs.grow.job import Grow
-from standsurv_cli.jobs.lifetable.job import LifeTable
-from standsurv_cli.jobs.plant.job import Plant
-from standsurv_cli.jobs.projection.hazard import Hazard
-from standsurv_cli.jobs.projection.project import Project
-from standsurv_cli.jobs.projection.selfthin import SelfThin
-from standsurv_cli.jobs.projection.transition import Transition
-from standsurv_cli.jobs.schedule.job import Schedule
-from standsurv_cli.jobs.stock.job import Stock
-from standsurv_cli.jobs.tally.job import Tally
+from standsurv_cli.inputs.coefficients.coefficient_files import as_json
+from standsurv_cli.inputs.fields.definitions import GROWTH_OPTIONS, TALLY_OPTIONS
 from standsurv_cli.option_checks import several
-from standsurv_cli.simulation.coefficient_files import as_json
+from standsurv_cli.output.writing.outputs import Output
 
 Frames: TypeAlias = pd.DataFrame | Sequence[pd.DataFrame]
 Names: TypeAlias = str | Sequence[str]
@@ -226,7 +226,7 @@ def inspect(
 
     `save` names a file to write that reading into, for `settings`.
     """
-    from standsurv_cli.jobs.inspect.job import Inspection
+    from standsurv_cli.commands.inspect.job import Inspection
 
     own = {"dead_value": dead_value, "removed_value": removed_value}
     own["save"] = save and os.fspath(save)
@@ -315,7 +315,7 @@ def fit(
     `output` names the coefficient file to write. The result itself can also be passed as
     `coefficients`: its `attrs["coefficients"]` holds what the file would.
     """
-    from standsurv_cli.jobs.fit.job import Fit  # which brings SciPy with it
+    from standsurv_cli.commands.fit.job import Fit  # which brings SciPy with it
 
     own = {"model": model, "floor": floor, "by": by, "pairs": pairs, "dead_value": dead_value}
     estimates = answer(
@@ -347,7 +347,7 @@ def evaluate(
 
     `of` is "trees" for the survival models, or "height", "basal_area" or "tons" for growth.
     """
-    from standsurv_cli.jobs.evaluate.job import Evaluation
+    from standsurv_cli.commands.evaluate.job import Evaluation
 
     own = {"pairs": pairs, "cross_validate": cross_validate, "seed": seed, "level": level}
     scored = {"of": of, "model": model, "coefficients": coefficients, "by": by}

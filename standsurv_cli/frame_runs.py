@@ -15,15 +15,15 @@ import pandas as pd
 from standsurv_cli.cli.main import standsurv
 from standsurv_cli.cli.settings.saved import Saved
 from standsurv_cli.errors import RejectedRowsError, StandsurvError, UsageError
-from standsurv_cli.fields.bindings import Overrides
-from standsurv_cli.fields.definitions import PLOT_FIELDS, Field, option_names
-from standsurv_cli.files.frames import frame_source, to_frame
-from standsurv_cli.inventory.intake import Intake, NothingLeftError
-from standsurv_cli.inventory.layouts.sources import Request, joined
-from standsurv_cli.inventory.rejects import Rejects
-from standsurv_cli.inventory.where import conditions
+from standsurv_cli.inputs.fields.bindings import Overrides
+from standsurv_cli.inputs.fields.definitions import PLOT_FIELDS, Field, option_names
+from standsurv_cli.inputs.files.frames import frame_source, to_frame
+from standsurv_cli.inputs.inventory.intake import Intake, NothingLeftError
+from standsurv_cli.inputs.inventory.layouts.sources import Request, joined
+from standsurv_cli.inputs.inventory.rejects import Rejects
+from standsurv_cli.inputs.inventory.where import conditions
 from standsurv_cli.option_checks import several
-from standsurv_cli.results.report import Job, Report, Wanted
+from standsurv_cli.output.results.report import Job, Report, Wanted
 from standsurv_cli.tables import Table, free_name, stack
 from standsurv_cli.wording import plural
 

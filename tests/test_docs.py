@@ -12,9 +12,9 @@ from pytest import approx
 from terminal import on_terminal
 
 from standsurv_cli.cli.main import standsurv
-from standsurv_cli.fields.bindings import field_named
-from standsurv_cli.fields.definitions import FIELDS
-from standsurv_cli.fields.headers import match_header
+from standsurv_cli.inputs.fields.bindings import field_named
+from standsurv_cli.inputs.fields.definitions import FIELDS
+from standsurv_cli.inputs.fields.headers import match_header
 
 FIELD_PAGES = ("input.md", "inventories.md")
 REFERENCE = ROOT / "docs/reference"

@@ -10,7 +10,7 @@ import click
 
 from standsurv_cli.cli.exit_codes import explained
 from standsurv_cli.cli.settings.keywords import keyword_of
-from standsurv_cli.fields.vocabulary import YES_NO
+from standsurv_cli.inputs.fields.vocabulary import YES_NO
 
 _OUTPUTS = {"output": "-o", "rejects": "--rejects", "chart": "--chart"}
 _SAVED = "standsurv.settings"  # its key in the context

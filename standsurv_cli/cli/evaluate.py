@@ -64,6 +64,6 @@ def command(**given: Any) -> None:
     of visits. Errors are predicted less observed.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.evaluate.job import Evaluation
+    from standsurv_cli.commands.evaluate.job import Evaluation
 
     start(Run, Evaluation, given)

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from standsurv_cli.display.messages import fitted
 from standsurv_cli.errors import StandsurvError, UsageError
+from standsurv_cli.output.display.messages import fitted
 
 SOME_REJECTED = 3
 CLOSED_PIPE = 141  # as a shell reports SIGPIPE

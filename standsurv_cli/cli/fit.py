@@ -49,6 +49,6 @@ def command(**given: Any) -> None:
     value. A fit that still cannot be trusted is refused, and no file is written.
     """
     from standsurv_cli.cli.fit_run import FitRun
-    from standsurv_cli.jobs.fit.job import Fit
+    from standsurv_cli.commands.fit.job import Fit
 
     start(FitRun, Fit, given)

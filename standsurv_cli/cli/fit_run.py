@@ -8,11 +8,11 @@ from typing import Any
 
 from standsurv_cli.cli.run import Run
 from standsurv_cli.errors import UsageError
-from standsurv_cli.files.writing.outputs import Output
-from standsurv_cli.files.writing.writers import EXTENSIONS
-from standsurv_cli.inventory.intake import Intake
-from standsurv_cli.results.report import Report
-from standsurv_cli.simulation.coefficient_files import as_json
+from standsurv_cli.inputs.coefficients.coefficient_files import as_json
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.output.results.report import Report
+from standsurv_cli.output.writing.outputs import Output
+from standsurv_cli.output.writing.writers import EXTENSIONS
 
 
 class FitRun(Run):

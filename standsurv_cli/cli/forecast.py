@@ -39,6 +39,6 @@ def command(**given: Any) -> None:
     Storms, fire and beetles are outside the interval.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.forecast.job import Forecast
+    from standsurv_cli.commands.forecast.job import Forecast
 
     start(Run, Forecast, given)

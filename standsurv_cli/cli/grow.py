@@ -114,6 +114,6 @@ def command(**given: Any) -> None:
     the tons may be.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.grow.job import Grow
+    from standsurv_cli.commands.grow.job import Grow
 
     start(Run, Grow, given)

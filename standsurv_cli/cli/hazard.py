@@ -36,6 +36,6 @@ def command(**given: Any) -> None:
     loblolly.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.projection.hazard import Hazard
+    from standsurv_cli.commands.projection.hazard import Hazard
 
     start(Run, Hazard, given)

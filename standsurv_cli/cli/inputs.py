@@ -10,16 +10,16 @@ import numpy as np
 
 from standsurv_cli.cli.settings.keywords import FIELD_PREFIX
 from standsurv_cli.errors import UsageError
-from standsurv_cli.fields.bindings import Overrides
-from standsurv_cli.fields.units import is_unit
-from standsurv_cli.files.formats import open_book
-from standsurv_cli.files.read_options import ReadOptions
-from standsurv_cli.files.streams import Stream, without_lock_files
-from standsurv_cli.files.text.encodings import check_encoding
-from standsurv_cli.inventory.layouts.sources import Request, open_sources
-from standsurv_cli.inventory.where import condition
-from standsurv_cli.results.report import Job
+from standsurv_cli.inputs.fields.bindings import Overrides
+from standsurv_cli.inputs.files.formats import open_book
+from standsurv_cli.inputs.files.read_options import ReadOptions
+from standsurv_cli.inputs.files.streams import Stream, without_lock_files
+from standsurv_cli.inputs.files.text.encodings import check_encoding
+from standsurv_cli.inputs.inventory.layouts.sources import Request, open_sources
+from standsurv_cli.inputs.inventory.where import condition
+from standsurv_cli.output.results.report import Job
 from standsurv_cli.tables import MemorySource, Rows, Source
+from standsurv_cli.units import is_unit
 
 _MARKS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "bar": "|", "pipe": "|"}
 _MARKS |= {"space": " ", "point": ".", "dot": ".", "period": "."}

@@ -38,6 +38,6 @@ def command(**given: Any) -> None:
     --save writes each guess with its reason, for you to correct and to use with --settings.
     """
     from standsurv_cli.cli.inspect_run import InspectRun
-    from standsurv_cli.jobs.inspect.job import Inspection
+    from standsurv_cli.commands.inspect.job import Inspection
 
     start(InspectRun, Inspection, given)

@@ -7,6 +7,6 @@ from standsurv_cli.cli.run import Run
 
 class InspectRun(Run):
     def _table_view(self) -> Any:
-        from standsurv_cli.display.inspection import InspectionView
+        from standsurv_cli.commands.inspect.page import InspectionView
 
         return InspectionView()

@@ -35,6 +35,6 @@ def command(**given: Any) -> None:
     tree (age, a state and perhaps entry_age), or repeated visits to trees with a tree_id.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.lifetable.job import LifeTable
+    from standsurv_cli.commands.lifetable.job import LifeTable
 
     start(Run, LifeTable, given)

@@ -23,8 +23,8 @@ def command(name: str | None) -> None:
     NAME is a model, a coefficient file, or a code from a result's notes column. `notes` lists all
     the codes, and `sources` the publications. Without NAME, the models are listed.
     """
-    from standsurv_cli.display.models import page
-    from standsurv_cli.display.terminal import show
+    from standsurv_cli.commands.models.pages import page
+    from standsurv_cli.output.display.terminal import show
 
     with explained():
         show(page(name, for_a_person=os.isatty(1)))

@@ -10,7 +10,7 @@ import click
 
 from standsurv_cli.cli.click_classes import Command, Option
 from standsurv_cli.cli.settings.keywords import FIELD_PREFIX
-from standsurv_cli.fields.definitions import PLOT_FIELDS, Field
+from standsurv_cli.inputs.fields.definitions import PLOT_FIELDS, Field
 from standsurv_cli.wording import option as flag_of
 
 FORMATS = ("table", "csv", "tsv", "json", "jsonl", "parquet", "xlsx", "html")

@@ -64,7 +64,7 @@ def command(**given: Any) -> None:
     site. A density that no planting can reach is rejected, with the most that can.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.plant.job import Plant
+    from standsurv_cli.commands.plant.job import Plant
 
     if not given["files"] and given["field_plot_id"] is None:  # a site may need no field at all
         given["field_plot_id"] = "1"

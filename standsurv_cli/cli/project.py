@@ -35,6 +35,6 @@ def command(**given: Any) -> None:
     RNTB, choose a closer model. FILE may be `-` for standard input.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.projection.project import Project
+    from standsurv_cli.commands.projection.project import Project
 
     start(Run, Project, given)

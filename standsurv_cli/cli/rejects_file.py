@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import ExitStack
 
-from standsurv_cli.files.writing.outputs import Output
-from standsurv_cli.files.writing.writers import WRITERS, Writer
-from standsurv_cli.inventory.rejects import Rejects, no_rejects
+from standsurv_cli.inputs.inventory.rejects import Rejects, no_rejects
+from standsurv_cli.output.writing.outputs import Output
+from standsurv_cli.output.writing.writers import WRITERS, Writer
 from standsurv_cli.tables import Source, Table
 
 

@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING, Any
 from standsurv_cli.cli.allocator import keep_freed_memory
 from standsurv_cli.cli.inputs import Inputs
 from standsurv_cli.cli.rejects_file import RejectsFile
-from standsurv_cli.display.first_rows import FILE_ROWS, PAGE_ROWS, SCREEN_ROWS, FirstRows
-from standsurv_cli.display.messages import Messages
-from standsurv_cli.display.notices import in_brief, in_full, notices
-from standsurv_cli.display.progress import Progress
 from standsurv_cli.errors import StandsurvError, UsageError
-from standsurv_cli.files.writing.outputs import Output, check_distinct
-from standsurv_cli.files.writing.writers import WRITERS, SheetWriter, format_of, with_bom
-from standsurv_cli.inventory.intake import Intake
-from standsurv_cli.inventory.rejects import Rejects
-from standsurv_cli.results.report import Job, Report, Wanted
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.inventory.rejects import Rejects
+from standsurv_cli.output.display.first_rows import FILE_ROWS, PAGE_ROWS, SCREEN_ROWS, FirstRows
+from standsurv_cli.output.display.messages import Messages
+from standsurv_cli.output.display.notices import in_brief, in_full, notices
+from standsurv_cli.output.display.progress import Progress
+from standsurv_cli.output.results.report import Job, Report, Wanted
+from standsurv_cli.output.writing.outputs import Output, check_distinct
+from standsurv_cli.output.writing.writers import WRITERS, SheetWriter, format_of, with_bom
 from standsurv_cli.tables import Source, Table
 from standsurv_cli.threads import thread_mapper
 from standsurv_cli.wording import plural
 
 if TYPE_CHECKING:
-    from standsurv_cli.display.answer import Answer
+    from standsurv_cli.output.display.answer import Answer
 
 CHART_FORMATS = ("png", "svg", "pdf")
 FOR_PEOPLE = ("table", "html")
@@ -89,7 +89,7 @@ class Run:
                     )
                 progress.clear()
                 if chart and report.chart:
-                    from standsurv_cli.display.charts import draw
+                    from standsurv_cli.output.display.charts import draw
 
                     with chart.explained():
                         kind = self.chart.lower().rpartition(".")[2]
@@ -179,8 +179,8 @@ class Run:
     def _show(
         self, rows: Any, report: Report, intake: Intake, output: Output | None = None
     ) -> None:
-        from standsurv_cli.display.tables import result_view
-        from standsurv_cli.display.terminal import show
+        from standsurv_cli.output.display.tables import result_view
+        from standsurv_cli.output.display.terminal import show
 
         on_standard_output = output is None or self.path == "-"
         if isinstance(rows, FirstRows):
@@ -191,14 +191,14 @@ class Run:
         show(view, output.file if output else None, terminal=on_standard_output)
 
     def _write_page(self, rows: FirstRows, report: Report, intake: Intake, output: Output) -> None:
-        from standsurv_cli.display.documents.page import page
+        from standsurv_cli.output.display.documents.page import page
 
         with self.progress.waiting("Drawing"):
             text = page(self._answer(rows, report, intake), self.title)
         output.file.write(text.encode(errors="replace"))
 
     def _explain_sheet(self, writer: SheetWriter, report: Report, intake: Intake) -> None:
-        from standsurv_cli.display.documents.legend import legend
+        from standsurv_cli.output.display.documents.legend import legend
 
         rows = FirstRows(FILE_ROWS)
         for table in writer.tables:
@@ -206,7 +206,7 @@ class Run:
         writer.legend = legend(self._answer(rows, report, intake))
 
     def _answer(self, rows: FirstRows, report: Report, intake: Intake) -> Answer:
-        from standsurv_cli.display.answer import Answer
+        from standsurv_cli.output.display.answer import Answer
 
         return Answer(self.job, report, intake, rows, self.currency, self.decimals)
 

@@ -21,8 +21,8 @@ def command(folder: str, quiet: bool) -> None:
 
     They go into FOLDER, by default sample_inputs. A file that is already there is left as it is.
     """
-    from standsurv_cli.display.messages import say
-    from standsurv_cli.files.writing.samples import write_samples
+    from standsurv_cli.output.display.messages import say
+    from standsurv_cli.output.writing.samples import write_samples
     from standsurv_cli.wording import plural, shell_quoted
 
     with explained():

@@ -99,6 +99,6 @@ def command(**given: Any) -> None:
     a stand's row to fix that choice. `--by year` gives the estate's harvests.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.schedule.job import Schedule
+    from standsurv_cli.commands.schedule.job import Schedule
 
     start(Run, Schedule, given)

@@ -35,6 +35,6 @@ def command(**given: Any) -> None:
     pine.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.projection.selfthin import SelfThin
+    from standsurv_cli.commands.projection.selfthin import SelfThin
 
     start(Run, SelfThin, given)

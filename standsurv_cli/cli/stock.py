@@ -39,6 +39,6 @@ def command(**given: Any) -> None:
     age. Only loblolly, slash and longleaf pine are weighed.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.stock.job import Stock
+    from standsurv_cli.commands.stock.job import Stock
 
     start(Run, Stock, given)

@@ -58,6 +58,6 @@ def command(**given: Any) -> None:
     FVS database as it is.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.tally.job import Tally
+    from standsurv_cli.commands.tally.job import Tally
 
     start(Run, Tally, given)

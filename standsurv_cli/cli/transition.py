@@ -43,6 +43,6 @@ def command(**given: Any) -> None:
     default target is one step.
     """
     from standsurv_cli.cli.run import Run
-    from standsurv_cli.jobs.projection.transition import Transition
+    from standsurv_cli.commands.projection.transition import Transition
 
     start(Run, Transition, given)

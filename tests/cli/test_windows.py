@@ -9,10 +9,10 @@ import pytest
 from conftest import SAMPLES
 from rich.text import Text
 
-from standsurv_cli.display import terminal
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.files.streams import without_lock_files
-from standsurv_cli.files.writing import outputs
+from standsurv_cli.inputs.files.streams import without_lock_files
+from standsurv_cli.output.display import terminal
+from standsurv_cli.output.writing import outputs
 
 PLOTS = SAMPLES / "plots.csv"
 

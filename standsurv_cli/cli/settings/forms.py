@@ -12,12 +12,12 @@ from typing import Any
 
 import click
 
+from standsurv_cli.commands.shared.timber_options import named_limits, named_prices
 from standsurv_cli.errors import UsageError
-from standsurv_cli.fields.bindings import field_named
-from standsurv_cli.fields.units import squeezed
-from standsurv_cli.inventory.where import condition, conditions
-from standsurv_cli.jobs.grow.options import named_limits, named_prices
+from standsurv_cli.inputs.fields.bindings import field_named
+from standsurv_cli.inputs.inventory.where import condition, conditions
 from standsurv_cli.option_checks import several
+from standsurv_cli.units import squeezed
 from standsurv_cli.wording import listing, shortened
 
 

@@ -12,8 +12,8 @@ from typing import Any
 import click
 
 from standsurv_cli.cli.settings.forms import KEYED, field_of
-from standsurv_cli.fields.definitions import FIELDS, option_names
-from standsurv_cli.files.writing.writers import EXTENSIONS
+from standsurv_cli.inputs.fields.definitions import FIELDS, option_names
+from standsurv_cli.output.writing.writers import EXTENSIONS
 
 # Each line holds ways to say one thing, so that a later one replaces the others.
 _RIVALS = [

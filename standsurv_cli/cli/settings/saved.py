@@ -16,10 +16,10 @@ from standsurv_cli.cli.settings.keywords import keyword_of
 from standsurv_cli.cli.settings.precedence import overlaid
 from standsurv_cli.cli.settings.toml_file import Place, TomlFile
 from standsurv_cli.errors import UsageError
-from standsurv_cli.fields.bindings import COUNTS
-from standsurv_cli.files.writing.outputs import check_distinct
+from standsurv_cli.inputs.fields.bindings import COUNTS
+from standsurv_cli.inputs.reading.states import STATE_FIELDS
 from standsurv_cli.option_checks import several
-from standsurv_cli.reading.states import STATE_FIELDS
+from standsurv_cli.output.writing.outputs import check_distinct
 from standsurv_cli.wording import listing
 from standsurv_cli.wording import option as flag_of
 

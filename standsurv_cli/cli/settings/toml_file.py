@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from standsurv_cli.errors import UsageError
-from standsurv_cli.files.text.encodings import legacy_encoding
+from standsurv_cli.inputs.files.text.encodings import legacy_encoding
 from standsurv_cli.wording import shortened
 
 FORMAT_VERSION = 1

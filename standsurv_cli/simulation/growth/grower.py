@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.forest.plots import Plots, converted
+from standsurv_cli.forest.timber import moving
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.base import TINY, Outcome
 from standsurv_cli.models.growth_system import FULL_THINNING, System, Thinning
@@ -30,8 +32,6 @@ from standsurv_cli.simulation.growth.stands import (
     whole,
 )
 from standsurv_cli.simulation.growth.survival import Survival, own_survival
-from standsurv_cli.simulation.plots import Plots, converted
-from standsurv_cli.simulation.timber import moving
 
 SELF_THINNING_LIMIT = 239  # ft²/ac, as in Cao (1994)
 CROWDED = 215  # ft²/ac, from which a stand loses trees to stay under the limit

@@ -14,11 +14,11 @@ import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
-from standsurv_cli.files.writing.number_text import number_text
+from standsurv_cli.forest.plots import Plots
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.baldwin1987 import ESTABLISHED
-from standsurv_cli.simulation.plots import Plots
 from standsurv_cli.tables import Column
+from standsurv_cli.text_columns.number_text import number_text
 
 
 class _Word(NamedTuple):

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.fields.definitions import dimension_of
+from standsurv_cli.forest.plots import Plots, converted
+from standsurv_cli.forest.systems import by_system
+from standsurv_cli.forest.timber.trees import Trees
+from standsurv_cli.inputs.fields.definitions import dimension_of
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.base import Outcome, Stand
 from standsurv_cli.models.growth_system import System
-from standsurv_cli.simulation.plots import Plots, converted
-from standsurv_cli.simulation.systems import by_system
-from standsurv_cli.simulation.timber.trees import Trees
 
 
 def each_system(stands: Plots, work: Callable[[System, Plots], Outcome]) -> Outcome:

@@ -5,16 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.fields.quantities import CLASSES
+from standsurv_cli.forest.plots import Plots, converted
+from standsurv_cli.forest.timber import moving
+from standsurv_cli.forest.timber.heights import with_heights
+from standsurv_cli.forest.timber.trees import Trees
+from standsurv_cli.inputs.fields.quantities import CLASSES
 from standsurv_cli.models import MODELS
 from standsurv_cli.models.base import TINY, Outcome
 from standsurv_cli.models.growth_system import FIRST_SIZE_AGE, System
 from standsurv_cli.simulation.growth.memory import MEMORY, SAVED, saved
 from standsurv_cli.simulation.growth.parts import each_system, in_own_units, in_units, in_us_units
-from standsurv_cli.simulation.plots import Plots, converted
-from standsurv_cli.simulation.timber import moving
-from standsurv_cli.simulation.timber.heights import with_heights
-from standsurv_cli.simulation.timber.trees import Trees
 from standsurv_cli.tables import group_codes
 
 COUNTS = ("infected", *CLASSES)  # of trees, which a survival model may carry along

@@ -9,11 +9,11 @@ from typing import TypeAlias
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.forest.plots import Plots, run, run_between_steps
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.baldwin1987 import ESTABLISHED, established
 from standsurv_cli.models.base import Model, Outcome, Schedule
 from standsurv_cli.models.growth_system import System
-from standsurv_cli.simulation.plots import Plots, run, run_between_steps
 
 Survival: TypeAlias = Callable[[System, Plots, Array], Outcome]
 """The `density` of a system's stands, as they are now, at a later age each.

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.fields.units import factor
+from standsurv_cli.forest.plots import Plots
+from standsurv_cli.forest.timber import weighing
+from standsurv_cli.forest.timber.heights import curve
+from standsurv_cli.forest.timber.trees import TREE_AREA, Trees
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.base import TINY, Outcome
 from standsurv_cli.models.growth_system import Limit, System
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 from standsurv_cli.simulation.growth.parts import each_system, in_own_units
 from standsurv_cli.simulation.growth.stands import ground_of, whole
-from standsurv_cli.simulation.plots import Plots
-from standsurv_cli.simulation.timber import weighing
-from standsurv_cli.simulation.timber.heights import curve
-from standsurv_cli.simulation.timber.trees import TREE_AREA, Trees
+from standsurv_cli.units import factor
 
 FEWEST_TREES = 50  # an acre, in an unthinned plantation
 FAR_FROM_TREES = 0.35  # share of its mean trees' weight by which a stand's may differ unnoted

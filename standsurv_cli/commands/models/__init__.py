@@ -1,0 +1,1 @@
+"""`models`: the equations, their sources and the meanings of notes."""

@@ -1,0 +1,42 @@
+"""`hazard`: survival and the yearly death rate."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from standsurv_cli.commands.projection import charts
+from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.output.results.chart_data import Chart
+from standsurv_cli.output.results.overview import Overview
+from standsurv_cli.output.results.plot_terms import Term
+from standsurv_cli.output.results.report import Heading
+from standsurv_cli.tables import share
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hazard(Projection):
+    command: ClassVar = "hazard"
+    defaults: ClassVar = ("rose2004-1b",)
+    groups: ClassVar = ("treatment",)
+    subject: ClassVar = "Survival and the yearly death rate"
+    answers: ClassVar = ("treatment", "tpa", "survival", "hazard", "trees")
+    headings: ClassVar = {
+        "hazard": Heading(
+            "yearly deaths",
+            "share",
+            decimals=2,
+            about="The hazard: the share of live trees dying in a year, at that age",
+        )
+    }
+
+    def own_terms(self, carried: Carried) -> dict[str, Term]:
+        return {"hazard": Term(share(carried["hazard"]), "trees")}
+
+    def findings(self, whole: Overview) -> list[str]:
+        hazard = whole.mean["hazard"]
+        return [f"They are then dying at {hazard:.2%} a year."] * math.isfinite(hazard)
+
+    def draw(self, projected: charts.Projected) -> Chart:
+        return charts.bathtub(projected)

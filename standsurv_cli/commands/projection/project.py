@@ -1,0 +1,37 @@
+"""`project`: survivors with and without stem rust."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.commands.projection import charts
+from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.output.results.chart_data import Chart
+from standsurv_cli.output.results.overview import Overview
+from standsurv_cli.output.results.plot_terms import Term
+from standsurv_cli.output.results.rust_share import rust_percent, rust_sentences
+from standsurv_cli.tables import Table, measure
+
+
+@dataclass(frozen=True, kw_only=True)
+class Project(Projection):
+    command: ClassVar = "project"
+    defaults: ClassVar = ("lee-coble2002", "adams1996-site", "adams1996")
+    subject: ClassVar = "Survivors and stem rust"
+    answers: ClassVar = ("tpa", "survival", "infected_tpa", "infected_pct", "trees")
+
+    def own_terms(self, carried: Carried) -> dict[str, Term]:
+        return {key: Term(measure(carried[key])) for key in ("uninfected", "infected")}
+
+    def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
+        return rust_percent(means["infected"], means["density"])
+
+    def findings(self, whole: Overview) -> list[str]:
+        return rust_sentences(whole.mean["infected"], whole.mean["density"])
+
+    def draw(self, projected: charts.Projected) -> Chart:
+        classes = {"uninfected": ("No stem gall", 0), "infected": ("Stem gall", 1)}
+        return charts.rust_classes(projected, classes)

@@ -1,0 +1,75 @@
+"""`selfthin`: density, diameter and stocking under self-thinning."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from standsurv_cli.arrays import Labels
+from standsurv_cli.commands.projection import charts
+from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.forest.plots import converted
+from standsurv_cli.inputs.targets import thinning
+from standsurv_cli.models import cao1994
+from standsurv_cli.models.base import Settings
+from standsurv_cli.output.results.chart_data import Chart
+from standsurv_cli.output.results.overview import WHO_SPARE, Overview
+from standsurv_cli.output.results.plot_terms import Term
+from standsurv_cli.output.results.report import Heading
+from standsurv_cli.tables import Column, Table, measure, share
+
+
+@dataclass(frozen=True, kw_only=True)
+class SelfThin(Projection):
+    command: ClassVar = "selfthin"
+    defaults: ClassVar = ("cao1994",)
+    groups: ClassVar = ("stocking",)
+    subject: ClassVar = "Crowding and self-thinning"
+    answers: ClassVar = ("tpa", "qmd_in", "basal_area_ft2", "relative_density", "stocking")
+    spare: ClassVar = (*WHO_SPARE, "basal_area_ft2", "species")
+    headings: ClassVar = {
+        "sdi": Heading("SDI", "density", about="Reineke's stand density index, at 10 inches"),
+        "relative_density": Heading(
+            "of limit",
+            "share",
+            decimals=0,
+            label="density against the limit",
+            about="Live trees as a share of the most that can stand at their diameter",
+        ),
+        "stocking": Heading(about="Understocked below 25% of the limit, overstocked above 50%"),
+    }
+
+    thin: Sequence[Any] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for item in self.thin:
+            thinning(item, self.target)
+
+    def settings(self, given: str, wanted: str) -> Settings:
+        cuts = [thinning(item, self.target) for item in self.thin]
+        return Settings([(age, converted("density", left, given, wanted)) for age, left in cuts])
+
+    def own_terms(self, carried: Carried) -> dict[str, Term]:
+        return {
+            "qmd": Term(measure(carried["qmd"]), "tree squares"),
+            "basal_area": Term(measure(carried["basal_area"])),
+            "sdi": Term(measure(carried["sdi"])),
+            "relative_density": Term(share(carried["relative_density"])),
+        }
+
+    def own_labels(self, carried: Carried) -> Table:
+        stocking = cao1994.stocking(carried["relative_density"])
+        return {"stocking": Column(Labels(stocking, cao1994.STOCKING))}
+
+    def findings(self, whole: Overview) -> list[str]:
+        diameter, crowding = whole.mean["qmd"], whole.mean["relative_density"]
+        said = (
+            f"Their mean diameter is then {diameter:.1f} {whole.unit('diameter')}, and they are "
+            f"{crowding:.0%} as dense as trees of that size can stand."
+        )
+        return [said] * (diameter > 0)
+
+    def draw(self, projected: charts.Projected) -> Chart:
+        return charts.self_thinning(projected)

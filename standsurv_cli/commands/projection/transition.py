@@ -1,0 +1,116 @@
+"""`transition`: moves between rust classes, in steps of three years."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.commands.projection import charts
+from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.errors import UsageError
+from standsurv_cli.forest.plots import converted
+from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.fields.definitions import column_name
+from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.fields.quantities import CLASSES, Quantities, provides
+from standsurv_cli.models import arabatzis1991
+from standsurv_cli.models.base import Settings
+from standsurv_cli.option_checks import check_range
+from standsurv_cli.output.results.chart_data import Chart
+from standsurv_cli.output.results.overview import Overview
+from standsurv_cli.output.results.plot_terms import Term
+from standsurv_cli.output.results.report import Heading
+from standsurv_cli.output.results.rust_share import rust_percent, rust_sentences
+from standsurv_cli.tables import Column, Table, measure, row_count, share, take_rows
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transition(Projection):
+    command: ClassVar = "transition"
+    defaults: ClassVar = ("arabatzis1991",)
+    usual_years: ClassVar = arabatzis1991.STEP
+    groups: ClassVar = ("flat", "north")
+    subject: ClassVar = "The spread of fusiform rust"
+    answers: ClassVar = (
+        *("from", "to", "tpa", "share"),
+        *("clear_tpa", "branch_tpa", "stem_tpa", "died_tpa", "infected_pct"),
+    )
+    headings: ClassVar = {
+        "died_tpa": Heading("died", about="Trees that have died since the start"),
+        "from": Heading(about="The trees' rust class at the start"),
+        "to": Heading(about="Their class at the end"),
+        "share": Heading(unit="share", about="The share of the starting class that went this way"),
+        "tpa": Heading("trees", about="Live trees; with --flows, those that went this way"),
+        "flat": Heading(about="Whether the site is flat"),
+        "north": Heading(about="Whether the site is in the north of East Texas"),
+    }
+
+    includes_dead: bool = False
+    basal_area_growth: float = 0.0
+    flows: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.flows and self.summarises:
+            raise UsageError("Give --flows or a summary (--summary, --by), not both.")
+        check_range("basal_area_growth", self.basal_area_growth, -100, 100)
+
+    @property
+    def rows_each(self) -> int:
+        return len(arabatzis1991.FLOWS) if self.flows else 1
+
+    def check(self, layout: Layout) -> None:
+        super().check(layout)
+        if provides(layout, "infected") and "clear" not in layout:
+            layout.source.remarks[
+                "the rust classes at the start are the model's estimate: it takes clear, branch "
+                "and stem counts, not one figure for infected trees"
+            ] = None
+
+    def settings(self, given: str, wanted: str) -> Settings:
+        growth = converted("basal_area", self.basal_area_growth, given, wanted)
+        return Settings(
+            includes_dead=self.includes_dead, basal_area_growth=growth, flows=self.flows
+        )
+
+    def quantities(self, cells: Cells) -> Quantities:
+        return Quantities(cells, self.includes_dead)
+
+    def own_terms(self, carried: Carried) -> dict[str, Term]:
+        return {key: Term(measure(carried[key])) for key in (*CLASSES, "died")}
+
+    def reshaped(self, table: Table, carried: Carried, system: str) -> Table:
+        """With --flows, a row for each starting class and each class that its trees can reach."""
+        if not self.flows:
+            return table
+        flows, count = arabatzis1991.FLOWS, row_count(table)
+        trees = np.column_stack([carried[f"{origin}>{to}"] for origin, to in flows])
+        origins = np.array([origin for origin, _ in flows])
+        cohorts = trees @ (origins[:, None] == origins)
+        kind, density = np.tile(np.arange(len(flows)), count), column_name("density", system)
+        own = {
+            "from": Column(Labels(kind, ()).renamed(origins.tolist())),
+            "to": Column(Labels(kind, ()).renamed([to for _, to in flows])),
+            density: measure(trees.ravel()),
+            "share": share((trees / cohorts).ravel()),
+        }
+        dropped = {column_name(key, system) for key in ("survival", *self.own_terms(carried))}
+        flat: Table = {}
+        for name, column in take_rows(table, np.repeat(np.arange(count), len(flows))).items():
+            if name not in dropped:
+                flat |= own if name == density else {name: column}
+        return flat
+
+    def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
+        return rust_percent(means["stem"], means["density"])
+
+    def findings(self, whole: Overview) -> list[str]:
+        return rust_sentences(whole.mean["stem"], whole.mean["density"])
+
+    def draw(self, projected: charts.Projected) -> Chart:
+        classes = {"clear": ("Clear", 0), "branch": ("Branch gall", 2), "stem": ("Stem gall", 1)}
+        return charts.rust_classes(projected, classes)

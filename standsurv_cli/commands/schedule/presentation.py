@@ -1,0 +1,60 @@
+"""The columns of `schedule` that people see, and their headings."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from standsurv_cli.commands.schedule.options import ScheduleOptions
+from standsurv_cli.output.results.report import Heading
+
+SUBJECT = "When to thin and cut"
+_EACH = "money per area"
+HEADINGS: Mapping[str, Heading] = {
+    "thin_age": Heading("thin at", label="thin at age", about="The age of the first thinning"),
+    "thin_to_ft2": Heading("to", label="leaving", joins=True, about="The basal area left by it"),
+    "thin2_age": Heading("again", label="again at age", about="The age of the second thinning"),
+    "thin2_to_ft2": Heading("to", label="leaving", joins=True, about="The basal area left by it"),
+    "cut_age": Heading("cut at", label="clearcut at age", about="The age of the clearcut"),
+    "cut_year": Heading("in", "year", joins=True, about="The year of the clearcut"),
+    "cut_earliest": Heading(
+        "or at", label="or at any age", about="The earliest cut within 2% of the best value"
+    ),
+    "cut_latest": Heading(ends_range=True, about="The latest cut within 2% of the best value"),
+    "plots": Heading("stands", about="The number of stands behind the row"),
+    "value": Heading("timber now", _EACH, about="The standing timber, if it were cut now"),
+    "land_value": Heading("land", _EACH, label="bare land", about="The land with no trees on it"),
+    "forest_value": Heading(
+        "worth",
+        _EACH,
+        label="timber and land",
+        dated="worth {}",
+        about="Timber and land under the plan, discounted to its year",
+    ),
+    "harvest": Heading(about="Whether it is a thinning or the clearcut"),
+    "revenue": Heading("revenue", _EACH, about="What the harvest fetches"),
+    "rotation": Heading("crop", setting=True, about="1 for the present crop, 2 for the next"),
+    "thinned_acres": Heading("thinned", about="The area that is thinned in the year"),
+    "cut_acres": Heading("clearcut", about="The area that is clearcut in the year"),
+    "left_out_acres": Heading("left out", about="The area of rejected rows, which no total holds"),
+    "total_pulp_tons": Heading("pulp", "total weight", label="pulpwood", about="Cut in the year"),
+    "total_revenue": Heading("revenue", "money", about="What the year's harvests fetch"),
+    "total_cost": Heading("cost", "money", about="Planting and annual costs of the year"),
+    "total_standing_tons": Heading(
+        "standing", "total weight", about="Left after the year's cuts, in stands with a yield"
+    ),
+}
+SPARE: Sequence[str] = ("land_value", "value", "species", "cut_year")
+_TONS = ("pulp_tons", "chip_n_saw_tons", "saw_tons")
+
+
+def shown(job: ScheduleOptions) -> Sequence[str]:
+    if job.by_year:
+        totals = (*_TONS, "revenue", "cost", "standing_tons")
+        return ("year", "thinned_acres", "cut_acres", *(f"total_{name}" for name in totals))
+    if job.harvests:
+        return ("plot_id", "species", "year", "age", "harvest", *_TONS, "revenue", "carbon_tonnes")
+    worth = ("year", "value", "land_value", "forest_value")
+    if job.summarises:
+        return ("plots", "area_acres", *worth, "total_forest_value")
+    plan = ("thin_age", "thin_to_ft2", "thin2_age", "thin2_to_ft2", "cut_age", "cut_year")
+    return ("plot_id", "species", "age", *plan, "cut_earliest", "cut_latest", *worth)

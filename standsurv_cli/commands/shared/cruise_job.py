@@ -1,0 +1,107 @@
+"""What the commands that expand a tree list share: their options, and the reading."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.commands.tally.notes import NOTES
+from standsurv_cli.errors import StandsurvError, UsageError
+from standsurv_cli.groups import first_label
+from standsurv_cli.inputs.cruise.cruise import Cruise
+from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
+from standsurv_cli.inputs.cruise.tree_values import TreeReader
+from standsurv_cli.inputs.fields import result_notes as notes
+from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.inventory import expansion
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.inventory.stands import check_area_of
+from standsurv_cli.inputs.inventory.tree_list import hold_trees, read_tree_list
+from standsurv_cli.inputs.inventory.trees import StatusCodes
+from standsurv_cli.inputs.kept_columns import is_name, kept_name
+from standsurv_cli.option_checks import check_range
+from standsurv_cli.output.results.report import Job, Write
+from standsurv_cli.tables import Column, Table, take_rows
+
+_PIECE = 10_000  # rows of the result that one thread spells out
+_LARGEST_DBH = 500  # in either unit
+
+
+@dataclass(frozen=True, kw_only=True)
+class CruiseJob(Job):
+    reads: ClassVar = "trees"
+
+    dead_value: Sequence[Any] = ()
+    removed_value: Sequence[Any] = ()
+    keep: Sequence[str] = ()
+    by: Sequence[str] = ()
+    crop: str | None = None
+    area_of: str | None = None
+    min_dbh: float | None = None
+    expansion_of: str | None = None
+
+    def __post_init__(self) -> None:
+        check_area_of(self.area_of)
+        check_range("min_dbh", self.min_dbh, 0, _LARGEST_DBH)
+        if self.expansion_of not in (None, "plot", "stand"):
+            raise UsageError(f"--expansion-of is {self.expansion_of}; expected plot or stand.")
+        if self.crop is not None and not str(self.crop).strip():
+            raise UsageError("--crop is blank; expected a species, as in --crop loblolly.")
+
+    def sample(self, intake: Intake, pooled: bool, one_stand: bool = False) -> Sample:
+        """The arguments are those of `Choices`."""
+        crop = None if self.crop is None else str(self.crop)
+        for layout in intake.layouts:
+            _refuse_plots(layout)
+        codes = StatusCodes(self.dead_value, self.removed_value)
+        held = hold_trees(intake, codes, crop=crop, by=self.by)
+        for layout in intake.layouts:
+            expansion.require_expansion(intake, layout)
+            self.require(layout)
+        reader = TreeReader(intake.layouts, self.keep, self.area_of, one_stand)
+        trees = read_tree_list(held, codes, reader)
+        if not reader.has("plot_id") and not trees.who.keys.plot:
+            intake.say("there is no plot_id, so all the trees are taken as one plot")
+        choices = Choices(crop, self.min_dbh, self.expansion_of, self.area_of, pooled, one_stand)
+        return Sample.of(trees, choices)
+
+    def require(self, layout: Layout) -> None:
+        """Stop if a source lacks a column that the options need."""
+        if self.min_dbh is not None and "dbh" not in layout:
+            raise layout.lacks("dbh", "dbh", "--min-dbh needs each tree's diameter.")
+
+    def kept(self, cruise: Cruise, table: Table, intake: Intake) -> Table:
+        """The columns of --keep that `table` lacks."""
+        kept: Table = {}
+        layout = intake.layouts[0]
+        for name in self.keep:
+            if not (is_name(layout, name) and name.lower() in map(str.lower, table)):
+                labels = first_label(cruise[f"keep {name}"], cruise.group, len(cruise.first))
+                header = kept_name(layout, name, [*table, *kept, "notes"], intake.system)
+                kept[header] = Column(labels, kept=not is_name(layout, name))
+        return kept
+
+
+def write_rows(
+    table: Table, marked: Mapping[str, Array], intake: Intake, write: Write, whose: Array
+) -> None:
+    """With the notes that each row is `marked` for. Those of one owner, `whose`, count as one."""
+    last = np.flatnonzero(np.diff(whose, append=-1))
+    joined, counts = notes.joined(marked, last, len(whose))
+    intake.notes += counts
+    intake.meanings |= NOTES
+    intake.name_unused()
+    pieces = np.array_split(np.arange(len(whose)), len(whose) // _PIECE + 1)
+    write(take_rows(table, at) | {"notes": Column(joined[at])} for at in pieces)
+
+
+def _refuse_plots(layout: Layout) -> None:
+    if "density" in layout and "tree_id" not in layout and ("qmd" in layout or "dbh" not in layout):
+        raise StandsurvError(
+            f"{layout.source.name} has a density, so it holds plots, which the other commands read "
+            "as they are. If that is each tree's expansion, pass --column expansion=HEADER."
+        )

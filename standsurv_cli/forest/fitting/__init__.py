@@ -1,0 +1,1 @@
+"""Estimating a model's coefficients from remeasured plots."""

@@ -1,0 +1,1 @@
+"""One best estimate of survival, from several models and the plots' own past."""

@@ -1,0 +1,1 @@
+"""Finding when to thin and cut each stand."""

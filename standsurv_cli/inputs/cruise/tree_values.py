@@ -1,0 +1,160 @@
+"""What `tally` reads of each tree, beyond what names it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.forest.timber.trees import CALLS, UNCAPPED
+from standsurv_cli.inputs.cruise.measured_heights import height_key
+from standsurv_cli.inputs.fields.cells import Cells, Readout
+from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.fields.numbers import parse_numbers
+from standsurv_cli.inputs.fields.site_index import read_base_age
+from standsurv_cli.inputs.fields.vocabulary import (
+    FIA_UPPER_CANOPY,
+    PINES,
+    PRODUCTS,
+    SPECIES,
+    UPPER_CANOPY,
+    YES_NO,
+)
+from standsurv_cli.inputs.inventory import expansion, trees
+from standsurv_cli.inputs.inventory.layouts import fia
+from standsurv_cli.inputs.inventory.stands import area_owners
+from standsurv_cli.inputs.kept_columns import kept_column
+from standsurv_cli.tables import as_groups
+from standsurv_cli.units import squeezed
+from standsurv_cli.wording import shortened
+
+# What is true of a plot rather than a tree goes through to the plot's row.
+NUMBERS = ("planting_year", "site_index", "area", "height", "plots_in_stand")
+WORDS = ("treatment", "flat", "north", "county", "state", "region", "stand")
+FLAGS = ("thinned", "exclude", "disturbed")  # true of the plot if of any tree
+_PLANTED = {**YES_NO, "planted": "yes", "natural": "no", "volunteer": "no", "wild": "no"}
+_STEM_RUSTS = (26_000, 26_999)  # FIA's damage agent, and its kinds
+_CUTTING = 10
+
+
+@dataclass(frozen=True)
+class TreeReader:
+    """Every chunk gives the same keys, whichever of the `layouts` it is from."""
+
+    layouts: Sequence[Layout]
+    keep: Sequence[str]
+    area_of: str | None
+    for_timber: bool  # the trees are to be weighed here and now
+
+    def has(self, key: str) -> bool:
+        return any(key in layout for layout in self.layouts)
+
+    def __call__(self, cells: Cells, tree: Mapping[str, Any]) -> dict[str, Any]:
+        alive = (tree["status"] == trees.ALIVE) | (
+            (tree["status"] == trees.ABSENT) & ~tree["vacant"]
+        )
+        values: dict[str, Any] = expansion.read_expansion(
+            cells, tree["status"] == trees.ALIVE, tree["section"]
+        )
+        if self.has("rust"):
+            values["rust"] = trees.read_rust(cells, alive)
+        if self.has("planted"):
+            said = cells.choice("planted", _PLANTED, ("no", "yes"))
+            need = "expected yes or no" * ("planted" in cells.layout)
+            values["planted"] = cells.accept(said, tree["status"] == trees.ALIVE, need) != 0
+        values |= (
+            self._of_the_plot(cells) | self._heights(cells) | self._from_fia(cells, tree["species"])
+        )
+        values |= self._timber(cells, tree)
+        return values | {f"keep {name}": as_groups(kept_column(cells, name)) for name in self.keep}
+
+    def _of_the_plot(self, cells: Cells) -> dict[str, Any]:
+        values: dict[str, Any] = {
+            key: cells.optional(cells.number(key)) for key in filter(self.has, NUMBERS)
+        }
+        values |= {key: cells.words(key, {}) for key in filter(self.has, WORDS)}
+        values |= {key: cells.words(key, YES_NO) for key in filter(self.has, FLAGS)}
+        if self.has("site_index"):
+            base = read_base_age(cells)
+            values["base_age"] = cells.optional(base)
+            values["site_index"] = np.where(
+                np.isnan(base.values) & ~base.blank(), np.nan, values["site_index"]
+            )
+            stated = "site_species" in cells.layout and not cells.layout.is_option("site_index")
+            values["site_species"] = (
+                cells.words("site_species", SPECIES) if stated else Labels.repeat("", len(cells))
+            )
+        if self.has("area"):
+            values["area owner"] = area_owners(cells, self.area_of, of_trees=True)
+        if any(layout.position("condprop_unadj") is not None for layout in self.layouts):
+            values["plot share"] = np.ones(len(cells)) * expansion.share_in(cells, "condprop_unadj")
+        return values
+
+    def _heights(self, cells: Cells) -> dict[str, Any]:
+        """The height of each tree that is marked dominant or codominant."""
+        if not (self.has("crown_class") and (self.has("tree_height") or self.has("height"))):
+            return {}
+        label = cells.layout.bindings["crown_class"].label if "crown_class" in cells.layout else ""
+        table = FIA_UPPER_CANOPY if squeezed(label) == "cclcd" else UPPER_CANOPY
+        upper = cells.words(
+            "crown_class", table | ({"1": "yes"} if squeezed(label) == "dominant" else {})
+        )
+        key = "tree_height" if "tree_height" in cells.layout else "height"
+        return {
+            "upper height": np.where(
+                upper.among("yes"), cells.if_usable(lambda: cells.number(key)), np.nan
+            )
+        }
+
+    def _timber(self, cells: Cells, tree: Mapping[str, Any]) -> dict[str, Any]:
+        """What the weight and products of a live pine depend on, besides its diameter."""
+        values, nothing = dict[str, Any](), np.full(len(cells), np.nan)
+        pines = tree["species"].among(*PINES, "") & (tree["status"] == trees.ALIVE)
+        if self.has("dbh") and any(map(height_key, self.layouts)):
+            key = height_key(cells.layout) if pines.any() else None
+            values["own height"] = _optional(cells, key, pines) if key else nothing
+        if self.for_timber and self.has("infected_pct") and not self.has("rust"):
+            values["infected_pct"] = cells.optional(cells.number("infected_pct"))
+        if self.has("product"):
+            calls = cells.words("product", PRODUCTS)
+            for word in [name for name in calls[pines].present() if name not in ("", *CALLS)][:8]:
+                said = f"product {shortened(word)} is not saw, chip-n-saw, pulp or cull"
+                cells.note("bad_cell", calls.among(word) & pines, f"{said}, so it caps nothing")
+            places = [CALLS.index(name) if name in CALLS else UNCAPPED for name in calls.names]
+            values["call"] = np.array(places, np.int8)[calls.codes]
+        return values
+
+    def _from_fia(self, cells: Cells, species: Labels) -> dict[str, Any]:
+        def codes(names: Sequence[str]) -> Array:
+            found = [at for name in names if (at := cells.layout.position(name)) is not None]
+            own = [parse_numbers(cells.kept(at), ".").values for at in found]
+            return np.array(own).reshape(len(own), len(cells))
+
+        def anywhere(names: Sequence[str]) -> bool:
+            return any(layout.position(*names) is not None for layout in self.layouts)
+
+        values: dict[str, Any] = {}
+        if anywhere(fia.CUTTING):
+            values["cut"] = (codes(fia.CUTTING) == _CUTTING).any(axis=0)
+        if anywhere(fia.DISTURBANCES) and not self.has("disturbed"):
+            values["disturbed"] = Labels(
+                np.where((codes(fia.DISTURBANCES) > 0).any(axis=0), 1, 0), ("no", "yes")
+            )
+        if anywhere((*fia.DAMAGE_AGENTS, *fia.RUST_FLAGS)) and not self.has("rust"):
+            pines = species.among(*PINES).any()
+            agents, flags = (
+                codes(names * bool(pines)) for names in (fia.DAMAGE_AGENTS, fia.RUST_FLAGS)
+            )
+            rusts = (agents >= _STEM_RUSTS[0]) & (agents <= _STEM_RUSTS[1])
+            galled = rusts.any(axis=0) | (flags == 1).any(axis=0)
+            looked_for = np.isfinite(agents).any(axis=0) | np.isfinite(flags).any(axis=0)
+            values["galled"] = np.where(looked_for, galled, -1).astype(np.int8)
+        return values
+
+
+def _optional(cells: Cells, key: str, where: Array) -> Array:
+    """A column that cannot be read at all is blank, and a bad cell is noted."""
+    return cells.if_usable(lambda: Readout(cells.optional(cells.number(key), where)))

@@ -1,0 +1,105 @@
+"""How much each plot weighs in the mean of its group, and the sampling error of that mean."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.groups import mean_known
+from standsurv_cli.inputs.cruise.sample.expanded import Sample
+from standsurv_cli.tables import group_codes
+from standsurv_cli.wording import listing
+
+
+@dataclass(frozen=True)
+class Weights:
+    """For each visit to a plot, but `lacks_area` for each unit."""
+
+    unit: Array
+    share: Array  # of its unit; they add up to 1
+    scale: Array  # from an acre of the plot to an acre of the unit: mostly the same
+    stratum: Array  # within its unit
+    draw: Array  # what was drawn by chance: the plot, or the whole of an FIA plot
+    lacks_area: Array  # only some of its plots have one, so all weigh alike
+
+    @classmethod
+    def of(cls, sample: Sample, unit: Array, names: dict[str, Arrow]) -> Weights:
+        trees, visits = sample.trees, sample.visits
+        draw, size, filled = np.arange(len(visits)), visits.seen * 1.0, np.ones(len(visits))
+        if trees.who.from_fia:
+            whole = arrays.distinct(arrays.take(trees["plot_id"], visits.first))[0]
+            draw = group_codes(unit, whole)[0]
+        if trees.who.from_fia and not trees.who.keys.plot:
+            if "plot share" in trees.gathered.columns:
+                size = size * visits.first_known(trees["plot share"])
+            else:  # the conditions are per acre of the whole plot
+                filled = np.maximum(np.bincount(draw, visits.seen), 1)[draw]
+                size = size / filled
+
+        stratum, lacks_area = unit, np.zeros(unit.max() + 1, bool)
+        if "area" in trees.gathered.columns and sample.areas.is_land:
+            area = np.where(visits.seen, sample.areas.of_visit, 0)
+            weighed = (np.bincount(unit, area) > 0)[unit]
+            lacks_area = (np.bincount(unit, np.isnan(area)) > 0) & (np.bincount(unit, area > 0) > 0)
+            if (weighed & visits.seen & (area == 0)).any():
+                trees.gathered.intake.say("plots with an area of 0 count for nothing in a group")
+            size = np.where(weighed, area, size)
+            stratum = group_codes(unit, np.where(weighed, sample.areas.stratum, -1))[0]
+        total = np.bincount(unit, size)[unit]
+        share = np.where(total > 0, size / total, 0)
+        scale = share * filled * _fewer_stated(sample, unit, names)
+        return cls(unit, share, scale, group_codes(stratum)[0], draw, lacks_area)
+
+    def standard_error(self, parts: Array, visit: Array, group: Array) -> Array:
+        """Of the sum of the `parts` of each `group`, where a part is what one `visit` adds.
+
+        It is that of a stratified sample with a ratio estimate in each stratum (Cochran 1977,
+        chapters 5 and 6), with no correction for a finite population. A stratum of one plot has
+        no variance of its own, and takes its distance from the group's mean, which errs high.
+        """
+        first = group_codes(self.draw)[1]
+        share = np.bincount(self.draw, self.share)
+        unit, stratum = self.unit[first], self.stratum[first]
+        draws = np.bincount(stratum, share > 0)
+        lone = draws[stratum] == 1
+        in_unit = np.bincount(unit, share > 0)
+
+        pair, opening = group_codes(group, self.draw[visit])
+        total, draw, group = np.bincount(pair, parts), self.draw[visit[opening]], group[opening]
+        own_unit = unit[draw[group_codes(group)[1]]]
+        mean = np.bincount(group, total)
+
+        cell, opening = group_codes(group, stratum[draw])
+        own = stratum[draw[opening]]
+        centre = np.bincount(cell, total) / np.bincount(stratum, share)[own]
+        squares = _squares(total, share[draw], cell, centre, np.bincount(stratum, share**2)[own])
+        within = np.where(draws[own] > 1, squares * draws[own] / (draws[own] - 1), 0)
+
+        plots, lone_shares = in_unit[own_unit], np.bincount(unit, lone * share**2)[own_unit]
+        between = _squares(total * lone[draw], share[draw], group, mean, lone_shares)
+        variance = np.bincount(group[opening], within) + between * plots / (plots - 1)
+        return np.where(plots > 1, np.sqrt(variance), np.nan)
+
+
+def _squares(total: Array, share: Array, cell: Array, centre: Array, shares: Array) -> Array:
+    """Σ (total − share · centre)² in each cell. `shares` is Σ share², with its empty plots."""
+    crossed = np.bincount(cell, total * share)
+    return np.maximum(np.bincount(cell, total**2) - 2 * centre * crossed + centre**2 * shares, 0)
+
+
+def _fewer_stated(sample: Sample, unit: Array, names: dict[str, Arrow]) -> Array | float:
+    """FVS divides by the plots that a stand is said to have, even if more are recorded."""
+    trees, visits = sample.trees, sample.visits
+    if "plots_in_stand" not in trees.gathered.columns or list(names) != ["stand"]:
+        return 1.0
+    stated = mean_known(visits.first_known(trees["plots_in_stand"]), unit)
+    recorded = np.bincount(unit, visits.seen)
+    if (fewer := (stated > 0) & (stated < recorded)).any():
+        stands = listing(names["stand"].filter(arrays.wrap(fewer)).to_pylist(), most=5)
+        trees.gathered.intake.say(
+            f"Num_Plots is less than the plots recorded for {stands}; it is used, as in FVS"
+        )
+    return np.where(fewer, recorded / stated, 1)[unit]

@@ -1,0 +1,163 @@
+"""Finding the header among titles and comments, in text and in sheets alike."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from standsurv_cli.errors import StandsurvError
+from standsurv_cli.inputs.files.read_options import MAX_COLUMNS, ReadOptions
+
+_NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*%?$")
+CONVINCING = 3  # known names that make a line a header, whatever comes later
+
+
+@dataclass(frozen=True)
+class Heading:
+    names: list[str]  # with any units from the row below
+    written: list[str]  # as they stand in the file
+    titles: frozenset[str]  # the lines above, and the units row
+    end: int  # records up to the first one of data
+    skipped: int  # records with text above the header
+    score: float
+
+
+def flattened(cells: Sequence[str]) -> str:
+    """A row in a form that its repeats share."""
+    return "\t".join(" ".join(cell.casefold().split()) for cell in cells if cell.strip())
+
+
+def header_score(cells: Sequence[str], options: ReadOptions) -> float:
+    score: float = len({c for c in cells if not _NUMERIC.match(c) and options.recognises(c)})
+    if score and any(map(_NUMERIC.match, cells)):
+        score = score + 1 if _has_scale(cells) else score * 0.4
+    return min(score, 1.9) if cells and cells[0].startswith("#") else score
+
+
+def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Heading | None:
+    """The header of the first table in `records`, or None if they are all blank."""
+    filled = [sum(map(bool, cells)) for cells in records]
+    if not any(filled):
+        return None
+    scores: list[float] = []
+    at = 0
+    for position, cells in enumerate(records):
+        convincing = scores and (scores[at] >= CONVINCING or options.suffices(list(records[at])))
+        if convincing and scores[at] >= 2 and any(map(_NUMERIC.match, cells)):
+            break
+        scores.append(header_score(cells[:MAX_COLUMNS], options))
+        if (scores[-1], filled[position]) > (scores[at], filled[at]):
+            at = position
+    usual = Counter(filter(None, filled)).most_common(1)[0][0]
+    if scores[at] < 1 or filled[at] == 1 < usual:  # no known name: the first full line
+        at = next(position for position, count in enumerate(filled) if count >= usual)
+        numeric = [any(map(_NUMERIC.match, cells)) for cells in records[max(at - 1, 0) : at + 1]]
+        if numeric == [False, True] and filled[at - 1] == usual - 1 > 1 and not records[at - 1][0]:
+            at -= 1  # as R and pandas write one, with no name over the row numbers
+
+    written = [" ".join(cell.split()) for cell in records[at]]
+    names, above = list(written), [records[position] for position in range(at) if filled[position]]
+    end = at + 1
+    upper = records[at - 1] if at else ()
+    joined = _over_a_scale(upper, written, options)
+    if not joined and at and filled[at - 1] > 1:
+        joined = _two_lines(upper, written, options)
+    if joined:
+        names = joined
+    elif end < len(records) and not _units(written, records[end], options):
+        joined = _two_lines(written, records[end], options)
+        if not joined or header_score(joined, options) <= scores[at]:
+            joined = _over_a_scale(written, records[end], options)
+        if joined:
+            names, end = joined, end + 1
+    below = next((position for position in range(end, len(records)) if filled[position]), None)
+    units = _units(names, records[below], options) if below is not None else {}
+    for index, unit in units.items():
+        names[index] += f" ({unit})"
+    if units and below is not None:
+        end = below + 1
+    titles = frozenset(map(flattened, [*above, *records[at + 1 : end]]))
+    return Heading(names, written, titles, end, len(above), header_score(names, options))
+
+
+def check_width(name: str, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise StandsurvError(
+            f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}. Drop those not needed."
+        )
+
+
+def _two_lines(
+    upper: Sequence[str], lower: Sequence[str], options: ReadOptions
+) -> list[str] | None:
+    """The names of a header on two lines, or None if the upper one adds nothing to the lower."""
+    if any(map(_NUMERIC.match, [*upper, *lower])) or "".join(upper[:1]).startswith("#"):
+        return None
+    if not any(lower) or any(upper[len(lower) :]) or flattened(upper) == flattened(lower):
+        return None
+    names = []
+    for top, bottom in zip([*upper, *[""] * len(lower)], lower, strict=False):
+        top = "" if top == bottom else top  # one cell, merged over both lines
+        both, qualified = f"{top} {bottom}".strip(), f"{bottom} ({top})"
+        if options.recognises(both) or not (top and bottom):
+            names.append(both)
+        elif options.recognises(bottom):  # unless the upper line takes that back: Planted / TPA
+            names.append(bottom if options.recognises(qualified) else qualified)
+        else:
+            names.append(
+                f"{top} ({bottom})"
+                if options.recognises(top) and options.is_unit(bottom)
+                else bottom
+            )
+    changed = any(
+        options.recognises(a) != options.recognises(b) for a, b in zip(names, lower, strict=True)
+    )
+    return names if changed else None
+
+
+def _has_scale(cells: Sequence[str]) -> bool:
+    """Whether its numbers start to rise in even steps, as the headings 6, 8 and 10 do."""
+    numbers = [int(cell) for cell in cells if cell.isascii() and cell.isdigit() and len(cell) < 4]
+    only_those = len(numbers) == sum(bool(_NUMERIC.match(cell)) for cell in cells) > 2
+    return only_those and numbers[2] - numbers[1] == numbers[1] - numbers[0] > 0
+
+
+def _over_a_scale(
+    upper: Sequence[str], lower: Sequence[str], options: ReadOptions
+) -> list[str] | None:
+    """The names of a header in which a label spans several numbers, on the line below it."""
+    if not _has_scale(lower) or any(map(_NUMERIC.match, upper)):
+        return None
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    tops = [top for top, bottom in pairs if bottom.isdigit()]
+    labels = set(tops) - {""}
+    if not tops[0] or 2 * len(labels) > len(tops):
+        return None
+    names, label = [], ""
+    for top, bottom in pairs:
+        label = top or label
+        unit = "".join(re.findall(r"\w+", label)[-1:])
+        if not bottom.isdigit():
+            names.append(bottom or top)
+        elif len(labels) > 1:
+            names.append(f"{label} {bottom}")
+        else:
+            names.append(f"{bottom} {unit}" if options.is_unit(unit) else bottom)
+    return names
+
+
+def _units(header: Sequence[str], cells: Sequence[str], options: ReadOptions) -> dict[int, str]:
+    """The units by column, if `cells` are a row of units."""
+    if any(map(_NUMERIC.match, cells)) or flattened(cells) == flattened(header):
+        return {}
+    units = {}
+    for index, cell in enumerate(cells[: len(header)]):
+        text = cell.strip("()[]{} ")
+        words = [text, *text.replace(",", " ").split()[:1]]
+        is_unit = text.lower() not in ("na", "n/a", "y") and any(map(options.is_unit, words))
+        if is_unit or re.search(r"(?i)base.*\d", text):
+            units[index] = text
+    return units if any(options.recognises(header[index]) for index in units) else {}

@@ -1,0 +1,309 @@
+"""The columns of the input as rules see them: their values, and what those could be."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+import pyarrow.compute as pc
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.groups import distinct_within
+from standsurv_cli.inputs.fields import header_words
+from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.fields.numbers import normalized, parse_numbers
+from standsurv_cli.inputs.fields.unit_doubts import mapping
+from standsurv_cli.inputs.fields.vocabulary import MISSING, SHEET_ERROR, STATES, YES_NO
+from standsurv_cli.inputs.reading.findings import Ask
+from standsurv_cli.tables import Rows, as_text, concatenate, group_codes
+from standsurv_cli.units import squeezed
+from standsurv_cli.wording import listing, shell_quoted, shortened
+
+_TIMES = (  # in their order
+    "initial baseline pre before prethin prethinning first spring summer second autumn fall winter "
+    "third post after postthin postthinning final last"
+)
+_OUTER = ("place", "zone", "visit", "date")
+_OF_TREES = (  # values that describe a tree or the field work, under whatever header
+    "overstory midstory understory overstorey midstorey understorey canopy subcanopy dominant "
+    "codominant intermediate suppressed overtopped healthy sick diseased damaged broken leaning "
+    "forked good fair poor yes no y n x true false am pm morning afternoon"
+)
+_DATE = r"^((19|20)\d\d([-/]\d+)*|\d\d?[-/.]\d\d?[-/.]\d{2,4}|(t|v|yr?|year|visit) ?\d+)$"
+# Fields that may be keys too, each with its role if that is known.
+_FIELDS_TOO = {"stand": "place", "subplot": "part", "county": "", "state": "", "treatment": ""}
+
+
+def loosely(names: Arrow) -> Arrow:
+    """Names without their case, leading zeros or final point."""
+    return pc.utf8_ltrim(pc.utf8_rtrim(normalized(names), "."), "0")
+
+
+def are_missing(words: Arrow) -> Array:
+    """Which of these normalized names are blank, or a word for a blank."""
+    return arrays.unwrap(pc.is_in(words, value_set=arrays.strings(MISSING)))
+
+
+class Chunk(Protocol):
+    @property
+    def rows(self) -> Rows: ...
+
+    @property
+    def layout(self) -> Layout: ...
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A source's first rows, which is all that a rule sees before the rest are read."""
+
+    rows: Rows
+    layout: Layout
+
+
+def pieces(chunks: Sequence[Chunk], *spellings: str) -> list[Arrow]:
+    """A column of the input, by any of its headers, as text for each chunk.
+
+    It is blank for a source that lacks it, and there are no pieces if all do.
+    """
+    places = {layout: layout.position(*spellings) for layout in {c.layout for c in chunks}}
+    if all(index is None for index in places.values()):
+        return []
+    return [
+        arrays.blanks(len(cells.rows))
+        if (at := places[cells.layout]) is None
+        else as_text(cells.rows.columns[at])
+        for cells in chunks
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class InputColumn:
+    """A column through all the files. Its place among the fields is the one in `layout`."""
+
+    header: str
+    chunks: Sequence[Chunk]
+    layout: Layout
+
+    @cached_property
+    def text(self) -> Arrow:
+        found = pieces(self.chunks, self.header)
+        return concatenate(found or [arrays.blanks(sum(len(c.rows) for c in self.chunks))])
+
+    @cached_property
+    def _distinct(self) -> tuple[Array, Arrow]:
+        codes, texts = arrays.distinct(self.text)
+        return codes, normalized(texts)
+
+    @cached_property
+    def _silent(self) -> Array:
+        texts = self._distinct[1]
+        return are_missing(texts) | arrays.matches(texts, SHEET_ERROR)
+
+    @cached_property
+    def blank(self) -> Array:
+        """The rows that say nothing, among them the `broken` ones."""
+        return self._silent.take(self._distinct[0])
+
+    @cached_property
+    def broken(self) -> Array:
+        """The rows that hold a spreadsheet's error."""
+        codes, texts = self._distinct
+        return arrays.matches(texts, SHEET_ERROR).take(codes)
+
+    @cached_property
+    def codes(self) -> Array:
+        """Names that differ only in case or leading zeros are one. A blank is -1."""
+        codes, texts = self._distinct
+        return np.where(self.blank, -1, arrays.distinct(loosely(texts))[0].take(codes))
+
+    @cached_property
+    def values(self) -> Arrow:
+        """Each that is not blank, once, in lower case."""
+        return self._distinct[1].filter(arrays.wrap(~self._silent))
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The `values` of a column that has few."""
+        return self.values.to_pylist()
+
+    @cached_property
+    def numbers(self) -> Array:
+        """Of each row. NaN for text."""
+        codes, texts = self._distinct
+        if self.layout.decimal_mark(self.layout.position(self.header) or 0) == ",":
+            texts = pc.replace_substring(texts, ",", ".")  # a sheet's own numbers have points
+        numbers = parse_numbers(texts, ".")
+        values = np.array(numbers.values)
+        values[numbers.suffixed] = np.nan
+        return values.take(codes)
+
+    def matching(self, pattern: str) -> Array:
+        """The rows whose value, in lower case, matches."""
+        codes, texts = self._distinct
+        return arrays.matches(texts, pattern).take(codes)
+
+    def any_match(self, pattern: str) -> bool:
+        return bool(arrays.matches(self.values, pattern).any())
+
+    def all_match(self, pattern: str) -> bool:
+        return bool(len(self.values) and arrays.matches(self.values, pattern).all())
+
+    def all_among(self, words: Iterable[str]) -> bool:
+        few = 0 < len(self.values) < 40
+        return few and {squeezed(text) for text in self.words} <= set(words)
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.all_match(r"^-?\d+([.,]\d*)?$")
+
+    @property
+    def holds_times(self) -> bool:
+        return self.all_among(_TIMES.split()) or self.all_match(_DATE)
+
+    @cached_property
+    def could_name(self) -> bool:
+        """Measurements, clock times and tree states name nothing."""
+        measured = arrays.matches(self.values, r"^-?\d*[.,]\d*[1-9]\d*$|^\d\d?:\d\d")
+        return bool(len(measured)) and measured.mean() < 0.3 and not self.all_among(STATES)
+
+    @cached_property
+    def before_plot(self) -> bool:
+        """Whether it stands to the left of the plot's column, as what holds plots usually does."""
+        plot, own = self.layout.columns.get("plot_id"), self.layout.position(self.header)
+        return plot is None or (own is not None and own < (plot.index or 0))
+
+    @cached_property
+    def role(self) -> str:
+        """As `header_words.role`, where the values do not speak against it."""
+        keys = [key for key, own in self.layout.columns.items() if own.label == self.header]
+        stated = next(filter(None, map(_FIELDS_TOO.get, keys)), "")
+        role = stated or header_words.role(self.header)
+        lettered = role in _OUTER and self.before_plot and self.all_among("xyn")
+        if role in _OUTER and self.all_among(_OF_TREES.split()) and not lettered:
+            return "describing"
+        if role == "zone" and header_words.has_word(self.header, "row") and self._is_in_a_plot():
+            return "part"
+        if role == "zone":
+            numbers_rows = self.is_numeric and len(self.values) == len(self.text)
+            return "describing" if numbers_rows else "place" if self.before_plot else "part"
+        if squeezed(self.header) == "site" and self.is_numeric and np.nanmin(self.numbers) >= 30:
+            return ""  # or a site index
+        return (
+            "" if role == "point" and self.all_among(YES_NO) and not self.all_among("1") else role
+        )
+
+    def _is_in_a_plot(self) -> bool:
+        """Whether a row is one of trees, wherever it stands, rather than one of plots."""
+        layout = self.layout
+        if (plot := layout.columns.get("plot_id")) is None:
+            return True
+        own = [layout.columns[k].index or 0 for k in ("tree_id", "dbh") if k in layout.columns]
+        return any(at < (plot.index or 0) for at in own)
+
+    @property
+    def order(self) -> Array:
+        """For each row, a number that puts visits in their order."""
+        (codes, texts), times = self._distinct, _TIMES.split()
+
+        def place(text: str) -> tuple[int, list[str]]:
+            known = [word for word in (squeezed(text), *header_words.words(text)) if word in times]
+            digits = [part.zfill(20) for part in re.split(r"(\d+)", text)]
+            return times.index(known[0]) if known else 0, digits
+
+        names = texts.to_pylist()
+        return np.argsort(sorted(range(len(names)), key=lambda at: place(names[at]))).take(codes)
+
+    def splits(self, group: Array) -> Array:
+        """For each group, whether it has several values here."""
+        some = np.flatnonzero(~self.blank)
+        several = np.zeros(group.max(initial=-1) + 1, bool)
+        counts = distinct_within(group[some], self.codes[some])
+        several[: len(counts)] = counts > 1
+        return several
+
+    def shown(self) -> str:
+        first = arrays.distinct(self.text.filter(arrays.wrap(~self.blank)))[1][:4].to_pylist()
+        return (
+            f"column {self.header} "
+            f"({', '.join(map(shortened, first[:3]))}{', ...' * (len(first) > 3)})"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class InputRows:
+    """Rows of the input, whose columns are each worked out once."""
+
+    chunks: Sequence[Chunk]
+    layouts: Sequence[Layout]
+    _columns: dict[str, InputColumn] = field(default_factory=dict)
+
+    def __getitem__(self, header: str) -> InputColumn:
+        if header not in self._columns:
+            layout = next((x for x in self.layouts if header in x.source.header), self.layouts[0])
+            self._columns[header] = InputColumn(header, self.chunks, layout)
+        return self._columns[header]
+
+    @cached_property
+    def possible_keys(self) -> list[InputColumn]:
+        """The columns that no field of a plot or tree takes, from left to right."""
+        found: dict[str, InputColumn] = {}
+        for layout in self.layouts:
+            fields = [layout.columns[k].index or 0 for k in _FIELDS_TOO if k in layout.columns]
+            for at in sorted({*layout.spare(), *fields}):
+                header = layout.source.header[at]
+                found.setdefault(squeezed(header), self[header])
+        return list(found.values())
+
+    def keys(self, headers: Mapping[str, Sequence[str]]) -> Keys:
+        """The columns of a reading's keys."""
+        kinds = ("plot", "visit", "tree", "number")
+        return Keys(*(tuple(self[header] for header in headers.get(kind, ())) for kind in kinds))
+
+    def rows_of(self, layout: Layout) -> Array:
+        """The mask of one source's rows."""
+        own = [
+            np.full(len(cells.rows), cells.layout.source is layout.source) for cells in self.chunks
+        ]
+        return np.concatenate(own)
+
+
+def refined(codes: Array, columns: Sequence[InputColumn]) -> Array:
+    """Finer codes. A blank goes with the rest of its group, unless the column splits that."""
+    for column in columns:
+        codes = group_codes(codes, np.where(column.splits(codes)[codes], column.codes, 0))[0]
+    return codes
+
+
+@dataclass(frozen=True)
+class Keys:
+    """The columns, besides the ids and times, that tell each kind of thing apart."""
+
+    plot: tuple[InputColumn, ...] = ()
+    visit: tuple[InputColumn, ...] = ()
+    tree: tuple[InputColumn, ...] = ()
+    number: tuple[InputColumn, ...] = ()  # that stand in for the id of a tree
+
+    def lacks(self, column: InputColumn) -> bool:
+        taken = (*self.plot, *self.visit, *self.tree)
+        return all(squeezed(column.header) != squeezed(other.header) for other in taken)
+
+    def options(self, column: InputColumn, kind: str) -> str:
+        """The options that make a column a key, and keep those that already are."""
+        own = [*getattr(self, kind), column]
+        return " ".join(f"--{kind}-key {shell_quoted(each.header)}" for each in own)
+
+    def question(self, column: InputColumn, evidence: str, of_trees: bool) -> Ask:
+        ways = [
+            f"{self.options(column, 'plot')} if it names plots",
+            f"{self.options(column, 'visit')} if it names visits",
+            f"{mapping('subplot', column.header)} if it names parts of one plot" * of_trees,
+        ]
+        return Ask(
+            f"{evidence}, and {column.shown()} tells those rows apart. "
+            f"Pass {listing(filter(None, ways), 'or')}."
+        )

@@ -1,0 +1,80 @@
+"""Facts in a table of stands or plots, under headers that spell no field."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from standsurv_cli.inputs.fields import header_words
+from standsurv_cli.inputs.fields.unit_doubts import mapping
+from standsurv_cli.inputs.fields.vocabulary import YES_NO
+from standsurv_cli.inputs.reading.columns import InputColumn
+from standsurv_cli.inputs.reading.evidence import Evidence
+from standsurv_cli.inputs.reading.findings import Finding, Take, Warn
+from standsurv_cli.units import squeezed
+
+_OTHER_PINE = r"^(slash|longleaf)( pine)?$|^pinus (elliottii|palustris)$"
+_ANY_PINE = r"^(planted )?(loblolly|slash|longleaf)|^pinus "
+_OF_THE_CROP = {"type", "kind", "cover", "forest", "stand", "timber", "pine", "crop"}
+_YEAR = {"year", "yr", "date", "of"}
+_YEARS = {  # by field, what it is called, and the words that go with one for a year
+    "planting_year": ("the planting year", "plant planted planting est estab established origin"),
+    "year": ("the year measured", "cruise cruised meas measured inv inventory survey"),
+}
+_OUR_CELLS = {"stand_table": r"^dbh_(in|cm):", "growth_state": r"^[a-z_]+=-?\d"}
+_DBF_HEADER = 10  # letters, at most
+
+
+def our_columns_respelled(file: Evidence) -> Iterator[Finding]:
+    """A database or a GIS has made stand_table into STAND_TABLE, Stand Table or stand_tabl."""
+    for key, pattern in _OUR_CELLS.items():
+        for column in file.spare if file.lacks(key) else ():
+            named = squeezed(column.header) in (squeezed(key), squeezed(key[:_DBF_HEADER]))
+            if named and (column.blank.all() or column.any_match(pattern)):
+                why = "its header and cells are as in our own results"
+                yield Take(why, {key: file.binding(key, column)})
+
+
+def species_as_a_type(file: Evidence) -> Iterator[Finding]:
+    """A column such as Cover Type names pines, and not only the loblolly that we would assume."""
+    for column in _spare(file) if file.lacks("species") else ():
+        if not column.any_match(_OTHER_PINE):
+            continue
+        if _words(column) <= _OF_THE_CROP or header_words.says_species(column.header):
+            yield file.take("species", column, "the species", "it holds the names of pines")
+        elif column.matching(_ANY_PINE).mean() > 0.5:
+            yield Warn(
+                f"{column.shown()} may give the species, and is not used; if so, pass "
+                f"{mapping('species', column.header)}"
+            )
+
+
+def years_that_give_the_age(file: Evidence) -> Iterator[Finding]:
+    """No column gives the age, but headers such as Yr Planted and Cruise Yr stand over years."""
+    for key, (what, words) in _YEARS.items() if file.lacks("age") else ():
+        for column in _spare(file) if file.lacks(key) else ():
+            own = _words(column) - _YEAR
+            if own and own <= set(words.split()) and column.all_match(r"^(19|20)\d\d(\.0)?$"):
+                yield file.take(key, column, what, "its header says so, and it holds years")
+
+
+def flag_that_may_mark_thinnings(file: Evidence) -> Iterator[Finding]:
+    """Thin or Thinning over yes and no may be the past, or a treatment, or a plan."""
+    for column in file.spare if file.lacks("thinned") and "exclude" not in file.layout else ():
+        if not header_words.has_word(column.header, "thin thinning thinned"):
+            continue
+        yes = column.matching(r"^(y|yes|t|true|x|1)$")
+        if column.all_among((*YES_NO, "x")) and yes.any():
+            yield Warn(
+                f"{column.shown()} is not used; if it marks thinnings that have been made, pass "
+                f"{mapping('thinned', column.header)}",
+                yes,
+            )
+
+
+def _spare(file: Evidence) -> list[InputColumn]:
+    of_stands = "density" in file.layout.columns or "basal_area" in file.layout.columns
+    return file.spare if of_stands and not file.describes_trees else []
+
+
+def _words(column: InputColumn) -> set[str]:
+    return set(header_words.words(column.header))

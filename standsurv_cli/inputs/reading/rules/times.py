@@ -1,0 +1,58 @@
+"""When the trees were measured, and how old they were."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.inputs.fields.dates import parse_dates
+from standsurv_cli.inputs.reading.evidence import Evidence
+from standsurv_cli.inputs.reading.findings import Finding, Take
+from standsurv_cli.tables import group_codes
+from standsurv_cli.wording import assumed
+
+_SEEDLING = 1.5  # inches or centimetres: a smaller diameter may be taken at the ground
+
+
+def years_under_another_header(file: Evidence) -> Iterator[Finding]:
+    """A column such as Survey or Census holds several calendar years, or dates in them."""
+    for column in file.spare if file.lacks("year") else ():
+        if column.role in ("date", "visit") and column.blank.mean() < 0.1:
+            years = parse_dates(column.values, False).years
+            if ((years >= 1900) & (years <= 2100)).all() and len(np.unique(years)) > 1:
+                yield file.take("year", column, "the time of the visit", "it holds years or dates")
+
+
+def zero_for_a_tree_not_cored(file: Evidence) -> Iterator[Finding]:
+    """A tree with a diameter is not 0 years old, unless the ages count from a first visit."""
+    age, dbh = file.column("age"), file.column("dbh")
+    if age is None or dbh is None or file.layout.is_option("age") or not file.layout.is_typed:
+        return
+    if not (age.numbers == 0).any():
+        return
+    zero, aged = (age.numbers == 0) & (dbh.numbers > 0), age.numbers > 0
+    grown = zero.any() and np.median(dbh.numbers[zero]) > _SEEDLING
+    if grown and not _is_a_first_visit(file, zero, aged):
+        said = f"took {age.header} 0 as blank, since those trees have diameters"
+        yield Take(
+            "0 stands for a tree that was not cored",
+            {"age": replace(file.layout.columns["age"], blanks=(0,))},
+            remark=assumed(f"{age.header} 0 is a blank", said),
+        )
+
+
+def _is_a_first_visit(file: Evidence, zero: Array, aged: Array) -> bool:
+    """Whether the trees of age 0 come again: by their numbers, or as blocks of as many rows."""
+    own = [column.codes for column in map(file.column, ("stand", "plot_id")) if column]
+    plot = group_codes(np.zeros(len(zero), np.int8), *own)[0]
+    if tree := file.column("tree_id"):
+        named = group_codes(plot, tree.codes)[0]
+        return bool(np.isin(named[zero], named[aged]).mean() > 0.5)
+    both = np.isin(plot, plot[zero]) & np.isin(plot, plot[aged])
+    age = file.input[file.layout.columns["age"].label]
+    cohorts = np.bincount(group_codes(plot[both & aged], age.codes[both & aged])[0])
+    first = np.bincount(group_codes(plot[both & zero])[0])
+    return bool(both.any() and np.median(cohorts) >= max(2, np.median(first) / 2))

@@ -1,0 +1,131 @@
+"""Reading the whole inventory: its stands, their acres, and the year of the plan.
+
+All rows are read before any is scheduled, since the latest year among them is that of the plan.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array
+from standsurv_cli.commands.schedule.choices import read_choices, with_stands_choices
+from standsurv_cli.forest.plots import Plots
+from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.fields.definitions import MAX_AGE
+from standsurv_cli.inputs.inventory.intake import Gathered, Intake
+from standsurv_cli.inputs.inventory.stands import Owners
+from standsurv_cli.inputs.stands.neighbours import plot_names, same_plots
+from standsurv_cli.inputs.stands.reader import StandReader
+from standsurv_cli.output.results.target_rows import TargetRows
+from standsurv_cli.simulation.growth.stands import with_shared_ground
+from standsurv_cli.tables import group_codes
+from standsurv_cli.wording import assumed
+
+_WINDOW = 10_000  # rows whose results are held at once
+
+
+@dataclass(frozen=True)
+class Holding:
+    """Every row has its `row`, its `stand`, the `acres` of that stand, and its age `now`."""
+
+    plots: Plots
+    gathered: Gathered
+    year: float  # NaN if no row has one
+    has_areas: bool  # or else each stand counts as one acre or hectare
+
+    @classmethod
+    def read(
+        cls, intake: Intake, reader: StandReader, rows: TargetRows, as_of: int | None
+    ) -> Holding:
+        def read(cells: Cells) -> Plots:
+            with np.errstate(all="ignore"):
+                plots = reader.read(cells).having(**read_choices(cells))
+                area = cells.if_usable(lambda: cells.number("area"))
+                whose = {"name": plot_names(cells, intake), "own area": area}
+                plots = plots.having(**whose, **rows.extras(cells))
+            cells.forget()
+            return plots
+
+        gathered = intake.hold()
+        plots = Plots.joined(list(intake.mapper(read, gathered.chunks)))
+        every, good = np.arange(len(plots)), gathered.good
+        stand = same_plots(plots, plots["name"], plots["own area"])
+        stand = every if stand is None else stand
+
+        years = np.floor(plots["year"] + 0.5)
+        year = np.fmax.reduce(years[good], initial=np.nan) if as_of is None else as_of
+        if as_of is None and (years[good] < year).any():
+            said = f"stands were grown to {year:.0f}, the latest year given, and money is of then"
+            intake.say(assumed(f"all grown to {year:.0f}", f"{said} (--as-of sets it)"))
+        elif as_of is None and not np.isnan(year):
+            said = f"the plan and its money are of {year:.0f}, the year given (--as-of sets it)"
+            intake.say(assumed(f"money of {year:.0f}", said))
+        now = plots["age"] + np.nan_to_num(year - years)
+        late = "it was measured after the year of the plan; give a later --as-of, or none"
+        gathered.reject(every[years > year], late, "year")
+        gathered.reject(every[now > MAX_AGE], f"it would be over {MAX_AGE} years old in {year:.0f}")
+
+        # Totals are of the areas as given. A person is told of means, where those are no use.
+        has_areas = rows.weighted and (rows.job.summarises or plots["area"][good].sum() > 0)
+        acres = _acres(plots, stand, rows, intake) if rows.weighted else np.ones(len(plots))
+        undated = np.isnan(years) & ~np.isnan(years).all()
+        if as_of is not None and len(years) and np.isnan(years).all():
+            said = f"the rows give no year, so they are taken to be of {as_of} (--year sets it)"
+            intake.say(assumed(f"measured in {as_of}", said))
+        plots = plots.having(row=every, stand=stand, now=now, acres=acres, year_assumed=undated)
+        return cls(plots, gathered, year, has_areas)
+
+    def windows(self) -> Iterator[Plots]:
+        """Whole stands, each member with its `share` of the land. There is at least one window."""
+        rows = np.flatnonzero(self.gathered.good)
+        stand = self.plots["stand"][rows]
+        order = np.lexsort((self.plots["density"][rows] == 0, stand))
+        starts = np.unique(np.searchsorted(stand[order], stand[order][_WINDOW::_WINDOW]))
+        for part in np.split(rows[order], starts):
+            plots = self.plots.take(part)
+            plots, faults = with_stands_choices(plots.having(stand=group_codes(plots["stand"])[0]))
+            yield _with_shares(plots.where(~self.reject(plots, faults)))
+
+    def reject(self, plots: Plots, faults: Mapping[str, Array]) -> Array:
+        """Reject each stand in which any member has a fault. Returns the mask of their rows."""
+        refused = np.zeros(len(plots), bool)
+        for cause, mask in faults.items():
+            if mask.any():
+                whole = np.isin(plots["stand"], plots["stand"][mask])
+                self.gathered.reject(plots["row"][whole], cause)
+                refused |= whole
+        return refused
+
+    def left_out(self) -> Plots:
+        """One row of each stand that has no result."""
+        stand = self.plots["stand"]
+        first = group_codes(stand)[1]
+        return self.plots.take(first[np.bincount(stand, self.gathered.good)[stand[first]] == 0])
+
+
+def _acres(plots: Plots, stand: Array, rows: TargetRows, intake: Intake) -> Array:
+    """An area that several plots repeat is shared among them."""
+    area, (owner, names) = plots["area"], arrays.distinct(plots["area owner"])
+    counted = np.where(np.isnan(area), 0, 1 / np.bincount(stand)[stand])
+    count, total, squares = (
+        np.bincount(owner, counted * np.nan_to_num(area) ** power, len(names)) for power in range(3)
+    )
+    owners = Owners(names, np.rint(count), squares * count <= total**2 * (1 + 1e-10))
+    return area / np.where(owners.sharing(rows.job.area_of, intake), count, 1)[owner]
+
+
+def _with_shares(plots: Plots) -> Plots:
+    """A species that has died out holds none of its plot, unless all have."""
+    stand, stocked = plots["stand"], plots["density"] > 0
+    if (stand[1:] != stand[:-1]).all():
+        return plots.having(share=np.ones(len(plots)))
+    with np.errstate(all="ignore"):
+        plots = with_shared_ground(plots, stand)
+    earlier = plots.values.get("saved ground", plots["ground"])
+    held = np.where(np.isnan(earlier), plots["ground"], earlier)
+    held = held * (stocked | (np.bincount(stand, stocked)[stand] == 0))
+    return plots.having(share=held / np.bincount(stand, held)[stand])

@@ -1,0 +1,153 @@
+"""Streaming stands, with the species of each plot found among nearby rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.forest.plots import Plots
+from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.inventory import intake as intakes
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.inventory.rejects import Rejects
+from standsurv_cli.inputs.inventory.stands import stand_names
+from standsurv_cli.output.results.plot_terms import PlotTerms
+from standsurv_cli.simulation.growth.stands import with_shared_ground
+from standsurv_cli.tables import as_text
+
+_PROBE = 500  # rows at the top of the input, whose plots are looked for all through it
+_APART = (
+    "some plots have species too far apart in the file to be grown together, so their yields are "
+    "too high; sort the file by plot"
+)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The good rows of one chunk, and after them any other species of their plots."""
+
+    cells: Cells
+    plots: Plots  # with `ground` and `plot` if any plot has several species
+    rows: Array  # of the chunk, for each plot that is its own
+
+    def reject(self, positions: Array, cause: str) -> None:
+        own = positions[positions < len(self.rows)]
+        self.cells.reject(self.cells.mask(self.rows[own]), cause)
+
+
+def batches(intake: Intake, read: Callable[[Cells], Plots], size: int = 0) -> Iterator[Batch]:
+    """Each chunk as `read` gives it. The caller passes each to `finish` when it is done with it."""
+
+    def work(near: tuple[Cells, Sequence[Cells], Cells | None]) -> Batch:
+        cells, others, top = near
+        with np.errstate(all="ignore"):
+            if top is not None:
+                _note_far_species(cells, top, intake)
+            return _batch(cells, others, read, intake)
+
+    return intake.mapper(work, _with_neighbours(intake.chunks(size or intakes.CHUNK)))
+
+
+def finish(batch: Batch, intake: Intake) -> None:
+    intake.report(Rejects.of(batch.cells))
+
+
+def _with_neighbours(
+    chunks: Iterator[Cells],
+) -> Iterator[tuple[Cells, Sequence[Cells], Cells | None]]:
+    """Each chunk, those beside it, and the first rows of all once they are out of its reach."""
+    before, now, top, seen = list[Cells](), next(chunks, None), None, 0
+    while now is not None:
+        after = next(chunks, None)
+        yield now, [*before, *([] if after is None else [after])], top if seen > 1 else None
+        top = _some(now, np.arange(min(len(now), _PROBE))) if top is None else top
+        before, now, seen = [now], after, seen + 1
+
+
+def _batch(
+    cells: Cells, others: Sequence[Cells], read: Callable[[Cells], Plots], intake: Intake
+) -> Batch:
+    plots = read(cells)
+    rows = np.flatnonzero(cells.good)
+    if not _may_mix(cells) or _in_order([cells, *others]):
+        return Batch(cells, plots.where(cells.good), rows)
+    parts, ids = [_placed(cells, plots, intake)], _ids(cells)
+    for other in filter(_may_mix, others):
+        if len(near := np.flatnonzero(arrays.unwrap(pc.is_in(_ids(other), value_set=ids)))):
+            some = _some(other, near)
+            parts.append(_placed(some, read(some), intake))
+    plots = Plots.joined(parts)
+    plot = same_plots(plots, plots["name"], plots["own area"])
+    if plot is None:
+        return Batch(cells, parts[0], rows)
+    wanted = np.flatnonzero(np.isin(plot, plot[: len(rows)]))
+    return Batch(cells, with_shared_ground(plots.take(wanted), plot[wanted]), rows)
+
+
+def same_plots(plots: Plots, names: Any, area: Array) -> Array | None:
+    """A code for each row's plot, as a summary finds them, or None if each is its own."""
+    when = np.where(np.isnan(plots["year"]), plots["age"], plots["year"])
+    whose = {"species": plots["given_species"], "name": names, "when": when, "area": area}
+    return PlotTerms({}, whose).plots()
+
+
+def _placed(cells: Cells, plots: Plots, intake: Intake) -> Plots:
+    area = cells.if_usable(lambda: cells.number("area"))
+    return plots.having(name=plot_names(cells, intake), **{"own area": area}).where(cells.good)
+
+
+def _may_mix(cells: Cells) -> bool:
+    layout = cells.layout
+    return len(cells) > 0 and "species" in layout and ("plot_id" in layout or "plot_key" in layout)
+
+
+def _ids(cells: Cells) -> Arrow:
+    keys = [key for key in ("plot_id", "plot_key") if key in cells.layout]
+    return as_text(cells.raw(cells.layout.bindings[keys[0]])) if keys else arrays.blanks(len(cells))
+
+
+def _in_order(near: Sequence[Cells]) -> bool:
+    """Whether the ids rise all through, so that none repeats. It is quicker than finding out."""
+    last = None
+    for cells in sorted(filter(_may_mix, near), key=lambda cells: cells.rows.before):
+        ids = _ids(cells)
+        if last is not None and not last < ids[0].as_py():
+            return False
+        if not pc.all(pc.less(ids[:-1], ids[1:])).as_py() and len(ids) > 1:
+            return False
+        last = ids[-1].as_py()
+    return True
+
+
+def plot_names(cells: Cells, intake: Intake) -> Arrow:
+    """What tells plots apart. A row with a blank id shares it with no other."""
+    layout, ids = cells.layout, _ids(cells)
+    keys = [layout.find(name, "--plot-key") for name in intake.overrides.plot_keys]
+    outer = [as_text(cells.rows.columns[index]) for index in keys]
+    own = arrays.join(cells.text("plot_key"), stand_names(cells), *outer, ids, between="/")
+    lines = arrays.join(layout.source.name, as_text(arrays.wrap(cells.rows.lines)))
+    return pc.if_else(arrays.wrap(arrays.first_bytes(ids) == 0), lines, own)
+
+
+def _note_far_species(cells: Cells, top: Cells, intake: Intake) -> None:
+    if not (_may_mix(cells) and _may_mix(top)):
+        return
+    if not len(rows := np.flatnonzero(arrays.unwrap(pc.is_in(_ids(cells), value_set=_ids(top))))):
+        return
+
+    def met(key: Callable[[Cells], Arrow]) -> Array:
+        return arrays.unwrap(pc.is_in(key(_some(cells, rows)), value_set=key(top)))
+
+    same_plot = met(lambda some: plot_names(some, intake))
+    same_row = met(lambda some: arrays.join(plot_names(some, intake), some.text("species")))
+    cells.note("species_apart", cells.mask(rows[same_plot & ~same_row]), _APART)
+
+
+def _some(cells: Cells, rows: Array) -> Cells:
+    return Cells(cells.rows.take(rows), cells.layout, cells.system)

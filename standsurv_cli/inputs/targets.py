@@ -1,0 +1,80 @@
+"""The ages to which plots are carried."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.errors import UsageError
+from standsurv_cli.inputs.fields.definitions import FIELDS, MAX_AGE
+from standsurv_cli.models.base import TINY, Schedule
+from standsurv_cli.option_checks import check_range
+
+
+@dataclass(frozen=True)
+class Target:
+    to_age: float | None = None
+    years: float | None = None
+    to_year: float | None = None
+    every: int | None = None
+
+    def __post_init__(self) -> None:
+        if sum(value is not None for value in (self.to_age, self.years, self.to_year)) != 1:
+            raise UsageError("Give one target: --to-age AGE, --years N or --to-year YEAR.")
+        check_range("to_age", self.to_age, 0, MAX_AGE)
+        check_range("years", self.years, 0, MAX_AGE)
+        check_range("to_year", self.to_year, *FIELDS["year"].limits or (0, 0))
+        check_range("every", self.every, 1, MAX_AGE, whole=True)
+
+    def __str__(self) -> str:
+        if self.years is not None:
+            return f"after {self.years:g} year{'s' * (self.years != 1)}" if self.years else "today"
+        return f"at age {self.to_age:g}" if self.to_year is None else f"in {self.to_year:g}"
+
+    def ages(self, start: Array, year: Array) -> tuple[Array, Array]:
+        """Each plot's last age, and whether it is already past the target."""
+        if self.to_age is not None:
+            end = np.full(len(start), float(self.to_age))
+        else:
+            end = start + (self.years if self.to_year is None else self.to_year - year)
+        return np.maximum(end, start), end < start - TINY
+
+    def schedule(self, start: Array, end: Array) -> Schedule:
+        if not self.every:
+            return Schedule.one_each(end)
+        counts = np.ceil((end - start) / self.every - TINY).astype(np.int64) + 1
+        plot = np.repeat(np.arange(len(start)), counts)
+        stops = np.cumsum(counts)
+        age = start[plot] + self.every * (np.arange(len(plot)) - (stops - counts)[plot])
+        age[stops - 1] = end
+        return Schedule(plot, age)
+
+    @property
+    def most_rows(self) -> int:
+        """The most results that one plot can have."""
+        span = next(years for years in (self.to_age, self.years, MAX_AGE) if years is not None)
+        return math.ceil(span / self.every) + 1 if self.every else 1
+
+
+def last_results(schedule: Schedule) -> Array:
+    """The position of each plot's last result."""
+    return np.flatnonzero(np.diff(schedule.plot, append=-1))
+
+
+def thinning(item: Any, target: Target) -> tuple[float, float]:
+    """The age and the density left, from AGE:DENSITY or a pair."""
+    try:
+        age, left = map(float, item.split(":") if isinstance(item, str) else item)
+    except (ValueError, TypeError):
+        age = left = math.nan
+    if not (0 < age <= MAX_AGE and 0 < left < math.inf):
+        raise UsageError(f"--thin is {item}; expected AGE:DENSITY, both above zero, as in 15:250.")
+    if target.to_age is not None and age > target.to_age:
+        raise UsageError(
+            f"--thin at age {age:g} comes after the target age. It is AGE:DENSITY, as in 15:250."
+        )
+    return age, left

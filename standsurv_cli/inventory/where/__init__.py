@@ -1,6 +1,0 @@
-"""--where: keeping only some rows."""
-
-from standsurv_cli.inventory.where.conditions import condition, conditions
-from standsurv_cli.inventory.where.sieve import Where
-
-__all__ = ["Where", "condition", "conditions"]

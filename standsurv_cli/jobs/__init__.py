@@ -1,1 +1,0 @@
-"""A folder for each question that a command answers."""

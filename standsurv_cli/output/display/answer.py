@@ -1,0 +1,193 @@
+"""A finished run, with its columns chosen and spelled out for a terminal or a page."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from functools import cached_property
+
+import numpy as np
+
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.output.display.first_rows import FirstRows
+from standsurv_cli.output.display.headings import Style, us_name
+from standsurv_cli.output.display.notices import Notice, notices, row_notes
+from standsurv_cli.output.results.report import Exhibit, Heading, Job, Report
+from standsurv_cli.output.results.target_job import TargetJob
+from standsurv_cli.tables import Column, Table, row_count, take_rows
+from standsurv_cli.wording import plural
+
+_NEVER_SHOWN = ("stand_table", "growth_state", "notes")  # notes are told in words
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A column, as text."""
+
+    name: str  # in US units
+    heading: Heading
+    unit: str
+    cells: Sequence[str]
+    numeric: bool
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table, as text."""
+
+    columns: Sequence[Shown]
+    spare: Sequence[str]  # the columns that give way, in turn
+    checks: Sequence[Sequence[Notice]]  # for each row, the warnings that not every row has
+    more_rows: int
+    title: str = ""
+    caption: str = ""
+    has_total: bool = False
+
+    def __len__(self) -> int:
+        return len(self.checks)
+
+    def narrowed(self, fits: Callable[[Sequence[Shown]], bool]) -> Grid:
+        """Without the settings that never differ, nor more spare columns than fit."""
+        columns = [c for c in self.columns if not c.heading.setting or self._differs(c)]
+        columns = columns or list(self.columns)
+        for name in self.spare:
+            if not fits(columns) and not (name == "species" and self._has_mixtures):
+                columns = [c for c in columns if not fnmatchcase(c.name, name)]
+        return replace(self, columns=columns)
+
+    @property
+    def _has_mixtures(self) -> bool:
+        """Whether only their species tells some rows apart."""
+        names = self.columns[0].cells
+        species = next((c.cells for c in self.columns if c.name == "species"), names)
+        return len(set(zip(names, species, strict=True))) > len(set(names))
+
+    def _differs(self, column: Shown) -> bool:
+        """Rows that were left off may differ, and so a long result keeps its species."""
+        rows = column.cells[: len(self) - self.has_total]
+        return len(set(rows)) > 1 or (self.more_rows > 0 and column.name == "species")
+
+
+@dataclass(frozen=True)
+class Answer:
+    job: Job
+    report: Report
+    intake: Intake
+    rows: FirstRows
+    currency: str
+    decimals: int | None
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        return notices(self.intake, self.report.noun, self.rows.whole)
+
+    @property
+    def left_out(self) -> str:
+        """The sentence on rejected rows, for a document that is read without standard error."""
+        rejected, read = self.intake.rejected, plural(self.intake.read, "row")
+        said = f"These figures leave out {rejected:,} of the input's {read}, as unusable."
+        return said * bool(rejected)
+
+    @cached_property
+    def grid(self) -> Grid:
+        """The main table."""
+        if self.report.table:
+            return self.exhibit(self.report.table)
+        table = self.rows.table
+        grid = self._grid(table, self._chosen(table), self.rows.count - row_count(table))
+        return replace(grid, title=self.report.rows_title)
+
+    def exhibit(self, exhibit: Exhibit) -> Grid:
+        count = row_count(exhibit.table)
+        kept = np.arange(min(count - exhibit.has_total, self.rows.most))
+        kept = np.append(kept, count - 1) if exhibit.has_total else kept
+        table, more = take_rows(exhibit.table, kept), count - len(kept) + exhibit.more_rows
+        grid = self._grid(table, list(table), more)
+        return replace(
+            grid, title=exhibit.title, caption=exhibit.caption, has_total=exhibit.has_total
+        )
+
+    @cached_property
+    def style(self) -> Style:
+        return Style(self.intake.system, self.job.headings, self.currency, self.decimals)
+
+    def _is_named(self, name: str, column: Column) -> bool:
+        """Whether the user asked for the column, with --by or --keep."""
+        named = {each.lower() for each in self.job.named_columns}
+        return column.kept or bool({name.lower(), name.lower().removeprefix("input_")} & named)
+
+    def _chosen(self, table: Table) -> list[str]:
+        """The groups, then the job's choice, then the columns that the user kept."""
+        named = [name for name, column in table.items() if self._is_named(name, column)]
+        groups = [name for at, name in enumerate(table) if name in named[at : at + 1]]
+        own = [name for pattern in self.job.shown for name in _matching(pattern, table)]
+        if self._is_nameless(table):
+            own = [name for name in own if name != "plot_id"]
+        if "plot_id" in own:  # it spells out the group
+            by = {each.lower() for each in getattr(self.job, "by", ())}
+            named = [name for name in named if name.lower() not in by]
+        return list(dict.fromkeys([*groups, *own, *named]))
+
+    def _is_nameless(self, table: Table) -> bool:
+        """Whether it is all of one plot, whose id is only its row's number."""
+        ids = set(table["plot_id"].text().to_pylist()) if "plot_id" in table else set()
+        named = any("plot_id" in layout.columns for layout in self.intake.layouts)
+        return ids == {"1"} and self.intake.read == 1 and not named
+
+    def _grid(self, table: Table, names: Sequence[str], more_rows: int) -> Grid:
+        grouped_by_notes = "notes" in self.job.named_columns
+        names = [n for n in names if n not in _NEVER_SHOWN or (n == "notes" and grouped_by_notes)]
+        columns = [self._shown(name, table[name]) for name in names]
+        columns = [column for at, column in enumerate(columns) if not at or any(column.cells)]
+        columns = _with_ranges(_with_money_year(columns, self.job.money_year))
+        spare = [name for name in self.job.spare if name not in self.job.named_columns]
+        return Grid(columns, spare, self._checks(table), more_rows)
+
+    def heading(self, name: str, column: Column) -> Heading:
+        if not column.numeric and self._is_named(name, column):
+            return self.style.users_heading(name)
+        heading, noun = self.style.heading(name), self.report.noun
+        if name == "plots" and isinstance(self.job, TargetJob):  # its summary counts its rows
+            return replace(heading, title=f"{noun}s", label=f"{noun}s")
+        return replace(heading, title=noun, label=noun) if name == "plot_id" else heading
+
+    def _shown(self, name: str, column: Column) -> Shown:
+        heading = self.heading(name, column)
+        cells = self.style.cells(column, heading)
+        return Shown(us_name(name), heading, self.style.unit(heading), cells, column.numeric)
+
+    def _checks(self, table: Table) -> list[list[Notice]]:
+        codes = row_notes(table) or [[]] * row_count(table)
+        some = [n for n in self.notices if n.is_check and not all(n.code in own for own in codes)]
+        return [[notice for notice in some if notice.code in own] for own in codes]
+
+
+def _matching(pattern: str, table: Table) -> list[str]:
+    found = ([n for n in table if fnmatchcase(us_name(n), own)] for own in pattern.split("|"))
+    return next(filter(None, found), [])
+
+
+def _with_ranges(columns: Sequence[Shown]) -> list[Shown]:
+    joined: list[Shown] = []
+    for column in columns:
+        if column.heading.ends_range:
+            first = joined.pop()
+            ends = zip(first.cells, column.cells, strict=True)
+            column = replace(first, cells=["-".join(dict.fromkeys(pair)) for pair in ends])
+        joined.append(column)
+    return joined
+
+
+def _with_money_year(columns: list[Shown], name: str) -> list[Shown]:
+    """A year of the money that all rows share goes into the headings of discounted values."""
+    years = {cell for column in columns if column.name == name for cell in column.cells}
+    if len(years) != 1 or not any(column.heading.dated for column in columns):
+        return columns
+    (year,) = years
+
+    def dated(own: Heading) -> Heading:
+        return replace(own, title=own.dated.format(year), label=f"{own.label} in {year}")
+
+    others = [column for column in columns if column.name != name]
+    return [replace(c, heading=dated(c.heading)) if c.heading.dated else c for c in others]

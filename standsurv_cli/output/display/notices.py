@@ -1,0 +1,114 @@
+"""Remarks and notes, sorted by how much they matter, and put into lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from standsurv_cli.inputs.inventory.intake import MOST_NAMED, Intake
+from standsurv_cli.output.display.note_phrases import phrased
+from standsurv_cli.tables import Table
+from standsurv_cli.wording import Remark, capitalized, listing, plural, shortened, warning
+
+_KINDS = ("stated", "warning", "assumed", "caveat", "routine")  # in the order that they are told
+_SHARED_LINES = {"assumed": "Assumed", "caveat": "Caveats"}
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A remark on the whole run, or a note that some rows have."""
+
+    text: Remark
+    code: str = ""  # of a note
+    count: str = ""  # as in "3 stands"
+    who: str = ""  # their names or their count; blank if it holds for all
+
+    @property
+    def kind(self) -> str:
+        return self.text.kind
+
+    @property
+    def is_check(self) -> bool:
+        """Whether it is a note that may change a number, which a table is never without."""
+        return bool(self.code) and self.kind == "warning"
+
+    def phrase(self, with_code: bool = False) -> str:
+        """`with_code` is for a reader who has the codes in a column of data."""
+        aside = [self.code, self.count] if with_code else [self.who]
+        within = ", ".join(filter(None, aside))
+        return f"{self.text.brief} ({within})" if within else self.text.brief
+
+
+def notices(intake: Intake, noun: str = "plot", rows: Table | None = None) -> list[Notice]:
+    """All that a run has to tell. With the whole result in `rows`, notes can name their plots."""
+    found = []
+    for code in dict.fromkeys([*dict(intake.notes.most_common()), *_codes(rows or {})]):
+        count = plural(intake.notes[code], noun) if intake.notes[code] else ""
+        text = phrased(code, intake.meanings.get(code, code))
+        if code in intake.doubted:  # said once, with its way out
+            text = warning(intake.doubted[code])
+        of_all = intake.notes[code] == intake.read - intake.rejected
+        names = dict.fromkeys(
+            intake.noted.get(code, ()) if intake.notes[code] <= MOST_NAMED else ()
+        )
+        some = _listed(names) if names and all(names) and text.kind == "warning" else count
+        found.append(Notice(text, code, count, _who(code, rows or {}, "" if of_all else some)))
+    told = {notice.text for notice in found}
+    for remark in (remark for remark in intake.remarks() if remark not in told):
+        found.append(Notice(remark if isinstance(remark, Remark) else warning(remark)))
+    return sorted(found, key=lambda notice: _KINDS.index(notice.kind))
+
+
+def row_notes(rows: Table) -> list[list[str]]:
+    """The codes of each row. A summary that is grouped by notes has them first, as its groups."""
+    if "notes" not in rows or rows["notes"].kept:
+        return []
+    return [cell.split(";") if cell else [] for cell in rows["notes"].text().to_pylist()]
+
+
+def _codes(rows: Table) -> list[str]:
+    return [code for codes in row_notes(rows) for code in codes]
+
+
+def _who(code: str, rows: Table, count: str) -> str:
+    noted = [code in codes for codes in row_notes(rows)]
+    ids = next((rows[name] for name in ("plot_id", "stand") if name in rows), None)
+    if not any(noted) or ids is None:
+        return count
+    if all(noted):
+        return ""
+    names = ids.text().to_pylist()
+    own = dict.fromkeys(name for name, has in zip(names, noted, strict=True) if has)
+    if len(set(names)) == 1:
+        return ""
+    few = len(own) <= MOST_NAMED and all(own) and len(own) < len(set(names))
+    return _listed(own) if few else count
+
+
+def _listed(names: Iterable[str]) -> str:
+    return listing(shortened(name, 20) for name in names)
+
+
+def in_brief(said: Sequence[Notice], with_codes: bool = False) -> list[str]:
+    """A line for each warning, one for all that was assumed, and one for all caveats."""
+    lines = [f"{capitalized(notice.text)}." for notice in said if notice.kind == "stated"]
+    for notice in (notice for notice in said if notice.kind == "warning"):
+        lines.append(f"{'Check' if notice.code else 'Note'}: {notice.phrase(with_codes)}.")
+    for kind, title in _SHARED_LINES.items():
+        phrases = dict.fromkeys(n.phrase(with_codes) for n in said if n.kind == kind)
+        if phrases:
+            lines.append(f"{title}: {'; '.join(phrases)}.")
+    return lines
+
+
+def in_full(said: Sequence[Notice]) -> list[str]:
+    """A line for each, with nothing left out."""
+    return [_full_line(notice) for notice in said]
+
+
+def _full_line(notice: Notice) -> str:
+    if notice.kind == "stated":
+        return f"{capitalized(notice.text)}."
+    if not notice.code:
+        return f"Note: {notice.text}."
+    return notice.code + f" ({notice.count})" * bool(notice.count) + f": {notice.text}."

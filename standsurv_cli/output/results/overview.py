@@ -1,0 +1,110 @@
+"""What a job that carries plots to a target has to tell people, from the means over all of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from standsurv_cli.arrays import Labels
+from standsurv_cli.inputs.fields.header_words import is_stand
+from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.targets import Target
+from standsurv_cli.models.base import Model
+from standsurv_cli.output.results.summary import Totals
+from standsurv_cli.tables import Column
+from standsurv_cli.units import unit_of
+from standsurv_cli.wording import about, money, per_area, plural
+
+WHO = ("plot_id", "species", "model", "plots", "area_acres", "year", "start_age", "age")
+"""The columns that say whose a row is, and when. A job's own are shown after them."""
+WHO_SPARE = ("area_acres", "year", "model", "start_age", "plots")
+NO_CATASTROPHES = "No model here allows for storms, fire or beetles."
+_MODEL_COLUMNS = ("model", "models", "survival_model")
+
+
+@dataclass(frozen=True)
+class Overview:
+    mean: Mapping[str, float]  # by the key of each term; with `plots`, and their `weight`
+    by_area: bool  # the weight is the area
+    models: Sequence[str]  # the names of those that had a part
+    target: Target
+    noun: str
+    system: str
+    currency: str
+
+    @property
+    def is_one(self) -> bool:
+        return self.mean["plots"] == 1
+
+    @property
+    def who(self) -> str:
+        """As in "3 stands on 135 acres", or "The stand"."""
+        who = f"The {self.noun}" if self.is_one else plural(int(self.mean["plots"]), self.noun)
+        if not self.by_area:
+            return who
+        area = self.mean["weight"]
+        size = f"{area:,.0f}" if area >= 10 else f"{area:.2g}"
+        unit = self.unit("area").removesuffix("s" * (size == "1"))
+        return f"{who} on {size} {unit}"
+
+    @property
+    def when(self) -> str:
+        return "today" if self.target.years == 0 else str(self.target)
+
+    @property
+    def holds(self) -> str:
+        """The verb that follows `who` and comes before a mean."""
+        if self.target.years == 0:
+            return "has" if self.is_one else "average"
+        return "will have" if self.is_one else "will average"
+
+    def unit(self, dimension: str) -> str:
+        return unit_of(dimension, self.system).label
+
+    def trees(self, key: str = "density") -> str:
+        return f"{self.mean[key]:,.0f} trees {per_area(self.system)}"
+
+    def money(self, amount: float) -> str:
+        return money(amount, self.currency)
+
+    def total(self, key: str) -> float:
+        """Over the whole area, of a figure for each acre or hectare."""
+        return self.mean[key] * self.mean["weight"]
+
+    def used(self, models: Iterable[Model]) -> list[Model]:
+        return [model for model in models if model.name in self.models]
+
+    def trees_in_all(self) -> list[str]:
+        """The sentence on the whole area's trees, if the area is known."""
+        now, then = (about(self.total(key)) for key in ("start_density", "density"))
+        change = "" if self.target.years == 0 else f" {self.when}, from {now} now"
+        return [f"Over the whole area, that is about {then} live trees{change}."] * self.by_area
+
+    def survivors(self) -> str:
+        """The sentence on how many trees are left."""
+        said = f"{self.who} {self.holds} {self.trees()} {self.when}"
+        if self.target.years == 0:
+            return f"{said}."
+        loss = 1 - self.mean["survival"]
+        return f"{said}, from {self.mean['start_density']:,.0f} now: a loss of {loss:.1%}."
+
+
+def overall_means(totals: Mapping[str, Totals]) -> tuple[dict[str, float], bool]:
+    """The means by area where there is one, or else by plot, and whether they are by area."""
+    by_area = "area" in totals and bool(totals["area"].means["weight"][0] > 0)
+    means = totals["area" if by_area else "plots"].means
+    return {key: float(values[0]) for key, values in means.items()}, by_area
+
+
+def models_in(table: Mapping[str, Column]) -> list[str]:
+    """The models that a piece of a result names."""
+    columns = [table[name].values for name in _MODEL_COLUMNS if name in table]
+    texts = [text for labels in columns if isinstance(labels, Labels) for text in labels.present()]
+    return [name for text in texts for name in text.split(";") if name]
+
+
+def row_noun(layout: Layout, usual: str) -> str:
+    """Rows are stands if their ids are called so, if they have none, or if they sum up plots."""
+    ids = layout.bindings.get("plot_id")
+    are_stands = ids is None or is_stand(ids.label) or "plots" in layout.source.header
+    return "stand" if are_stands else usual

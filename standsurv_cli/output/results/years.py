@@ -1,0 +1,54 @@
+"""A summary by year: its years in order, and those that hold only some of the stands."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.output.results.plot_terms import Term
+from standsurv_cli.output.results.summary import Totals
+from standsurv_cli.tables import Column, Table, group_codes, share, take_rows
+from standsurv_cli.wording import warning
+
+SOME_STANDS = "some_stands"
+NOTES = {
+    SOME_STANDS: warning(
+        "some years hold only some of the stands",
+        "this year holds only some of the stands, so its figures are not the whole inventory's",
+    )
+}
+
+
+def year_terms(by: Sequence[str], last: Array) -> dict[str, Term]:
+    """Each stand ends in one year, so those that end add up to them all."""
+    by_year = any(name.lower() == "year" for name in by)
+    return {"ending": Term(share(last * 1.0), "plots", shown=False)} if by_year else {}
+
+
+def in_order_of_years(table: Table, totals: Totals, intake: Intake) -> Table:
+    """The years of each other group rise. Groups before the year keep their rows together."""
+    if "ending" not in totals.means or not (count := len(totals.means["plots"])):
+        return table
+    groups = list(totals.groups.values())
+    place = [name.lower() for name in totals.groups].index("year")
+    years = groups.pop(place)
+
+    def codes(some: Sequence[Labels]) -> Array:
+        return group_codes(np.zeros(count, np.int8), *(labels.codes for labels in some))[0]
+
+    weight, others = totals.means["weight"], codes(groups)
+    everything = np.bincount(others, weight * np.nan_to_num(totals.means["ending"]))[others]
+    if (partial := weight < everything * (1 - 1e-6)).any():
+        table = table | {"notes": Column(_with_code(table.get("notes"), partial))}
+        intake.say(NOTES[SOME_STANDS])
+    numbers = [float(n) if n.replace(".", "", 1).isdigit() else np.inf for n in years.names]
+    return take_rows(table, np.lexsort((np.array(numbers)[years.codes], codes(groups[:place]))))
+
+
+def _with_code(notes: Column | None, rows: Array) -> Labels:
+    old = Labels.repeat("", len(rows)) if notes is None else Labels.of(notes.text())
+    added = [";".join(filter(None, [name, SOME_STANDS])) for name in old.names]
+    return Labels(old.codes + len(old.names) * rows, (*old.names, *added))

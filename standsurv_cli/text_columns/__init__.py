@@ -1,0 +1,1 @@
+"""Whole columns of numbers as text, and of text as lines."""
