@@ -10,9 +10,9 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import standsurv_cli as standsurv
+from standsurv_cli.commands.schedule import windows
 from standsurv_cli.forest.finance import Finance
 from standsurv_cli.forest.planning import blocks
-from standsurv_cli.inputs.stands import holding
 
 PRICES = {"pulp": 9, "chip_n_saw": 20, "saw": 28}
 STEEP = {"pulp": 3, "chip_n_saw": 12, "saw": 35}
@@ -233,7 +233,7 @@ def test_a_plots_species_share_one_plan_and_one_acre():
 def test_no_plan_depends_on_the_other_rows(monkeypatch):
     whole = standsurv.schedule(estate(), **USUAL, as_of=2027)
     monkeypatch.setattr(blocks, "BLOCK", 1)
-    monkeypatch.setattr(holding, "_WINDOW", 3)
+    monkeypatch.setattr(windows, "WINDOW_ROWS", 3)
     assert_frame_equal(standsurv.schedule(estate(), **USUAL, as_of=2027), whole)
 
 

@@ -11,18 +11,20 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.grow.timber import Appraisal
 from standsurv_cli.commands.schedule import presentation
-from standsurv_cli.commands.schedule.choices import say_choices_not_read
+from standsurv_cli.commands.schedule.choices import read_choices, say_choices_not_read
 from standsurv_cli.commands.schedule.estate import Estate
 from standsurv_cli.commands.schedule.notes import NOTES
 from standsurv_cli.commands.schedule.options import ScheduleOptions
 from standsurv_cli.commands.schedule.report import Teller
 from standsurv_cli.commands.schedule.rows import Rows
+from standsurv_cli.commands.schedule.windows import windows
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.planning.calendar import cuts_of
 from standsurv_cli.forest.planning.cases import AGES
 from standsurv_cli.forest.planning.plans import Scheduler
 from standsurv_cli.forest.planning.rules import GAP
 from standsurv_cli.forest.plots import Plots
+from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.quantities import provides
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.holding import Holding
@@ -92,7 +94,10 @@ class Schedule(ScheduleOptions, Job):
         say_choices_not_read(intake)
         intake.say(_LIMITS)
 
-        holding = Holding.read(intake, reader, shape, self.as_of)
+        def read_stands(cells: Cells) -> Plots:
+            return reader.read(cells).having(**read_choices(cells))
+
+        holding = Holding.read(intake, read_stands, shape, self.as_of)
         self._check_years(not (np.isnan(holding.year) and holding.gathered.good.any()))
         if any((holding.plots[key] >= 0).any() for key in AGES):
             intake.say(_FIXED)
@@ -166,7 +171,7 @@ class _Run:
 
     def tables(self) -> Iterator[Table]:
         job, intake, done, table, written = self.job, self.intake, 0, Table(), False
-        for plots in self.holding.windows():
+        for plots in windows(self.holding):
             with np.errstate(all="ignore"):
                 plans, now, notes = self._planned(plots, done)
                 result = self.rows.stands(plans, now, notes)

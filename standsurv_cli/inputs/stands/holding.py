@@ -5,27 +5,22 @@ All rows are read before any is scheduled, since the latest year among them is t
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule.choices import read_choices, with_stands_choices
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.inputs.inventory.intake import Gathered, Intake
 from standsurv_cli.inputs.inventory.stands import Owners
 from standsurv_cli.inputs.stands.neighbours import plot_names, same_plots
-from standsurv_cli.inputs.stands.reader import StandReader
 from standsurv_cli.output.results.target_rows import TargetRows
-from standsurv_cli.simulation.growth.stands import with_shared_ground
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import assumed
-
-_WINDOW = 10_000  # rows whose results are held at once
 
 
 @dataclass(frozen=True)
@@ -39,11 +34,15 @@ class Holding:
 
     @classmethod
     def read(
-        cls, intake: Intake, reader: StandReader, rows: TargetRows, as_of: int | None
+        cls,
+        intake: Intake,
+        read_stands: Callable[[Cells], Plots],
+        rows: TargetRows,
+        as_of: int | None,
     ) -> Holding:
         def read(cells: Cells) -> Plots:
             with np.errstate(all="ignore"):
-                plots = reader.read(cells).having(**read_choices(cells))
+                plots = read_stands(cells)
                 area = cells.if_usable(lambda: cells.number("area"))
                 whose = {"name": plot_names(cells, intake), "own area": area}
                 plots = plots.having(**whose, **rows.extras(cells))
@@ -79,17 +78,6 @@ class Holding:
         plots = plots.having(row=every, stand=stand, now=now, acres=acres, year_assumed=undated)
         return cls(plots, gathered, year, has_areas)
 
-    def windows(self) -> Iterator[Plots]:
-        """Whole stands, each member with its `share` of the land. There is at least one window."""
-        rows = np.flatnonzero(self.gathered.good)
-        stand = self.plots["stand"][rows]
-        order = np.lexsort((self.plots["density"][rows] == 0, stand))
-        starts = np.unique(np.searchsorted(stand[order], stand[order][_WINDOW::_WINDOW]))
-        for part in np.split(rows[order], starts):
-            plots = self.plots.take(part)
-            plots, faults = with_stands_choices(plots.having(stand=group_codes(plots["stand"])[0]))
-            yield _with_shares(plots.where(~self.reject(plots, faults)))
-
     def reject(self, plots: Plots, faults: Mapping[str, Array]) -> Array:
         """Reject each stand in which any member has a fault. Returns the mask of their rows."""
         refused = np.zeros(len(plots), bool)
@@ -116,16 +104,3 @@ def _acres(plots: Plots, stand: Array, rows: TargetRows, intake: Intake) -> Arra
     )
     owners = Owners(names, np.rint(count), squares * count <= total**2 * (1 + 1e-10))
     return area / np.where(owners.sharing(rows.job.area_of, intake), count, 1)[owner]
-
-
-def _with_shares(plots: Plots) -> Plots:
-    """A species that has died out holds none of its plot, unless all have."""
-    stand, stocked = plots["stand"], plots["density"] > 0
-    if (stand[1:] != stand[:-1]).all():
-        return plots.having(share=np.ones(len(plots)))
-    with np.errstate(all="ignore"):
-        plots = with_shared_ground(plots, stand)
-    earlier = plots.values.get("saved ground", plots["ground"])
-    held = np.where(np.isnan(earlier), plots["ground"], earlier)
-    held = held * (stocked | (np.bincount(stand, stocked)[stand] == 0))
-    return plots.having(share=held / np.bincount(stand, held)[stand])
