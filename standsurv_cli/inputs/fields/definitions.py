@@ -130,6 +130,32 @@ TREE_FIELDS = (
           "height ht total_height total_ht tot_ht tht tot_height tree_ht hgt total_hgt tot_hgt "
           "ht_total height_total ht_tot total_tree_height",
           "height", (0, 400), zero_is_blank=True),
+    Field("girth", "Circumference at breast height, in place of dbh",
+          "circumference circ cbh gbh tree_girth girth_at_breast_height "
+          "circumference_at_breast_height", "diameter", (0, 630)),
+    Field("logs", "Height in 16-foot logs",
+          "num_logs no_logs no_of_logs number_of_logs n_logs log_height log_ht height_logs ht_logs "
+          "height_in_logs ht_in_logs merch_logs merch_height_logs merch_ht_logs sawlogs "
+          "16_ft_logs 16_foot_logs 16_logs", "", (0, 10), zero_is_blank=True),
+    Field("merch_height", "Height from the stump to the top of the tree's product",
+          "merch_ht merch_hgt merchantable_height merchantable_ht mht m_ht ht_merch height_merch "
+          "merch_length merchantable_length merch_len usable_height usable_length",
+          "height", (0, 300), zero_is_blank=True),
+    Field("upper_stem_height", "Height above ground at which the stem is upper_stem_diameter thick",
+          "upper_stem_ht", "height", (0, 400), zero_is_blank=True),
+    Field("upper_stem_diameter", "Diameter outside bark at upper_stem_height; 4 inches if blank",
+          "upper_stem_dob", "diameter", (0, 100), zero_is_blank=True),
+    Field("broken_height", "Height above ground at which the stem is broken off",
+          "broken_ht break_height break_ht actualht httopk", "height", (0, 400),
+          zero_is_blank=True),
+    Field("form_class", "Girard's form class, for board feet", "girard_form_class", "", (50, 100),
+          zero_is_blank=True),
+    Field("sample_group", "A counted tree takes its size from measured trees of its group", ""),
+    Field("defect_pct", "Percent deducted from the tree's products",
+          "pct_defect percent_defect defect cull_pct pct_cull percent_cull cull deduction deduct",
+          "percent", (0, 100)),
+    Field("cut", "Marked for cutting: yes or no, cut or leave",
+          "cut_leave leave_cut cut_or_leave take_leave cut_keep marked marked_to_cut cut_tree"),
     Field("crown_class", "Dominant, codominant, intermediate or overtopped",
           "cclcd crown crown_position canopy_position dominance dominant"),
     Field("count", "Trees that the row stands for, before expansion", "tree_count", "", (0, 1e9)),
