@@ -12,7 +12,7 @@ test: .venv/installed-dev
 # Every dependency at the bound that pyproject.toml gives it.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv/lowest
-	sed -n 's/^ *"\([a-z-]*\)>=\([0-9.]*\)",$$/\1==\2/p' pyproject.toml > .venv/lowest/pins.txt
+	sed -n 's/^ *"\([A-Za-z0-9._-]*\)>=\([0-9.]*\)",$$/\1==\2/p' pyproject.toml > .venv/lowest/pins.txt
 	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/pins.txt --editable '.[dev]'
 	.venv/lowest/bin/pytest -q -n auto
 
