@@ -67,12 +67,15 @@ def _only_table(stream: Stream, head: bytes, options: ReadOptions) -> Source:
         if re.match(pattern, head):
             raise StandsurvError(
                 f"{stream.name} is {what}. standsurv reads CSV, workbooks, SQLite, dbf, Parquet "
-                "and JSON, plain or in gzip or zip: unpack or export it."
+                "and JSON or GeoJSON, plain or in gzip or zip: unpack or export it."
             )
     text = Text(stream, options.encoding, {})
-    start = stream.head(4096).decode(text.stated or "utf-8", "ignore").lstrip("\ufeff \t\r\n")
+    start = stream.head(4096).decode(text.stated or "utf-8", "ignore").lstrip("\ufeff \t\r\n\x1e")
     if found := re.match(r'\[\s*(\{|\]|\[)|\{\s*["}]', start):
+        from standsurv_cli.inputs.files.text.geojson import FeatureSource, holds_features
         from standsurv_cli.inputs.files.text.json_records import JsonSource
 
+        if holds_features(start):
+            return FeatureSource(text)
         return JsonSource(text, is_list=found.group().startswith("["))
     return DelimitedSource(text, options)

@@ -22,7 +22,7 @@ Opener = Callable[[Stream, ReadOptions], Book]
 _BOOKS = "xls[xm]?|ods|db3?|sqlite3?|gpkg|cruise|crz3"
 _BOOK = re.compile(rf"(?i)\.({_BOOKS})(\.gz)?$")
 _TABLE = re.compile(
-    rf"(?i)\.(csv|tsv|tab|txt|dat|dbf|json|jsonl|ndjson|parquet|pq|{_BOOKS})(\.gz)?$"
+    rf"(?i)\.(csv|tsv|tab|txt|dat|dbf|(geo)?json[ls]?|ndjson|parquet|pq|{_BOOKS})(\.gz)?$"
 )
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.]|~\$)")
 _MOST_TABLES = 1000

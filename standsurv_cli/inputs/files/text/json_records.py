@@ -30,7 +30,7 @@ class _Damaged(dict[str, Any]):
     """A line of JSON Lines that is no object."""
 
 
-_DECODER = json.JSONDecoder(parse_int=_Number, parse_float=_Number, parse_constant=str)
+DECODER = json.JSONDecoder(parse_int=_Number, parse_float=_Number, parse_constant=str)
 
 
 class JsonSource(AllColumns):
@@ -38,10 +38,10 @@ class JsonSource(AllColumns):
 
     def __init__(self, text: Text, is_list: bool) -> None:
         self.text, self.name, self.remarks = text, text.stream.name, text.remarks
-        self._read = self._listed if is_list else self._lined
+        self._is_list = is_list
         self.place = "record" if is_list else "line"
         keys: dict[str, Any] = {}
-        for _, record in self._read(False):  # a later record may have more keys
+        for _, record in self._records(False):  # a later record may have more keys
             if not isinstance(record, _Damaged) and not record.keys() <= keys.keys():
                 keys |= record
                 check_width(self.name, len(keys))
@@ -64,8 +64,12 @@ class JsonSource(AllColumns):
     def chunks(self, mapper: Mapper) -> Iterator[Rows]:
         return self._rows(True)
 
+    def _records(self, last: bool) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Yield each record with its number. `last` says that the file is not needed again."""
+        return self._listed(last) if self._is_list else self._lined(last)
+
     def _rows(self, last: bool) -> Iterator[Rows]:
-        records = self._read(last)
+        records = self._records(last)
         while part := list(islice(records, max(min(_CHUNK, 500_000 // len(self._keys)), 1))):
             damaged = np.array([isinstance(record, _Damaged) for _, record in part], np.int32)
             for at in np.flatnonzero(damaged):
@@ -84,7 +88,7 @@ class JsonSource(AllColumns):
         for number, line in enumerate(lines, 1):
             if line.strip():
                 try:
-                    record = _DECODER.decode(line)
+                    record = DECODER.decode(line)
                 except (ValueError, RecursionError):
                     record = None
                 yield number, record if isinstance(record, dict) else _Damaged({"": line})
@@ -98,7 +102,7 @@ class JsonSource(AllColumns):
                 at, inside = at + 1, not inside
                 continue
             try:
-                record, end = _DECODER.raw_decode(text, at)
+                record, end = DECODER.raw_decode(text, at)
             except (ValueError, RecursionError) as error:
                 more = next(blocks, None) if len(text) - at <= MAX_LINE else None
                 if more is None and not inside and at == len(text):
