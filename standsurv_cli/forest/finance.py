@@ -8,7 +8,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from standsurv_cli.arrays import Array
+
+
+def discount_factor(rate: float, years: Array | float) -> Array:
+    """The present value of 1 that is sure to come later.
+
+    Args:
+        rate: The yearly discount rate, as a share: 0.05 for 5%.
+        years: The time until the money comes. A negative time compounds past money forward.
+    """
+    return np.power(1.0 + rate, np.negative(years))
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,7 @@ class Finance:
 
     def reach(self, years: Array) -> Array:
         """What 1 is worth, if it comes in so many years and only if the stand still stands."""
-        return ((1 - self.risk) / (1 + self.rate)) ** years
+        return (1 - self.risk) ** years * discount_factor(self.rate, years)
 
     def lost(self, years: Array) -> Array:
         """What 1 is worth, if it comes when the stand is lost within so many years."""
