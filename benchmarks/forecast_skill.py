@@ -15,13 +15,14 @@ import pandas as pd
 import standsurv_cli as standsurv
 from standsurv_cli.forest.forecast.calibration import Calibration
 from standsurv_cli.forest.forecast.ensemble import Ensemble
-from standsurv_cli.forest.forecast.forecaster import Forecaster, backtest, read_history
+from standsurv_cli.forest.forecast.forecaster import Forecaster, backtest
 from standsurv_cli.forest.forecast.history import History
 from standsurv_cli.forest.plots import run_to, suits, with_assumed_species
 from standsurv_cli.inputs.fields.bindings import Overrides
 from standsurv_cli.inputs.files.frames import frame_source
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.visits import Visits
+from standsurv_cli.inputs.stands.histories import read_history
 from standsurv_cli.models.base import Schedule
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -144,3 +144,8 @@ def positions_of(wanted: Array, among: Array) -> Array:
     order = np.argsort(among, kind="stable")
     at = order[np.searchsorted(among[order], wanted).clip(max=len(order) - 1)]
     return np.where(among[at] == wanted, at, -1)
+
+
+def lots(row_numbers: Array) -> Array:
+    """Draw a repeatable lot from 0 to 1 for each row. The lowest lots make a fair sample."""
+    return row_numbers * 0.6180339887498949 % 1

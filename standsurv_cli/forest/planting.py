@@ -9,8 +9,9 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots, converted, run
-from standsurv_cli.inputs.fields.definitions import FIELDS
 from standsurv_cli.models.base import Model, Outcome, Schedule
+
+MOST_SEEDLINGS = 40_000  # an acre
 
 
 def first_age(model: Model) -> float:
@@ -36,9 +37,7 @@ class Plantings:
     @property
     def densest(self) -> float:
         """The most seedlings that are tried: the limit on any density that is read."""
-        return converted(
-            "density", (FIELDS["density"].limits or (0, 0))[1], "us", self.sites.system
-        )
+        return converted("density", MOST_SEEDLINGS, "us", self.sites.system)
 
     def survivors(self, planted: Array, schedule: Schedule) -> Outcome:
         age = self.start_age

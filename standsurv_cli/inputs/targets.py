@@ -60,11 +60,6 @@ class Target:
         return math.ceil(span / self.every) + 1 if self.every else 1
 
 
-def last_results(schedule: Schedule) -> Array:
-    """The position of each plot's last result."""
-    return np.flatnonzero(np.diff(schedule.plot, append=-1))
-
-
 def thinning(item: Any, target: Target) -> tuple[float, float]:
     """The age and the density left, from AGE:DENSITY or a pair."""
     try:

@@ -12,8 +12,8 @@ from standsurv_cli.commands.evaluate.scores import Predictions
 from standsurv_cli.forest.fitting.estimates import NoFit
 from standsurv_cli.forest.fitting.forms import Form
 from standsurv_cli.forest.plots import Plots, run_to
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.visits import Pairs
 from standsurv_cli.models import MODELS
 from standsurv_cli.models.base import Model, Schedule
 from standsurv_cli.wording import plural

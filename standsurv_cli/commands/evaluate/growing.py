@@ -10,8 +10,8 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.grow.timber import Appraiser
 from standsurv_cli.commands.shared import timber_options as options
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.visits import Pairs
 from standsurv_cli.inputs.stands.reader import visits_as_stands
 from standsurv_cli.models.base import Model, Schedule
 from standsurv_cli.models.growth_system import System

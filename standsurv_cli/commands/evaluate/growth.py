@@ -16,6 +16,7 @@ from standsurv_cli.commands.evaluate.score_table import read_groups
 from standsurv_cli.commands.evaluate.scores import Predictions, Scored
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.forest.plots import ASSUMED_SPECIES
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.forest.systems import SYSTEM_NAMES, system_codes
 from standsurv_cli.inputs.coefficients.catalogue import local_models
 from standsurv_cli.inputs.coefficients.coefficient_files import LocalModel
@@ -23,7 +24,7 @@ from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import Quantities, require
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.visits import Pairs, read_visits
+from standsurv_cli.inputs.inventory.visits import read_visits
 from standsurv_cli.inputs.stands.carried import read_carried_text, staying_thinned
 from standsurv_cli.inputs.stands.model_inputs import require_inputs, require_site
 from standsurv_cli.inputs.stands.system_inputs import NO_SYSTEM, check_system_fields, system_named

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import converted
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.inputs.coefficients.coefficient_files import LocalModel
-from standsurv_cli.inputs.inventory.visits import Pairs
 from standsurv_cli.models.base import Model
 
 _NEARLY_ALL = 0.9

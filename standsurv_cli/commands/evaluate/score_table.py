@@ -9,11 +9,11 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.evaluate.scores import Scored, score
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import Quantities, require
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.visits import Pairs
 from standsurv_cli.models import cao1994
 from standsurv_cli.tables import Column, Table, as_groups, free_name, group_codes, measure, share
 from standsurv_cli.units import squeezed

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import fdtrc, stdtrit
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.inputs.inventory.visits import Pairs
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.output.results.fit_index import fit_index
 
 TRIM = 0.1  # from each end

@@ -16,7 +16,7 @@ from standsurv_cli.commands.evaluate.scores import Predictions, Scored
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.forecast.calibration import Calibration
 from standsurv_cli.forest.forecast.ensemble import Ensemble, is_core
-from standsurv_cli.forest.forecast.forecaster import NO_MODEL, backtest
+from standsurv_cli.forest.forecast.forecaster import backtest
 from standsurv_cli.forest.forecast.history import History
 from standsurv_cli.forest.plots import (
     ASSUMED_SPECIES,
@@ -27,11 +27,13 @@ from standsurv_cli.forest.plots import (
     suits,
     with_assumed_species,
 )
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.forest.systems import with_site_index
 from standsurv_cli.inputs.coefficients.catalogue import local_models, model_named
 from standsurv_cli.inputs.fields.quantities import name_default, require
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.visits import Pairs, Visits, read_visits
+from standsurv_cli.inputs.inventory.visits import Visits, read_visits
+from standsurv_cli.inputs.stands.histories import NO_MODEL
 from standsurv_cli.inputs.stands.model_inputs import require_inputs
 from standsurv_cli.models import MODELS, published, rose2004
 from standsurv_cli.models.base import Model, Schedule

@@ -11,12 +11,13 @@ from standsurv_cli.commands.fit.fitted import Fitted, quality
 from standsurv_cli.forest.fitting.estimates import CLUSTERED_FROM, NoFit
 from standsurv_cli.forest.fitting.forms import Form
 from standsurv_cli.forest.plots import converted, run_to
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.forest.systems import with_site_index
 from standsurv_cli.inputs.coefficients.coefficient_files import RANGED
 from standsurv_cli.inputs.coefficients.fitted_plots import marks_text
 from standsurv_cli.inputs.fields.quantities import require
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.visits import Pairs, read_visits
+from standsurv_cli.inputs.inventory.visits import read_visits
 from standsurv_cli.inputs.stands.model_inputs import require_inputs
 from standsurv_cli.models.base import Model, Schedule
 from standsurv_cli.units import unit_of

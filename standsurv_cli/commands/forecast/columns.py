@@ -10,12 +10,11 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.forecast.ensemble import Ensemble, in_region, is_core
 from standsurv_cli.forest.forecast.forecaster import Outlook
-from standsurv_cli.forest.plots import Plots, feeds, suits, survival, with_assumed_species
+from standsurv_cli.forest.plots import Plots, last_results, suits, survival, with_assumed_species
 from standsurv_cli.inputs.fields import result_notes as notes
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.fields.quantities import provides
-from standsurv_cli.inputs.targets import last_results
+from standsurv_cli.inputs.fields.quantities import feeds, provides
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.output.results.summary import Term
 from standsurv_cli.tables import Column, Table, measure, share

@@ -17,7 +17,7 @@ from standsurv_cli.commands.forecast.columns import CHANGING, Columns, limit_nam
 from standsurv_cli.commands.forecast.remarks import remarks
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.forecast.ensemble import Ensemble
-from standsurv_cli.forest.forecast.forecaster import NO_MODEL, Forecaster, read_history
+from standsurv_cli.forest.forecast.forecaster import Forecaster
 from standsurv_cli.forest.forecast.history import BLOCK, blocks
 from standsurv_cli.forest.plots import ASSUMED_SPECIES, Plots, survival
 from standsurv_cli.inputs.coefficients.catalogue import local_models
@@ -28,6 +28,7 @@ from standsurv_cli.inputs.inventory import intake as intakes
 from standsurv_cli.inputs.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inputs.inventory.visits import Visits
 from standsurv_cli.inputs.stands.carried import read_carried_text, staying_thinned
+from standsurv_cli.inputs.stands.histories import NO_MODEL, read_history
 from standsurv_cli.models.base import Outcome, Schedule
 from standsurv_cli.option_checks import check_level
 from standsurv_cli.output.results.chart_data import Chart

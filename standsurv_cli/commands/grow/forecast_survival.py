@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.forecast.forecaster import NO_MODEL, Forecaster, Thinned
+from standsurv_cli.forest.forecast.forecaster import Forecaster, Thinned
 from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.timber.trees import TREE_AREA
 from standsurv_cli.inputs.inventory.visits import Visits
 from standsurv_cli.inputs.stands.carried import staying_thinned
+from standsurv_cli.inputs.stands.histories import NO_MODEL
 from standsurv_cli.inputs.stands.reader import NO_SITE, visits_as_stands
 from standsurv_cli.models.base import Outcome, Schedule
 from standsurv_cli.models.growth_system import System

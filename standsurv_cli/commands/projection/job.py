@@ -13,13 +13,13 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.projection.charts import Projected, captioned, paths_of
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.plots import Plots, feeds, needs, run, set_codes, survival, uses
+from standsurv_cli.forest.plots import Plots, needs, run, set_codes, survival, uses
 from standsurv_cli.forest.systems import site_notes
 from standsurv_cli.inputs.coefficients.catalogue import models_for
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.definitions import FIELDS, MAX_AGE
 from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.fields.quantities import Quantities, name_default, require
+from standsurv_cli.inputs.fields.quantities import Quantities, feeds, name_default, require
 from standsurv_cli.inputs.inventory import intake as intakes
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.model_inputs import name_defaults, read_plots, require_inputs

@@ -15,7 +15,7 @@ from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.fitting import estimates as shared
 from standsurv_cli.forest.fitting.estimates import Estimates, NoFit, Sets
 from standsurv_cli.forest.fitting.least_squares import Solution, best, screening_rows, slopes, solve
-from standsurv_cli.inputs.inventory.visits import Pairs
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.models.base import Curve, Model, Stand
 from standsurv_cli.wording import listing
 

@@ -13,7 +13,7 @@ from standsurv_cli.forest.fitting.estimates import Estimates, NoFit, Sets, Unset
 from standsurv_cli.forest.fitting.holding import fit_holding, published_for
 from standsurv_cli.forest.fitting.self_thinning import staged_estimates
 from standsurv_cli.forest.plots import converted, needs
-from standsurv_cli.inputs.inventory.visits import Pairs
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.models import cao1994
 from standsurv_cli.models.base import TINY, Curve, Model
 from standsurv_cli.wording import plural

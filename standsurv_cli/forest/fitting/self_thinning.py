@@ -22,7 +22,7 @@ from standsurv_cli.forest.fitting.least_squares import (
     slopes,
     solve,
 )
-from standsurv_cli.inputs.inventory.visits import Pairs
+from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.models import cao1994
 from standsurv_cli.models.base import Schedule
 

@@ -12,9 +12,8 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.forecast.ensemble import ASSUMED_SITE, Ensemble
-from standsurv_cli.forest.plots import Plots, converted
+from standsurv_cli.forest.plots import Plots, converted, last_results
 from standsurv_cli.forest.systems import by_system, system_codes
-from standsurv_cli.inputs.targets import last_results
 from standsurv_cli.models.base import TINY, Schedule, Stand, march
 from standsurv_cli.models.growth_system import System
 from standsurv_cli.units import tree_basal_area

@@ -12,12 +12,12 @@ from standsurv_cli.forest.plots import (
     ASSUMED_SPECIES,
     Plots,
     converted,
+    last_results,
     needs,
     run_to,
     suits,
     with_assumed_species,
 )
-from standsurv_cli.inputs.targets import last_results
 from standsurv_cli.models import GROWTH_SYSTEMS, published
 from standsurv_cli.models.base import Model, Outcome, Schedule
 

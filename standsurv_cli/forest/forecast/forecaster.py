@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.forecast.notes import NOTES
 from standsurv_cli.forest.forecast.calibration import Calibration
 from standsurv_cli.forest.forecast.credibility import Record
 from standsurv_cli.forest.forecast.crowding import UsualRates, can_grow, crowd
@@ -17,14 +14,12 @@ from standsurv_cli.forest.forecast.ensemble import Ensemble
 from standsurv_cli.forest.forecast.history import History, blocks, trees_counted
 from standsurv_cli.forest.forecast.interval import Doubt, Hazards
 from standsurv_cli.forest.plots import Plots
+from standsurv_cli.forest.remeasurements import Remeasurements
 from standsurv_cli.forest.systems import site_notes
-from standsurv_cli.inputs.fields.cells import Cells
-from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.visits import Visits, read_visits
+from standsurv_cli.inputs.stands.histories import read_history  # noqa: F401
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.units import tree_basal_area
 
-NO_MODEL = "no model can project it: Rose's needs treatment C, F, H or HF (--treatment sets one)"
 NOTED_EXCESS = 0.01  # of hazard: crowding is noted where it takes a further 1% of the trees
 _MOST_CALIBRATIONS = 60
 
@@ -54,26 +49,6 @@ class Outlook:
     notes: dict[str, Array]
 
 
-def read_history(
-    intake: Intake,
-    extras: Callable[[Cells], Mapping[str, Any]] = lambda cells: {},
-    ensemble: Ensemble | None = None,
-) -> Visits:
-    """The visits, with all that a forecast reads. The caller settles `gathered`."""
-    models = (ensemble or Ensemble()).models
-    intake.will_run(models)
-    intake.meanings |= NOTES
-    restarts = any("mortality_factor" in layout for layout in intake.layouts)
-
-    def read(cells: Cells) -> dict[str, Any]:
-        own = (
-            {"mortality_factor": cells.accept(cells.number("mortality_factor"))} if restarts else {}
-        )
-        return {**own, **extras(cells)}
-
-    return read_visits(intake, models, read, every_plot_answers=True)
-
-
 @dataclass(frozen=True)
 class Forecaster:
     """The models, and what an inventory's past has taught of them."""
@@ -83,7 +58,9 @@ class Forecaster:
     level: float
 
     @classmethod
-    def of(cls, visits: Visits, level: float = 0.8, ensemble: Ensemble | None = None) -> Forecaster:
+    def of(
+        cls, visits: Remeasurements, level: float = 0.8, ensemble: Ensemble | None = None
+    ) -> Forecaster:
         history = History(visits, ensemble or Ensemble(), Calibration())
         return cls(history, history.calibration(), level)
 

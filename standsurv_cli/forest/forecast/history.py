@@ -12,10 +12,10 @@ from standsurv_cli.forest.forecast.credibility import Record
 from standsurv_cli.forest.forecast.crowding import UsualRates, crowd
 from standsurv_cli.forest.forecast.ensemble import Ensemble, cumulative_hazard
 from standsurv_cli.forest.plots import Plots
+from standsurv_cli.forest.remeasurements import Remeasurements
 from standsurv_cli.forest.systems import with_site_index
-from standsurv_cli.inputs.inventory.visits import Visits
+from standsurv_cli.groups import lots
 from standsurv_cli.models.base import Schedule
-from standsurv_cli.output.results.sample import lots
 
 BLOCK = 20_000  # plots carried at once
 MOST_HAZARD = 3.0  # of one observed interval: 95% lost. A plot wiped out has no logarithm.
@@ -36,7 +36,7 @@ def trees_counted(plots: Plots) -> Array:
 class History:
     """`plots` are the visits, with a site index from height where it is missing."""
 
-    def __init__(self, visits: Visits, ensemble: Ensemble, default: Calibration) -> None:
+    def __init__(self, visits: Remeasurements, ensemble: Ensemble, default: Calibration) -> None:
         self.visits, self.ensemble, self.default = visits, ensemble, default
         self.plots = with_site_index(visits.plots)
         wanted = ensemble.inputs | {"qmd", "infected", "trees_counted", "plot_size", "from_height"}
@@ -90,7 +90,7 @@ class History:
         return cumulative_hazard(start, left, MOST_HAZARD), expected
 
 
-def _moments(visits: Visits, opening: Array) -> Array:
+def _moments(visits: Remeasurements, opening: Array) -> Array:
     """When each visit was made: its year if all are dated, and else its age.
 
     Both are counted on from the `opening` visit of the series, so that they never run backward.

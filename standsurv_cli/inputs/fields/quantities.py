@@ -13,6 +13,7 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.errors import StandsurvError
+from standsurv_cli.forest.plots import needs
 from standsurv_cli.inputs.fields.bindings import Binding
 from standsurv_cli.inputs.fields.cells import Cells, Readout, derived
 from standsurv_cli.inputs.fields.dates import DAYS_A_YEAR
@@ -21,6 +22,7 @@ from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.site_index import read_base_age, read_site_index
 from standsurv_cli.inputs.fields.vocabulary import NORTHERN_CODES, NORTHERN_COUNTIES, TEXAS
 from standsurv_cli.models.arabatzis1991 import CLASSES
+from standsurv_cli.models.base import Model
 from standsurv_cli.tables import as_text
 from standsurv_cli.units import factor, tree_basal_area, unit_of
 from standsurv_cli.wording import assumed, option
@@ -84,6 +86,17 @@ def provides(layout: Layout, key: str) -> bool:
     """Whether a source can give a quantity. Those with defaults always can."""
     ways = QUANTITIES[key].ways if key in QUANTITIES else ((),)
     return any(all(field in layout for field in way) for way in ways)
+
+
+def lacking(layout: Layout, model: Model, by_height: bool = False) -> list[str]:
+    """List a model's inputs that a source lacks. With `by_height`, height gives site index."""
+    worked_out = ["site_index"] if by_height and "height" in layout else []
+    return [key for key in needs(model) if key not in worked_out and not provides(layout, key)]
+
+
+def feeds(layout: Layout, model: Model, by_height: bool = False) -> bool:
+    """Tell whether a source has the columns for a model."""
+    return not lacking(layout, model, by_height)
 
 
 def missing_column(layout: Layout, key: str) -> StandsurvError:

@@ -10,14 +10,15 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.plots import feeds, needs, suits
+from standsurv_cli.forest.plots import needs, suits
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.fields.quantities import Quantities, has_estimated_age
+from standsurv_cli.inputs.fields.quantities import Quantities, feeds, has_estimated_age
 from standsurv_cli.inputs.fields.vocabulary import REGIONS, SPECIES, TREATMENTS, YES_NO
 from standsurv_cli.models.base import Model
 from standsurv_cli.tables import as_text
 
+NO_COUNT = "the row has no count of live trees"
 _MEASURES = ("site_index", "site_index_50", "height", "qmd", "basal_area", "infected", "rntb")
 
 

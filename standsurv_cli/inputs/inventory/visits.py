@@ -11,6 +11,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.forest.plots import Plots
+from standsurv_cli.forest.remeasurements import Pairs, Remeasurements
 from standsurv_cli.groups import (
     carried,
     first_known,
@@ -24,11 +25,10 @@ from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.inputs.fields.quantities import require
 from standsurv_cli.inputs.inventory.identity.who import identify_plots
 from standsurv_cli.inputs.inventory.intake import Gathered, Intake
-from standsurv_cli.inputs.inventory.visit_rows import read_visit
+from standsurv_cli.inputs.inventory.visit_rows import NO_COUNT, read_visit
 from standsurv_cli.inputs.reading.columns import InputColumn, refined
 from standsurv_cli.inputs.reading.evidence import Stage
 from standsurv_cli.inputs.reading.rules.contradictions import LARGE_RISE, YEAR_SLACK
-from standsurv_cli.inputs.stands.model_inputs import NO_COUNT
 from standsurv_cli.models.base import Model
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import plural
@@ -39,109 +39,43 @@ _LASTING = ("site_index", "site_index_50", "region", "treatment", "flat", "north
 
 
 @dataclass(frozen=True)
-class Pairs:
-    """Two visits to a plot, for each of many."""
+class Visits(Remeasurements):
+    """The usable visits of an input, together with all the rows that were `gathered` from it.
 
-    start: Plots
-    end: Plots
-
-    def __len__(self) -> int:
-        return len(self.start)
-
-    def take(self, positions: Array) -> Pairs:
-        return Pairs(self.start.take(positions), self.end.take(positions))
-
-    def where(self, mask: Array) -> Pairs:
-        return Pairs(self.start.where(mask), self.end.where(mask))
-
-    @property
-    def plot(self) -> Array:
-        """Plots numbered from 0."""
-        return np.unique(self.start["plot"], return_inverse=True)[1]
-
-    @property
-    def plot_count(self) -> int:
-        return len(np.unique(self.start["plot"]))
-
-
-@dataclass(frozen=True)
-class Visits:
-    """Usable visits, by `series` (a species on a `plot`) and then by age.
-
-    Visits of one `run` have no thinned or excluded interval between them. `row` is the
-    position in the input. `clock` is the age or, where that is estimated anew, the year. `left` is
-    the density less any ingrowth since the visit before.
+    `plots["row"]` is each visit's position among those rows.
     """
 
-    plots: Plots
     gathered: Gathered
 
-    def __len__(self) -> int:
-        return len(self.plots)
-
-    def end_age(self, first: Array, second: Array) -> Array:
-        """The age at which each interval ends. It starts at the first visit's own."""
-        age, clock = self.plots["age"], self.plots["clock"]
-        return np.where(
-            clock[second] == age[second], age[second], age[first] + clock[second] - clock[first]
-        )
-
-    def end_density(self, first: Array, second: Array) -> Array:
-        """Of the trees at each first visit, those alive at the second."""
-        density, left = self.plots["density"], self.plots["left"]
-        if (second == first + 1).all() or (left == density).all():
-            return left[second]
-        with np.errstate(all="ignore"):
-            kept = np.where(density > 0, left / density, 1)  # of each visit's trees, the old ones
-            logs, none = np.cumsum(np.log(np.where(kept > 0, kept, 1))), np.cumsum(kept == 0)
-        between = np.maximum(second - 1, first)
-        return left[second] * np.exp(logs[between] - logs[first]) * (none[between] == none[first])
-
-    def last(self) -> Array:
-        """The position of the last visit of each series."""
-        return np.flatnonzero(np.diff(self.plots["series"], append=-1))
-
     def last_rejected_age(self) -> Array:
-        """For each series, the age of its latest rejected row: -1 if none, infinite if unknown."""
-        rows, last = self.gathered.columns, self.last()
-        bad = np.flatnonzero(~self.gathered.good)
-        series, stated = rows["series"][bad], rows["age"][bad]
-        planted = np.full(len(rows["age"]), np.nan)
-        planted[self.plots["series"][last]] = self.plots["origin"][last]
+        """Return the age of each series' latest rejected row: -1 if none, infinite if unknown."""
+        rows = self.gathered.columns
+        last = self.last()
+        rejected = np.flatnonzero(~self.gathered.good)
+        series = rows["series"][rejected]
+        planting_year = np.full(len(rows["age"]), np.nan)
+        planting_year[self.series[last]] = self.planting_year[last]
         # A dated row may have been rejected for its age, so its year is the better guide.
-        by_year = rows["year"][bad] - planted[series]
-        age = np.where(np.isnan(rows["origin"][bad]), np.nan_to_num(stated, nan=np.inf), by_year)
+        stated_age = np.nan_to_num(rows["age"][rejected], nan=np.inf)
+        age_by_year = rows["year"][rejected] - planting_year[series]
+        age = np.where(np.isnan(rows["origin"][rejected]), stated_age, age_by_year)
         latest = np.full(len(rows["age"]), -1.0)
         np.fmax.at(latest, series, age)
-        return latest[self.plots["series"][last]]
-
-    def positions(self, kind: str = "consecutive") -> tuple[Array, Array]:
-        """The first and second visit of each pair that starts with live trees."""
-        run = self.plots["run"]
-        later = np.searchsorted(run, run, "right") - np.arange(len(run)) - 1
-        later = np.where(self.plots["density"] > 0, later, 0)
-        later = np.minimum(later, 1) if kind == "consecutive" else later
-        if later.sum() > MOST_PAIRS:
-            raise StandsurvError(
-                f"That makes {later.sum():,} pairs; the limit is {MOST_PAIRS:,}. "
-                "Use --pairs consecutive."
-            )
-        first = np.repeat(np.arange(len(run)), later)
-        return first, first + 1 + np.arange(len(first)) - (np.cumsum(later) - later)[first]
+        return latest[self.series[last]]
 
     def pairs(self, kind: str) -> Pairs:
-        first, second = self.positions(kind)
-        if not len(first):
+        """Pair the visits as --pairs says, and refuse an input that gives none or too many."""
+        count = self.partner_counts(kind).sum()
+        if count > MOST_PAIRS:
+            raise StandsurvError(
+                f"That makes {count:,} pairs; the limit is {MOST_PAIRS:,}. Use --pairs consecutive."
+            )
+        if not count:
             raise StandsurvError(
                 "No plot has two usable visits. Remeasurements are rows with the same plot_id at "
                 "different ages; `standsurv tally` makes them from a tree list."
             )
-        end, density = self.plots.take(second), self.end_density(first, second)
-        share = np.divide(density, end["density"], out=np.ones(len(end)), where=end["density"] > 0)
-        end = end.having(
-            age=self.end_age(first, second), density=density, infected=end["infected"] * share
-        )
-        return Pairs(self.plots.take(first), end)
+        return self.paired(*self.positions(kind))
 
 
 def check_pairs(kind: str) -> None:
@@ -195,9 +129,17 @@ def read_visits(
     usable[usable] = _single(gathered, order[usable], who.keys.visit)
     breaks = _breaks(rows, order, usable)
     lasting = {k: carried(rows[k][order], series[order])[usable] for k in _LASTING if k in rows}
-    lasting["left"] = _left(rows, order, usable)
+    survivors = _survivors(rows, order, usable)
     plots = Plots(rows, intake.system).take(order[usable]).having(**lasting)
-    return Visits(plots.having(run=_runs(intake, plots, breaks)), gathered)
+    return Visits(
+        plots,
+        series=plots["series"],
+        run=_runs(intake, plots, survivors, breaks),
+        clock=plots["clock"],
+        survivors=survivors,
+        planting_year=plots["origin"],
+        gathered=gathered,
+    )
 
 
 def _fill_ages(gathered: Gathered, counted: Array) -> None:
@@ -258,7 +200,7 @@ def _breaks(rows: Mapping[str, Any], order: Array, usable: Array) -> Array:
     return (np.diff(so_far, prepend=0) > 0) | at_once
 
 
-def _left(rows: Mapping[str, Any], order: Array, usable: Array) -> Array:
+def _survivors(rows: Mapping[str, Any], order: Array, usable: Array) -> Array:
     """Survivors are those of the row before, so they count only if that is usable too."""
     survivors, density = rows["survivor"][order], rows["density"][order]
     fits = np.roll(usable, 1) & (survivors <= np.roll(density, 1) + _RISE)
@@ -267,12 +209,11 @@ def _left(rows: Mapping[str, Any], order: Array, usable: Array) -> Array:
     ]
 
 
-def _runs(intake: Intake, plots: Plots, breaks: Array) -> Array:
-    density = plots["left"]
+def _runs(intake: Intake, plots: Plots, survivors: Array, breaks: Array) -> Array:
     follows = np.diff(plots["series"], prepend=-1) == 0
     before = np.roll(plots["density"], 1)
-    rises = follows & ~breaks & (density > before + _RISE)
-    large = rises & (density > before * LARGE_RISE)
+    rises = follows & ~breaks & (survivors > before + _RISE)
+    large = rises & (survivors > before * LARGE_RISE)
     for mask, fate in [
         (large, "by over 10%, so those intervals are left out"),
         (rises & ~large, "by up to 10%; those intervals are used as they are"),

@@ -9,18 +9,23 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.plots import ASSUMED_SPECIES, Plots, lacking, needs, set_codes, uses
+from standsurv_cli.forest.plots import ASSUMED_SPECIES, Plots, needs, set_codes, uses
 from standsurv_cli.forest.systems import system_codes, system_of, with_site_index
 from standsurv_cli.inputs.fields.definitions import FIELDS
 from standsurv_cli.inputs.fields.headers import is_fia_site
 from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.fields.quantities import QUANTITIES, Quantities, name_default, require
+from standsurv_cli.inputs.fields.quantities import (
+    QUANTITIES,
+    Quantities,
+    lacking,
+    name_default,
+    require,
+)
 from standsurv_cli.inputs.fields.site_index import at_base_25, read_base_age
 from standsurv_cli.inputs.fields.vocabulary import REGIONS, SPECIES, TREATMENTS
+from standsurv_cli.inputs.inventory.visit_rows import NO_COUNT
 from standsurv_cli.models.base import Model
 from standsurv_cli.wording import listing
-
-NO_COUNT = "the row has no count of live trees"
 
 
 def read_plots(

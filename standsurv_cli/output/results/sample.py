@@ -5,14 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.groups import lots
 from standsurv_cli.inputs.fields.cells import Cells
 
 SAMPLE_SIZE = 2000
-
-
-def lots(numbers: Array) -> Array:
-    """A number from 0 to 1 for each row number, spread evenly whatever the order of the rows."""
-    return numbers * 0.6180339887498949 % 1
 
 
 def sampled(count: int) -> Array:

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.forest.plots import Plots
+from standsurv_cli.forest.plots import Plots, last_results
 from standsurv_cli.inputs.fields import result_notes as notes
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.definitions import column_name
@@ -24,7 +24,6 @@ from standsurv_cli.inputs.inventory import first_rows
 from standsurv_cli.inputs.inventory.intake import MOST_NAMED, Intake
 from standsurv_cli.inputs.inventory.stands import area_owners, say_spare_area, stand_names
 from standsurv_cli.inputs.kept_columns import is_name, kept_column, kept_name
-from standsurv_cli.inputs.targets import last_results
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.output.results.doubts import with_doubts
 from standsurv_cli.output.results.overview import Overview, models_in, overall_means, row_noun
