@@ -23,6 +23,7 @@ from standsurv_cli.inputs.inventory.layouts.sources import Request, joined
 from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.inputs.inventory.where import conditions
 from standsurv_cli.option_checks import several
+from standsurv_cli.output.display.notices import notices
 from standsurv_cli.output.results.report import Job, Report, Wanted
 from standsurv_cli.tables import Table, free_name, stack
 from standsurv_cli.wording import plural
@@ -132,8 +133,11 @@ def _run(
         if not (rejects and intake.all_read) or skip:
             raise
     finally:
-        for remark in intake.remarks():
-            _log.info(remark)
+        for notice in notices(intake):
+            if notice.is_about_input:
+                _log.warning("Check: %s.", notice.phrase(with_code=True))
+            elif not notice.code:
+                _log.info(notice.text)
     if rejects and not skip:
         raise _rejection(by_name, rejects, intake)
     if rejects:

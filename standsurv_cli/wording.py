@@ -16,6 +16,13 @@ class Remark(str):
 
     kind = "warning"
     brief = ""
+    code = ""  # of the note about the input that it explains, if any
+
+    def about_file(self, name: str) -> "Remark":
+        """Return the same remark, led by the name of the one file that it is true of."""
+        remark = _remark(self.kind, f"{name}: {self.brief}", f"{name}: {self}")
+        remark.code = self.code
+        return remark
 
 
 def _remark(kind: str, brief: str, full: str) -> Remark:
@@ -27,6 +34,18 @@ def _remark(kind: str, brief: str, full: str) -> Remark:
 def warning(brief: str, full: str = "") -> Remark:
     """What may change a number. It comes first, on a line of its own."""
     return _remark("warning", brief, full)
+
+
+def input_check(code: str, text: str) -> Remark:
+    """What is doubtful about the input, and the way out. It is printed even with --quiet."""
+    remark = warning(getattr(text, "brief", text), text)
+    remark.code = code
+    return remark
+
+
+def as_remark(text: str) -> Remark:
+    """Return a remark as it is, and plain text as a warning."""
+    return text if isinstance(text, Remark) else warning(text)
 
 
 def assumed(brief: str, full: str = "") -> Remark:

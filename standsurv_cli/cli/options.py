@@ -168,7 +168,7 @@ READING = [
     option("--delimiter", "CHAR", "Separator of cells, or `tab`.", "Reading"),
     option("--decimal", ".|,", "Decimal mark of the input.", "Reading"),
 ]
-QUIET = option("-q --quiet", "", "Print errors only.", "Output")
+QUIET = option("-q --quiet", "", "Print only errors, and Checks about the input.", "Output")
 FAILURE = [
     option("--rejects", "FILE", "Save rejected rows as they came, with the reason.", "Bad rows"),
     option("--strict", "", "Write no result if any row is rejected.", "Bad rows"),

@@ -111,7 +111,7 @@ class Run:
     def _last_words(self, writer: Any, report: Report, intake: Intake) -> list[str]:
         """The remarks and notes, for standard error."""
         rows = writer.whole if isinstance(writer, FirstRows) else None
-        said = notices(intake, report.noun, rows)
+        said = self.messages.audible(notices(intake, report.noun, rows))
         if self.verbose:
             return in_full(said)
         if self._checks_shown and _streams_meet():
@@ -216,7 +216,8 @@ class Run:
         try:
             yield
         except StandsurvError:
-            remarks = [notice for notice in notices(intake) if not notice.code]
+            said = self.messages.audible(notices(intake))
+            remarks = [notice for notice in said if notice.is_about_input or not notice.code]
             self.messages.close(intake, in_full(remarks), failed=True)  # any may be the cause
             if intake.all_read and intake.rejected:
                 rejects.commit()

@@ -29,6 +29,7 @@ from standsurv_cli.inputs.fields.unit_doubts import other_units
 from standsurv_cli.inputs.fields.vocabulary import SHEET_ERROR, YES_NO, meaning
 from standsurv_cli.tables import Rows, as_text
 from standsurv_cli.units import is_unit, squeezed, unit_named, unit_of
+from standsurv_cli.wording import input_check
 
 MAX_CELL = 10_000
 _AS_A_DATE = r"^(\d\d?-[A-Za-z]{3}|[A-Za-z]{3}-\d\d?|\d{4}-\d\d-\d\d.*)$"  # as 1/10 and 4-6 become
@@ -84,6 +85,11 @@ def derived(values: Array, *origins: Readout) -> Readout:
     return Readout(values, binding, [problem for origin in origins for problem in origin.problems])
 
 
+def _listing_of(codes: str) -> str:
+    """Return the pattern of a cell of `notes` that lists one of these codes."""
+    return f"(?i)(^|;) *({codes}) *(;|$)"
+
+
 class Cells:
     """A chunk of rows seen through a layout. Numbers come out in `system`."""
 
@@ -95,17 +101,15 @@ class Cells:
         self.rows, self.layout, self.system = rows, layout, system
         self.good = np.ones(len(rows), bool)
         self.faults: list[Problem] = []  # the first for each rejected row
-        self.notes: dict[str, Array] = {}  # rows, by a code of `INPUT_NOTES`
+        self._notes: dict[str, Array] = {}
         self._numbers: dict[str, Readout] = {}
-        for note in layout.standing_notes:
-            self.note(note)
         if rows.totals is not None:
             self.note("total_row", rows.totals)
         if rows.doubt is not None:
             for doubt in filter(None, rows.doubt.names):
                 self.note(doubt, rows.doubt.among(doubt))
-        if "notes" in layout.source.header:
-            self._carry_notes(as_text(rows.columns[layout.source.header.index("notes")]))
+        for index in layout.notes_columns:
+            self._carry_notes(as_text(rows.columns[index]))
         if rows.damage is not None:
             for code, cause in enumerate(rows.damage.names):
                 if cause:
@@ -120,20 +124,29 @@ class Cells:
             self.faults.append(Problem(fresh, binding, cause))
             self.good = self.good & ~fresh
 
+    @property
+    def notes(self) -> dict[str, Array]:
+        """The mask of the rows that have each code of `INPUT_NOTES`."""
+        every_row = np.broadcast_to(True, len(self))
+        return self._notes | dict.fromkeys(list(self.layout.standing_notes), every_row)
+
     def note(self, code: str, rows: Array | bool = True, remark: str = "") -> None:
         """Put a note on some rows and, if there are any, say `remark`."""
         rows = np.broadcast_to(rows, len(self))
         if rows.any():
-            self.notes[code] = self.notes.get(code, False) | rows
+            self._notes[code] = self._notes.get(code, False) | rows
             self.layout.doubts[code] = None
             if remark:
-                self.layout.source.remarks[remark] = None
+                said = input_check(code, remark) if code in DOUBTS else remark
+                self.layout.source.remarks[said] = None
 
     def _carry_notes(self, text: Arrow) -> None:
         """A doubt about one command's result holds for the next command's too."""
-        codes, earlier = arrays.distinct(text)
-        for code in DOUBTS if arrays.holds(earlier, b"_") else ():
-            self.note(code, arrays.matches(earlier, f"(^|;){code}(;|$)").take(codes))
+        positions, earlier = arrays.distinct(text)
+        if not arrays.matches(earlier, _listing_of("|".join(DOUBTS))).any():
+            return
+        for code in DOUBTS:
+            self.note(code, arrays.matches(earlier, _listing_of(code)).take(positions))
 
     def optional(self, readout: Readout, where: Array | bool = True) -> Array:
         """A readout's values. One that is bad is blank and noted, and its row goes on."""

@@ -1,4 +1,9 @@
-"""Notes on how a row was read. They go into the result, so that --quiet cannot hide them."""
+"""The codes of the notes on how the input was read.
+
+Each code in `DOUBTS` is a Check about the input. It goes into `notes`, is printed even with
+--quiet, and is taken over by the next command of a pipe. To add one, give it a line in
+`INPUT_NOTES`, and raise it with `Cells.note`, `Gathered.note` or `Intake.doubt`.
+"""
 
 from collections.abc import Mapping
 
@@ -43,7 +48,9 @@ INPUT_NOTES = {
 }
 
 DOUBTS = tuple(code for code in INPUT_NOTES if code != "site_index_converted")
-"""Those that a result with no row for each plot carries too, as does one made from a result."""
+"""The codes that may mean a wrong number. A summary carries them too."""
+MOST_CODES = 63
+"""Each code takes one bit of a signed 64-bit number."""
 _BITS: type = np.int32 if len(INPUT_NOTES) < 32 else np.int64
 
 

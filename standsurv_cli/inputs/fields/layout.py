@@ -156,8 +156,14 @@ class Layout:
         taken |= set(_read_already(self.source))
         return [at for at, name in enumerate(self.source.header) if at not in taken and name]
 
+    @cached_property
+    def notes_columns(self) -> list[int]:
+        """The columns that may hold the notes of an earlier command, however they are spelled."""
+        return [at for at, name in enumerate(self.source.header) if squeezed(name) == "notes"]
+
     def unused(self) -> list[str]:
         known = self.used | {b.index for b in self.columns.values() if b.field.ours}
+        known |= set(self.notes_columns)
         return [name for at, name in enumerate(self.source.header) if name and at not in known]
 
     def follow(self, columns: Mapping[str, Binding], system: str) -> None:

@@ -28,7 +28,7 @@ from standsurv_cli.inputs.reading.rule_list import decide
 from standsurv_cli.models.base import Model
 from standsurv_cli.tables import Mapper, MemorySource, Source, concatenate
 from standsurv_cli.units import SYSTEMS
-from standsurv_cli.wording import listing, routine, shortened
+from standsurv_cli.wording import as_remark, input_check, listing, routine, shortened
 
 T = TypeVar("T")
 MOST_NAMED = 3
@@ -51,7 +51,6 @@ class Intake:
         self.sources, self.mapper, self._on_rejects = sources, mapper, on_rejects
         self.units, self.overrides, self._where = units, overrides, Where(overrides.where)
         self._remarks: dict[str, None] = {}
-        self.doubted: dict[str, str] = {}  # by code, the remark that goes with it
         self.layouts: list[Layout] = []
         self.readings: dict[Layout, Reading] = {}
         for source in sources:
@@ -77,8 +76,7 @@ class Intake:
         reading = self.decided(stage, layout, [Sample(layout.sample, layout)], **more)
 
         def warn(warning: Warn) -> None:  # what the first rows show may hold for any row
-            layout.standing_notes[warning.note] = None
-            self.doubt(warning.note, warning.remark)
+            self.doubt(warning.note, warning.remark, layout)
 
         self.follow(layout, reading, warn)
         return reading
@@ -114,11 +112,15 @@ class Intake:
     def say(self, remark: str) -> None:
         self._remarks[remark] = None
 
-    def doubt(self, code: str, remark: str) -> None:
-        """Say something that may change the whole result, under a code of `INPUT_NOTES`."""
-        self.layouts[0].doubts[code] = None
-        self.doubted[code] = remark
-        self.say(remark)
+    def doubt(self, code: str, remark: str, only: Layout | None = None) -> None:
+        """Raise a Check about the whole input, or `only` one file, under a code of `INPUT_NOTES`.
+
+        The code goes on every row that has not yet been worked out, and on any summary.
+        """
+        for layout in [only] if only else self.layouts:
+            layout.doubts[code] = None
+            layout.standing_notes[code] = None
+        self.say(input_check(code, remark))
 
     def doubts(self) -> list[str]:
         """The codes of what may change a number, for a result that has no notes of its own."""
@@ -127,7 +129,7 @@ class Intake:
     def name_unused(self, fields_too: bool = True) -> None:
         """Say which columns had no part, for a job that has read and combined its rows."""
         for layout in self.layouts:
-            unused = [name for name in layout.unused() if name != "notes"]
+            unused = layout.unused()
             spare = {layout.source.header[at] for at in layout.spare()}
             if unused := [name for name in unused if fields_too or name in spare]:
                 names = listing(map(shortened, unused), most=_MOST_UNUSED)
@@ -147,7 +149,7 @@ class Intake:
         for source in self.sources:
             for remark in list(source.remarks):
                 common = all(remark in other.remarks for other in self.sources)
-                said[remark if common else f"{source.name}: {remark}"] = None
+                said[remark if common else as_remark(remark).about_file(source.name)] = None
         return [*said, *self._remarks]
 
     def map(self, work: Callable[[Cells], T], size: int = 0) -> Iterator[T]:
@@ -294,7 +296,7 @@ class Gathered:
         for cells in self.chunks:
             cells.note(code, mask[cells.rows.before :][: len(cells)])
         if remark and mask.any():
-            self.intake.say(remark)
+            self.intake.say(input_check(code, remark) if code in DOUBTS else remark)
 
     @property
     def notes(self) -> Array:

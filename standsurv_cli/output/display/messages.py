@@ -15,6 +15,7 @@ from standsurv_cli.wording import plural, printable
 if TYPE_CHECKING:
     from standsurv_cli.inputs.inventory.intake import Intake
     from standsurv_cli.inputs.inventory.rejects import Rejects
+    from standsurv_cli.output.display.notices import Notice
 
 SHOWN_REJECTS = 20
 _SHOWN_CAUSES = 5
@@ -41,7 +42,8 @@ def say(message: str) -> None:
 
 class Messages:
     def __init__(self, quiet: bool, rejects_path: str | None) -> None:
-        self.quiet, self.rejects_path = quiet, rejects_path
+        self.quiet = quiet
+        self.rejects_path = rejects_path
         self._causes: Counter[str] = Counter()
 
     @property
@@ -53,9 +55,13 @@ class Messages:
             say(message)
         self._causes += rejects.causes
 
+    def audible(self, said: Iterable[Notice]) -> list[Notice]:
+        """Return the notices to print: with --quiet, only the Checks about the input."""
+        return [notice for notice in said if notice.is_about_input or not self.quiet]
+
     def close(self, intake: Intake, lines: Iterable[str], failed: bool = False) -> None:
         """Say the `lines` of remarks and notes, and then sum up the rejected rows."""
-        for line in [] if self.quiet else lines:
+        for line in lines:
             say(line)
         if not intake.rejected or (failed and intake.read == 1):
             return

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from standsurv_cli.inputs.fields.input_notes import DOUBTS
 from standsurv_cli.inputs.inventory.intake import MOST_NAMED, Intake
 from standsurv_cli.output.display.note_phrases import phrased
 from standsurv_cli.tables import Table
-from standsurv_cli.wording import Remark, capitalized, listing, plural, shortened, warning
+from standsurv_cli.wording import Remark, as_remark, capitalized, listing, plural, shortened
 
 _KINDS = ("stated", "warning", "assumed", "caveat", "routine")  # in the order that they are told
 _SHARED_LINES = {"assumed": "Assumed", "caveat": "Caveats"}
@@ -32,6 +33,11 @@ class Notice:
         """Whether it is a note that may change a number, which a table is never without."""
         return bool(self.code) and self.kind == "warning"
 
+    @property
+    def is_about_input(self) -> bool:
+        """Whether it is a Check about the input, which even --quiet prints."""
+        return self.code in DOUBTS
+
     def phrase(self, with_code: bool = False) -> str:
         """`with_code` is for a reader who has the codes in a column of data."""
         aside = [self.code, self.count] if with_code else [self.who]
@@ -41,22 +47,32 @@ class Notice:
 
 def notices(intake: Intake, noun: str = "plot", rows: Table | None = None) -> list[Notice]:
     """All that a run has to tell. With the whole result in `rows`, notes can name their plots."""
+    rows = rows or {}
+    remarks = [as_remark(remark) for remark in intake.remarks()]
+    codes = [*dict(intake.notes.most_common()), *_codes(rows), *intake.doubts()]
     found = []
-    for code in dict.fromkeys([*dict(intake.notes.most_common()), *_codes(rows or {})]):
+    for code in dict.fromkeys(codes):
         count = plural(intake.notes[code], noun) if intake.notes[code] else ""
-        text = phrased(code, intake.meanings.get(code, code))
-        if code in intake.doubted:  # said once, with its way out
-            text = warning(intake.doubted[code])
-        of_all = intake.notes[code] == intake.read - intake.rejected
-        names = dict.fromkeys(
-            intake.noted.get(code, ()) if intake.notes[code] <= MOST_NAMED else ()
-        )
-        some = _listed(names) if names and all(names) and text.kind == "warning" else count
-        found.append(Notice(text, code, count, _who(code, rows or {}, "" if of_all else some)))
+        # A remark on this very input names the way out, so it replaces the code's usual words.
+        texts = [remark for remark in remarks if remark.code == code]
+        texts = texts or [phrased(code, intake.meanings.get(code, code))]
+        if len(texts) > 1:  # and it is not known which rows go with which
+            found += [Notice(text, code) for text in texts]
+            continue
+        some = _names_or_count(intake, code, count, named=texts[0].kind == "warning")
+        found.append(Notice(texts[0], code, count, _who(code, rows, some)))
     told = {notice.text for notice in found}
-    for remark in (remark for remark in intake.remarks() if remark not in told):
-        found.append(Notice(remark if isinstance(remark, Remark) else warning(remark)))
+    found += [Notice(remark) for remark in remarks if remark not in told]
     return sorted(found, key=lambda notice: _KINDS.index(notice.kind))
+
+
+def _names_or_count(intake: Intake, code: str, count: str, named: bool) -> str:
+    """Return which rows have a note: their names if they are few, and a blank if all have it."""
+    if intake.notes[code] == intake.read - intake.rejected:
+        return ""
+    names = dict.fromkeys(intake.noted.get(code, ()))
+    is_few = intake.notes[code] <= MOST_NAMED
+    return _listed(names) if named and is_few and names and all(names) else count
 
 
 def row_notes(rows: Table) -> list[list[str]]:

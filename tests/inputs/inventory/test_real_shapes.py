@@ -5,6 +5,8 @@ import pytest
 from conftest import DATA
 from pytest import approx
 
+from standsurv_cli.inputs.fields.input_notes import DOUBTS
+
 PRISM = 10 / 0.005454154 / 64  # trees an acre for one 8-inch tree, at a factor of 10
 FIA = 6.018046
 
@@ -151,7 +153,8 @@ WARNED = [
 def test_a_doubt_is_said_and_quiet_cannot_hide_it(case, line, note, says):
     assert says in case(line).err
     quiet = case(line + " --quiet")
-    assert (quiet.err, note in quiet.table.notes[0]) == ("", True)
+    assert quiet.err.startswith("Check: ") == (note in DOUBTS)
+    assert note in quiet.table.notes[0]
 
 
 REFUSED = [

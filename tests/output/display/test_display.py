@@ -54,7 +54,8 @@ def test_a_terminal_gets_units_a_summary_and_its_caveats():
 
 def test_a_long_run_shows_a_progress_bar(tmp_path):
     eager = (
-        "import standsurv_cli.display.progress as p, standsurv_cli.cli.main as m; p._PATIENCE = 0"
+        "import standsurv_cli.output.display.progress as p, standsurv_cli.cli.main as m; "
+        "p._PATIENCE = 0"
     )
     line = f"python -c '{eager}; m.main()' evaluate {VISITS} --model weibull --cross-validate 400"
     code, shown = on_terminal(line, tmp_path, TERM="xterm")
