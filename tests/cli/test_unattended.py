@@ -162,7 +162,7 @@ def test_a_slow_workbook_shows_progress_on_the_way_in_and_out(write, tmp_path):
     slowed = """
 import time
 from standsurv_cli.cli import inputs, main
-from standsurv_cli.display import progress
+from standsurv_cli.output.display import progress
 
 def slow(step):
     return lambda *given: time.sleep(0.3) or step(*given)
