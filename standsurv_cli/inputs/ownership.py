@@ -71,8 +71,8 @@ class Vote:
 
     @property
     def alone(self) -> Array:
-        """The members that nobody seconds, in a group of which most agree. That is a slip."""
-        return self.outvoted & (self.seconded == 1) & (2 * self.majority > self.voters)
+        """The members that nobody seconds, where half the group or more agree: likely slips."""
+        return self.outvoted & (self.seconded == 1) & (2 * self.majority >= self.voters)
 
     @property
     def disputed(self) -> Array:

@@ -28,6 +28,10 @@ _ROLES = {
     "date": "year yr date season survey round wave cycle stage phase timing inventory campaign "
     "ano anno annee jahr fecha datum edad idade alter",
 }
+_AROUND_STANDS = (
+    "tract compartment cpt farm property estate parcel woodlot ranch holding district county "
+    "state installation study fazenda predio revier"
+)
 _FILLERS = {"id", "no", "nr", "num", "number", "name", "code", "cd", "ref", "key", "label", "nbr"}
 _RECORD = "index idx cn oid uid guid uuid globalid global fk seq identifier"  # a database's ids
 
@@ -103,6 +107,11 @@ def _is_id_of(telling: list[str], kind: str) -> bool:
 def is_stand(header: str) -> bool:
     telling, stands = _telling(header), "stand compartment tract"
     return any(word in stands.split() for word in telling[-1:]) or _is_id_of(telling, stands)
+
+
+def holds_stands(header: str) -> bool:
+    """Whether a header names what stands lie within, as Tract does. A block may be either way."""
+    return role(header) == "place" and has_word(header, _AROUND_STANDS)
 
 
 def abbreviates_stand(header: str) -> bool:

@@ -42,6 +42,10 @@ INPUT_NOTES = {
     "odd_expansion": "the expansion may be already divided by the plots; see --expansion-of",
     "unmatched": "a joined table has no row for some of its rows; check their plot or stand",
     "plots_in_doubt": "the number of plots in its stand is in doubt, and so is the mean of them",
+    "outvoted": "a cell disagrees with the other rows of its plot or stand",
+    "tract_area": "the area may be a whole tract's, and not each stand's",
+    "stray_name": "a stand or plot may be only a mistyped name, but counts on its own",
+    "left_out": "its area was read, but nothing is known of its trees, so it is in no total",
     "unused_column": (
         "a column that was not used may change this number; standard error and `inspect` name it"
     ),

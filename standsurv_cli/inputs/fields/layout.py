@@ -200,12 +200,21 @@ class Layout:
     @property
     def outer_places(self) -> list[int]:
         """The columns that hold the stands: stand 1 of one tract or county is not another's."""
-        header, spare = self.source.header, self.spare()
-        left = [a for a in range(self.stand_column or 0) if header_words.role(header[a]) == "place"]
+        header, spare, stand = self.source.header, self.spare(), self.stand_column
+        if stand is None:
+            return []
+        plot = self.columns["plot_id"].index if "plot_id" in self.columns else None
+        around = [
+            at
+            for at, name in enumerate(header)
+            if at not in (stand, plot)
+            and header_words.role(name) == "place"
+            and (at < stand or header_words.holds_stands(name))
+        ]
         # A field such as the county may be written only once, and is not filled down.
         return [
             a
-            for a in left
+            for a in around
             if a in spare or arrays.first_bytes(as_text(self.sample.columns[a])).all()
         ]
 

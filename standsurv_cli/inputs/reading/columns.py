@@ -102,7 +102,39 @@ class InputColumn:
     @cached_property
     def _silent(self) -> Array:
         texts = self._distinct[1]
-        return are_missing(texts) | arrays.matches(texts, SHEET_ERROR)
+        silent = are_missing(texts) | arrays.matches(texts, SHEET_ERROR)
+        if self._names_places and not silent.all():
+            lettered = silent & arrays.matches(texts, "^[a-z]+$")
+            if lettered.any():
+                silent &= ~(lettered & self._fill_whole_plots(~silent))
+        return silent
+
+    @cached_property
+    def _names_places(self) -> bool:
+        """Whether it holds the names of stands, tracts or the like, going by its header."""
+        stand = self.layout.columns.get("stand")
+        is_the_stand = stand is not None and stand.label == self.header
+        return is_the_stand or header_words.role(self.header) == "place"
+
+    def _fill_whole_plots(self, are_names: Array) -> Array:
+        """Which texts have about as many rows to a plot as those that `are_names` for certain.
+
+        A stand called NA has. An NA that stands for a blank is on stray rows.
+        """
+        codes = self._distinct[0]
+        plot = self._field("plot_id")
+        plots = np.zeros_like(codes) if plot is None else plot._distinct[0]
+        rows_to_a_plot = np.bincount(codes) / distinct_within(codes, plots)
+        usual = np.median(rows_to_a_plot[are_names])
+        return (
+            (rows_to_a_plot > usual / 3)
+            & (rows_to_a_plot >= min(usual, 2))
+            & (rows_to_a_plot < usual * 3)
+        )
+
+    def _field(self, key: str) -> InputColumn | None:
+        binding = self.layout.columns.get(key)
+        return None if binding is None else InputColumn(binding.label, self.chunks, self.layout)
 
     @cached_property
     def blank(self) -> Array:
@@ -117,9 +149,43 @@ class InputColumn:
 
     @cached_property
     def codes(self) -> Array:
-        """Names that differ only in case or leading zeros are one. A blank is -1."""
+        """A number for each row's value, whatever its case or leading zeros. A blank is -1.
+
+        The names of places are text, and stay apart unless they are plainly one name respelled.
+        """
         codes, texts = self._distinct
-        return np.where(self.blank, -1, arrays.distinct(loosely(texts))[0].take(codes))
+        alike = arrays.distinct(loosely(texts))[0]
+        if self._names_places and alike.max(initial=-1) + 1 < len(alike):
+            alike = group_codes(alike, self._apart_by_zeros(alike), self._apart_by_area(alike))[0]
+        return np.where(self.blank, -1, alike.take(codes))
+
+    def _apart_by_zeros(self, alike: Array) -> Array:
+        """A code for each text that parts 01 from 1, where one file has both.
+
+        Between two files, a spreadsheet may have dropped the zeros.
+        """
+        codes, texts = self._distinct
+        digits = arrays.distinct(pc.utf8_rtrim(texts, "."))[0]
+        sources = list(dict.fromkeys(chunk.layout.source for chunk in self.chunks))
+        source = np.repeat(
+            [sources.index(chunk.layout.source) for chunk in self.chunks],
+            [len(chunk.rows) for chunk in self.chunks],
+        )
+        in_source, first = group_codes(alike[codes], source)
+        has_both = distinct_within(in_source, digits[codes]) > 1
+        return np.where(np.isin(alike, alike[codes[first[has_both]]]), digits, -1)
+
+    def _apart_by_area(self, alike: Array) -> Array:
+        """A code for each text that parts A from a, where the two have different areas."""
+        codes, apart = self._distinct[0], np.full(len(alike), -1)
+        if (area := self._field("area")) is None:
+            return apart
+        rows = np.flatnonzero(area.numbers > 0)
+        rows = rows[group_codes(codes[rows], area.numbers[rows])[1]]  # each text's areas, once
+        same_area = group_codes(alike[codes[rows]], area.numbers[rows])[0]
+        apart[codes[rows]] = codes[rows]
+        apart[codes[rows[np.bincount(same_area)[same_area] > 1]]] = -1
+        return np.where(np.isin(alike, alike[apart < 0]), -1, apart)
 
     @cached_property
     def values(self) -> Arrow:
@@ -167,7 +233,9 @@ class InputColumn:
 
     @cached_property
     def could_name(self) -> bool:
-        """Measurements, clock times and tree states name nothing."""
+        """Measurements, clock times and tree states name nothing. Stand 12.1 is no measurement."""
+        if self.role == "place" and self._names_places:
+            return bool(len(self.values))
         measured = arrays.matches(self.values, r"^-?\d*[.,]\d*[1-9]\d*$|^\d\d?:\d\d")
         return bool(len(measured)) and measured.mean() < 0.3 and not self.all_among(STATES)
 
