@@ -17,11 +17,6 @@ def check_range(
         raise UsageError(f"{option(name)} is {value:g}; expected {kind}{low:.10g} to {high:.10g}.")
 
 
-def check_level(level: float) -> None:
-    if not (isinstance(level, Real) and 0 < level < 1):
-        raise UsageError(f"--level is {level}; expected a share between 0 and 1, such as 0.8.")
-
-
 def several(value: Any) -> list[Any]:
     """One value or many, for an option that the command line repeats."""
     if value is None:

@@ -1,16 +1,16 @@
+import inspect
 import pickle
+import runpy
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import SAMPLES
+from conftest import ROOT, SAMPLES
 from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import standsurv_cli as standsurv
-from standsurv_cli.cli.main import standsurv as group
-from standsurv_cli.cli.settings.checks import options_of
-from standsurv_cli.cli.settings.keywords import keyword_of
+from standsurv_cli.commands.catalogue import COMMANDS
 
 PLOTS = pd.read_csv(SAMPLES / "plots.csv", dtype={"plot_id": str})
 
@@ -100,33 +100,30 @@ def test_wrong_arguments():
         standsurv.project(PLOTS)
 
 
-FUNCTIONS = sorted(group.commands.keys() - {"models", "samples"})
-OF_FILES_AND_SCREENS = {
-    *("sheet", "table", "encoding", "delimiter", "output", "format", "bom", "decimals", "chart"),
-    *("rejects", "strict", "quiet", "verbose", "title", "currency", "save"),
-}
-
-
 def test_the_public_names():
-    assert standsurv.__all__ == ["RejectedRowsError", "StandsurvError", *FUNCTIONS]
+    functions = sorted([*COMMANDS, "samples"])
+    assert standsurv.__all__ == ["RejectedRowsError", "StandsurvError", *functions]
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_each_option_is_a_keyword(name):
-    """A function that took one for an unknown keyword would pass over it in a settings file."""
-    needed = {
-        "fit": {"model": "weibull"},
-        "plant": {"want": 400, "at_age": 15},
-        "schedule": {"prices": "pulp=9", "rate": 5, "land_value": 500},
-    }.get(name, {"years": 3} if "years" in options_of(group.commands[name]) else {})
-    options = options_of(group.commands[name]).values()
-    unset = {
-        keyword_of(option): False if option.is_flag else option.to_info_dict()["default"]
-        for option in options
-        if keyword_of(option) not in OF_FILES_AND_SCREENS
-    }
-    with pytest.raises(standsurv.StandsurvError, match="no column nowhere"):
-        getattr(standsurv, name)(PLOTS, **(unset | needed | {"where": "nowhere=1"}))
+def test_the_functions_are_written_from_the_declared_options():
+    script = runpy.run_path(ROOT / "docs" / "make_api.py")
+    is_current = script["API"].read_text(encoding="utf-8") == script["source"]()
+    assert is_current, "An option has changed, so run `python docs/make_api.py`."
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_argument_is_described(name):
+    function = getattr(standsurv, name)
+    named = list(inspect.signature(function).parameters)[:-1]
+    assert [each for each in named if f"\n{each} : " not in inspect.getdoc(function)] == []
+
+
+def test_samples_are_written_once(tmp_path):
+    (tmp_path / "plots.csv").write_text("my own")
+    files = standsurv.samples(tmp_path)
+    assert files == sorted(tmp_path.iterdir())
+    assert (tmp_path / "visits.csv").read_bytes() == (SAMPLES / "visits.csv").read_bytes()
+    assert (tmp_path / "plots.csv").read_text() == "my own"
 
 
 def test_a_named_index_is_a_column():

@@ -1,10 +1,9 @@
-"""The step from a parsed command line to the heavy code, and from its errors to exit codes."""
+"""The exit codes, and the step from our errors to them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import click
 
@@ -17,6 +16,7 @@ CLOSED_PIPE = 141  # as a shell reports SIGPIPE
 
 @contextmanager
 def explained() -> Iterator[None]:
+    """Turn our errors into Click's, which print a message and set the exit code."""
     try:
         yield
     except StandsurvError as error:
@@ -27,11 +27,3 @@ def explained() -> Iterator[None]:
         raise SystemExit(CLOSED_PIPE) from None
     except MemoryError as error:
         raise click.ClickException("Out of memory. Split the input, or allow more.") from error
-
-
-def start(run: Callable[..., Any], job: Callable[..., Any], given: dict[str, Any]) -> None:
-    """Make a run of a job from the options that were `given`, and see it through."""
-    with explained():
-        rejected = run(job, given).go()
-    if rejected:
-        raise SystemExit(SOME_REJECTED)

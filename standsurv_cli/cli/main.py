@@ -12,45 +12,31 @@ from typing import NoReturn
 
 import click
 
-from standsurv_cli.cli import (
-    evaluate,
-    fit,
-    forecast,
-    grow,
-    hazard,
-    inspect,
-    lifetable,
-    models,
-    plant,
-    project,
-    samples,
-    schedule,
-    selfthin,
-    stock,
-    tally,
-    transition,
-)
-from standsurv_cli.cli.click_classes import Group
+from standsurv_cli.cli.help_pages import QuestionGroup
+from standsurv_cli.cli.plain_commands import models, samples
+from standsurv_cli.cli.table_commands import TableCommand
+from standsurv_cli.commands.catalogue import COMMANDS
 from standsurv_cli.version import VERSION
 
+
+def _commands(names: str) -> list[click.Command]:
+    return [TableCommand(COMMANDS[name]) for name in names.split()]
+
+
 QUESTIONS = {
-    "First steps": (samples, inspect),
-    "What stands there today?": (stock, tally),
-    "How many trees will live? Start with forecast, which combines the models.": (
-        forecast,
-        project,
-        transition,
-        selfthin,
-        hazard,
+    "First steps": [samples, *_commands("inspect")],
+    "What stands there today?": _commands("stock tally"),
+    "How many trees will live? Start with forecast, which combines the models.": _commands(
+        "forecast project transition selfthin hazard"
     ),
-    "What will they yield, and what should I do?": (grow, schedule, plant),
-    "How well do the models suit my plots?": (evaluate, fit, lifetable, models),
+    "What will they yield, and what should I do?": _commands("grow schedule plant"),
+    "How well do the models suit my plots?": [*_commands("evaluate fit lifetable"), models],
 }
 
 
 @click.group(
-    cls=Group,
-    questions={question: [own.command for own in files] for question, files in QUESTIONS.items()},
+    cls=QuestionGroup,
+    questions=QUESTIONS,
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="""Examples:
   standsurv samples

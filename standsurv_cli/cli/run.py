@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from standsurv_cli.cli.allocator import keep_freed_memory
 from standsurv_cli.cli.inputs import Inputs
 from standsurv_cli.cli.rejects_file import RejectsFile
+from standsurv_cli.commands.shared.command import Call
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.rejects import Rejects
+from standsurv_cli.options.kinds import InputFile, OutputFile
 from standsurv_cli.output.display.first_rows import FILE_ROWS, PAGE_ROWS, SCREEN_ROWS, FirstRows
 from standsurv_cli.output.display.messages import Messages
 from standsurv_cli.output.display.notices import in_brief, in_full, notices
 from standsurv_cli.output.display.progress import Progress
-from standsurv_cli.output.results.report import Job, Report, Wanted
+from standsurv_cli.output.results.report import Report, Wanted
 from standsurv_cli.output.writing.outputs import Output, check_distinct
 from standsurv_cli.output.writing.writers import WRITERS, SheetWriter, format_of, with_bom
 from standsurv_cli.tables import Source, Table
@@ -27,51 +29,43 @@ from standsurv_cli.wording import plural
 if TYPE_CHECKING:
     from standsurv_cli.output.display.answer import Answer
 
-CHART_FORMATS = ("png", "svg", "pdf")
 FOR_PEOPLE = ("table", "html")
 
 
 class Run:
-    def __init__(self, make_job: Callable[..., Job], given: dict[str, Any]) -> None:
-        """Checks all that can be checked without opening an input."""
-        self.path = given.pop("output") or "-"
-        self.chart, self.rejects = given.pop("chart", None), given.pop("rejects")
-        self.strict, self.decimals = given.pop("strict"), given.pop("decimals", None)
-        self.units, self.quiet = given.pop("units", None), given.pop("quiet")
-        self.verbose, self.title = given.pop("verbose", False), given.pop("title", None)
-        currency = given.pop("currency", None)
-        self.currency = Wanted.currency if currency is None else currency
-        self.format = self._format(given.pop("format"))
-        self.rejects_format = self.rejects and format_of(self.rejects, "--rejects")
-        if given.pop("bom", False):
-            self._mark_formats()
-        if self.chart and self.chart.lower().rpartition(".")[2] not in CHART_FORMATS:
-            raise UsageError(f"--chart is {self.chart}; end the name in .png, .svg or .pdf.")
+    """A command's run on files. Making it checks all that can be checked before any is opened."""
 
-        shared = {key: given.pop(key) for key in list(given) if Inputs.takes(key)}
-        self.job = make_job(**given)
-        self.inputs = Inputs(shared, self.job, saves_rejects=bool(self.rejects))
-        outputs = {"-o": self.path, "--rejects": self.rejects, "--chart": self.chart}
-        outputs["--save"] = given.get("save")
-        check_distinct(
-            [*self.inputs.paths, *_model_files(given)],
-            {asker: path for asker, path in outputs.items() if path},
-        )
+    def __init__(self, call: Call, files: Sequence[str]) -> None:
+        self.job = call.job
+        self.options = options = call.output
+        self.path = options.output or "-"
+        self.format = self._format(options.format)
+        self.rejects_format = format_of(options.rejects, "--rejects") if options.rejects else ""
+        if options.bom:
+            self._mark_formats()
+        self.inputs = Inputs(call, files)
+        other_inputs = [path for _, path in call.files(InputFile) if os.path.exists(path)]
+        outputs = {"-o": self.path, **dict(call.files(OutputFile))}
+        check_distinct([*self.inputs.paths, *other_inputs], outputs)
+
         self._checks_shown = False  # below a table on standard output
-        self.messages = Messages(self.quiet, self.rejects)
+        self.messages = Messages(options.quiet, options.rejects)
         rows_on_screen = self.format not in FOR_PEOPLE and self.path == "-" and os.isatty(1)
-        self.progress = Progress(self.quiet or rows_on_screen)
+        self.progress = Progress(options.quiet or rows_on_screen)
 
     def go(self) -> int:
-        """Returns the number of rows rejected."""
+        """Read, work and write, and return the number of rows that were rejected."""
         keep_freed_memory()
+        options = self.options
         progress = self.progress
         with ExitStack() as stack:
-            output = stack.enter_context(Output(self.path, hold=self.strict))
-            chart = stack.enter_context(Output(self.chart)) if self.chart else None
+            output = stack.enter_context(Output(self.path, hold=options.strict))
+            chart = stack.enter_context(Output(options.chart)) if options.chart else None
             with progress.waiting("Opening"):
                 sources = self.inputs.open()
-            rejects = stack.enter_context(RejectsFile(self.rejects, self.rejects_format, sources))
+            rejects = stack.enter_context(
+                RejectsFile(options.rejects, self.rejects_format, sources)
+            )
             intake = self._intake(sources, rejects, progress, stack)
             writer = self._writer(output, stack)
 
@@ -82,7 +76,7 @@ class Run:
 
             with self._saving(rejects, intake), progress:
                 report = self.job.run(intake, write, self._wanted())
-                if self.strict and intake.rejected:
+                if options.strict and intake.rejected:
                     raise StandsurvError(
                         f"{plural(intake.rejected, 'row')} rejected under --strict, so there is "
                         "no result."
@@ -92,8 +86,7 @@ class Run:
                     from standsurv_cli.output.display.charts import draw
 
                     with chart.explained():
-                        kind = self.chart.lower().rpartition(".")[2]
-                        draw(report.chart, chart.file, kind, self.currency)
+                        draw(report.chart, chart.file, options.chart_format, options.currency)
                 with output.explained():
                     self._finish(writer, report, intake, output)
                 for destination in filter(None, [output, chart]):
@@ -106,13 +99,15 @@ class Run:
 
     def _wanted(self) -> Wanted:
         page = self.format == "html"
-        return Wanted(self.format in FOR_PEOPLE, page or bool(self.chart), page, self.currency)
+        return Wanted(
+            self.format in FOR_PEOPLE, page or bool(self.options.chart), page, self.options.currency
+        )
 
     def _last_words(self, writer: Any, report: Report, intake: Intake) -> list[str]:
         """The remarks and notes, for standard error."""
         rows = writer.whole if isinstance(writer, FirstRows) else None
         said = self.messages.audible(notices(intake, report.noun, rows))
-        if self.verbose:
+        if self.options.verbose:
             return in_full(said)
         if self._checks_shown and _streams_meet():
             said = [notice for notice in said if not notice.is_check]
@@ -148,14 +143,16 @@ class Run:
             progress.update(what, self.inputs.share_read() if share is None else share)
 
         mapper = stack.enter_context(thread_mapper())
-        return Intake(sources, self.inputs.overrides, on_rejects, self.units, mapper, on_progress)
+        return Intake(
+            sources, self.inputs.overrides, on_rejects, self.options.units, mapper, on_progress
+        )
 
     def _writer(self, output: Output, stack: ExitStack) -> Any:
         if self.format == "table":
             return self._table_view()
         if self.format == "html":
             return FirstRows(PAGE_ROWS)
-        writer = WRITERS[self.format](output.file, self.decimals)
+        writer = WRITERS[self.format](output.file, self.options.decimals)
         stack.callback(writer.discard)
         return writer
 
@@ -184,7 +181,9 @@ class Run:
 
         on_standard_output = output is None or self.path == "-"
         if isinstance(rows, FirstRows):
-            view = result_view(self._answer(rows, report, intake), with_sentences=not self.quiet)
+            view = result_view(
+                self._answer(rows, report, intake), with_sentences=not self.options.quiet
+            )
             self._checks_shown = on_standard_output
         else:
             view = rows.view()
@@ -194,7 +193,7 @@ class Run:
         from standsurv_cli.output.display.documents.page import page
 
         with self.progress.waiting("Drawing"):
-            text = page(self._answer(rows, report, intake), self.title)
+            text = page(self._answer(rows, report, intake), self.options.title)
         output.file.write(text.encode(errors="replace"))
 
     def _explain_sheet(self, writer: SheetWriter, report: Report, intake: Intake) -> None:
@@ -208,7 +207,7 @@ class Run:
     def _answer(self, rows: FirstRows, report: Report, intake: Intake) -> Answer:
         from standsurv_cli.output.display.answer import Answer
 
-        return Answer(self.job, report, intake, rows, self.currency, self.decimals)
+        return Answer(self.job, report, intake, rows, self.options.currency, self.options.decimals)
 
     @contextmanager
     def _saving(self, rejects: RejectsFile, intake: Intake) -> Iterator[None]:
@@ -231,10 +230,3 @@ def _streams_meet() -> bool:
         return os.path.sameopenfile(1, 2)
     except OSError:
         return False
-
-
-def _model_files(given: dict[str, Any]) -> list[str]:
-    """The files that options name for reading. Such an option may also name a model instead."""
-    values = [given.get(key) or [] for key in ("coefficients", "survival")]
-    names = [name for value in values for name in ([value] if isinstance(value, str) else value)]
-    return list(filter(os.path.exists, names))

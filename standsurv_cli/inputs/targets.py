@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import UsageError
-from standsurv_cli.inputs.fields.definitions import FIELDS, MAX_AGE
+from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.models.base import TINY, Schedule
-from standsurv_cli.option_checks import check_range
 
 
 @dataclass(frozen=True)
@@ -25,10 +23,6 @@ class Target:
     def __post_init__(self) -> None:
         if sum(value is not None for value in (self.to_age, self.years, self.to_year)) != 1:
             raise UsageError("Give one target: --to-age AGE, --years N or --to-year YEAR.")
-        check_range("to_age", self.to_age, 0, MAX_AGE)
-        check_range("years", self.years, 0, MAX_AGE)
-        check_range("to_year", self.to_year, *FIELDS["year"].limits or (0, 0))
-        check_range("every", self.every, 1, MAX_AGE, whole=True)
 
     def __str__(self) -> str:
         if self.years is not None:
@@ -58,18 +52,3 @@ class Target:
         """The most results that one plot can have."""
         span = next(years for years in (self.to_age, self.years, MAX_AGE) if years is not None)
         return math.ceil(span / self.every) + 1 if self.every else 1
-
-
-def thinning(item: Any, target: Target) -> tuple[float, float]:
-    """The age and the density left, from AGE:DENSITY or a pair."""
-    try:
-        age, left = map(float, item.split(":") if isinstance(item, str) else item)
-    except (ValueError, TypeError):
-        age = left = math.nan
-    if not (0 < age <= MAX_AGE and 0 < left < math.inf):
-        raise UsageError(f"--thin is {item}; expected AGE:DENSITY, both above zero, as in 15:250.")
-    if target.to_age is not None and age > target.to_age:
-        raise UsageError(
-            f"--thin at age {age:g} comes after the target age. It is AGE:DENSITY, as in 15:250."
-        )
-    return age, left

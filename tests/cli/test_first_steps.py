@@ -31,10 +31,11 @@ def test_help_groups_every_command_and_says_where_to_start(cli):
     assert "..." not in text.partition("\n")[2]
 
 
-@pytest.mark.parametrize("name", [name for name, own in standsurv.commands.items() if own.first])
+@pytest.mark.parametrize("name", [n for n, each in standsurv.commands.items() if each.main_options])
 def test_help_leads_with_a_handful_of_options(cli, name):
     leading = cli(name, "--help").out.partition("Main options:")[2].partition("Examples:")[0]
-    assert 2 <= len(re.findall("^  -", leading, re.M)) == len(standsurv.commands[name].first) <= 8
+    flags = standsurv.commands[name].main_options
+    assert 2 <= len(re.findall("^  -", leading, re.M)) == len(flags) <= 8
 
 
 def test_a_note_takes_one_look_up(cli):

@@ -14,7 +14,7 @@ from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.reader import visits_as_stands
 from standsurv_cli.models.base import Model, Schedule
-from standsurv_cli.models.growth_system import System
+from standsurv_cli.models.growth_system import Limit, System
 from standsurv_cli.simulation.growth.grower import Grower
 from standsurv_cli.simulation.growth.survival import own_survival, survival_by
 from standsurv_cli.simulation.growth.yields import Scale
@@ -45,7 +45,7 @@ def project(
     failures = {cause: tried & rows for cause, rows in refused.items()}
     rows = np.flatnonzero(tried & ~np.any(list(failures.values()), axis=0))
     grower = Grower(survival_by(candidate.survival) if candidate.survival else own_survival)
-    scale = Scale(options.product_limits(None, "us"))
+    scale = Scale([Limit(*limit) for limit in options.USUAL_LIMITS.values()])
     with np.errstate(all="ignore"):
         found = Appraiser(grower, scale, plots.system, level=level).appraise(
             plots.take(rows), Schedule.one_each(pairs.end["age"][rows])

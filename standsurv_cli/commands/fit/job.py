@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -11,6 +10,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Labels
 from standsurv_cli.commands.fit.fitted import Fitted
+from standsurv_cli.commands.fit.options import FitOptions
 from standsurv_cli.commands.fit.stand_fit import fit_stands
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.fitting.estimates import Estimates
@@ -19,9 +19,7 @@ from standsurv_cli.inputs.coefficients.coefficient_files import FORMAT_VERSION
 from standsurv_cli.inputs.fields.input_notes import INPUT_NOTES
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import StatusCodes
-from standsurv_cli.inputs.inventory.visits import check_pairs
 from standsurv_cli.models.base import Model
-from standsurv_cli.option_checks import check_range
 from standsurv_cli.output.results.chart_data import agreement
 from standsurv_cli.output.results.report import Heading, Job, Report, Wanted, Write
 from standsurv_cli.tables import Column, Table, share
@@ -31,14 +29,7 @@ from standsurv_cli.wording import listing, plural, routine
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit(Job):
-    model: str
-    floor: float | None = None
-    by: str | None = None
-    pairs: str = "consecutive"
-    dead_value: Sequence[Any] = ()
-    removed_value: Sequence[Any] = ()
-
+class Fit(FitOptions, Job):
     reads: ClassVar = "visits"
     subject: ClassVar = "A model fitted to these plots"
     headings: ClassVar = {
@@ -56,9 +47,8 @@ class Fit(Job):
         return (self.by if isinstance(self.by, str) else ",".join(self.by or ())).lower()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         curve = self.form.curve
-        check_pairs(self.pairs)
-        check_range("floor", self.floor, 0, 100_000)
         if self.floor is not None and not (curve and "floor" in curve.fixed):
             raise UsageError(f"{self.form.name} has no floor. Drop --floor.")
         if self.groups not in ("", "treatment", "species"):

@@ -14,6 +14,7 @@ from standsurv_cli.commands.forecast import presentation
 from standsurv_cli.commands.forecast.carried import carried_columns
 from standsurv_cli.commands.forecast.chart import Forecasted, few_to_show, forecast_chart
 from standsurv_cli.commands.forecast.columns import CHANGING, Columns, limit_names, summary_limits
+from standsurv_cli.commands.forecast.options import ForecastOptions
 from standsurv_cli.commands.forecast.remarks import remarks
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.forecast.ensemble import Ensemble
@@ -30,7 +31,6 @@ from standsurv_cli.inputs.inventory.visits import Visits
 from standsurv_cli.inputs.stands.carried import read_carried_text, staying_thinned
 from standsurv_cli.inputs.stands.histories import NO_MODEL, read_history
 from standsurv_cli.models.base import Outcome, Schedule
-from standsurv_cli.option_checks import check_level
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.report import Report, Wanted, Write
@@ -53,20 +53,15 @@ class _Part:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Forecast(TargetJob):
+class Forecast(ForecastOptions, TargetJob):
     reads: ClassVar = "visits"
     groups: ClassVar = ("models",)
     subject: ClassVar = "Forecast of live trees"
     headings: ClassVar = presentation.HEADINGS
     spare: ClassVar = presentation.SPARE
 
-    level: float = 0.8
-    by_model: bool = False
-    coefficients: Sequence[Any] = ()
-
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_level(self.level)
         for model in (model for model in self.ensemble.models if not model.in_forecast):
             raise StandsurvError(
                 f"{model.name} holds a fit of {model.form}, which moves in whole steps and cannot "

@@ -13,11 +13,11 @@ from standsurv_cli.commands.grow import presentation
 from standsurv_cli.commands.grow.chart import products_chart
 from standsurv_cli.commands.grow.forecast_survival import forecast_survival, last_stands
 from standsurv_cli.commands.grow.money_year import MoneyYear
+from standsurv_cli.commands.grow.options import GrowOptions
 from standsurv_cli.commands.grow.results import Grown, Results
 from standsurv_cli.commands.grow.timber import Appraiser
-from standsurv_cli.commands.shared import timber_options as options
-from standsurv_cli.commands.shared.growth_options import FORECAST, GrowthOptions
-from standsurv_cli.errors import UsageError
+from standsurv_cli.commands.shared.growth_job import GrowthJob
+from standsurv_cli.commands.shared.growth_options import FORECAST
 from standsurv_cli.forest.forecast.forecaster import Forecaster, read_history
 from standsurv_cli.forest.forecast.history import BLOCK, blocks
 from standsurv_cli.forest.plots import Plots, converted
@@ -30,7 +30,7 @@ from standsurv_cli.inputs.inventory.visits import Visits
 from standsurv_cli.inputs.stands import neighbours
 from standsurv_cli.inputs.stands.carried import read_carried_text
 from standsurv_cli.inputs.stands.reader import StandReader
-from standsurv_cli.option_checks import check_level
+from standsurv_cli.models.growth_system import Thinning
 from standsurv_cli.output.results import yield_columns as columns
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.report import Report, Wanted, Write
@@ -52,30 +52,12 @@ _INTERVAL = caveat(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grow(TargetJob, GrowthOptions):
+class Grow(GrowOptions, GrowthJob, TargetJob):
     groups: ClassVar = ("region",)
     noun: ClassVar = "stand"
     subject: ClassVar = presentation.SUBJECT
     headings: ClassVar = presentation.HEADINGS
     spare: ClassVar = presentation.SPARE
-
-    thin: Sequence[Any] = ()
-    level: float = 0.8
-    interval: bool = False
-    dbh_classes: bool = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.check_growth_options()
-        check_level(self.level)
-        options.thinnings(self.thin, self.target)
-        if not options.named_prices(self.prices) and self.rate is not None:
-            raise UsageError("--rate needs --prices, as in --prices pulp=9,chip_n_saw=20,saw=28.")
-        if self.dbh_classes and self.summarises:
-            raise UsageError(
-                "--dbh-classes gives each stand's classes, so it takes no --summary or --by. For "
-                "a tract's, make the tract one row first, as with `tally --by tract`."
-            )
 
     @property
     def shown(self) -> Sequence[str]:
@@ -147,8 +129,8 @@ class Grow(TargetJob, GrowthOptions):
         if bounded := (self.interval or self.forecasts) and not self.dbh_classes:
             intake.say(_INTERVAL)
         thinnings = [
-            cut._replace(left=converted(cut.key, cut.left, given, "us"))
-            for cut in options.thinnings(self.thin, self.target)
+            Thinning(cut.age, cut.key, converted(cut.key, cut.left, given, "us"))
+            for cut in self.thin
         ]
         return replace(appraiser, thinnings=thinnings, level=self.level if bounded else None)
 

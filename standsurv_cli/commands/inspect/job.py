@@ -15,8 +15,8 @@ from standsurv_cli.commands.inspect.contents import (
     guesses,
 )
 from standsurv_cli.commands.inspect.held import Held
+from standsurv_cli.commands.inspect.options import InspectOptions
 from standsurv_cli.commands.inspect.trials import Trial, trials
-from standsurv_cli.commands.tally.job import Tally
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import StatusCodes
@@ -28,22 +28,12 @@ _FOR_TREES = ("dead_value", "removed_value", "crop", "area_of", "expansion_of")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Inspection(Job):
+class Inspection(InspectOptions, Job):
     """Its rows are of the `kind` column, guess, count or command."""
 
     reads: ClassVar = "trees"
     subject: ClassVar = "How the input is read"
     headings: ClassVar = {"value": Heading("finding", about="What was found")}
-
-    dead_value: Sequence[Any] = ()
-    removed_value: Sequence[Any] = ()
-    crop: str | None = None
-    area_of: str | None = None
-    expansion_of: str | None = None
-    save: str | None = None
-
-    def __post_init__(self) -> None:
-        Tally(**self._for_trees)  # which checks them
 
     @property
     def _for_trees(self) -> dict[str, Any]:

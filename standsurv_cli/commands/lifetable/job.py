@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,34 +13,23 @@ from standsurv_cli.commands.lifetable.from_survivors import from_survivors
 from standsurv_cli.commands.lifetable.from_trees import from_trees
 from standsurv_cli.commands.lifetable.grouped import Grouped
 from standsurv_cli.commands.lifetable.kaplan_meier import kaplan_meier
+from standsurv_cli.commands.lifetable.options import LifeTableOptions
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import require
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import StatusCodes
 from standsurv_cli.inputs.reading.rules.counts import survivors_column
-from standsurv_cli.option_checks import check_level, check_range
 from standsurv_cli.output.results.doubts import with_doubts
 from standsurv_cli.output.results.report import Job, Report, Wanted, Write
 from standsurv_cli.tables import Column, free_name, stack
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifeTable(Job):
+class LifeTable(LifeTableOptions, Job):
     reads: ClassVar = "trees"
     subject: ClassVar = "Survival of the trees measured"
     headings: ClassVar = presentation.HEADINGS
-
-    by: Sequence[str] = ()
-    level: float = 0.95
-    dead_value: Sequence[Any] = ()
-    removed_value: Sequence[Any] = ()
-    entry_age: float | None = None
-
-    def __post_init__(self) -> None:
-        check_level(self.level)
-        check_range("entry_age", self.entry_age, 0, MAX_AGE)
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         grouped = self._counted(intake)

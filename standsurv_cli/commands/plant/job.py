@@ -7,13 +7,14 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.plant import presentation
 from standsurv_cli.commands.plant.notes import DENSEST_KNOWN, NOTES, USUAL_FIRST_YEAR
+from standsurv_cli.commands.plant.options import PlantOptions
 from standsurv_cli.commands.plant.sites import SiteReader
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.planting import Plantings
@@ -62,7 +63,7 @@ class Goal:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plant(TargetJob):
+class Plant(PlantOptions, TargetJob):
     requires: ClassVar = ()
     groups: ClassVar = ("region", "treatment")
     noun: ClassVar = "site"
@@ -70,17 +71,8 @@ class Plant(TargetJob):
     headings: ClassVar = presentation.HEADINGS
     spare: ClassVar = presentation.SPARE
 
-    want: Any = None
-    at_age: float | None = None
-    model: str | None = None
-    coefficients: Any = None
-    first_year_survival: float | None = None
-    row_width: float | None = None
-
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_range("first_year_survival", self.first_year_survival, 0.01, 1)
-        check_range("row_width", self.row_width, 0.1, 100)
         _ = self._wanted, self._reader
 
     @cached_property

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from standsurv_cli.commands.projection import charts
 from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.commands.projection.options import HazardOptions
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.plot_terms import Term
@@ -16,7 +17,7 @@ from standsurv_cli.tables import share
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hazard(Projection):
+class Hazard(HazardOptions, Projection):
     command: ClassVar = "hazard"
     defaults: ClassVar = ("rose2004-1b",)
     groups: ClassVar = ("treatment",)

@@ -6,12 +6,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.projection.charts import Projected, captioned, paths_of
+from standsurv_cli.commands.projection.options import ProjectionOptions
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.plots import Plots, needs, run, set_codes, survival, uses
 from standsurv_cli.forest.systems import site_notes
@@ -60,16 +61,13 @@ class Carried:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Projection(TargetJob):
+class Projection(ProjectionOptions, TargetJob):
     """A command says which models it runs, and declares its own columns and its chart."""
 
     command: ClassVar[str]
     defaults: ClassVar[tuple[str, ...]]  # a row takes the first that it has the inputs for
     answers: ClassVar[tuple[str, ...]]  # its own columns that people are shown
     spare: ClassVar[Sequence[str]] = (*WHO_SPARE, "survival")
-
-    model: str | None = None
-    coefficients: Any = None
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from standsurv_cli.arrays import Labels
 from standsurv_cli.commands.projection import charts
 from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.commands.projection.options import SelfThinOptions
 from standsurv_cli.forest.plots import converted
-from standsurv_cli.inputs.targets import thinning
 from standsurv_cli.models import cao1994
 from standsurv_cli.models.base import Settings
 from standsurv_cli.output.results.chart_data import Chart
@@ -21,7 +20,7 @@ from standsurv_cli.tables import Column, Table, measure, share
 
 
 @dataclass(frozen=True, kw_only=True)
-class SelfThin(Projection):
+class SelfThin(SelfThinOptions, Projection):
     command: ClassVar = "selfthin"
     defaults: ClassVar = ("cao1994",)
     groups: ClassVar = ("stocking",)
@@ -40,16 +39,10 @@ class SelfThin(Projection):
         "stocking": Heading(about="Understocked below 25% of the limit, overstocked above 50%"),
     }
 
-    thin: Sequence[Any] = ()
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for item in self.thin:
-            thinning(item, self.target)
-
     def settings(self, given: str, wanted: str) -> Settings:
-        cuts = [thinning(item, self.target) for item in self.thin]
-        return Settings([(age, converted("density", left, given, wanted)) for age, left in cuts])
+        return Settings(
+            [(cut.age, converted("density", cut.left, given, wanted)) for cut in self.thin]
+        )
 
     def own_terms(self, carried: Carried) -> dict[str, Term]:
         return {

@@ -11,7 +11,7 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.projection import charts
 from standsurv_cli.commands.projection.job import Carried, Projection
-from standsurv_cli.errors import UsageError
+from standsurv_cli.commands.projection.options import TransitionOptions
 from standsurv_cli.forest.plots import converted
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.definitions import column_name
@@ -19,7 +19,6 @@ from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import CLASSES, Quantities, provides
 from standsurv_cli.models import arabatzis1991
 from standsurv_cli.models.base import Settings
-from standsurv_cli.option_checks import check_range
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.plot_terms import Term
@@ -29,7 +28,7 @@ from standsurv_cli.tables import Column, Table, measure, row_count, share, take_
 
 
 @dataclass(frozen=True, kw_only=True)
-class Transition(Projection):
+class Transition(TransitionOptions, Projection):
     command: ClassVar = "transition"
     defaults: ClassVar = ("arabatzis1991",)
     usual_years: ClassVar = arabatzis1991.STEP
@@ -48,16 +47,6 @@ class Transition(Projection):
         "flat": Heading(about="Whether the site is flat"),
         "north": Heading(about="Whether the site is in the north of East Texas"),
     }
-
-    includes_dead: bool = False
-    basal_area_growth: float = 0.0
-    flows: bool = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.flows and self.summarises:
-            raise UsageError("Give --flows or a summary (--summary, --by), not both.")
-        check_range("basal_area_growth", self.basal_area_growth, -100, 100)
 
     @property
     def rows_each(self) -> int:

@@ -14,9 +14,9 @@ from standsurv_cli.commands.schedule import presentation
 from standsurv_cli.commands.schedule.choices import read_choices, say_choices_not_read
 from standsurv_cli.commands.schedule.estate import Estate
 from standsurv_cli.commands.schedule.notes import NOTES
-from standsurv_cli.commands.schedule.options import ScheduleOptions
 from standsurv_cli.commands.schedule.report import Teller
 from standsurv_cli.commands.schedule.rows import Rows
+from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.windows import windows
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.planning.calendar import cuts_of
@@ -69,7 +69,7 @@ class _AsRead(TargetJob):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Schedule(ScheduleOptions, Job):
+class Schedule(ScheduleSetup, Job):
     takes_one_plot: ClassVar = True
     subject: ClassVar = presentation.SUBJECT
     headings: ClassVar = presentation.HEADINGS

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from standsurv_cli.commands.schedule.options import ScheduleOptions
+from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.output.results.report import Heading
 
 SUBJECT = "When to thin and cut"
@@ -47,7 +47,7 @@ SPARE: Sequence[str] = ("land_value", "value", "species", "cut_year")
 _TONS = ("pulp_tons", "chip_n_saw_tons", "saw_tons")
 
 
-def shown(job: ScheduleOptions) -> Sequence[str]:
+def shown(job: ScheduleSetup) -> Sequence[str]:
     if job.by_year:
         totals = (*_TONS, "revenue", "cost", "standing_tons")
         return ("year", "thinned_acres", "cut_acres", *(f"total_{name}" for name in totals))

@@ -11,7 +11,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.schedule import chart
 from standsurv_cli.commands.schedule.estate import VALUES, Estate, flow_name
-from standsurv_cli.commands.schedule.options import ScheduleOptions
+from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.forest.planning import rules
 from standsurv_cli.forest.planning.cases import Planner
 from standsurv_cli.forest.planning.course import CLEARCUT
@@ -31,7 +31,7 @@ _WORK = {"thinned": "thin", "cut": "clearcut"}
 
 @dataclass(frozen=True)
 class Teller:
-    job: ScheduleOptions
+    job: ScheduleSetup
     estate: Estate
     years: int  # that the estate is followed for
     few: Plots | None  # all the plans, if there are few

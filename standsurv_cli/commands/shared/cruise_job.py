@@ -1,16 +1,17 @@
-"""What the commands that expand a tree list share: their options, and the reading."""
+"""What the commands that expand a tree list share: the reading, and the kept columns."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.commands.shared.cruise_options import CruiseOptions
 from standsurv_cli.commands.tally.notes import NOTES
-from standsurv_cli.errors import StandsurvError, UsageError
+from standsurv_cli.errors import StandsurvError
 from standsurv_cli.groups import first_label
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
@@ -19,38 +20,18 @@ from standsurv_cli.inputs.fields import result_notes as notes
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.inventory import expansion
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.stands import check_area_of
 from standsurv_cli.inputs.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inputs.inventory.trees import StatusCodes
 from standsurv_cli.inputs.kept_columns import is_name, kept_name
-from standsurv_cli.option_checks import check_range
 from standsurv_cli.output.results.report import Job, Write
 from standsurv_cli.tables import Column, Table, take_rows
 
 _PIECE = 10_000  # rows of the result that one thread spells out
-_LARGEST_DBH = 500  # in either unit
 
 
 @dataclass(frozen=True, kw_only=True)
-class CruiseJob(Job):
+class CruiseJob(CruiseOptions, Job):
     reads: ClassVar = "trees"
-
-    dead_value: Sequence[Any] = ()
-    removed_value: Sequence[Any] = ()
-    keep: Sequence[str] = ()
-    by: Sequence[str] = ()
-    crop: str | None = None
-    area_of: str | None = None
-    min_dbh: float | None = None
-    expansion_of: str | None = None
-
-    def __post_init__(self) -> None:
-        check_area_of(self.area_of)
-        check_range("min_dbh", self.min_dbh, 0, _LARGEST_DBH)
-        if self.expansion_of not in (None, "plot", "stand"):
-            raise UsageError(f"--expansion-of is {self.expansion_of}; expected plot or stand.")
-        if self.crop is not None and not str(self.crop).strip():
-            raise UsageError("--crop is blank; expected a species, as in --crop loblolly.")
 
     def sample(self, intake: Intake, pooled: bool, one_stand: bool = False) -> Sample:
         """The arguments are those of `Choices`."""

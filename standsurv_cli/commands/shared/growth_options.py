@@ -3,131 +3,64 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-from standsurv_cli.commands.grow.notes import NOTES
-from standsurv_cli.commands.grow.rust import rust_models
-from standsurv_cli.commands.grow.timber import Appraiser
-from standsurv_cli.commands.shared import timber_options as options
+from standsurv_cli.commands.shared.model_options import coefficients_option
+from standsurv_cli.commands.shared.timber_options import TimberOptions
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.timber.weighing import PRODUCTS
-from standsurv_cli.inputs.coefficients.catalogue import model_or_file
-from standsurv_cli.inputs.coefficients.coefficient_files import local_model
-from standsurv_cli.inputs.fields.definitions import FIELDS
-from standsurv_cli.inputs.fields.quantities import provides
-from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.reading.evidence import Stage
-from standsurv_cli.inputs.stands.reader import StandReader
-from standsurv_cli.inputs.stands.system_inputs import system_named
-from standsurv_cli.models import GROWTH_SYSTEMS, published
-from standsurv_cli.models.base import Model
-from standsurv_cli.models.growth_system import Limit, System
-from standsurv_cli.option_checks import check_range
-from standsurv_cli.simulation.growth.grower import USUAL_ROW_SHARE, Grower
-from standsurv_cli.simulation.growth.survival import own_survival, survival_by
-from standsurv_cli.simulation.growth.yields import Scale
-from standsurv_cli.units import factor
-from standsurv_cli.wording import caveat, listing
+from standsurv_cli.options.declaration import flag, option
+from standsurv_cli.options.kinds import CoefficientFile, Number, Text, WholeNumber
+from standsurv_cli.options.rows import FIRST_YEAR, LAST_YEAR
 
 FORECAST = "forecast"
-NO_CREDIT = caveat(
-    "carbon is in live trees only, and is no carbon credit",
-    "carbon is that of live trees with their roots: no soil, litter, dead wood or products, and "
-    "not a carbon credit",
+SHOWN_FIELDS = (
+    "species region age year planting_year density site_index height basal_area qmd infected_pct"
 )
 
 
 @dataclass(frozen=True, kw_only=True)
-class GrowthOptions:
-    model: str | None = None
-    survival: Any = None
-    coefficients: Any = None
-    row_share: float | None = None
-    products: Any = None
-    rust_loss: float | None = None
-    prices: Any = None
-    rate: float | None = None
-    as_of: int | None = None
-    wood_weight: float | None = None
-    carbon: bool = False
+class GrowthOptions(TimberOptions):
+    """`schedule` declares some of these again, with help of its own."""
 
-    def check_growth_options(self) -> None:
-        check_range("row_share", self.row_share, 0, 0.99)
-        check_range("rust_loss", self.rust_loss, 0, 1)
-        check_range("rate", self.rate, 0, 100)
-        check_range("as_of", self.as_of, *FIELDS["year"].limits or (0, 0))
-        check_range("wood_weight", self.wood_weight, 0, 10_000)
-        options.named_limits(self.products)
-        options.named_prices(self.prices)
+    model: str | None = option(
+        Text(),
+        "NAME",
+        "pmrc1996, baldwin1987, pmrc-slash or gonzalez2012 [default: by species and region].",
+    )
+    survival: Any = option(
+        CoefficientFile(),
+        "NAME",
+        "Another survival model, a file from `standsurv fit`, or `forecast`, which uses each "
+        "plot's past visits and implies --interval.",
+    )
+    coefficients: Any = coefficients_option()
+    row_share: float | None = option(
+        Number(0, 0.99), "R", "Share of the trees that a thinning takes in rows [default: 0.25]."
+    )
+    rate: float | None = option(
+        Number(0, 100), "PERCENT", "Discount a year, for a present value.", "Timber", unit="percent"
+    )
+    as_of: int | None = option(
+        WholeNumber(FIRST_YEAR, LAST_YEAR),
+        "YEAR",
+        "Year of the present value [default: each row's; in a summary, the latest].",
+        "Timber",
+    )
+    wood_weight: float | None = option(
+        Number(0, 10_000),
+        "N",
+        "Green lb/ft3 (kg/m3 for metric input) outside bark, for slash and longleaf with no stand "
+        "table [default: 55.4 and 54.7 lb/ft3].",
+        "Timber",
+    )
+    carbon: bool = flag("Add the carbon in live trees. It is no carbon credit.", "Timber")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
         if self.survival is not None and self.coefficients is not None:
             raise UsageError("Give --survival or --coefficients, not both: each sets the survival.")
-        _ = self.named_system, self.survival_model  # refused before any input is read
 
     @property
     def forecasts(self) -> bool:
+        """Whether survival comes from `forecast`, which learns from each plot's past visits."""
         return isinstance(self.survival, str) and self.survival.strip().lower() == FORECAST
-
-    @cached_property
-    def named_system(self) -> System | None:
-        return None if self.model is None else system_named(self.model)
-
-    @cached_property
-    def survival_model(self) -> Model | None:
-        if self.coefficients is not None:
-            return local_model(self.coefficients)
-        if self.survival is None or self.forecasts:
-            return None
-        try:
-            return model_or_file(self.survival, published())
-        except UsageError as error:
-            others = f"--survival also takes {FORECAST}, or a file from `standsurv fit`."
-            raise UsageError(f"{error} {others}") from None
-
-    def prepare(self, intake: Intake, needs_year: bool) -> tuple[StandReader, Appraiser]:
-        """Refuse a source that cannot be grown, and say what the options will miss."""
-        swapped, given = self.survival_model, intake.layouts[0].system or "us"
-        reader = StandReader(self.named_system, swapped, needs_year)
-        intake.will_run([swapped] if swapped else [system.survival for system in GROWTH_SYSTEMS])
-        intake.meanings |= NOTES
-        for layout in intake.layouts:
-            reader.check(layout)
-            intake.decide_on_sample(Stage.GROWTH, layout)
-        rusty = any(provides(layout, "infected") for layout in intake.layouts)
-        self._say_what_options_miss(intake, rusty)
-
-        inch = factor("diameter", given, "us")
-        limits = [
-            Limit(d * inch, t * inch) for d, t in options.product_limits(self.products, given)
-        ]
-        appraiser = Appraiser(
-            Grower(
-                survival_by(swapped) if swapped else own_survival,
-                USUAL_ROW_SHARE if self.row_share is None else self.row_share,
-            ),
-            Scale(limits, self.rust_loss, options.pounds_a_cubic_foot(self.wood_weight, given)),
-            intake.system,
-            rust_models=rust_models(swapped) if rusty else [],
-            prices=options.named_prices(self.prices),
-            rate=self.rate,
-            carbon=self.carbon,
-        )
-        return reader, appraiser
-
-    def _say_what_options_miss(self, intake: Intake, rusty: bool) -> None:
-        prices = options.named_prices(self.prices)
-        tabled = any("stand_table" in layout for layout in intake.layouts)
-        if prices and (unpriced := [name for name in PRODUCTS if name not in prices]):
-            intake.say(f"the value counts nothing for {listing(unpriced)}, for want of a price")
-        if self.rate and self.rate < 1:
-            intake.say(f"--rate is in percent, so {self.rate:g} is {self.rate:g}% a year")
-        if self.rust_loss and not rusty:
-            intake.say("--rust-loss does nothing without rust (--infected-pct sets it)")
-        if self.wood_weight and tabled:
-            intake.say("--wood-weight changes no tons where there is a stand_table")
-        if self.row_share:
-            rowless = dict.fromkeys(s.name for s in GROWTH_SYSTEMS if not s.has_rows)
-            if not tabled and (self.named_system is None or self.named_system.name in rowless):
-                intake.say(f"--row-share does nothing in {listing(rowless, 'or')}")
-        if self.carbon:
-            intake.say(NO_CREDIT)

@@ -1,24 +1,36 @@
-"""The options of `grow` that hold several numbers, as typed or as Python values."""
+"""The options that say what the products are and what they sell for."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.timber.weighing import PRODUCTS
-from standsurv_cli.inputs.fields.definitions import MAX_AGE
-from standsurv_cli.inputs.targets import Target
-from standsurv_cli.models.growth_system import Limit, Thinning
+from standsurv_cli.option_checks import several
+from standsurv_cli.options.declaration import Options, option
+from standsurv_cli.options.kinds import Number, Parsed, finite_number, split_pair
 from standsurv_cli.units import factor, squeezed, unit_of
 from standsurv_cli.wording import listing
 
-# In inches, as in the figures of Harrison & Borders (1996).
-USUAL_LIMITS = {"pulp": Limit(4.5, 2), "chip_n_saw": Limit(8.5, 4), "saw": Limit(11.5, 8)}
-MOST_THINNINGS = 20
+MOST_MONEY = 1e12
+
+
+class SizeLimit(NamedTuple):
+    """The least dbh of a tree that makes a product, and the diameter at the product's top."""
+
+    dbh: float
+    top: float
+
+
+# From pulpwood up, in inches, as in the figures of Harrison & Borders (1996).
+USUAL_LIMITS = {
+    "pulp": SizeLimit(4.5, 2),
+    "chip_n_saw": SizeLimit(8.5, 4),
+    "saw": SizeLimit(11.5, 8),
+}
 _WOOD_WEIGHTS = (20, 100)  # lb/ft³
 _LARGEST_DBH = 100  # inches
 _SPELLINGS = {
@@ -28,30 +40,11 @@ _SPELLINGS = {
 }
 
 
-def thinnings(items: Sequence[Any], target: Target) -> list[Thinning]:
-    """In order of age, from AGE:N, AGE:Nba, or pairs of the same."""
-    if len(items) > MOST_THINNINGS:
-        raise UsageError(f"--thin is given {len(items)} times; the limit is {MOST_THINNINGS}.")
-    return sorted((_thinning(item, target) for item in items), key=lambda cut: cut.age)
-
-
-def _thinning(item: Any, target: Target) -> Thinning:
-    age, amount = _pair(item)
-    text = str(amount).strip().lower()
-    key = "basal_area" if text.endswith("ba") else "density"
-    cut = Thinning(_number(age), key, _number(text.removesuffix("ba")))
-    how = "AGE:TREES or AGE:AREAba, as in 15:250 or 15:70ba"
-    if not (0 < cut.age <= MAX_AGE and cut.left > 0):
-        raise UsageError(f"--thin is {item}; expected {how}, all above zero.")
-    if target.to_age is not None and cut.age > target.to_age:
-        raise UsageError(f"--thin at age {cut.age:g} comes after the target age. It is {how}.")
-    return cut
-
-
-def named_limits(given: Any) -> dict[str, Limit]:
+def named_limits(given: Any) -> dict[str, SizeLimit]:
+    """Parse --products, as in `saw=11.5:8,pulp=4.5:2` or `{"saw": (11.5, 8)}`."""
     limits = {}
     for product, value in _by_product(given, "--products", "saw=11.5:8,pulp=4.5:2").items():
-        limits[product] = limit = Limit(*map(_number, _pair(value)))
+        limits[product] = limit = SizeLimit(*map(finite_number, split_pair(value)))
         if not (limit.dbh >= 0 and limit.top >= 0):
             raise UsageError(
                 f"--products has {product}={value}; expected the least dbh and the top diameter, "
@@ -60,13 +53,73 @@ def named_limits(given: Any) -> dict[str, Limit]:
     return limits
 
 
-def product_limits(given: Any, system: str) -> list[Limit]:
-    """From pulpwood up, in the units of `system`. A product that is not named keeps its own."""
-    inch, unit = factor("diameter", "us", system), unit_of("diameter", system).label
-    usual = {name: Limit(dbh * inch, top * inch) for name, (dbh, top) in USUAL_LIMITS.items()}
-    limits = usual | named_limits(given)
+def named_prices(given: Any) -> dict[str, float]:
+    """Parse --prices, as in `pulp=9,saw=28` or `{"pulp": 9, "saw": 28}`."""
+    prices = {}
+    for product, value in _by_product(given, "--prices", "pulp=9,chip_n_saw=20,saw=28").items():
+        prices[product] = finite_number(str(value).strip().lstrip("$€£"))
+        if not 0 <= prices[product] <= MOST_MONEY:
+            raise UsageError(f"--prices has {product}={value}; expected a number, zero or more.")
+    return prices
+
+
+def _by_product(given: Any, flag: str, example: str) -> dict[str, Any]:
+    """Split an option's value into an entry for each product, under our name for the product."""
+    if hasattr(given, "items"):
+        pairs = list(given.items())
+    else:
+        parts = [part for text in several(given) for part in re.split("[,;]", str(text))]
+        pairs = [part.partition("=")[::2] for part in parts if part.strip()]
+    values = {_SPELLINGS.get(squeezed(str(name)), ""): value for name, value in pairs}
+    is_blank_text = isinstance(given, str) and not pairs
+    if "" in values or is_blank_text or len(values) < len(pairs):
+        products = listing(dict.fromkeys(_SPELLINGS.values()), "or")
+        raise UsageError(
+            f"{flag} is {given}; expected {products}, each at most once, as in {example}."
+        )
+    return values
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimberOptions(Options):
+    """The options by which `grow`, `schedule` and `stock` sort wood into products and price it."""
+
+    prices: Mapping[str, float] = option(
+        Parsed(named_prices, "str | Mapping[str, float]"),
+        "LIST",
+        "Per green ton or tonne of the output, as in pulp=9,chip_n_saw=20,saw=28.",
+        "Timber",
+        python_help='The price of each product, as in `{"pulp": 9, "chip_n_saw": 20, "saw": 28}`.',
+        unit="money per green ton or tonne of the output",
+    )
+    products: Mapping[str, SizeLimit] = option(
+        Parsed(named_limits, "str | Mapping[str, Any]"),
+        "LIST",
+        "Least dbh and top, in the input's units [default, in inches: "
+        "saw=11.5:8,chip_n_saw=8.5:4,pulp=4.5:2].",
+        "Timber",
+        python_help='The least dbh and the top diameter of products, as in `{"saw": (12, 6)}`.',
+        unit="in or cm, as the input is",
+    )
+    rust_loss: float | None = option(
+        Number(0, 1),
+        "SHARE",
+        "Of a galled tree's solid wood, the share that falls to pulp [default: 0.4; slash 0.5].",
+        "Timber",
+    )
+
+
+def product_limits(named: Mapping[str, SizeLimit], system: str) -> list[SizeLimit]:
+    """List the products' limits from pulpwood up, in the units of `system`.
+
+    A product that is not `named` keeps its usual limits.
+    """
+    inch = factor("diameter", "us", system)
+    unit = unit_of("diameter", system).label
+    usual = {name: SizeLimit(dbh * inch, top * inch) for name, (dbh, top) in USUAL_LIMITS.items()}
+    limits = {**usual, **named}
     shown = {name: f"{name}={dbh:g}:{top:g}" for name, (dbh, top) in limits.items()}
-    for lesser, better in pairwise(PRODUCTS):
+    for lesser, better in pairwise(limits):
         if limits[better].dbh < limits[lesser].dbh or limits[better].top < limits[lesser].top:
             raise UsageError(
                 f"--products: {shown[better]} is below {shown[lesser]} ({unit}). Neither dbh nor "
@@ -77,53 +130,13 @@ def product_limits(given: Any, system: str) -> list[Limit]:
     return list(limits.values())
 
 
-def named_prices(given: Any) -> dict[str, float]:
-    prices = {}
-    for product, value in _by_product(given, "--prices", "pulp=9,chip_n_saw=20,saw=28").items():
-        prices[product] = _number(str(value).strip().lstrip("$€£"))
-        if not 0 <= prices[product] <= 1e12:
-            raise UsageError(f"--prices has {product}={value}; expected a number, zero or more.")
-    return prices
-
-
 def pounds_a_cubic_foot(weight: float | None, system: str) -> float | None:
+    """Check --wood-weight, which is in the units of `system`, and convert it to lb/ft³."""
     if weight is None:
         return None
-    pound, unit = factor("wood_weight", "us", system), unit_of("wood_weight", system).label
+    pound = factor("wood_weight", "us", system)
     low, high = (round(limit * pound) for limit in _WOOD_WEIGHTS)
     if not low <= weight <= high:
+        unit = unit_of("wood_weight", system).label
         raise UsageError(f"--wood-weight is {weight:g}; expected {low} to {high} {unit}.")
     return weight / pound
-
-
-def _by_product(given: Any, option: str, example: str) -> dict[str, Any]:
-    if given is None:
-        return {}
-    if isinstance(given, str):
-        pairs = [part.partition("=")[::2] for part in re.split("[,;]", given) if part.strip()]
-    else:
-        pairs = list(given.items()) if isinstance(given, Mapping) or hasattr(given, "items") else []
-    values = {_SPELLINGS.get(squeezed(str(name)), ""): value for name, value in pairs}
-    if "" in values or not pairs or len(values) < len(pairs):
-        raise UsageError(
-            f"{option} is {given}; expected {listing(PRODUCTS, 'or')}, each at most once, as in "
-            f"{example}."
-        )
-    return values
-
-
-def _pair(item: Any) -> tuple[Any, Any]:
-    try:
-        first, second = item.split(":") if isinstance(item, str) else item
-    except (ValueError, TypeError):
-        return math.nan, math.nan
-    return first, second
-
-
-def _number(value: Any) -> float:
-    """NaN unless it is a finite number."""
-    try:
-        number = float(value)
-    except (ValueError, TypeError):
-        return math.nan
-    return number if math.isfinite(number) else math.nan

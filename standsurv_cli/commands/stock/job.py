@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,18 +13,17 @@ from standsurv_cli.commands.shared.cruise_job import CruiseJob, write_rows
 from standsurv_cli.commands.stock import notes
 from standsurv_cli.commands.stock.groups import Groups, species_rows
 from standsurv_cli.commands.stock.heights import Heights
+from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.report import Teller
 from standsurv_cli.commands.stock.rows import Rows
 from standsurv_cli.commands.stock.timber import Terms, Timber
 from standsurv_cli.commands.stock.today import today
-from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.cruise.flags import flags
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.system_inputs import check_system_fields
 from standsurv_cli.models.growth_system import Limit
-from standsurv_cli.option_checks import check_range
 from standsurv_cli.output.results.report import Heading, Report, Wanted, Write
 from standsurv_cli.tables import take_rows
 from standsurv_cli.units import factor, squeezed
@@ -34,7 +33,7 @@ _PRODUCTS = ("pulp_tons", "chip_n_saw_tons", "saw_tons")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stock(CruiseJob):
+class Stock(StockOptions, CruiseJob):
     subject: ClassVar = "Standing timber"
     headings: ClassVar = {
         "stands": Heading(about="The number of stands behind the row"),
@@ -58,25 +57,6 @@ class Stock(CruiseJob):
         ),
     }
     spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes")
-
-    summary: bool = False
-    dbh_classes: bool = False
-    products: Any = None
-    rust_loss: float | None = None
-    prices: Any = None
-    carbon: bool = False
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_range("rust_loss", self.rust_loss, 0, 1)
-        options.named_limits(self.products)
-        options.named_prices(self.prices)
-        if self.keep and self.totalled:
-            raise UsageError("--keep copies a column to a stand's row; with totals, use --by.")
-
-    @property
-    def totalled(self) -> bool:
-        return self.summary or bool(self.by)
 
     @property
     def shown(self) -> Sequence[str]:
@@ -133,4 +113,4 @@ class Stock(CruiseJob):
         inch = factor("diameter", given, "us")
         limits = options.product_limits(self.products, given)
         in_inches = [Limit(limit.dbh * inch, limit.top * inch) for limit in limits]
-        return Terms(in_inches, options.named_prices(self.prices), self.rust_loss, self.carbon)
+        return Terms(in_inches, self.prices, self.rust_loss, self.carbon)

@@ -11,6 +11,7 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.shared.cruise_job import CruiseJob, write_rows
+from standsurv_cli.commands.tally.options import TallyOptions
 from standsurv_cli.inputs.cruise import measures, plot_values
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.flags import flags
@@ -41,7 +42,7 @@ _LEADING_KEYS = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tally(CruiseJob):
+class Tally(TallyOptions, CruiseJob):
     subject: ClassVar = "Tally of the cruise"
     headings: ClassVar = {
         "plots": Heading(about="The number of sample plots behind the row"),

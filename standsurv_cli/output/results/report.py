@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeAlias
 
 from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.options.declaration import Options
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.tables import Table
 
@@ -72,7 +73,7 @@ class Report:
     sources: Sequence[str] = ()
 
 
-class Job:
+class Job(Options):
     """A command's options, checked when it is made. It does not change as it runs."""
 
     reads: ClassVar[str] = "plots"  # what a row is to it: plots, visits or trees

@@ -1,53 +1,39 @@
-"""The options of a job that carries plots to a target, and what each such job declares."""
+"""What each job that carries plots to a target declares."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.inputs.fields import result_notes as notes
-from standsurv_cli.inputs.inventory.stands import check_area_of
 from standsurv_cli.inputs.targets import Target
 from standsurv_cli.models.base import Outcome, Schedule
+from standsurv_cli.options.rows import TargetOptions
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.report import Job, Report
 from standsurv_cli.tables import Table
 
 
 @dataclass(frozen=True, kw_only=True)
-class TargetJob(Job):
+class TargetJob(TargetOptions, Job):
     takes_one_plot: ClassVar[bool] = True
     requires: ClassVar[tuple[str, ...]] = ("density", "age")  # of every source
     usual_years: ClassVar[float | None] = None  # the target, if none is given
     groups: ClassVar[tuple[str, ...]] = ()  # its own columns that --by can name
     noun: ClassVar[str] = "plot"  # what a row is called, unless the input shows it to be a stand
 
-    to_age: float | None = None
-    years: float | None = None
-    to_year: float | None = None
-    every: int | None = None
-    keep: Sequence[str] = ()
-    summary: bool = False
-    by: Sequence[str] = ()
-    no_extrapolate: bool = False
-    area_of: str | None = None
-
     def __post_init__(self) -> None:
-        _ = self.target  # which checks its options
-        check_area_of(self.area_of)
+        super().__post_init__()
+        _ = self.target  # which refuses none, or several
 
     @cached_property
     def target(self) -> Target:
         unset = self.to_age is None and self.years is None and self.to_year is None
         years = self.usual_years if unset else self.years
         return Target(self.to_age, years, self.to_year, self.every)
-
-    @property
-    def summarises(self) -> bool:
-        return self.summary or bool(self.by)
 
     @property
     def knows_visits(self) -> bool:

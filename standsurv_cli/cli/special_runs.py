@@ -1,4 +1,4 @@
-"""A run of `fit`: the result is a coefficient file, and the table only tells of it."""
+"""The runs of `fit` and `inspect`, which show their results in ways of their own."""
 
 from __future__ import annotations
 
@@ -15,7 +15,23 @@ from standsurv_cli.output.writing.outputs import Output
 from standsurv_cli.output.writing.writers import EXTENSIONS
 
 
+def run_class(command: str) -> type[Run]:
+    """Return the kind of run that a command needs."""
+    return {"fit": FitRun, "inspect": InspectRun}.get(command, Run)
+
+
+class InspectRun(Run):
+    """A run whose table for people is a page of three parts."""
+
+    def _table_view(self) -> Any:
+        from standsurv_cli.commands.inspect.page import InspectionView
+
+        return InspectionView()
+
+
 class FitRun(Run):
+    """A run whose result is a coefficient file. Its table only tells people of that."""
+
     def _format(self, chosen: str | None) -> str:
         extension = os.path.splitext(self.path)[1].lower()
         if extension in (".html", ".htm") or chosen == "html":
@@ -37,5 +53,6 @@ class FitRun(Run):
             output.file.write(as_json(report.document))
 
     def _after_commit(self, writer: Any, report: Report, intake: Intake) -> None:
-        if self.path not in ("-", "/dev/stdout") and self.format == "table" and not self.quiet:
+        is_saved = self.path not in ("-", "/dev/stdout")
+        if is_saved and self.format == "table" and not self.options.quiet:
             self._show(writer, report, intake)

@@ -9,11 +9,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-import click
-
-from standsurv_cli.cli.settings.forms import KEYED, field_of
 from standsurv_cli.inputs.fields.definitions import FIELDS, option_names
+from standsurv_cli.options.declaration import Option
 from standsurv_cli.output.writing.writers import EXTENSIONS
+from standsurv_cli.settings.forms import ABOUT_COLUMNS, field_of
 
 # Each line holds ways to say one thing, so that a later one replaces the others.
 _RIVALS = [
@@ -33,21 +32,28 @@ _FIELD_KEYS = {name: field.key for name, field in option_names(tuple(FIELDS.valu
 
 
 def overlaid(
-    earlier: Mapping[str, Any], later: Mapping[str, Any], options: Mapping[str, click.Option]
+    earlier: Mapping[str, Any], later: Mapping[str, Any], options: Mapping[str, Option]
 ) -> dict[str, Any]:
-    """What remains of `earlier`. The entries of an option such as `prices` gain the later ones."""
-    said = {_subject(keyword) for keyword, value in later.items() if value is not False}
-    rivals = [*_RIVALS, *([{"model", "coefficients"}] if _runs_one_model(options) else [])]
-    replaced = {*later, *said, *(rival for group in rivals if group & said for rival in group)}
+    """Return what remains of `earlier`. An option such as `prices` also gains the later entries."""
+    said = {_subject(name) for name, value in later.items() if value is not False}
+    replaced = {*later, *said}
+    for rivals in _RIVALS:
+        if rivals & said:
+            replaced |= rivals
+    if _runs_one_model(options) and {"model", "coefficients"} & said:
+        replaced |= {"model", "coefficients"}
     if "column" in later:
-        replaced |= set(map(field_of, KEYED["column"].entries(later["column"])))
+        replaced |= set(map(field_of, ABOUT_COLUMNS["column"].entries(later["column"])))
     if _names_a_format(later.get("output")):
         replaced.add("format")
 
-    left = {key: value for key, value in earlier.items() if _subject(key) not in replaced}
-    for keyword in KEYED.keys() & earlier.keys() & later.keys():
-        entries = KEYED[keyword].merged(earlier[keyword], later[keyword])
-        left[keyword] = entries if options[keyword].multiple else ",".join(entries)
+    left = {name: value for name, value in earlier.items() if _subject(name) not in replaced}
+    for name in earlier.keys() & later.keys():
+        if name in ABOUT_COLUMNS:
+            left[name] = ABOUT_COLUMNS[name].merged(earlier[name], later[name])
+        elif isinstance(earlier[name], dict):
+            added = options[name].read(later[name])
+            left[name] = earlier[name] | added if added else {}  # an empty list undoes them all
     if "column" in left:  # a value for every row needs no column
         left["column"] = [entry for entry in left["column"] if field_of(entry) not in said]
     return left
@@ -58,9 +64,9 @@ def _subject(keyword: str) -> str:
     return _FIELD_KEYS.get(keyword, keyword)
 
 
-def _runs_one_model(options: Mapping[str, click.Option]) -> bool:
+def _runs_one_model(options: Mapping[str, Option]) -> bool:
     """Whether --model and --coefficients both choose the model, and do not add up."""
-    return "model" in options and not options["model"].multiple and "survival" not in options
+    return "model" in options and not options["model"].repeat and "survival" not in options
 
 
 def _names_a_format(output: Any) -> bool:

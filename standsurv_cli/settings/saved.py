@@ -8,18 +8,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import click
-
-from standsurv_cli.cli.settings.checks import Options, check, options_of, typed_value
-from standsurv_cli.cli.settings.forms import WrongForm, field_of
-from standsurv_cli.cli.settings.keywords import keyword_of
-from standsurv_cli.cli.settings.precedence import overlaid
-from standsurv_cli.cli.settings.toml_file import Place, TomlFile
 from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.fields.bindings import COUNTS
+from standsurv_cli.inputs.files.toml_file import Place, TomlFile
 from standsurv_cli.inputs.reading.states import STATE_FIELDS
 from standsurv_cli.option_checks import several
+from standsurv_cli.options.kinds import WrongForm
 from standsurv_cli.output.writing.outputs import check_distinct
+from standsurv_cli.settings.checks import OptionsByKey, check, checked_value, options_by_command
+from standsurv_cli.settings.forms import field_of
+from standsurv_cli.settings.precedence import overlaid
 from standsurv_cli.wording import listing
 from standsurv_cli.wording import option as flag_of
 
@@ -33,20 +31,19 @@ _NAMED_BY_VALUE = ("model", "survival", "coefficients")  # in errors
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedOptions:
+    """The values that a file gives to one command, and where in the file each stands."""
+
     file: TomlFile
-    values: Mapping[str, Any]  # by keyword. Those such as `prices` include what was typed
+    values: dict[str, Any]  # by option. Those such as `prices` include the entries that were typed
     places: Mapping[str, Place]
 
     @classmethod
-    def read(
-        cls, path: str, commands: Mapping[str, click.Command], name: str, typed: Mapping[str, Any]
-    ) -> Saved:
-        """What the file gives to the command `name`, less what the `typed` options replace."""
+    def read(cls, path: str, name: str, typed: Mapping[str, Any]) -> SavedOptions:
+        """Read what the file gives to the command `name`, less what the `typed` options replace."""
         file = TomlFile.read(path)
-        all_options = {own: options_of(command) for own, command in commands.items()}
-        check(file, all_options)
-        options = all_options[name]
+        check(file)
+        options = options_by_command()[name]
 
         top, top_places = _level(file, (), file.entries, options)
         own, own_places = _level(file, (name,), file.entries.get(name, {}), options)
@@ -86,14 +83,14 @@ class Saved:
 
 
 def _level(
-    file: TomlFile, table: Place, entries: Mapping[str, Any], options: Options
+    file: TomlFile, table: Place, entries: Mapping[str, Any], options: OptionsByKey
 ) -> tuple[dict[str, Any], dict[str, Place]]:
     """The values that the top level or one table has for these options, and their places."""
     values, places = {}, {}
     for key in filter(options.__contains__, entries):
-        keyword = keyword_of(options[key])
+        keyword = options[key].name
         if key == keyword or keyword not in entries:  # its own name wins over another
-            value = typed_value(file, (*table, key), options[key], entries[key], options)
+            value = checked_value(file, (*table, key), options[key], entries[key], options)
             values[keyword], places[keyword] = value, (*table, key)
     return values, places
 

@@ -1,0 +1,86 @@
+"""What a command says of itself, for the command line, settings files and the Python functions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from standsurv_cli.options.declaration import Option, Options
+from standsurv_cli.options.fields import plot_field_options
+from standsurv_cli.options.kinds import File
+from standsurv_cli.options.output import OutputOptions
+from standsurv_cli.options.reading import ReadingOptions
+
+if TYPE_CHECKING:
+    from standsurv_cli.output.results.report import Job
+
+
+@dataclass(frozen=True)
+class Call:
+    """One use of a command, with all of its options checked."""
+
+    job: Job
+    reading: ReadingOptions
+    output: OutputOptions
+    field_values: Mapping[str, Any]  # that options set for every row
+
+    def files(self, kind: type[File]) -> list[tuple[str, str]]:
+        """List the files of one kind that any option names, each after that option's flag."""
+        return [*self.output.files(kind), *self.job.files(kind)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Command:
+    """A command that reads rows and writes a table."""
+
+    name: str
+    about: str  # one line, a blank line, and then a paragraph
+    examples: str
+    options: type[Options]  # its own
+    job: str  # "module:Class" within `commands`. It inherits `options`, and loads only when it runs
+    main_options: str = ""  # the flags that lead its help
+    shown_fields: str = ""  # the keys of the fields that its help lists. All the others work too
+    more_fields: tuple[Option, ...] = ()  # besides those of a plot
+    output_options: type[OutputOptions] = OutputOptions
+    lacks: tuple[str, ...] = ()  # shared options that it has no use for
+    needs_no_input: bool = False  # it has an answer even with no file and no field
+
+    @cached_property
+    def all_options(self) -> dict[str, Option]:
+        """Every option by its name. A command's own option wins over a field of the same name."""
+        listed = [
+            *self.more_fields,
+            *self.options.declared(),
+            *self.output_options.declared(),
+            *ReadingOptions.declared(),
+            *plot_field_options(self.shown_fields.split()),
+        ]
+        by_name: dict[str, Option] = {}
+        for option in listed:
+            by_name.setdefault(option.name, option)
+        return by_name
+
+    @property
+    def offered_options(self) -> list[Option]:
+        """The options that users are offered, which leaves out those that it `lacks`."""
+        return [option for name, option in self.all_options.items() if name not in self.lacks]
+
+    def call(self, values: Mapping[str, Any]) -> Call:
+        """Check the options' values, which are given by name, and make the job."""
+
+        def made(options: type[Options]) -> Any:
+            names = {option.name for option in options.declared()}
+            return options(**{name: values[name] for name in names & values.keys()})
+
+        module, _, job_class = self.job.partition(":")
+        output = made(self.output_options)
+        job = made(getattr(import_module(f"standsurv_cli.commands.{module}"), job_class))
+        field_values = {
+            name: value
+            for name, value in values.items()
+            if self.all_options[name].is_field and value is not None
+        }
+        return Call(job, made(ReadingOptions), output, field_values)
