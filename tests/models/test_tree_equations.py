@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from standsurv_cli.models import westfall2024
+from standsurv_cli.models.species import SOUTHERN_PINES
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 
 PIEDMONT, UPPER, LOWER, WEST_GULF, SLASH, LONGLEAF = TREE_EQUATIONS
@@ -53,6 +54,7 @@ def test_the_height_curve_as_in_kinanes_script():
     ],
 )
 def test_carbon(species, trees, dbh, height, dry, co2):
-    assert westfall2024.dry_weight(species, dbh, height) == approx(dry, abs=0.006)
+    equations = westfall2024.stem_equations(SOUTHERN_PINES[species], planted=True)
+    assert equations.dry_weight(dbh, height) == approx(dry, abs=0.006)
     tonnes = trees * westfall2024.carbon(species, dbh, height) * 0.00045359237
     assert tonnes * westfall2024.CO2_PER_CARBON == approx(co2, abs=0.006)
