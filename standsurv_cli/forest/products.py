@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +10,9 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.records import Records
+from standsurv_cli.forest.timber.trees import Grade
 from standsurv_cli.models.growth_system import Limit
+from standsurv_cli.models.species import Species
 from standsurv_cli.tables import pick
 
 BY_THE_TON = "ton"
@@ -27,6 +30,8 @@ class Product:
         label: What people call it. It is blank where the name will do.
         species: The species or group that makes it.
         unit: What it is sold by: the green ton, or the name of a log rule.
+        grade: Its class, which says what calls allow it and whether rust degrades it.
+        species_codes: FIA's codes of the species that make it. None stands for every pine.
     """
 
     name: str
@@ -35,6 +40,24 @@ class Product:
     label: str = ""
     species: str = "pine"
     unit: str = BY_THE_TON
+    grade: Grade = Grade.SAW
+    species_codes: frozenset[int] | None = None
+
+    @property
+    def title(self) -> str:
+        """Return what people call it."""
+        return self.label or self.name
+
+    @property
+    def only_if_called(self) -> bool:
+        """Tell whether a tree makes it only when the cruiser says so, as with poles."""
+        return math.isinf(self.least_dbh)
+
+    def takes(self, species: Species) -> bool:
+        """Tell whether trees of this species can make it."""
+        if self.species_codes is None:
+            return species.market_group == "pine"
+        return species.code in self.species_codes
 
     @property
     def limit(self) -> Limit:
@@ -43,8 +66,8 @@ class Product:
 
 
 USUAL_PRODUCTS = (
-    Product("pulp", least_dbh=4.5, top=2, label="pulpwood"),
-    Product("chip_n_saw", least_dbh=8.5, top=4, label="chip-n-saw"),
+    Product("pulp", least_dbh=4.5, top=2, label="pulpwood", grade=Grade.PULP),
+    Product("chip_n_saw", least_dbh=8.5, top=4, label="chip-n-saw", grade=Grade.CHIP_N_SAW),
     Product("saw", least_dbh=11.5, top=8, label="sawtimber"),
 )
 """Pine products from the least to the best, with the sizes of Harrison & Borders (1996)."""

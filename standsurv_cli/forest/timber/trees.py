@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -13,9 +14,21 @@ from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS, TreeEquations
 from standsurv_cli.units import tree_basal_area
 
+
+class Grade(IntEnum):
+    """The classes of product, as cruisers call them, from the least to the best."""
+
+    CULL = 0
+    PULP = 1
+    CHIP_N_SAW = 2
+    SAW = 3
+    VENEER = 4
+    POLE = 5
+
+
 CALLS = ("cull", "pulp", "chip_n_saw", "saw")
 """A tree's `call` is the place here of the best product that it may make."""
-UNCAPPED = len(CALLS) - 1
+UNCAPPED = int(Grade.SAW)
 UNDERSTOREY = (0.4, 0.6)
 """Of the basal-area-weighted mean dbh: no tree under the first is crop, and all over the second."""
 TREE_AREA = tree_basal_area("us")

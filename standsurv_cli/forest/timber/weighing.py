@@ -7,16 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.timber.trees import CALLS, LEAST_DBH, Trees
+from standsurv_cli.forest.timber.trees import CALLS, LEAST_DBH, UNCAPPED, Grade, Trees
 from standsurv_cli.models import GROWTH_SYSTEMS, westfall2024
 from standsurv_cli.models.growth_system import Limit
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 
 PRODUCTS = CALLS[1:]
+USUAL_GRADES = (Grade.PULP, Grade.CHIP_N_SAW, Grade.SAW)
+POUNDS_A_TON = 2000
 CLASS_WIDTH = 1.0  # inches over which trees of one size pass a limit, as they grow apart
-_ON_THE_LIMIT = 1e-6  # inches: what a change of units can lose
+ON_THE_LIMIT = 1e-6  # inches: what a change of units can lose
 _ROUNDING = 0.02  # inches that a tree can gain when its table is scaled to its row: no growth
-_TONNES_A_POUND = 0.00045359237
+TONNES_A_POUND = 0.00045359237
 _RUST_LOSS = {system.name: system.rust_loss for system in GROWTH_SYSTEMS}
 _USUAL_LOSS = np.array([*(_RUST_LOSS[own.system] for own in TREE_EQUATIONS), 0])
 
@@ -31,23 +33,72 @@ def weigh(trees: Trees, age: Array, limits: Sequence[Limit], rust_loss: float | 
 
 
 def within_limits(
-    trees: Trees, age: Array, limits: Sequence[Limit], rust_loss: float | None
+    trees: Trees,
+    age: Array,
+    limits: Sequence[Limit],
+    rust_loss: float | None,
+    grades: Sequence[Grade] = USUAL_GRADES,
 ) -> Array:
-    """As `weigh`, but each product's row holds the better products too."""
+    """Weigh planted pines, and find how much of each is good enough for each product.
+
+    Args:
+        trees: The trees, as they were cruised or as they have grown.
+        age: Each stand's age in years, or NaN.
+        limits: The products' sizes in inches, from the least product to the best.
+        rust_loss: The share of a galled tree's solid wood that falls to pulp, or None for the
+            species' usual share.
+        grades: The class of each product.
+
+    Returns:
+        Green tons an acre, with a column for each entry. The first row is the whole stem. Each
+        other row is a product together with all better ones. An entry with no height or no
+        equations gets NaN.
+    """
     tops = [0, *(limit.top for limit in limits)]
     tons = np.full((len(tops), len(trees.stand)), np.nan)
     for equations, rows in trees.by_kind():
         dbh = np.maximum(trees.dbh[rows], LEAST_DBH)
         ages = age[trees.stand[rows]] if equations.needs_age else age[:0]
         tons[:, rows] = equations.weights(dbh, trees.height[rows], ages, tops)
-    tons *= trees.density / 2000
-    for place, limit in enumerate(limits, 1):
-        tons[place] = np.minimum(tons[place] * _large_enough(trees, limit), tons[place - 1])
-    if (trees.call < len(limits)).any():
-        tons[1:] *= _best_products(trees, limits) > np.arange(len(limits))[:, None]
+    tons *= trees.density / POUNDS_A_TON
+
+    grades = grades[: len(limits)]
+    makes = [_large_enough(trees, limit) for limit in limits]
+    if (trees.call < UNCAPPED).any():
+        best = _best_grades(trees, limits, grades)
+        makes = [share * (grade <= best) for share, grade in zip(makes, grades, strict=True)]
+    degraded = None
     if trees.galled.any():
-        tons[2:] *= 1 - trees.galled * rust_losses(trees.kinds, rust_loss)[trees.stand]
+        degraded = trees.galled * rust_losses(trees.kinds, rust_loss)[trees.stand]
+    cut_stems(tons, makes, grades, degraded)
     return tons
+
+
+def cut_stems(
+    tons: Array, makes: Sequence[Array], grades: Sequence[Grade], degraded: Array | None
+) -> None:
+    """Cut stems into products, in place. Every species goes through this, cruised or grown.
+
+    A tree makes the best product that it can, and its top falls to the lesser ones that it can.
+
+    Args:
+        tons: A column for each tree. The first row is the whole stem, and the others are the stem
+            up to each product's top, from the least product to the best. Each of those becomes
+            the wood that goes to its product or to a better one.
+        makes: For each product, the share of each tree that is large and good enough for it.
+        grades: The class of each product.
+        degraded: The share of each tree's solid wood that falls to pulp, or None if none does.
+    """
+    whole, within = tons[0], tons[1:]
+    for place in reversed(range(len(within))):
+        within[place] *= makes[place]
+        if place + 1 < len(within):
+            np.maximum(within[place], within[place + 1], out=within[place])
+    np.minimum(within, whole, out=within)
+    if degraded is not None:
+        for place, grade in enumerate(grades):
+            if grade > Grade.PULP:
+                within[place] *= 1 - degraded
 
 
 def rust_losses(kinds: Array, given: float | None) -> Array:
@@ -72,7 +123,7 @@ def carbon(trees: Trees) -> Array:
     for equations, rows in trees.by_kind():
         dbh = np.maximum(trees.dbh[rows], LEAST_DBH)
         pounds[rows] = westfall2024.carbon(equations.species, dbh, trees.height[rows])
-    return pounds * trees.density * _TONNES_A_POUND
+    return pounds * trees.density * TONNES_A_POUND
 
 
 def _large_enough(trees: Trees, limit: Limit) -> Array:
@@ -81,7 +132,7 @@ def _large_enough(trees: Trees, limit: Limit) -> Array:
     A growing entry is spread over `CLASS_WIDTH`, and starts to pass no sooner than it has grown.
     One that was cruised near the limit is narrower, so that it does not pass late on average.
     """
-    met = trees.cruised >= limit.dbh - _ON_THE_LIMIT
+    met = trees.cruised >= limit.dbh - ON_THE_LIMIT
     if trees.cruised is trees.dbh:
         return met
     first_passes = np.maximum(trees.cruised + _ROUNDING, limit.dbh - CLASS_WIDTH / 2)
@@ -89,10 +140,16 @@ def _large_enough(trees: Trees, limit: Limit) -> Array:
     return np.maximum(np.minimum((trees.dbh - first_passes) / width, 1), met)
 
 
-def _best_products(trees: Trees, limits: Sequence[Limit]) -> Array:
-    """A call holds for good if the tree was large enough for a better product.
+def _best_grades(trees: Trees, limits: Sequence[Limit], grades: Sequence[Grade]) -> Array:
+    """Return the best class of product that each entry may make.
 
-    Otherwise it only stated the tree's size, and the tree can outgrow it.
+    A call holds for good if the tree was large enough for a better product. Otherwise it only
+    stated the tree's size, and the tree can outgrow it.
     """
-    better = np.array([0, *(limit.dbh for limit in limits[1:]), np.inf])[trees.call]
-    return np.where(trees.cruised >= better - _ON_THE_LIMIT, trees.call, len(limits))
+    least_of_better = np.full(UNCAPPED + 1, np.inf)
+    for limit, grade in zip(limits, grades, strict=True):
+        lower_calls = least_of_better[: min(grade, UNCAPPED)]
+        np.minimum(lower_calls, limit.dbh, out=lower_calls)
+    least_of_better[Grade.CULL] = 0
+    holds = trees.cruised >= least_of_better[trees.call] - ON_THE_LIMIT
+    return np.where(holds, trees.call, max(Grade))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from standsurv_cli.forest.timber.trees import Grade
 from standsurv_cli.units import squeezed
 
 MISSING = (
@@ -87,6 +88,13 @@ PRODUCTS = _table(
     "superpulp fiber fibre chips fuelwood firewood",
     cull="cull culled culltree cul roughcull rottencull nonmerch nonmerchantable unmerchantable",
 )
+_GRADE_WORDS = {  # the first that stands anywhere in a name tells its class
+    Grade.POLE: "pole(?!timber)|piling",
+    Grade.VENEER: "veneer|peeler|^(pine)?ply",
+    Grade.CHIP_N_SAW: "chip(n|and)?saw|smallsaw|^(pine)?cns",
+    Grade.PULP: "pulp|topwood|nonsaw|poletimber",
+    Grade.SAW: "sawt[im]|sawlog|saw$|tielog|crosstie",
+}
 STATES = _table(
     alive="alive live living ingrowth vivo viva vivant lebend",
     dead="dead died mortality snag standingdead killed morto morta muerto muerta mort tot",
@@ -125,6 +133,16 @@ def meaning(text: str, table: dict[str, str]) -> str:
     except ValueError:
         return table.get(squeezed(text), text)
     return "" if number in MISSING_NUMBERS else table.get(f"{number:g}", text)
+
+
+def grade_called(text: str) -> Grade | None:
+    """Return the class of product in a cruiser's call or a product's name, if it names one."""
+    word = squeezed(text)
+    for grade, pattern in _GRADE_WORDS.items():
+        if re.search(pattern, word):
+            return grade
+    call = PRODUCTS.get(word)
+    return None if call is None else Grade[call.upper()]
 
 
 def entry(text: str) -> str:
