@@ -67,7 +67,7 @@ def cruise(frame: pd.DataFrame, default: Calibration, remeasured: pd.Series) -> 
     forecaster = Forecaster(history, history.calibration(), 0.8)
     outlook = forecaster.carry(visit, Schedule.one_each(later["age"]))
     return pd.DataFrame(
-        np.transpose([outlook.density, outlook.low, outlook.high, later["density"]]), columns=OWN
+        np.transpose([outlook.density, *outlook.limits, later["density"]]), columns=OWN
     )
 
 

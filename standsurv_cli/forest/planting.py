@@ -1,4 +1,4 @@
-"""Running a survival model from the day of planting, and backwards to the number planted."""
+"""Running a survival model from the day of planting, and backwards to the number to plant."""
 
 from __future__ import annotations
 
@@ -11,19 +11,43 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots, converted, run
 from standsurv_cli.models.base import Model, Outcome, Schedule
 
-MOST_SEEDLINGS = 40_000  # an acre
+MOST_SEEDLINGS = 40_000  # The densest planting that is tried, in seedlings an acre.
+USUAL_FIRST_YEAR = 0.85  # The share of seedlings that survive their first year, unless it is given.
+DENSEST_KNOWN = 2700  # The most seedlings an acre in Baldwin & Feduccia's (1987) data.
+_SQUARES = {"us": 43_560, "metric": 10_000}  # The ft² in an acre, and the m² in a hectare.
+
+
+def plantable(model: Model) -> bool:
+    """Tell whether a model can start from a planting, which has no diameter or basal area."""
+    return not {"qmd", "basal_area"}.intersection(model.inputs)
 
 
 def first_age(model: Model) -> float:
-    """The age from which a model takes over a planting."""
+    """Return the age from which a model takes over a planting."""
     return 0 if model.from_planting else max(model.first_age, 1)
+
+
+def spacing(planted: Array, row_width: float | None, system: str) -> Array:
+    """Return the distance between seedlings, in feet or metres.
+
+    Args:
+        planted: The seedlings an acre or a hectare.
+        row_width: The distance between rows, in feet or metres, or None for a square spacing.
+        system: "us" or "metric".
+    """
+    room = _SQUARES[system] / planted
+    return np.sqrt(room) if row_width is None else room / row_width
 
 
 @dataclass(frozen=True)
 class Plantings:
-    """Sites, each with its model's position as `choice` and that model's inputs.
+    """Sites to be planted. Densities are in the sites' units.
 
-    `infected_pct` stands in for the count of galled trees, and is the share at `first_age`.
+    Attributes:
+        sites: Each has the position of its model as `choice`, and that model's inputs.
+            `infected_pct`, at the model's `first_age`, stands in for the count of galled trees.
+        models: The survival models that the sites take.
+        first_year_survival: The share of seedlings that live until their model takes over.
     """
 
     sites: Plots
@@ -32,48 +56,63 @@ class Plantings:
 
     @property
     def start_age(self) -> Array:
+        """The age from which each site's model takes over."""
         return np.array([first_age(model) for model in self.models], float)[self.sites["choice"]]
 
     @property
     def densest(self) -> float:
-        """The most seedlings that are tried: the limit on any density that is read."""
+        """The most seedlings that are tried."""
         return converted("density", MOST_SEEDLINGS, "us", self.sites.system)
 
     def survivors(self, planted: Array, schedule: Schedule) -> Outcome:
-        age = self.start_age
-        density = planted * np.where(age > 0, self.first_year_survival, 1)
+        """Project the seedlings `planted` on each site to the ages of a schedule."""
+        start_age = self.start_age
+        density = planted * np.where(start_age > 0, self.first_year_survival, 1)
         galled = density * self.sites.values.get("infected_pct", np.nan) / 100
-        plots = self.sites.having(age=age, density=density, infected=galled)
-        later = Schedule(schedule.plot, np.maximum(schedule.age, schedule.spread(age)))
-        outcome = run(self.models, plots["choice"], plots, later)
+        plots = self.sites.having(age=start_age, density=density, infected=galled)
+        ages = np.maximum(schedule.age, schedule.spread(start_age))
+        outcome = run(self.models, plots["choice"], plots, Schedule(schedule.plot, ages))
         alive = outcome.values["density"]
         outcome.values["density"] = np.where(schedule.age > 0, alive, schedule.spread(planted))
         return outcome
 
-    def most_left(self, age: float) -> Array:
-        return self._left(np.full(len(self.sites), self.densest), age)
+    def densest_outcome(self, age: float) -> Outcome:
+        """Project the `densest` planting to an age. No planting leaves more trees than it does."""
+        return self._at_age(np.full(len(self.sites), self.densest), age)
 
     def needed(self, want: float, age: float) -> Array:
-        """The seedlings that leave `want` at `age`, which must be within `most_left`."""
+        """Find the seedlings to plant on each site, so that `want` trees are alive at `age`.
+
+        `want` must be no more than the `densest_outcome` leaves.
+        """
+
+        def surplus(log_planted: Array) -> Array:
+            return self._at_age(np.exp(log_planted), age).values["density"] / want - 1
+
         fewest = np.full(len(self.sites), np.log(want))
         most = np.full(len(self.sites), np.log(self.densest))
-        return np.exp(_root(lambda x: self._left(np.exp(x), age) / want - 1, fewest, most))
+        return np.exp(_root(surplus, fewest, most))
 
-    def _left(self, planted: Array, age: float) -> Array:
-        schedule = Schedule.one_each(np.full(len(planted), float(age)))
-        return self.survivors(planted, schedule).values["density"]
+    def _at_age(self, planted: Array, age: float) -> Outcome:
+        return self.survivors(planted, Schedule.one_each(np.full(len(planted), float(age))))
 
 
-def _root(f: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """Where a rising function is zero, by the Illinois method on whole arrays."""
-    other, f_other, x, f_x = high, f(high), low, f(low)
+def _root(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """Find where a rising function is zero, by the Illinois method on whole arrays."""
+    far_end = high
+    far_value = function(high)
+    latest = low
+    latest_value = function(low)
     for _ in range(200):
-        going = np.abs(f_x) > 1e-12
-        if not going.any():
+        unsolved = np.abs(latest_value) > 1e-12
+        if not unsolved.any():
             break
-        guess = np.where(going, x - f_x * (x - other) / (f_x - f_other), x)
-        f_guess = f(guess)
-        crossed = f_guess * f_x < 0
-        other, f_other = np.where(crossed, x, other), np.where(crossed, f_x, f_other / 2)
-        x, f_x = guess, f_guess
-    return x
+        secant = latest - latest_value * (latest - far_end) / (latest_value - far_value)
+        guess = np.where(unsolved, secant, latest)
+        guess_value = function(guess)
+        crossed = guess_value * latest_value < 0
+        far_end = np.where(crossed, latest, far_end)
+        far_value = np.where(crossed, latest_value, far_value / 2)
+        latest = guess
+        latest_value = guess_value
+    return latest

@@ -45,7 +45,7 @@ def forecast_chart(result: Forecasted) -> Chart:
     plots, visits, outlook = result.plots, result.visits, result.outlook
     names = _titles(plots, result.noun)
     beyond = outlook.notes.get("outside_age", np.zeros(len(outlook.density), bool))
-    values = {"density": outlook.density, "low": outlook.low, "high": outlook.high}
+    values = {"density": outlook.density, "low": outlook.limits.low, "high": outlook.limits.high}
     ahead = split_paths(
         names, result.schedule.plot, result.schedule.age, values | {"beyond": beyond}
     )

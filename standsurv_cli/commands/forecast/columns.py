@@ -59,8 +59,8 @@ class Columns:
         low, high = limit_names(self.system)
         return {
             "density": measure(outlook.density),
-            low: measure(outlook.low),
-            high: measure(outlook.high),
+            low: measure(outlook.limits.low),
+            high: measure(outlook.limits.high),
             "survival": share(survival(outlook.density, start)),
             "mortality_factor": share(outlook.factor),
             "models": Column(notes.joined(used, last_results(schedule), len(start))[0]),
@@ -81,7 +81,10 @@ class Columns:
     def terms(self, outlook: Outlook) -> dict[str, Term]:
         """Each limit's reach is split into a shared part and the plot's own."""
         terms = {}
-        limits = [(outlook.low, outlook.shared_low), (outlook.high, outlook.shared_high)]
+        limits = [
+            (outlook.limits.low, outlook.shared_limits.low),
+            (outlook.limits.high, outlook.shared_limits.high),
+        ]
         for name, (limit, shared_limit) in zip(limit_names(self.system), limits, strict=True):
             shared = np.abs(shared_limit - outlook.density)
             own = np.maximum((limit - outlook.density) ** 2 - shared**2, 0)

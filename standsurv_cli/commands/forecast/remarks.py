@@ -20,8 +20,8 @@ def remarks(starts: Plots, used: Collection[str], forecaster: Forecaster) -> Ite
     """`used` names the models that had a part in any plot's forecast."""
     yield from _on_models(starts, used, forecaster)
     yield from _on_crowding(starts)
-    if intervals := forecaster.history.intervals:
-        factor = forecaster.history.record(np.zeros(1, int)).inventory_factor()[0]
+    if intervals := forecaster.history.interval_count:
+        factor = forecaster.history.inventory_factor()
         yield assumed(
             f"{factor:.2f} times the models' death rate, from past visits",
             f"over {plural(intervals, 'past interval')} the inventory's mortality factor is "

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.forecast.calibration import Calibration
-from standsurv_cli.forest.forecast.credibility import Record
-from standsurv_cli.forest.forecast.crowding import UsualRates, can_grow, crowd
-from standsurv_cli.forest.forecast.ensemble import Ensemble
+from standsurv_cli.forest.forecast.credibility import MortalityRecord
+from standsurv_cli.forest.forecast.crowding import Crowding, UsualRates, can_grow, crowd
+from standsurv_cli.forest.forecast.ensemble import Consensus, Ensemble
 from standsurv_cli.forest.forecast.history import History, blocks, trees_counted
-from standsurv_cli.forest.forecast.interval import Doubt, Hazards
+from standsurv_cli.forest.forecast.interval import Hazards, Limits, Uncertainty
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.remeasurements import Remeasurements
 from standsurv_cli.forest.systems import site_notes
@@ -20,13 +21,16 @@ from standsurv_cli.inputs.stands.histories import read_history  # noqa: F401
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.units import tree_basal_area
 
-NOTED_EXCESS = 0.01  # of hazard: crowding is noted where it takes a further 1% of the trees
-_MOST_CALIBRATIONS = 60
+NOTED_EXCESS = 0.01  # Crowding gets a note where it takes a further 1% of the trees.
+_MOST_CALIBRATIONS = 60  # A backtest tunes the constants anew at no more moments than this.
 
 
 @dataclass(frozen=True)
 class Thinned:
-    """Where each plot starts anew. Its basal area may be NaN."""
+    """The state from which each plot starts anew after a thinning, in the plots' units.
+
+    The basal area is NaN where it is unknown.
+    """
 
     age: Array
     density: Array
@@ -35,23 +39,38 @@ class Thinned:
 
 @dataclass(frozen=True)
 class Outlook:
-    """For each result of a schedule. Densities are NaN where no model can project the plot."""
+    """The forecast for each result of a schedule, in the plots' units.
+
+    Attributes:
+        density: The live trees, or NaN where no model can project the plot.
+        limits: The interval around the density.
+        shared_limits: The interval from only the errors that all plots have in common.
+        factor: The plot's death rate as a multiple of the models'.
+        infected: The live trees with a stem gall, or NaN if rust was not measured.
+        qmd: The quadratic mean diameter, or NaN if no size was measured.
+        by_model: The live trees by each model, by its name, or NaN where it has no part.
+        notes: The results that each note applies to, by its code.
+    """
 
     density: Array
-    low: Array
-    high: Array
-    shared_low: Array  # the limits from only the error that all plots have in common
-    shared_high: Array
+    limits: Limits
+    shared_limits: Limits
     factor: Array
-    infected: Array  # NaN where it was not measured
-    qmd: Array  # likewise
-    by_model: dict[str, Array]  # NaN where the model has no part
+    infected: Array
+    qmd: Array
+    by_model: dict[str, Array]
     notes: dict[str, Array]
 
 
 @dataclass(frozen=True)
 class Forecaster:
-    """The models, and what an inventory's past has taught of them."""
+    """The models, and what an inventory's past has taught of them.
+
+    Attributes:
+        history: The inventory's past.
+        calibration: The constants to forecast with.
+        level: The share of outcomes that the interval is to hold, such as 0.8.
+    """
 
     history: History
     calibration: Calibration
@@ -61,12 +80,13 @@ class Forecaster:
     def of(
         cls, visits: Remeasurements, level: float = 0.8, ensemble: Ensemble | None = None
     ) -> Forecaster:
+        """Learn from all of an inventory's visits. The default ensemble is the published models."""
         history = History(visits, ensemble or Ensemble(), Calibration())
         return cls(history, history.calibration(), level)
 
     @property
     def plots(self) -> Plots:
-        """The visits, with a site index from height where it is missing."""
+        """The visits, with a site index from height where it was missing."""
         return self.history.plots
 
     def carry(
@@ -76,104 +96,144 @@ class Forecaster:
         thinned: Thinned | None = None,
         up_to: Array | float = np.inf,
     ) -> Outlook:
-        """From the visits at these positions, knowing the inventory `up_to` a moment for each."""
-        ensemble, calibration = self.history.ensemble, self.calibration
-        plots = self.history.inputs.take(visit)
-        plots = _after(thinned, plots) if thinned else plots
-        record = self.history.record(visit, up_to)
-        carried = self._carried_factor(visit)
-        factor = np.where(np.isnan(carried), record.factor(calibration.plot_prior), carried)
+        """Forecast from some of the inventory's visits.
 
-        combined = ensemble.combine(plots, schedule)
-        rates = UsualRates.of(ensemble, plots, schedule, factor)
-        crowding = crowd(plots, schedule, rates, calibration.crowding_rate)
-        usual = schedule.spread(factor) * combined.hazard
-        alone = crowd(plots, schedule, UsualRates.none(plots, schedule), calibration.crowding_rate)
-        hazards = Hazards(usual, crowding.hazard, alone.forced, usual + crowding.excess)
+        Args:
+            visit: The positions of the visits to start from.
+            schedule: The ages to forecast each of them to.
+            thinned: The state to start from instead, if the plots were thinned after the visit.
+            up_to: The moment up to which the inventory's past is known, for each visit or for all.
+        """
+        plots = self.history.inputs.take(visit)
+        if thinned:
+            plots = _after_thinning(plots, thinned)
+        record = self.history.record(visit, up_to)
+        earlier_factor = self.history.earlier_forecast_factor(visit)
+        from_forecast = ~np.isnan(earlier_factor)
+        learned_factor = record.plot_factor(self.calibration.plot_prior)
+        factor = np.where(from_forecast, earlier_factor, learned_factor)
+
+        consensus = self.history.ensemble.combine(plots, schedule)
+        usual_hazard = schedule.spread(factor) * consensus.hazard
+        usual_rates = UsualRates.of(self.history.ensemble, plots, schedule, factor)
+        rate = self.calibration.crowding_rate
+        crowding = crowd(plots, schedule, usual_rates, rate)
+        crowding_alone = crowd(plots, schedule, UsualRates.none(plots, schedule), rate)
+        hazards = Hazards(
+            usual=usual_hazard,
+            crowding=crowding.hazard,
+            forced=crowding_alone.forced,
+            total=usual_hazard + crowding.excess,
+        )
         start = schedule.spread(plots["density"])
         density = start * np.exp(-hazards.total)
-        limits = self._limits(plots, schedule, record, hazards)
+        uncertainty = self._uncertainty(plots, schedule, record)
 
-        flags = {
+        plot_notes = {
             **site_notes(plots),
-            "no_history": (record.expected == 0) & np.isnan(carried),
-            "from_forecast": ~np.isnan(carried),
+            "no_history": (record.expected == 0) & ~from_forecast,
+            "from_forecast": from_forecast,
         }
-        notes = combined.notes | {code: schedule.spread(rows) for code, rows in flags.items()}
-        notes["site_assumed"] = notes["site_assumed"] | schedule.spread(
-            can_grow(plots) & np.isnan(plots["site_index"])
-        )
+        notes = consensus.notes | {code: schedule.spread(rows) for code, rows in plot_notes.items()}
+        grown_without_site = can_grow(plots) & np.isnan(plots["site_index"])
+        notes["site_assumed"] = notes["site_assumed"] | schedule.spread(grown_without_site)
         notes["crowding"] = crowding.excess >= NOTED_EXCESS
-        infected = _infected(plots, schedule, combined.rust_share, density)
-        modelled = _diameter(combined.basal_area, density, plots.system)  # with no growth system
-        qmd = _qmd(plots, schedule, np.where(np.isnan(crowding.qmd), modelled, crowding.qmd))
         return Outlook(
-            density, *limits, schedule.spread(factor), infected, qmd, combined.densities, notes
+            density=density,
+            limits=self._density_limits(start, hazards, uncertainty),
+            shared_limits=self._density_limits(start, hazards, uncertainty.only_shared()),
+            factor=schedule.spread(factor),
+            infected=density * _galled_share(plots, schedule, consensus),
+            qmd=_later_qmd(plots, schedule, density, consensus, crowding),
+            by_model=consensus.densities,
+            notes=notes,
         )
 
-    def _carried_factor(self, visit: Array) -> Array:
-        """The factor of each row that is itself a forecast, and NaN for a measured one."""
-        factors = self.plots.values.get("mortality_factor")
-        return np.full(len(visit), np.nan) if factors is None else factors[visit]
+    def _uncertainty(
+        self, plots: Plots, schedule: Schedule, record: MortalityRecord
+    ) -> Uncertainty:
+        return Uncertainty.of(
+            record.take(schedule.plot),
+            self.calibration.plot_prior,
+            trees_counted=schedule.spread(trees_counted(plots)),
+            years=schedule.age - schedule.spread(plots["age"]),
+        )
 
-    def _limits(
-        self, plots: Plots, schedule: Schedule, record: Record, hazards: Hazards
-    ) -> tuple[Array, Array, Array, Array]:
-        """The low and the high density: from all errors, and then from the shared ones."""
-        record, spread = record.take(schedule.plot), self.calibration.spread
-        start, trees = schedule.spread(plots["density"]), schedule.spread(trees_counted(plots))
-        span = schedule.age - schedule.spread(plots["age"])
-        doubt = Doubt.of(record, self.calibration.plot_prior, trees, span)
-        high, low = start * np.exp(np.negative(doubt.limits(hazards, spread, self.level)))
-        shared = doubt.only_shared().limits(hazards, spread, self.level)
-        shared_high, shared_low = start * np.exp(np.negative(shared))
-        return low, high, shared_low, shared_high
+    def _density_limits(self, start: Array, hazards: Hazards, uncertainty: Uncertainty) -> Limits:
+        hazard = uncertainty.limits(hazards, self.calibration.spread, self.level)
+        return Limits(low=start * np.exp(-hazard.high), high=start * np.exp(-hazard.low))
 
 
-def backtest(history: History, first: Array, second: Array, level: float) -> Array:
-    """Density, low and high at each second visit, from only what was known at the first."""
-    moment, end = history.moments[first], history.visits.end_age(first, second)
-    cuts = np.unique(moment)
-    cuts = cuts[:: len(cuts) // _MOST_CALIBRATIONS + 1]
-    era = np.searchsorted(cuts, moment, "right") - 1
-    results = np.empty((3, len(first)))
-    for index, cut in enumerate(cuts):
-        forecaster = Forecaster(history, history.calibration(cut), level)
-        due = np.flatnonzero(era == index)
-        for rows in (due[part] for part in blocks(len(due))):
-            outlook = forecaster.carry(
-                first[rows], Schedule.one_each(end[rows]), None, moment[rows]
-            )
-            results[:, rows] = outlook.density, outlook.low, outlook.high
-    return results
+class Hindcast(NamedTuple):
+    """The density that would have been forecast for each of some past visits, with its limits."""
+
+    density: Array
+    low: Array
+    high: Array
 
 
-def _after(thinned: Thinned, plots: Plots) -> Plots:
-    """The plots as a thinning leaves them, with the same share of rust."""
+def backtest(history: History, first: Array, second: Array, level: float) -> Hindcast:
+    """Forecast past visits from earlier ones, with only what was known at the time.
+
+    Args:
+        history: The inventory's past.
+        first: The positions of the visits to start from.
+        second: The positions of the visits to forecast.
+        level: The share of outcomes that the interval is to hold.
+    """
+    moment = history.moments[first]
+    end_age = history.visits.end_age(first, second)
+    tuning_moments = np.unique(moment)
+    tuning_moments = tuning_moments[:: len(tuning_moments) // _MOST_CALIBRATIONS + 1]
+    latest_tuning = np.searchsorted(tuning_moments, moment, "right") - 1
+
+    hindcast = Hindcast(np.empty(len(first)), np.empty(len(first)), np.empty(len(first)))
+    for index, tuning_moment in enumerate(tuning_moments):
+        forecaster = Forecaster(history, history.calibration(tuning_moment), level)
+        due = np.flatnonzero(latest_tuning == index)
+        for block in blocks(len(due)):
+            rows = due[block]
+            schedule = Schedule.one_each(end_age[rows])
+            outlook = forecaster.carry(first[rows], schedule, up_to=moment[rows])
+            hindcast.density[rows] = outlook.density
+            hindcast.low[rows] = outlook.limits.low
+            hindcast.high[rows] = outlook.limits.high
+    return hindcast
+
+
+def _after_thinning(plots: Plots, thinned: Thinned) -> Plots:
+    """Return the plots as a thinning leaves them, with the same share of rust."""
     with np.errstate(all="ignore"):
-        kept = np.where(plots["density"] > 0, thinned.density / plots["density"], 0)
+        share_left = np.where(plots["density"] > 0, thinned.density / plots["density"], 0)
     return plots.having(
         age=thinned.age,
         density=thinned.density,
-        qmd=_diameter(thinned.basal_area, thinned.density, plots.system),
-        infected=kept * plots["infected"],
-        trees_counted=kept * plots["trees_counted"],
+        qmd=_qmd_from(thinned.basal_area, thinned.density, plots.system),
+        infected=share_left * plots["infected"],
+        trees_counted=share_left * plots["trees_counted"],
     )
 
 
-def _diameter(basal_area: Array, density: Array, system: str) -> Array:
+def _qmd_from(basal_area: Array, density: Array, system: str) -> Array:
     with np.errstate(all="ignore"):
         return np.where(density > 0, np.sqrt(basal_area / (tree_basal_area(system) * density)), 0)
 
 
-def _infected(plots: Plots, schedule: Schedule, projected_share: Array, density: Array) -> Array:
-    """The share of galled trees is held where no model projects it."""
+def _galled_share(plots: Plots, schedule: Schedule, consensus: Consensus) -> Array:
+    """Take the models' share of galled trees, or hold the measured one where none projects it."""
     start = plots["density"]
-    held = schedule.spread(plots["infected"] / np.where(start > 0, start, 1))
-    return density * np.where(np.isnan(projected_share), held, projected_share)
+    measured = schedule.spread(plots["infected"] / np.where(start > 0, start, 1))
+    return np.where(np.isnan(consensus.galled_share), measured, consensus.galled_share)
 
 
-def _qmd(plots: Plots, schedule: Schedule, grown: Array) -> Array:
-    """Only a measured size goes on, lest a prediction pass for a measurement."""
+def _later_qmd(
+    plots: Plots, schedule: Schedule, density: Array, consensus: Consensus, crowding: Crowding
+) -> Array:
+    """Take the diameter from the growth system, or else from a model that projects basal area.
+
+    Only a measured size goes on, so that a prediction never passes for a measurement.
+    """
+    by_model = _qmd_from(consensus.basal_area, density, plots.system)
+    grown = np.where(np.isnan(crowding.qmd), by_model, crowding.qmd)
     measured = schedule.spread(plots["qmd"])
     return np.where(measured > 0, np.maximum(grown, measured), measured)
