@@ -24,7 +24,7 @@ from standsurv_cli.output.writing.outputs import Output, check_distinct
 from standsurv_cli.output.writing.writers import WRITERS, SheetWriter, format_of, with_bom
 from standsurv_cli.tables import Source, Table
 from standsurv_cli.threads import thread_mapper
-from standsurv_cli.wording import plural
+from standsurv_cli.wording import plural, shortened
 
 if TYPE_CHECKING:
     from standsurv_cli.output.display.answer import Answer
@@ -86,7 +86,13 @@ class Run:
                     from standsurv_cli.output.display.charts import draw
 
                     with chart.explained():
-                        draw(report.chart, chart.file, options.chart_format, options.currency)
+                        kind = options.chart_format
+                        missing = draw(report.chart, chart.file, kind, options.currency)
+                    if missing:
+                        intake.say(
+                            f"no installed font has {shortened(missing, 12)}, so the chart shows "
+                            "boxes; install one, such as Noto Sans, or draw the chart as svg"
+                        )
                 with output.explained():
                     self._finish(writer, report, intake, output)
                 for destination in filter(None, [output, chart]):

@@ -14,6 +14,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
+from standsurv_cli.output.display.fonts import add_fallback_fonts
 from standsurv_cli.output.results.chart_data import Chart, Panel, Series
 from standsurv_cli.wording import money, printable
 
@@ -44,7 +45,8 @@ _SVG_METADATA = ("Creator", "Date", "Format", "Type")
 _NO_DATE = {"png": None, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def draw(chart: Chart, file: IO[bytes], kind: str, currency: str = "$") -> None:
+def draw(chart: Chart, file: IO[bytes], kind: str, currency: str = "$") -> str:
+    """Write the chart as png, svg or pdf. Return any letters that it had to draw as boxes."""
     with _styled():
         width = 8 if _across(chart) == 1 else 10
         figure, legend = _figure(chart, currency, width, 2, 3.2 if _across(chart) < 3 else 2.6)
@@ -52,7 +54,9 @@ def draw(chart: Chart, file: IO[bytes], kind: str, currency: str = "$") -> None:
         caption = textwrap.fill(printable(chart.caption), 14 * width)
         figure.supxlabel(caption, fontsize="small", color="#555555")
         _legend(figure, legend, "outside right center", 1)
+        missing = add_fallback_fonts(figure)
         figure.savefig(file, format=kind, dpi=130, metadata=_NO_DATE[kind])
+    return "" if kind == "svg" else missing  # an svg holds text, which its viewer draws
 
 
 def inline_svg(chart: Chart, currency: str, salt: str) -> str:
@@ -64,6 +68,7 @@ def inline_svg(chart: Chart, currency: str, salt: str) -> str:
     with _styled({"font.size": 9, "svg.hashsalt": salt}):
         figure, legend = _figure(chart, currency, 7.2, 1.1, 1.9 if chart.panels[1:] else 2.3)
         _legend(figure, legend, "outside upper center", 3 if len(legend) == 6 else 5)
+        add_fallback_fonts(figure)  # to leave room for the letters that the browser will draw
         figure.savefig(text, format="svg", metadata=dict.fromkeys(_SVG_METADATA))
     opening, rest = text.getvalue().partition("<svg ")[2].split(">", 1)
     (view_box,) = re.findall(r'viewBox="[^"]*"', opening)
