@@ -70,11 +70,33 @@ def test_stands_of_one_name_are_told_apart(stands):
 
 @pytest.mark.parametrize(
     ("stated", "tpa", "notes"),
-    [(4, 200, ""), (0, 400, ""), (1, 400, "plots_in_doubt"), (999, 400, ""), (9999, 400, "")],
+    [(4, 200, ""), (0, 400, ""), (1, 800, ""), (999, 400, ""), (9999, 400, "")],
 )
 def test_the_number_of_plots(stands, stated, tpa, notes):
     row = stands(f"c,A,SN,2020,-10,10,5,{stated}", "c,A,1,40,LP,7|c,A,2,40,LP,7").row
     assert (row.tpa, row.notes) == (tpa, notes)
+
+
+def test_too_few_plots_are_in_doubt(stands):
+    row = stands("c,A,SN,2020,-10,10,5,2", "c,A,1,40,LP,7|c,A,2,40,LP,7|c,A,3,40,LP,7").row
+    assert (row.tpa, row.notes) == (400, "plots_in_doubt")
+
+
+@pytest.mark.parametrize(
+    ("variants", "species"),
+    [("SN CS", "loblolly"), ("ls;sn", "loblolly"), ("CS NE", "loblolly"), ("IE EM", "lodgepole")],
+)
+def test_a_stand_may_list_several_variants(stands, variants, species):
+    assert stands(f"c,A,{variants},2020,-10,10,5,1", "c,A,1,40,LP,7").row.species == species
+
+
+def test_a_sampling_weight_is_offered_as_acres(cli):
+    path = database(
+        FVS_StandInit=f"{DESIGN},Sam_Wt|a,A,SN,2020,-10,10,5,2,30|b,B,SN,2020,-10,10,5,1,12",
+        FVS_TreeInit=f"{RECORDS}|a,A,1,40,LP,7|b,B,1,40,LP,7",
+    )
+    assert "--column acres=Sam_Wt" in cli("tally", path, "--by stand").err
+    assert list(cli("tally", path, "--by stand --column acres=Sam_Wt").table.area_acres) == [30, 12]
 
 
 def test_canadian_variants_are_metric(stands):

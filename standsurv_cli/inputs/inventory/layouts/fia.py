@@ -37,6 +37,7 @@ _FROM_COND = {"condstatuscd", "stdage", "sicond", "sibase", "sisp", "invyr"}
 _FROM_COND |= {*_SHARES, *PLACE, *CUTTING, *DISTURBANCES}
 _FROM_PLOT = {"prevpltcn", "measyear", "invyr", *PLACE}
 _OF_TREE = {"cn", "prevtrecn", "subp", "condid", "prevcond", "agentcd", *DAMAGE_AGENTS, *RUST_FLAGS}
+_OF_TREE |= {"treeclcd", "cull", "actualht"}
 _WIDE = 60  # columns; a narrower table is someone's own selection, and is read whole
 _SAPLINGS_UNDER = 5  # inches
 _MACROPLOT_TREE, _MICROPLOT_TREE = 0.999188, 74.965282  # trees an acre

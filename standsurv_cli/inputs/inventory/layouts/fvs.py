@@ -5,6 +5,7 @@ A stand's row gives the design of its cruise. The defaults are those of the Sout
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,12 +21,12 @@ from standsurv_cli.inputs.fields.vocabulary import FVS_STATES, meaning
 from standsurv_cli.inputs.files.related.join import Link, as_id, brought, doubted, on
 from standsurv_cli.inputs.files.related.reshaped import (
     Held,
-    bare,
     is_filled,
     places,
     read_only,
     where,
 )
+from standsurv_cli.inputs.inventory.layouts import fvs_damage
 from standsurv_cli.inputs.inventory.layouts.known import Known, checked, numbers, parsed
 from standsurv_cli.tables import Rows, Source, group_codes, mixed_column
 from standsurv_cli.units import factor, tree_basal_area
@@ -35,11 +36,12 @@ _DESIGN = {"basalareafactor": 40.0, "invplotsize": 300.0, "brkdbh": 5.0}
 _KEYS = ("standcn", "standid"), ("standplotcn", "standplotid")
 _OF_STAND = {*_DESIGN, "numplots", "variant", "age", "invyear", "siteindex", "sitespecies"}
 _OF_TREE = {"plotid", "treecount", "history", "species", "dbh", "diameter", "ht", "treevalue"}
-_OF_TREE |= {f"{word}{n}" for word in ("damage", "severity") for n in (1, 2, 3)}
-_OF_TREE |= {*_KEYS[0], *_KEYS[1]}
+_OF_TREE |= {*fvs_damage.COLUMNS, *_KEYS[0], *_KEYS[1]}
 _SOUTHERN = ("sn", "")
 _EASTERN = ("cs", "ne")  # where LP is loblolly too
 _METRIC = ("bc", "on")
+_ACCEPTABLE = 2  # a TreeValue; any above it is cull
+_UNSTOCKABLE_PLOT = 8  # a TreeValue that marks a plot, not a tree
 
 
 def table_kind(header: Sequence[str]) -> str:
@@ -54,7 +56,9 @@ def table_kind(header: Sequence[str]) -> str:
 
 def joined(records: Source, stand_table: Source, named: set[str], again: bool) -> Source:
     keys = _KEYS[table_kind(stand_table.header) == "PLOT"]
-    stands = checked(Held.of(stand_table, {*keys, *_OF_STAND, *named}), *_DESIGN, "numplots")
+    stands = checked(
+        Held.of(stand_table, {*keys, *_OF_STAND, "samwt", *named}), *_DESIGN, "numplots"
+    )
     link = Link(stands, [*map(on, keys)], brought(stands, named - {"age"}, records.header))
     read_only(records, _OF_TREE | named, again)
     trees, stand = link.whole_join(Held.of(records))
@@ -68,10 +72,13 @@ def joined(records: Source, stand_table: Source, named: set[str], again: bool) -
         link.say_unmatched(trees, trees.kept(stand < 0).rows, "which are left out, as in FVS")
     trees, stand = trees.kept(stand >= 0), stand[stand >= 0]
 
-    plot_id = as_id(trees.text("plotid"))
-    # In one plot of one acre, each count is already trees an acre of the whole stand.
-    one_acre = (numbers(stands, "numplots") == 1) & (numbers(stands, "invplotsize") == 1)
-    plot_id = where(is_filled(plot_id) & ~one_acre[stand], plot_id, "1")
+    if "samwt" not in named and len(np.unique(np.nan_to_num(numbers(stands, "samwt")))) > 1:
+        said = (
+            "did not weigh the stands by Sam_Wt; if it is their acres, pass --column acres=Sam_Wt"
+        )
+        trees.remarks[said] = None
+
+    plot_id = _plot_ids(trees, link, stand)
     plots = group_codes(stand, arrays.distinct(plot_id)[0])[1]
     empty, in_doubt = _empty_plots(link, np.bincount(stand[plots], minlength=len(stands)), trees)
     number = arrays.wrap(ranks(empty) + 1).cast(pa.string())
@@ -82,6 +89,23 @@ def joined(records: Source, stand_table: Source, named: set[str], again: bool) -
     fields = {name: arrays.take(c, stand) for name, c in _of_stands(stands, keys).items()}
     fields["plot_id"] = pa.concat_arrays([plot_id, arrays.join("empty ", number)])
     return Known(trees, fields | _of_trees(trees, stands, stand), {*_OF_TREE, "treeid"})
+
+
+def _plot_ids(trees: Held, link: Link, stand: Array) -> Arrow:
+    """Return each record's plot. Where Num_Plots is 1, FVS puts all of a stand's on one."""
+    stands = link.table
+    plot_id = as_id(trees.text("plotid"))
+    plot_id = where(is_filled(plot_id), plot_id, "1")
+    has_one_plot = numbers(stands, "numplots") == 1
+    # On a plot of one acre each count is already trees an acre, so pooling is no surprise.
+    is_surprising = has_one_plot & (numbers(stands, "invplotsize") != 1)
+    with_several = np.flatnonzero(distinct_within(stand, arrays.distinct(plot_id)[0]) > 1)
+    if len(pooled := with_several[is_surprising[with_several]]):
+        said = (
+            f"Num_Plots is 1, so as in FVS the trees are all on one plot in {link.naming(pooled)}"
+        )
+        trees.remarks[said] = None
+    return where(has_one_plot[stand], "1", plot_id)
 
 
 def _empty_plots(link: Link, recorded: Array, trees: Held) -> tuple[Array, Array]:
@@ -104,8 +128,14 @@ def _empty_plots(link: Link, recorded: Array, trees: Held) -> tuple[Array, Array
 
 
 def _variants(stands: Held) -> Labels:
+    """Return each stand's variant. Of several, as in `SN CS`, it is SN or else the first."""
+
+    def chosen(cell: str) -> str:
+        listed = re.findall("[a-z]+", meaning(cell, {}).lower())
+        return "sn" if "sn" in listed else next(iter(listed), "")
+
     variants = Labels.of(stands.text("variant"))
-    return variants.renamed([bare(meaning(name, {})) for name in variants.names])
+    return variants.renamed([chosen(cell) for cell in variants.names])
 
 
 def _of_stands(stands: Held, keys: Sequence[str]) -> dict[str, Arrow]:
@@ -147,7 +177,10 @@ def _of_trees(trees: Held, stands: Held, stand: Array) -> dict[str, Arrow]:
     unmeasured[read.unreadable] = False  # left as they are, to be rejected
     seedling = unmeasured & (height > 0) & (height < 4.5)
     dbh = np.where(seedling, 0.1, dbh)
-    passed = (unmeasured & ~seedling) | _is_off_the_plot(trees)
+    damage = fvs_damage.Damage(trees)
+    tree_value = numbers(trees, "treevalue")
+    is_off_the_plot = damage.is_site_tree_off_the_plot() | (tree_value == _UNSTOCKABLE_PLOT)
+    passed = (unmeasured & ~seedling) | is_off_the_plot
     if count := int((passed & ~trees.rows.is_made_up).sum()):
         trees.remarks[
             f"did not count {plural(count, 'record')}, as FVS does not: with no diameter, a site "
@@ -157,7 +190,7 @@ def _of_trees(trees: Held, stands: Held, stand: Array) -> dict[str, Arrow]:
     history, counts = Labels.of(trees.text("history")), trees.text("treecount")
     states = history.renamed([meaning(name, FVS_STATES) or "alive" for name in history.names])
     counts = where(is_filled(counts) & (numbers(trees, "treecount") != 0), counts, "1")
-    is_cull = numbers(trees, "treevalue") > 2
+    is_cull = tree_value > _ACCEPTABLE
     prism, small, limit = (numbers(stands, name)[stand] for name in _DESIGN)
     prism = np.where(prism > 0, in_us(prism, "basal_area"), in_us(prism, "density"))
     each = _expansion(dbh, prism, in_us(small, "density"), in_us(limit, "diameter"))
@@ -171,19 +204,21 @@ def _of_trees(trees: Held, stands: Held, stand: Array) -> dict[str, Arrow]:
             each * factor("density", "us", system), passed
         ),
     }
-    if (known := ~passed & (height > 0)).any():
-        height = height * factor("height", "us", system)
-        fields[column_name("tree_height", system)] = arrays.wrap(height, ~known)
-    return fields | ({"product": where(is_cull, "cull", "")} if (is_cull & ~passed).any() else {})
+    if (is_cull & ~passed).any():
+        fields["product"] = where(is_cull, "cull", "")
 
-
-def _is_off_the_plot(trees: Held) -> Array:
-    """A site tree that was measured outside it, or the record that marks it as unstockable."""
-    outside = [
-        (numbers(trees, f"damage{n}") == 28) & np.isin(numbers(trees, f"severity{n}"), (3, 4))
-        for n in (1, 2, 3)
-    ]
-    return np.any([*outside, numbers(trees, "treevalue") == 8], axis=0)
+    broken = in_us(damage.broken_height(numbers(trees, "ht")), "height")
+    unbroken = np.where(height <= broken, np.nan, height)  # or Ht is only that of what is left
+    to_system = factor("height", "us", system)
+    optional = {
+        column_name("tree_height", system): unbroken * to_system,
+        column_name("broken_height", system): broken * to_system,
+        "defect_pct": damage.defect_pct(),
+    }
+    for name, values in optional.items():
+        if (known := ~passed & (values > 0)).any():
+            fields[name] = arrays.wrap(values, ~known)
+    return fields
 
 
 def _expansion(dbh: Array, prism: Array, small: Array, limit: Array) -> Array:
