@@ -41,6 +41,7 @@ INPUT_NOTES = {
     "odd_plot_size": "the plots are too large for their trees; 10 may mean 1/10 acre, or m²",
     "odd_expansion": "the expansion may be already divided by the plots; see --expansion-of",
     "unmatched": "a joined table has no row for some of its rows; check their plot or stand",
+    "part_left_out": "some of the file's strata, cruises or features are in no total",
     "plots_in_doubt": "the number of plots in its stand is in doubt, and so is the mean of them",
     "outvoted": "a cell disagrees with the other rows of its plot or stand",
     "tract_area": "the area may be a whole tract's, and not each stand's",

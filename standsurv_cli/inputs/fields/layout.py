@@ -39,7 +39,7 @@ from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.fields.vocabulary import could_be_states
 from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.units import Unit, is_unit, squeezed, unit_of
-from standsurv_cli.wording import listing, shortened
+from standsurv_cli.wording import as_remark, listing, shortened
 
 SAMPLE_ROWS = 5000
 _SHORT = 100  # rows
@@ -65,8 +65,10 @@ class Layout:
         """Options with no unit are in `option_system`, or else in the source's own."""
         self.source, self._option_system = source, option_system
         self.used = set(_read_already(source))  # columns
-        self.doubts: dict[str, None] = {}  # codes of the notes that some row got
-        self.standing_notes: dict[str, None] = {}  # codes that every row gets
+        # A Check that the file's reader made as it opened the file holds for every row.
+        checks = [code for remark in source.remarks if (code := as_remark(remark).code)]
+        self.doubts = dict.fromkeys(checks)  # codes of the notes that some row got
+        self.standing_notes = dict.fromkeys(checks)  # codes that every row gets
         self._unit_doubts: dict[tuple[str, int | None], tuple[str, str]] = {}
         self.refused: set[str] = set()  # fields that the user wants from no column
         self.columns: dict[str, Binding] = self._recognised(overrides.columns)
@@ -201,7 +203,7 @@ class Layout:
     def outer_places(self) -> list[int]:
         """The columns that hold the stands: stand 1 of one tract or county is not another's."""
         header, spare, stand = self.source.header, self.spare(), self.stand_column
-        if stand is None:
+        if stand is None or isinstance(self.source, KnownSource):  # which names its stands in full
             return []
         plot = self.columns["plot_id"].index if "plot_id" in self.columns else None
         around = [

@@ -68,3 +68,95 @@ def test_the_programs_own_expansion_factors(cli, field, name):
     stands = cli("tally", field / name, "--by stand --decimals 6").table.groupby("stand")
     assert list(stands.tpa.sum()) == approx([78, 115, 98.594, 69.275], rel=1e-3)
     assert list(stands.plots.max()) == [5, 8, 4, 9]
+
+
+def sale(strata, units, plots, trees, **more):
+    """A file of version 3. `units` pairs strata with cutting units U and V, of 40 and 10 acres."""
+    tables = {
+        "Stratum": f"StratumCode,Method,BasalAreaFactor,FixedPlotSize|{strata}",
+        "CuttingUnit": "CuttingUnitCode,Area|U,40|V,10",
+        "CuttingUnit_Stratum": f"StratumCode,CuttingUnitCode,StratumArea|{units}",
+        "Plot_Stratum": f"StratumCode,CuttingUnitCode,PlotNumber|{plots}",
+        "Tree": "StratumCode,CuttingUnitCode,PlotNumber,TreeNumber,SpeciesCode,DBH,TotalHeight,"
+        f"CountOrMeasure,TreeCount,SampleGroupCode|{trees}",
+    }
+    return database(**tables | more)
+
+
+SAW_AND_PULP = "SAW,PNT,10,0|PULP,FIX,0,20"
+SAW_AND_PULP_TREES = "SAW,U,1,1,131,10,70|SAW,U,2,1,131,10,70|PULP,U,1,1,131,6,50"
+SAW_TPA = 10 / TEN_INCHES
+
+
+@pytest.mark.parametrize(
+    ("units", "more_plots", "acres", "trees"),
+    [
+        ("SAW,U,|PULP,U,", "PULP,U,2", 40, 40 * SAW_TPA + 40 * 10),
+        ("SAW,U,0|PULP,U,0", "PULP,U,2", 40, 40 * SAW_TPA + 40 * 10),
+        ("SAW,U,|PULP,U,", "PULP,U,7|PULP,U,8|PULP,U,9", 40, 40 * SAW_TPA + 40 * 5),
+        ("SAW,U,|PULP,U,|PULP,V,", "PULP,V,1", 50, 40 * SAW_TPA + 50 * 10),
+        ("SAW,U,|PULP,U,15", "PULP,U,2", 40, 40 * SAW_TPA + 15 * 10),
+        ("SAW,U,25|PULP,U,15", "PULP,U,2", 40, 25 * SAW_TPA + 15 * 10),
+    ],
+)
+def test_strata_on_one_unit_add_their_trees_and_not_their_acres(
+    cli, units, more_plots, acres, trees
+):
+    path = sale(SAW_AND_PULP, units, f"SAW,U,1|SAW,U,2|PULP,U,1|{more_plots}", SAW_AND_PULP_TREES)
+    summary = cli("stock", path, "--summary --decimals 6").row
+    assert (summary.area_acres, summary.tpa * summary.area_acres) == approx((acres, trees))
+    assert summary.notes == ""
+
+
+def test_the_acres_of_a_stratum_that_is_left_out_are_given(cli):
+    path = sale("A,FIX,0,10|B,FIX,0,10", "A,U,|B,V,", "A,U,1", "A,U,1,1,131,10,70")
+    assert "B (FIX), which have no fixed plots or points; their trees, on 10.0 acres" in (
+        cli("tally", path).err
+    )
+
+
+def test_a_measured_tree_counts_once_and_an_insurance_tree_not_at_all(cli):
+    trees = "A,U,1,1,131,10,70,M,3|A,U,1,2,131,10,70,M,0|A,U,1,3,131,10,70,I,1"
+    assert cli("tally", sale("A,FIX,0,10", "A,U,", "A,U,1", trees)).row.tpa == 20
+
+
+def two_cruises(purposes=("Recon", "Timber Sale"), sales=("s", "s")):
+    """One tree on a point in the first cruise, and two in the second."""
+    cruises = "|".join(map(",".join, zip("ab", ("101", "102"), purposes, sales, strict=True)))
+    return database(
+        Cruise=f"CruiseID,CruiseNumber,Purpose,SaleID|{cruises}",
+        Stratum="CruiseID,StratumCode,Method,BasalAreaFactor,FixedPlotSize"
+        "|a,A,PNT,10,0|b,A,PNT,10,0",
+        CuttingUnit="CruiseID,CuttingUnitCode,Area|a,U,40|b,U,40",
+        CuttingUnit_Stratum="CruiseID,StratumCode,CuttingUnitCode|a,A,U|b,A,U",
+        Plot_Stratum="CruiseID,StratumCode,CuttingUnitCode,PlotNumber|a,A,U,1|b,A,U,1",
+        Tree="CruiseID,StratumCode,CuttingUnitCode,PlotNumber,SpeciesCode,DBH,TotalHeight"
+        "|a,A,U,1,131,10,70|b,A,U,1,131,10,70|b,A,U,1,131,10,70",
+    )
+
+
+def test_each_cruise_of_a_file_has_its_own_stands(cli):
+    table = cli("tally", two_cruises(), "--by stand").table
+    assert table[["stand", "basal_area_ft2"]].values.tolist() == [["A (101)", 10], ["A (102)", 20]]
+
+
+@pytest.mark.parametrize(
+    ("cruises", "options", "acres", "basal_area"),
+    [
+        ({}, "", 40, 20),
+        ({"purposes": ("Timber Sale", "Recon")}, "", 40, 10),
+        ({}, "--where CruiseNumber=101", 40, 10),
+        ({"sales": ("s", "t")}, "", 80, 15),
+    ],
+)
+def test_land_that_was_cruised_twice_counts_once(cli, cruises, options, acres, basal_area):
+    summary = cli("stock", two_cruises(**cruises), "--summary", options).row
+    assert (summary.area_acres, summary.basal_area_ft2) == (acres, basal_area)
+
+
+@pytest.mark.parametrize(("code", "is_sawtimber"), [(1, True), (2, False), (8, False), (99, False)])
+def test_only_a_group_of_sawtimber_makes_sawtimber(cli, code, is_sawtimber):
+    groups = f"StratumCode,SampleGroupCode,PrimaryProduct|A,g,{code}"
+    path = sale("A,FIX,0,10", "A,U,", "A,U,1", "A,U,1,1,131,16,85,M,1,g", SampleGroup=groups)
+    summary = cli("stock", path, "--summary").row
+    assert (summary.saw_tons > 0, summary.pulp_tons > 0) == (is_sawtimber, True)

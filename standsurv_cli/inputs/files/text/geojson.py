@@ -13,6 +13,7 @@ from typing import Any
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.files.text.encodings import Text
 from standsurv_cli.inputs.files.text.json_records import DECODER, JsonSource
+from standsurv_cli.wording import input_check
 
 Record = dict[str, Any]
 
@@ -49,7 +50,7 @@ class FeatureSource(JsonSource):
         if any(map(_is_cut_short, documents)):
             count = len(self._attributes)
             said = f"the map server sent only the first {count:,} features; export the whole layer"
-            text.remarks[said] = None
+            text.remarks[input_check("part_left_out", said)] = None
         super().__init__(text, is_list=True)
         self.place = "feature"
 
