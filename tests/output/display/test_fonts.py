@@ -40,12 +40,12 @@ def install_font(tmp_path, monkeypatch):
 
 def test_a_chart_says_that_no_font_has_a_letter_until_one_is_installed(cli, write, install_font):
     stands = write(STANDS)
-    assert "no installed font has" in cli("project", stands, "--years 5 --chart boxes.png").err
+    assert "no installed font has" in cli("grow", stands, "--years 5 --chart boxes.png").err
     install_font()
-    assert "font" not in cli("project", stands, "--years 5 --chart drawn.png").err
+    assert "font" not in cli("grow", stands, "--years 5 --chart drawn.png").err
     assert Path("boxes.png").read_bytes() != Path("drawn.png").read_bytes()
 
 
 def test_an_svg_keeps_the_letter_as_text(cli, write):
-    assert "font" not in cli("project", write(STANDS), "--years 5 --chart c.svg").err
+    assert "font" not in cli("grow", write(STANDS), "--years 5 --chart c.svg").err
     assert LETTER in Path("c.svg").read_text(encoding="utf-8")
