@@ -12,6 +12,10 @@ from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.files.read_options import MAX_COLUMNS, ReadOptions
 
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,]*%?$")
+# A heading of a tally sheet's scale: 12, or a number of logs such as 1.5, 1½ or 2 logs.
+_STEP = re.compile(r"(?i)([0-9]{1,3})(?:[.,]0|(?<![0-9]{2})([.,]5| ?½| 1/2))?( logs?)?")
+_SAYS_LOGS = re.compile(r"(?i)\blogs\b")
+_MOST_LOGS = 6
 CONVINCING = 3  # known names that make a line a header, whatever comes later
 
 
@@ -73,6 +77,7 @@ def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Head
             joined = _over_a_scale(written, records[end], options)
         if joined:
             names, end = joined, end + 1
+    names = _with_corner_split(names)
     below = next((position for position in range(end, len(records)) if filled[position]), None)
     units = _units(names, records[below], options) if below is not None else {}
     for index, unit in units.items():
@@ -118,11 +123,35 @@ def _two_lines(
     return names if changed else None
 
 
+def _steps(cells: Sequence[str]) -> list[float]:
+    found = filter(None, map(_STEP.fullmatch, cells))
+    return [int(step[1]) + (0.5 if step[2] else 0) for step in found]
+
+
 def _has_scale(cells: Sequence[str]) -> bool:
     """Whether its numbers start to rise in even steps, as the headings 6, 8 and 10 do."""
-    numbers = [int(cell) for cell in cells if cell.isascii() and cell.isdigit() and len(cell) < 4]
-    only_those = len(numbers) == sum(bool(_NUMERIC.match(cell)) for cell in cells) > 2
-    return only_those and numbers[2] - numbers[1] == numbers[1] - numbers[0] > 0
+    steps = _steps(cells)
+    if len(steps) < 3 or any(_NUMERIC.match(c) and not _STEP.fullmatch(c) for c in cells):
+        return False
+    repeats_a_pair = steps[:2] == steps[2:4] and any(map(_SAYS_LOGS.search, cells))
+    return steps[1] > steps[0] and (steps[2] - steps[1] == steps[1] - steps[0] or repeats_a_pair)
+
+
+def _with_corner_split(names: list[str]) -> list[str]:
+    """Read a corner cell such as `DBH / Logs`, which names both the rows and the scale."""
+    corners = [name for name in names if re.search(r"[/\\]", name) and _SAYS_LOGS.search(name)]
+    if len(corners) != 1 or _STEP.fullmatch(corners[0]) or not _has_scale(names):
+        return names
+    parts = [part.strip() for part in re.split(r"[/\\]", corners[0], maxsplit=1)]
+    other, logs = sorted(parts, key=lambda part: bool(_SAYS_LOGS.search(part)))
+    if max(_steps(names)) > _MOST_LOGS:
+        return [logs if name == corners[0] else name for name in names]
+    return [other if name == corners[0] else _in_logs(name) for name in names]
+
+
+def _in_logs(name: str) -> str:
+    step = _STEP.fullmatch(name)
+    return f"{name} logs" if step and not step[3] else name
 
 
 def _over_a_scale(
@@ -132,7 +161,7 @@ def _over_a_scale(
     if not _has_scale(lower) or any(map(_NUMERIC.match, upper)):
         return None
     pairs = list(zip_longest(upper, lower, fillvalue=""))
-    tops = [top for top, bottom in pairs if bottom.isdigit()]
+    tops = [top for top, bottom in pairs if _STEP.fullmatch(bottom)]
     labels = set(tops) - {""}
     if not tops[0] or 2 * len(labels) > len(tops):
         return None
@@ -140,10 +169,12 @@ def _over_a_scale(
     for top, bottom in pairs:
         label = top or label
         unit = "".join(re.findall(r"\w+", label)[-1:])
-        if not bottom.isdigit():
+        if not _STEP.fullmatch(bottom):
             names.append(bottom or top)
         elif len(labels) > 1:
             names.append(f"{label} {bottom}")
+        elif _SAYS_LOGS.search(label):
+            names.append(_in_logs(bottom))
         else:
             names.append(f"{bottom} {unit}" if options.is_unit(unit) else bottom)
     return names

@@ -6,6 +6,16 @@ import pytest
 from made_up_tables import archive, files, workbook
 from pytest import approx
 
+from standsurv_cli.inputs.fields.bindings import Overrides
+from standsurv_cli.inputs.fields.shapes.kinds import Kinds
+from standsurv_cli.inputs.files.formats import open_source
+from standsurv_cli.inputs.files.read_options import ReadOptions
+from standsurv_cli.inputs.files.related.reshaped import Held, bare
+from standsurv_cli.inputs.files.streams import Stream
+from standsurv_cli.inputs.inventory.layouts import wide
+from standsurv_cli.inputs.inventory.layouts.known import numbers
+from standsurv_cli.units import is_unit
+
 TENTH = "--plot-size 0.1ac"
 BASAL_AREA = 10 * np.pi / 576 * np.array([[3, 5, 2], [1, 4, 4]]) @ np.array([6, 8, 10]) ** 2
 FIRST, SECOND = "Plot,Tree,DBH_in|1,1,5|1,2,6", "Plot,Tree,DBH_in|1,1,7"
@@ -127,3 +137,77 @@ def test_files_of_other_places_are_not_taken_for_visits(cli):
 def test_leaving_out_another_sheet_of_trees_is_a_warning(cli):
     ran = cli("tally", workbook(North=FIRST, South=SECOND), TENTH)
     assert "read sheet North, not South" in ran.err
+
+
+BY_LOGS = "|LP,12,3,2,|LP,14,1,4,5"
+
+
+def melted(sheet):
+    """The sheet's counts that are not 0, as (dbh, height, count), and the header of the heights."""
+    kinds = Kinds({}, (), of_trees=True)
+    options = ReadOptions(Overrides().recognises, lambda _: False, is_unit, Overrides().suffices)
+    source = open_source(Stream(files(sheet=sheet)[0]), options)
+    table = Held.of(wide.as_rows(source, kinds))
+    names = {kinds.field(name): bare(name) for name in table.header}
+    (height,) = names.keys() & {"logs", "merch_height", "tree_height"}
+    columns = [numbers(table, names[key]).tolist() for key in ("dbh", height, "count")]
+    return height, sorted(row for row in zip(*columns, strict=True) if row[2])
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        f"Species,DBH,1 log,1.5 logs,2 logs{BY_LOGS}",
+        f"Species,DBH class,1 Log,1 1/2 Logs,2 Logs{BY_LOGS}",
+        f"Species,DBH,1-log,1½-log,2+ logs{BY_LOGS}",
+        f"Species,DBH,1,1½,2{BY_LOGS}",
+        f"Species,DBH,Logs_1,Logs_1_5,Logs_2{BY_LOGS}",
+        f"Species,DBH,X1,X1.5,X2{BY_LOGS}",
+        f"Species,DBH,1L,1.5L,2L{BY_LOGS}",
+        f"Smith tract|Species,DBH,1.0,1.5,2.0{BY_LOGS}",
+        f",,Number of 16-ft logs,,|Species,DBH,1,1.5,2{BY_LOGS}",
+        f"Species,DBH,Merchantable height (logs),,|,,1,1 1/2,2{BY_LOGS}",
+        "DBH / Logs,1,1.5,2|12,3,2,|14,1,4,5",
+        "Logs \\ DBH,12,14,16|1,3,1,|1.5,2,4,|2,,5,",
+        "DBH,1 log,1.5 logs,2 logs,Total|12,3,2,,5|14,1,4,5,10|Total,4,6,5,15",
+        "Species,Logs,12 in,14 in|LP,1,3,1|LP,1.5,2,4|LP,2,,5",
+    ],
+)
+def test_a_sheet_of_diameter_by_logs(sheet):
+    trees = [(12, 1, 3), (12, 1.5, 2), (14, 1, 1), (14, 1.5, 4), (14, 2, 5)]
+    assert melted(sheet) == ("logs", trees)
+
+
+@pytest.mark.parametrize(
+    ("header", "field"),
+    [("16 ft,24 ft,32 ft", "merch_height"), ("60',70',80'", "tree_height")],
+)
+def test_feet_in_half_logs_are_merchantable_and_other_feet_are_total(header, field):
+    assert melted(f"Species,DBH,{header}{BY_LOGS}")[0] == field
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "DBH,Pine 1 log,Pine 2 logs,Oak 1 log|12,3,2,|14,1,4,5",
+        "DBH,Pine,,Oak,|,1 log,2 logs,1 log,2 logs|12,3,2,,|14,1,4,5,",
+        "Species,DBH,Pulp,1 log,2 logs|Pine,12,3,2,|,14,1,4,|Oak,14,,,5",
+        "Species,DBH,1 log|Pine,12,10|Oak,14,5",
+    ],
+)
+def test_a_sheet_by_logs_keeps_each_species_trees(cli, sheet):
+    table = cli("tally", files(sheet=sheet), TENTH).table
+    assert table[["species", "tpa"]].values.tolist() == [["Pine", 100], ["Oak", 50]]
+
+
+@pytest.mark.parametrize("header", ["1,2,3", "60,70,80", "Log1,Log2,Log3"])
+def test_numbers_beside_diameter_classes_are_asked_about(cli, header):
+    ran = cli("tally", files(sheet=f"Species,DBH,{header}{BY_LOGS}"), TENTH, code=1)
+    assert "may count the trees of each diameter" in ran.err
+
+
+@pytest.mark.parametrize(
+    "trees", ["Tree,DBH,Log1,Log2,Log3|1,12,1,2,3|2,14,1,1,2", "DBH,X1,X2,X3|12.3,1,2,3|14.1,1,1,2"]
+)
+def test_the_grades_of_a_trees_logs_are_no_counts(cli, trees):
+    assert cli("tally", files(trees=trees), TENTH, "--column count=none").row.tpa == 20

@@ -1,4 +1,4 @@
-"""Tally sheets, whose columns count the trees of a diameter class, a species or a plot."""
+"""Tally sheets, whose columns count the trees of a diameter class, height, species or plot."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.headers import match_header
+from standsurv_cli.inputs.fields.shapes.height_classes import height_classes
 from standsurv_cli.inputs.fields.vocabulary import PRODUCTS, SPECIES
 from standsurv_cli.inputs.files.related.reshaped import bare
 
@@ -26,6 +27,7 @@ _CLASS = re.compile(
 _DIAMETER = "dbh|diameter|diam|dia|dap|bhd|d|size"
 _FORM_WORDS = re.compile(rf"({_DIAMETER}|class|clase|cl|c|x|n|no|of|count|tally|trees|tpa|tph)*")
 _PLOT = re.compile(r"(?i)(?:plot|point|pt|parcela)[\s_.#]*(?:no\.?\s*)?(\d+\w?)")
+_WITHOUT_LOGS = re.compile(r"(?i)(.*?)[\s_]*(pulp|pulpwood|cull)s?")
 _TREES = (
     "pine pines softwood softwoods conifer conifers hardwood hardwoods hwd hdwd hw oak oaks gum "
     "sweetgum blackgum maple hickory poplar cedar cypress spruce fir hemlock larch birch beech ash "
@@ -52,6 +54,8 @@ class TallyColumns:
         written = cells[~np.isnan(cells)]
         has_gaps = (~(cells[:-1] > 0) & (cells[1:] > 0)).any()
         whole = len(written) > 0 and not (written % 1 > 0).any()
+        if self.by == "height" and self.evidence == "number":
+            return False
         if self.by == "species":
             return bool(whole and a_row_a_plot and written.max() > 1)
         if self.evidence == "plain" or not whole:
@@ -70,6 +74,8 @@ def tally_columns(header: Sequence[str]) -> TallyColumns | None:
     fields = {
         at: found.field.key for at, name in enumerate(header) if (found := match_header(name))
     }
+    if heights := _heights(header, fields):
+        return heights
     if classes := _classes(header):
         own = {key for at, key in fields.items() if at not in classes.places}
         return None if own & {"dbh", "tree_id"} else classes
@@ -87,7 +93,8 @@ def stray_class(header: Sequence[str], sheet: TallyColumns) -> str:
     """A header among or beside the classes that looks like one more, but cannot be read as one."""
     first, last = sheet.places[0], sheet.places[-1]
     near = [at for at in range(max(first - 1, 0), last + 2) if at not in sheet.places]
-    names = {at: header[at] for at in near if at < len(header) and sheet.by == "diameter class"}
+    is_scale = sheet.by in ("diameter class", "height")
+    names = {at: header[at] for at in near if at < len(header) and is_scale}
     strays = [
         name
         for at, name in names.items()
@@ -95,6 +102,36 @@ def stray_class(header: Sequence[str], sheet: TallyColumns) -> str:
         or (first < at < last and name and not header_words.role(name))
     ]
     return next((n for n in strays if not (is_total(n) or match_header(n) or _is_species(n))), "")
+
+
+def _heights(header: Sequence[str], fields: Mapping[int, str]) -> TallyColumns | None:
+    """Find the columns that count the trees of each diameter by their logs or feet.
+
+    A column such as Pulp beside them counts the trees that have no log.
+    """
+    heights = height_classes(header, _is_species)
+    if heights is None:
+        return None
+    others = {key for at, key in fields.items() if at not in heights.places}
+    if "dbh" not in others or others & {"tree_id", heights.field.removesuffix("_ft")}:
+        return None
+
+    columns = {
+        at: (kind, size, "pulp" if size == 0 else "")
+        for at, kind, size in zip(heights.places, heights.kinds, heights.sizes, strict=True)
+    }
+    for at, name in enumerate(header):
+        if (found := _WITHOUT_LOGS.fullmatch(name)) and (not found[1] or _is_species(found[1])):
+            columns[at] = (found[1], 0, found[2])
+    places = sorted(columns)
+    species, sizes, products = zip(*(columns[at] for at in places), strict=True)
+
+    labels: dict[str, Sequence[str] | Array] = {heights.field: np.array(sizes, float)}
+    if any(species) and "species" not in others:
+        labels["species"] = species
+    if any(products) and "product" not in others:
+        labels["product"] = products
+    return TallyColumns(places, labels, "height", "plain" if heights.is_certain else "number")
 
 
 def _plots(header: Sequence[str]) -> TallyColumns | None:

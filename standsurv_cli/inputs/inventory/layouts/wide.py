@@ -26,10 +26,12 @@ from standsurv_cli.inputs.files.related.reshaped import (
     where,
     widened,
 )
+from standsurv_cli.inputs.inventory.layouts.known import numbers
 from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.wording import listing, stated
 
-_OF_A_ROW = ("species", "product", "status", "dbh")  # a tally sheet may have a row for each
+# A tally sheet may have a row for each value of these.
+_OF_A_ROW = ("species", "product", "status", "dbh", "logs", "merch_height", "tree_height", "cut")
 
 
 def as_rows(source: Source, kinds: Kinds) -> Source:
@@ -76,7 +78,13 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
     kind_of_tree = [bare(n) for n in others.values() if kinds.field(n) in _OF_A_ROW]
     a_row_a_plot = not repeats(filled_down(sample, keys, quietly=True), [*keys, *kind_of_tree])
     if not sheet.hold_tallies(cells, a_row_a_plot):
-        if sheet.by != "species" and a_row_a_plot and kinds.measure(source.header) != "density":
+        if sheet.by == "height" and a_row_a_plot and _are_whole(sample, cells, kinds):
+            raise StandsurvError(
+                f"{source.name}: {span} may count the trees of each diameter. If so, head them as "
+                "in `2 logs`, `60 ft` or `Plot 2`. If each row is one tree, add a column `tree`."
+            )
+        is_of_diameters = sheet.by == "diameter class"
+        if is_of_diameters and a_row_a_plot and kinds.measure(source.header) != "density":
             raise StandsurvError(
                 f"{source.name}: {span} may be diameter classes or ages. If they count trees by "
                 "diameter, head them as in `6 in` or `15 cm`, and fill them with numbers. If they "
@@ -86,9 +94,12 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
 
     if (stray := stray_class(source.header, sheet)) and bare(stray) not in kinds.named:
         raise StandsurvError(
-            f"{source.name}: {span} count trees by diameter, but column {stray} names no class. "
+            f"{source.name}: {span} count trees by {sheet.by}, but column {stray} names no class. "
             f"Head it like the others, or move it away from them."
         )
+    if sheet.by == "height":  # a species is often written only above its block of diameters
+        species = [bare(name) for name in others.values() if kinds.field(name) == "species"]
+        source = filled_down(Held.of(source), species)
     sums = {at for at, name in others.items() if is_total(name) or kinds.field(name) in SUMS}
     shared = [at for at, name in others.items() if at not in sums or bare(name) in kinds.named]
     columns = {str(n): at for n, at in enumerate(sheet.places)}
@@ -109,6 +120,12 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
     long = Reshaped(source, [*(others[at] for at in shared), *sheet.labels, sheet.counts], change)
     long.melted = [*long.melted, *names]
     return long
+
+
+def _are_whole(sample: Held, cells: Array, kinds: Kinds) -> bool:
+    """Say whether the cells and the diameters are whole numbers, as counts by class would be."""
+    diameters = [numbers(sample, bare(n)) for n in sample.header if kinds.field(n) == "dbh"]
+    return bool((cells > 0).any() and not (np.vstack([cells, *diameters]) % 1 > 0).any())
 
 
 def _is_written(text: Arrow) -> Array:
