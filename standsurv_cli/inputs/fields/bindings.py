@@ -20,6 +20,8 @@ from standsurv_cli.wording import listing, option
 COUNTS = ("density", "infected", "uninfected", "clear", "branch", "stem")
 _NO_CHOICE = ("pltcnplot", "measyearinvyr")  # FIA has both, and means the first
 NO_COLUMN = "none"  # as in --column count=none
+# What an unused column may be about, besides a field. --column NAME=none silences that Check.
+TOPIC_NAMES = ("thinnings", "clearcuts", "reserves", "marks", "defects", "prices", "costs")
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,9 @@ def shown_name(key: str, system: str) -> str:
 
 
 def field_named(name: str) -> tuple[str, Unit | None]:
+    """Return the key of the field that --column names, and the unit that the name states."""
+    if name in TOPIC_NAMES:
+        return name, None
     for entry in FIELDS.values():
         if name in entry.names and not entry.needs_unit:
             return entry.key, entry.names[name]
@@ -157,6 +162,7 @@ def stand_binding(header: list[str], plot: Binding | None) -> Binding | None:
     spelled = [squeezed(word) for word in (entry.key, *entry.spellings.split())]
     found = [own.index(word) for word in spelled if word in own]
     found += [at for at, name in enumerate(header) if header_words.is_stand(name)]
+    found += [at for at, name in enumerate(header) if header_words.is_polygon(name)]
     if plot and header_words.is_stand(plot.label):  # each row is a stand, whatever holds it
         return None
     return next((Binding(entry, header[at], index=at) for at in found), None)

@@ -25,6 +25,14 @@ _ISO = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)$")
 _NAMED = re.compile(
     r"(?:(\d\d?)[-/. ]*([a-z]{3})[a-z]*|([a-z]{3})[a-z]*[-/. ]+(\d\d?)(?=\D))[-/., ]*(\d{4}|\d\d)$"
 )
+# Day 0 or 1 of a spreadsheet or a database, which is how each shows a date that was left empty.
+_EMPTY_DATE = (
+    r"^(0?1[-/.]0?[01][-/.]1900|0?0[-/.]0?1[-/.]1900|0?1/0?0/00|0?0[-/.]0?1[-/.]00|"
+    r"0?0[- ]jan\w*[- ](19)?00|0?1[- ]jan\w*[- ]1900|1900[-/.]0?1[-/.]0?[01]|"
+    r"1899[-/.]12[-/.]3[01]|(12[-/.]3[01]|3[01][-/.](12|dec))[-/.]1899|"
+    r"0+[-/.]0+[-/.]0+|0001-01-01|0?1[-/.]0?1[-/.]0001|1753-01-01|9999-12-31)([ t]\d\d?:\d\d.*)?$|"
+    r"^(0?0:00|12:00:00 am)(:00)?$|^(1899123[01]|1900010[01]|0+(\.0*)?)$"
+)
 _YEAR = re.compile(r"(?:^|\D)((?:1[89]|2[0-3]),?\d\d)(?:\D|$)")
 
 
@@ -40,7 +48,6 @@ def parse_dates(column: Arrow, day_first: bool, short_years: bool = False) -> Da
     codes, texts = arrays.distinct(as_text(column))
     numbers = parse_numbers(texts, ".")
     years, days = _from_numbers(np.array(numbers.values), short_years)
-    years[arrays.matches(texts, r"^0(\.0*)?$")] = np.nan  # a database's blank
 
     written = np.union1d(numbers.unreadable, numbers.suffixed)
     bare = pc.replace_substring_regex(normalized(arrays.take(texts, written)), _CLOCK, "")
@@ -49,6 +56,12 @@ def parse_dates(column: Arrow, day_first: bool, short_years: bool = False) -> Da
     years[written], days[written] = read[own].T
     unreadable = np.zeros(len(texts), bool)
     unreadable[written] = np.isnan(years[written])
+    empty = arrays.matches(normalized(texts), _EMPTY_DATE)
+    if short_years:  # where 00 is the year 2000
+        empty &= ~arrays.matches(texts, "^00$")
+    years[empty] = np.nan
+    days[empty] = np.nan
+    unreadable[empty] = False
     return Dates(years.take(codes), days.take(codes), np.flatnonzero(unreadable.take(codes)))
 
 
@@ -59,6 +72,7 @@ def day_comes_first(columns: list[Arrow]) -> bool | None:
         for column in columns
         for text in arrays.distinct(as_text(column))[1].to_pylist()
         if (match := _NUMERIC.match(re.sub(_CLOCK, "", text.lower())))
+        and not re.match(_EMPTY_DATE, text.lower())
     ]
     if any(int(first) > 12 or mark == "." for first, mark, _, _ in found):
         return True

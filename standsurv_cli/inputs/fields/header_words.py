@@ -9,6 +9,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from standsurv_cli.units import squeezed
+
 # A header has the role of its last word that is no filler, as in "Study Site" or "Point_No".
 _ROLES = {
     # Holds plots, wherever the column stands.
@@ -32,6 +34,7 @@ _AROUND_STANDS = (
     "tract compartment cpt farm property estate parcel woodlot ranch holding district county "
     "state installation study fazenda predio revier"
 )
+_AMOUNTS = "live dead per total vol volume tons value biomass ba age acres area height trees"
 _FILLERS = {"id", "no", "nr", "num", "number", "name", "code", "cd", "ref", "key", "label", "nbr"}
 _RECORD = "index idx cn oid uid guid uuid globalid global fk seq identifier"  # a database's ids
 
@@ -89,6 +92,8 @@ def role(header: str) -> str:
         return "point"
     if has_word(header, _DESCRIBING) and "".join(telling) != "subplot":
         return "describing"
+    if telling[-1:] == ["stand"] and not is_stand(header):
+        return "describing"
     for word in ("".join(telling), *telling[-1:]):
         for name, known in _ROLES.items():
             if word in known.split():
@@ -105,8 +110,17 @@ def _is_id_of(telling: list[str], kind: str) -> bool:
 
 
 def is_stand(header: str) -> bool:
-    telling, stands = _telling(header), "stand compartment tract"
+    """Whether a header names the stand, and no amount of it as LIVE_STAND or "Vol per stand" do."""
+    telling = _telling(header)
+    stands = "stand compartment tract"
+    if has_word(header, _AMOUNTS):
+        return False
     return any(word in stands.split() for word in telling[-1:]) or _is_id_of(telling, stands)
+
+
+def is_polygon(header: str) -> bool:
+    """Whether a header is that of the id that a GIS gives to a stand's outline."""
+    return squeezed(header) in ("polyid", "polyno", "polygonid", "polygonno", "polygonnumber")
 
 
 def holds_stands(header: str) -> bool:

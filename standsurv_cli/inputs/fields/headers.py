@@ -15,8 +15,11 @@ from standsurv_cli.units import UNITS, Unit, is_unit, squeezed, unit_named, unit
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _NOT_LIVE = re.compile(r"dead|died|mortal|plant(ed|ing)|initial|removed|cut|harvest", re.I)
 _NOT_TOTAL = re.compile(r"merch|saw|pulp|\blogs?\b|bole|crown|stump(?! to tip)|\bto\b.*\d", re.I)
-
-
+_NOT_AT_BREAST_HEIGHT = re.compile(
+    r"collar|\broot|ground ?line|\bbas(e|al)\b|stump|\bbutt\b|crown|\btop\b|small end|"
+    r"\b(rcd|drc|gld)\b|^(at )?ground( level)?$|\b(at|@) ?(6 ?in|1[05] ?cm|30 ?cm|1 ?f)",
+    re.I,
+)
 _UNSURE = (
     "height",
     "count",
@@ -77,12 +80,21 @@ def match_header(header: str) -> Match | None:
         return None
     if found and found.field.key == "tree_height" and _NOT_TOTAL.search(" ".join(asides)):
         return None
+    if found and found.field.key in ("dbh", "girth") and _is_lower_on_the_stem(stem, asides):
+        return None
     if found is None or not asides or found.field.limits is None:
         return found
     unit, doubt = bracketed_unit(found.field, header)
     if unit and found.unit and unit != found.unit:
         doubt = f"its name says {found.unit.label} but its brackets say {unit.label}"
     return Match(found.field, found.rank, found.unit or unit, doubt)
+
+
+def _is_lower_on_the_stem(stem: str, asides: list[str]) -> bool:
+    """Tell "Diam (root collar)" from a diameter at breast height."""
+    remark = " ".join(asides)
+    at_breast_height = re.search(r"(?i)[dcg]bh|breast|4\.5|1[.,]3", f"{stem} {remark}")
+    return not at_breast_height and bool(_NOT_AT_BREAST_HEIGHT.search(remark))
 
 
 def bracketed_unit(field: Field, header: str) -> tuple[Unit | None, str]:

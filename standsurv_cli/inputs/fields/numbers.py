@@ -128,13 +128,13 @@ def with_fractions(numbers: Numbers) -> Numbers:
 
 
 def with_classes(numbers: Numbers, column: Arrow, unit: Unit) -> tuple[Numbers, Array]:
-    """With <3 and 4-6 as the middles of their classes, and the positions of those."""
+    """Read <3, 4-6 and 14-14 as the middles of their classes, and give their positions too."""
     text = normalized(as_text(arrays.take(column, numbers.unreadable)))
     own = "|".join([*unit.spellings, *['"', "′′"] * (unit.suffix == "in")])
     found = pc.extract_regex(pc.replace_substring(text, ",", "."), f"{_CLASS} ?(?:{own})?$")
     low, high = (parse_numbers(as_text(pc.struct_field(found, k)), ".").values for k in ("a", "b"))
     low = np.nan_to_num(low)
-    classed = (low < high) & ((low == 0) | (high <= 2 * low + 1))
+    classed = (low <= high) & (high > 0) & ((low == 0) | (high <= 2 * low + 1))
     values = np.array(numbers.values)
     values[numbers.unreadable[classed]] = (low + high)[classed] / 2
     rest = replace(numbers, values=values, unreadable=numbers.unreadable[~classed])

@@ -20,6 +20,7 @@ from standsurv_cli.inputs.fields.dates import DAYS_A_YEAR
 from standsurv_cli.inputs.fields.definitions import FIELDS, MAX_AGE, column_name
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.site_index import read_base_age, read_site_index
+from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.fields.vocabulary import NORTHERN_CODES, NORTHERN_COUNTIES, TEXAS
 from standsurv_cli.models.arabatzis1991 import CLASSES
 from standsurv_cli.models.base import Model
@@ -28,6 +29,7 @@ from standsurv_cli.units import factor, tree_basal_area, unit_of
 from standsurv_cli.wording import assumed, option
 
 ROUNDING = 1.5  # trees by which counts rounded to whole trees can miss their rounded total
+_SIZES = ("basal_area", "qmd")
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ QUANTITIES = {
     ),
     "density": Quantity(
         "density",
-        (("density",), ("infected", "uninfected"), CLASSES),
+        (("density",), ("infected", "uninfected"), CLASSES, _SIZES),
         "Give tpa or tph, as a column or an option.",
     ),
     "infected": Quantity(
@@ -85,7 +87,15 @@ QUANTITIES = {
 def provides(layout: Layout, key: str) -> bool:
     """Whether a source can give a quantity. Those with defaults always can."""
     ways = QUANTITIES[key].ways if key in QUANTITIES else ((),)
+    if key == "density" and not _sizes_give_density(layout):
+        ways = tuple(way for way in ways if way != _SIZES)
     return any(all(field in layout for field in way) for way in ways)
+
+
+def _sizes_give_density(layout: Layout) -> bool:
+    """Whether a source has a stand's basal area and mean diameter, in units that are known."""
+    of_trees = any(key in layout for key in ("tree_id", "expansion"))
+    return bool(layout.system) and not of_trees and all(key in layout for key in _SIZES)
 
 
 def lacking(layout: Layout, model: Model, by_height: bool = False) -> list[str]:
@@ -107,6 +117,15 @@ def missing_column(layout: Layout, key: str) -> StandsurvError:
             "`standsurv tally` first."
         )
     way_out = quantity.way_out
+    if key == "age" and "planting_year" in layout:
+        way_out = "It has the planting year, so pass --year, the year in which it was measured."
+        return layout.lacks("year", "age or year", way_out)
+    if key == "density" and all(size in layout.columns for size in _SIZES):
+        qmd = layout.columns["qmd"].label
+        way_out += (
+            " It follows from basal area and qmd once their units are known: pass "
+            f"{mapping('qmd_in', qmd)} or {mapping('qmd_cm', qmd)}."
+        )
     if key == "density" and "dbh" in layout.columns:
         way_out = f"If its rows are trees, put it through `standsurv tally` first. {way_out}"
     return layout.lacks("infected_pct" if key == "infected" else key, quantity.what, way_out)
@@ -227,7 +246,19 @@ class Quantities:
         for keys in (("infected", "uninfected"), CLASSES):
             if all(key in self.layout for key in keys) and total.blank().any():
                 total = total.otherwise(self._from(keys, _added)[1]())
+        if _sizes_give_density(self.layout) and total.blank().any():
+            total = total.otherwise(self._density_from_sizes())
         return total
+
+    def _density_from_sizes(self) -> Readout:
+        """The basal area of the stand, over that of its mean tree."""
+        tree = tree_basal_area(self.cells.system)
+
+        def trees(basal_area: np.ndarray, qmd: np.ndarray) -> np.ndarray:
+            # A young stand may have trees that are too small to have any basal area.
+            return np.where(basal_area > 0, basal_area / (tree * qmd**2), np.nan)
+
+        return self._within_limits("density", self._from(_SIZES, trees)[1]())
 
     def _infected(self) -> Readout:
         total = self["density"].values
@@ -333,7 +364,8 @@ class Quantities:
         unit = unit_of(FIELDS[key].dimension, self.cells.system)
         high = Binding(FIELDS[key], key).limits(unit)[1]
         name = column_name(key, self.cells.system)
-        cause = f"with this density, {name} would be over {high:,.0f}; check the units"
+        given = "basal area and qmd" if key == "density" else "density"
+        cause = f"with this {given}, {name} would be over {high:,.0f}; check the units"
         return readout.refusing(readout.values > high * (1 + 1e-9), cause)
 
     def _rntb(self) -> Readout:

@@ -10,7 +10,7 @@ from standsurv_cli.units import UNITS, Unit, unit_of
 from standsurv_cli.wording import listing, shell_quoted
 
 _OLD = 24  # a plantation's usual age in years is less, and in months more
-_VAST = 5000  # acres or hectares, of the usual stand
+VAST_AREA = 5000  # acres or hectares, of the usual stand
 _STOUT = {"in": 32, "cm": 90}  # the usual tree
 _TOWERING = 75  # metres, likewise
 
@@ -27,7 +27,7 @@ def doubt(field: Field, header: str, values: Array, plots: Array, unit: Unit) ->
     usual = float(np.median(values[known]))
     if field.key == "age" and _like_months(values[known], plots[known]):
         code, others = "age_unit", ["months"]
-    elif field.key == "area" and usual > _VAST:
+    elif field.key == "area" and usual > VAST_AREA:
         code, others = "area_unit", ["ft2", "m2"][:: 1 if unit.system == "us" else -1]
     elif field.dimension == "diameter" and usual > _STOUT[unit.suffix]:
         code, others = "diameter_unit", ["mm" if usual > _STOUT["cm"] else "cm"]

@@ -44,6 +44,7 @@ SPECIES = _table(
 )
 
 PINES = tuple(dict.fromkeys(SPECIES.values()))
+ANY_PINE = ("pine", "pines", "p", "syp", "southernpine", "yellowpine", "southernyellowpine")
 
 REGIONS = _table(
     **{
@@ -143,6 +144,15 @@ def grade_called(text: str) -> Grade | None:
             return grade
     call = PRODUCTS.get(word)
     return None if call is None else Grade[call.upper()]
+
+
+def pine_in(name: str) -> str:
+    """The pine that each part of a name spells. Loblolly bay is none, nor is a hybrid."""
+    if (whole := meaning(name, SPECIES)) in PINES:
+        return whole
+    parts = [re.sub(r"\s*pine$", "", part.strip()) for part in re.split(r"[-:,()]", name.lower())]
+    pines = {meaning(part, SPECIES) for part in parts if part}
+    return pines.pop() if len(pines) == 1 and pines <= {*PINES} else ""
 
 
 def entry(text: str) -> str:

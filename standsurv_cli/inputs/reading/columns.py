@@ -213,6 +213,11 @@ class InputColumn:
         codes, texts = self._distinct
         return arrays.matches(texts, pattern).take(codes)
 
+    def among(self, values: Sequence[str]) -> Array:
+        """The rows whose value, in lower case, is one of these."""
+        codes, texts = self._distinct
+        return arrays.unwrap(pc.is_in(texts, value_set=arrays.strings(values))).take(codes)
+
     def any_match(self, pattern: str) -> bool:
         return bool(arrays.matches(self.values, pattern).any())
 

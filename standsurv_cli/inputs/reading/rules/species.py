@@ -10,7 +10,16 @@ import numpy as np
 
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.unit_doubts import mapping
-from standsurv_cli.inputs.fields.vocabulary import PINES, PRODUCTS, SPECIES, YES_NO, entry, meaning
+from standsurv_cli.inputs.fields.vocabulary import (
+    ANY_PINE,
+    PINES,
+    PRODUCTS,
+    SPECIES,
+    YES_NO,
+    entry,
+    meaning,
+    pine_in,
+)
 from standsurv_cli.inputs.reading.columns import InputColumn
 from standsurv_cli.inputs.reading.evidence import Evidence
 from standsurv_cli.inputs.reading.findings import Finding, Take, Warn
@@ -21,7 +30,6 @@ from standsurv_cli.wording import listing, shortened
 _MOST_SPECIES = 200
 _MOST_CALLS = 40
 _EPITHETS = {"loblolly": "taeda", "slash": "elliottii", "longleaf": "palustris"}
-_ANY_PINE = ("pine", "pines", "p", "syp", "southernpine", "yellowpine", "southernyellowpine")
 # Codes that mean one tree in the South and another in the West, as in FVS's variants.
 _ELSEWHERE = {"lp": ("loblolly", "lodgepole pine"), "ll": ("longleaf", "subalpine larch")}
 _SPELLED = rf"^({'|'.join(_EPITHETS)})( pine)?$|^pinus ({'|'.join(_EPITHETS.values())})$"
@@ -70,7 +78,7 @@ def pines_in_other_words(file: Evidence) -> Iterator[Finding]:
     """A name says one pine twice over, as "131 - loblolly pine" does."""
     column = file.column("species")
     names = column.values[:_MOST_SPECIES].to_pylist() if column else []
-    if new := {name: pine for name in names if (pine := _pine_in(name)) != meaning(name, SPECIES)}:
+    if new := {name: pine for name in names if (pine := pine_in(name)) != meaning(name, SPECIES)}:
         yield from _renaming(file, {name: pine for name, pine in new.items() if pine}, "by name")
 
 
@@ -89,7 +97,7 @@ def codes_beside_their_names(file: Evidence) -> Iterator[Finding]:
         spelled = {}
         for row in rows[:_MOST_SPECIES].tolist():
             code, name = codes.text[row].as_py(), column.text[row].as_py()
-            pine, usual = _pine_in(name), meaning(code, SPECIES)
+            pine, usual = pine_in(name), meaning(code, SPECIES)
             is_another = usual in PINES and re.search(_LIKE_CODES, name.lower())
             if len(name) > len(code) and pine != usual and (pine or is_another):
                 spelled[code] = pine or name
@@ -170,16 +178,7 @@ def _could_be_species(column: InputColumn) -> bool:
 
 
 def _names_a_pine(column: InputColumn) -> bool:
-    return any(map(_pine_in, column.values[:_MOST_SPECIES].to_pylist()))
-
-
-def _pine_in(name: str) -> str:
-    """The pine that each part of a name spells. Loblolly bay is none, nor is a hybrid."""
-    if (whole := meaning(name, SPECIES)) in PINES:
-        return whole
-    parts = [re.sub(r"\s*pine$", "", part.strip()) for part in re.split(r"[-:,()]", name.lower())]
-    pines = {meaning(part, SPECIES) for part in parts if part}
-    return pines.pop() if len(pines) == 1 and pines <= {*PINES} else ""
+    return any(map(pine_in, column.values[:_MOST_SPECIES].to_pylist()))
 
 
 def _could_name(name: str, pine: str) -> bool:
@@ -187,5 +186,5 @@ def _could_name(name: str, pine: str) -> bool:
     text, epithet = squeezed(name), _EPITHETS[pine]
     short = re.fullmatch(r"(?:pinus|pinu|pin|pi|p)([a-z]{2,}?)\d?", text)
     spelled = pine in text or re.match(f"p(inus)?{epithet}", text)
-    unspecific = text in (*_ANY_PINE, f"p{epithet[0]}")
+    unspecific = text in (*ANY_PINE, f"p{epithet[0]}")
     return bool(spelled or unspecific or (short and epithet.startswith(short[1])))

@@ -19,6 +19,7 @@ from standsurv_cli.wording import assumed
 
 _SPOKEN = {"us": "inches and acres", "metric": "centimetres and hectares"}
 _A_TRACT, _FEW = 4, 10  # acres or hectares; trees on each of those
+_GIS_AREA = ("area", "²")
 _US_PRISMS = 10  # ft²/ac. Few metric factors are as large.
 _FEET_AN_INCH = (3, 15)  # of a tree's height and diameter. In metres a centimetre it is about 1.
 
@@ -85,6 +86,8 @@ def plot_size_that_is_its_inverse(file: Evidence) -> Iterator[Finding]:
 def system_of_the_other_measures(file: Evidence) -> Iterator[Finding]:
     """No diameter or expansion has a unit, but the areas are in acres, or the heights in metres."""
     layout = file.layout
+    if "dbh" not in layout:
+        yield from _system_of_a_stand_with_no_density(file)
     if layout.system or file.units or "dbh" not in layout:
         return
     measures = [layout.columns.get(key) for key in ("area", "tree_height", "height", "site_index")]
@@ -96,6 +99,24 @@ def system_of_the_other_measures(file: Evidence) -> Iterator[Finding]:
         why = f"{binding.label} is in {system.replace('us', 'US')} units"
         said = f"read numbers with no unit as {_SPOKEN[system]}, since {why} (--units overrules)"
         yield Take(why, system=system, remark=said)
+
+
+def _system_of_a_stand_with_no_density(file: Evidence) -> Iterator[Finding]:
+    """Basal area and qmd must give the density, and some measure of the stand states its unit."""
+    layout = file.layout
+    if layout.system or "density" in layout or not ("basal_area" in layout and "qmd" in layout):
+        return
+    for keys in (("basal_area", "qmd"), ("area", "height", "site_index")):
+        measures = [layout.bindings[key] for key in keys if key in layout]
+        # A GIS gives square metres or feet whatever the cruiser measured in.
+        measures = [b for b in measures if b.unit and (b.field.key, b.unit.label[-1]) != _GIS_AREA]
+        if len({binding.unit.system for binding in measures if binding.unit}) == 1:
+            system = measures[0].unit.system if measures[0].unit else ""
+            why = f"{measures[0].label} is in {system.replace('us', 'US')} units"
+            said = f"read numbers with no unit as {_SPOKEN[system]}, since {why}"
+            yield Take(why, system=system, remark=assumed(_SPOKEN[system], said))
+    if file.units:
+        yield Take("--units says so", system=file.units)
 
 
 def system_of_a_prism_and_heights(file: Evidence) -> Iterator[Finding]:
