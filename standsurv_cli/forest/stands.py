@@ -14,21 +14,16 @@ from standsurv_cli.forest.timber.trees import Trees
 
 
 @dataclass(frozen=True)
-class StandTable(Records):
-    """The cruised trees of the stands that have them.
+class Understorey(Records):
+    """The small trees that stand beneath each crop. They keep their size, and die at its rate.
 
     Attributes:
-        losses: How far deaths have gone among each stand's trees since the cruise, in square
-            inches. See `timber.moving.moved`.
-        understorey_density: The trees of the understorey for each tree of the crop.
-        understorey_basal_area: The understorey's ft² for each tree of the crop.
-        trees: The trees by size, for an acre of the plot. A stand may have none.
+        density: Their number for each tree of the crop.
+        basal_area: Their basal area for each tree of the crop, in ft².
     """
 
-    losses: Array
-    understorey_density: Array
-    understorey_basal_area: Array
-    trees: Trees
+    density: Array
+    basal_area: Array
 
 
 @dataclass(frozen=True)
@@ -49,6 +44,10 @@ class Response(Records):
     def added(self) -> Array:
         """Return how much larger each stand is than its growth equations make it."""
         return self.gain - self.measured
+
+    def scaled(self, share: Array) -> Response:
+        """Return the response of the `share` of each stand that is left."""
+        return Response(self.gain * share, self.impulse * share, self.measured * share)
 
 
 @dataclass(frozen=True)
@@ -75,6 +74,7 @@ class SurvivalState(Records):
         measured_basal_area: The measured basal area in ft²/ac, or NaN.
         model_qmd: The mean diameter in a model that grows its own, or NaN.
         visit: The position of the stand's last visit in a forecast's history.
+        rust_classes: The shares of the trees that are `clear`, `branch` and `stem`, or NaN.
         inputs: The model's other inputs, such as `treatment`, under the names that it gives them.
     """
 
@@ -85,6 +85,7 @@ class SurvivalState(Records):
     measured_basal_area: Array
     model_qmd: Array
     visit: Array
+    rust_classes: Mapping[str, Array]
     inputs: Mapping[str, Any]
 
 
@@ -107,15 +108,21 @@ class Stands(Records):
         qmd: The crop's quadratic mean diameter in inches.
         galled: The share of the trees with a stem gall, or NaN where rust is unknown.
         degrade: The share of the solid wood that falls to pulp for poor form, besides rust.
+        competition: The share of the basal area in trees that were not planted, or NaN.
         ground: The share of its plot that the species holds.
         thinnings: The number of times that it has been thinned.
         thinned: How far it follows the equations for thinned stands, from 0 to 1.
         ratio: Its basal area over what the equations predict, which it keeps as it grows.
         seedlings: The seedlings planted an acre, where it is followed from age 0, or else 0.
+        established_at: The age from which the equations take over a new planting. Until then the
+            stand has the trees and sizes of that age. It is 0 for a stand that was measured.
         planted_at: When this crop was planted, counted as ages are in a `Regime`. It is 0 for the
             crop that was measured.
         memory: What its growth system remembers of its past, under that system's names.
-        table: The cruised trees, if any stand has them.
+        tree_losses: How far deaths have gone among its cruised trees, in square inches. See
+            `timber.moving.moved`.
+        trees: The cruised trees by size, for an acre of the plot, if any stand has them.
+        understorey: The part of those trees that is not crop, if there is any.
         fertilizer: The response to fertilizer, if any stand has had some.
         survival: What a survival model other than the system's keeps, if one is used.
     """
@@ -131,14 +138,18 @@ class Stands(Records):
     qmd: Array
     galled: Array
     degrade: Array
+    competition: Array
     ground: Array
     thinnings: Array
     thinned: Array
     ratio: Array
     seedlings: Array
+    established_at: Array
     planted_at: Array
     memory: Mapping[str, Array]
-    table: StandTable | None = None
+    tree_losses: Array
+    trees: Trees | None = None
+    understorey: Understorey | None = None
     fertilizer: Fertilizer | None = None
     survival: SurvivalState | None = None
 
@@ -174,35 +185,43 @@ class Stands(Records):
             qmd=unknown,
             galled=unknown,
             degrade=zeros,
+            competition=unknown,
             ground=ones,
             thinnings=same_for_all(np.int16(0), count),
             thinned=zeros,
             ratio=ones,
             seedlings=zeros,
+            established_at=zeros,
             planted_at=zeros,
             memory={},
+            tree_losses=zeros,
         )
 
     def __len__(self) -> int:
         return len(self.age)
 
     @property
+    def regime_age(self) -> Array:
+        """Return each stand's present time, counted as ages are in a `Regime`."""
+        return self.age + self.planted_at
+
+    @property
     def has_table(self) -> Array:
         """Return whether each stand has cruised trees."""
-        if self.table is None:
+        if self.trees is None:
             return np.zeros(len(self), bool)
-        return self.table.trees.counts > 0
+        return self.trees.counts > 0
 
     @property
     def whole_density(self) -> Array:
         """Return the trees an acre of the crop and its understorey together."""
-        if self.table is None:
+        if self.understorey is None:
             return self.density
-        return self.density + self.table.understorey_density * self.density
+        return self.density + self.understorey.density * self.density
 
     @property
     def whole_basal_area(self) -> Array:
         """Return the ft²/ac of the crop and its understorey together."""
-        if self.table is None:
+        if self.understorey is None:
             return self.basal_area
-        return self.basal_area + self.table.understorey_basal_area * self.density
+        return self.basal_area + self.understorey.basal_area * self.density

@@ -15,6 +15,7 @@ Survivors: TypeAlias = Callable[[Array], Array]
 
 FULL_THINNING = 0.2  # the share of the trees from which a stand counts wholly as thinned
 FIRST_SIZE_AGE = 5  # younger stands have too little basal area for a ratio to mean anything
+NO_NUMBER = "the growth equations give no number for this plot; check its values"
 _TREE_AREA = {"us": np.pi / 576, "metric": np.pi / 40_000}
 _WEIGHT_OF_A_POUND = {"us": 1 / 2000, "metric": 0.01601846337}  # a lb/ft³, in tons/ft³ and t/m³
 
@@ -30,6 +31,21 @@ class Thinning(NamedTuple):
     age: float
     key: str  # "density" or "basal_area"
     left: float
+
+
+class DoseResponse(NamedTuple):
+    """What X lb/ac of nitrogen add to a size y years on: (a_pound X + base) y exp(-fading y)."""
+
+    a_pound: float
+    base: float
+    fading: float
+
+
+class FertilizerResponse(NamedTuple):
+    """How a system's dominant height and basal area respond to fertilizer."""
+
+    height: DoseResponse
+    basal_area: DoseResponse
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +69,7 @@ class System:
     rust_loss: float = 0.4  # ours, after Webb & Patterson, Phytopathology 74:980-983
     wood_weight: float | None = None  # lb/ft³ outside bark, for want of a weight equation
     has_rows: bool = False  # a thinning can take whole rows
+    fertilizer: FertilizerResponse | None = None  # None where no equation is known
     memory: tuple[str, ...] = ()  # what a stand's past adds to its age, trees and basal area
     flags: tuple[str, ...] = ()  # the notes that a stand keeps
 
@@ -67,6 +84,12 @@ class System:
     @property
     def species(self) -> str:
         return self.survival.species[0]
+
+    @property
+    def too_young(self) -> str:
+        """Why a stand that is younger than the equations' first age is refused."""
+        first_age = self.survival.first_age
+        return f"the {self.species} equations start at age {first_age:g}, after the grass stage"
 
     def height(self, site_index: Array | float, age: Array | float) -> Array:
         """Dominant height, which in every system is in proportion to site index."""
@@ -107,6 +130,10 @@ class System:
             "ratio": np.where(np.isfinite(ratio), ratio, stand["ratio"]),
         }
 
+    def after_deaths(self, stand: Stand, left: Array) -> Stand:
+        """The changes when trees of average size die, and the share `left` of them remains."""
+        return self.resized(stand, stand["density"] * left, stand["basal_area"] * left)
+
     def pounds_a_cubic_foot(self, stand: Stand) -> Array | float:
         """Green weight over volume, both with bark."""
         assert self.wood_weight
@@ -136,7 +163,9 @@ class WholeStand(System):
     """A system that predicts basal area, and lets a thinned stand catch up with an unthinned one.
 
     A measured stand keeps its `ratio` to the prediction, thinned or not. Its `lag` is the share
-    by which it falls short of that after a thinning: the papers' competition index.
+    by which it falls short of that after a thinning or after deaths from rust: the papers'
+    competition index. A fertilized stand has an `added_height` and an `added_area`, as they are
+    at the end of whatever is asked of it.
     """
 
     selection: float = 1.0  # cutting the smallest share s of the trees takes s^this of the area
@@ -145,17 +174,17 @@ class WholeStand(System):
 
     def start(self, stand: Stand) -> Stand:
         """A stand thinned before it was measured owes any shortfall to that, and makes it up."""
-        age, density, measured = stand["age"], stand["density"], stand["basal_area"]
-        height = self.height(stand["site_index"], age)
+        age, density = stand["age"], stand["density"]
+        added_area = stand.get("added_area", 0)
+        measured = stand["basal_area"] - added_area
+        height = self.height(stand["site_index"], age) + stand.get("added_height", 0)
         predicted = np.where(age > 0, self.basal_area(age, density, height), 0)
         lag = np.zeros(len(age))
-        if stand["thinnings"].any():
-            shortfall = np.fmax(1 - measured / predicted, 0)
-            lag = np.where(np.isnan(stand["lag"]), shortfall, stand["lag"]) * (
-                stand["thinnings"] > 0
-            )
+        if stand["thinnings"].any() or not np.isnan(stand["lag"]).all():
+            shortfall = np.fmax(1 - measured / predicted, 0) * (stand["thinnings"] > 0)
+            lag = np.where(np.isnan(stand["lag"]), shortfall, stand["lag"])
             predicted = predicted * (1 - lag)
-        area = np.where(np.isnan(measured), predicted, measured)
+        area = np.where(np.isnan(measured), predicted + added_area, stand["basal_area"])
         return {
             "height": height,
             "basal_area": area,
@@ -165,11 +194,13 @@ class WholeStand(System):
         }
 
     def grow(self, stand: Stand, end: Array, density: Array, survivors: Survivors) -> Stand:
-        height, lag = self.height(stand["site_index"], end), stand["lag"]
+        height = self.height(stand["site_index"], end) + stand.get("added_height", 0)
+        lag = stand["lag"]
         if lag.any():
             lag = lag * self.lag_left(stand["age"], end)
         area = self._unthinned({**stand, "age": end, "density": density, "height": height})
-        area = np.where(end > stand["age"], area * (1 - lag), stand["basal_area"])
+        area = area * (1 - lag) + stand.get("added_area", 0)
+        area = np.where(end > stand["age"], area, stand["basal_area"])
         return {"height": height, "basal_area": area, "qmd": self.qmd(area, density), "lag": lag}
 
     def left_by(self, stand: Stand, key: str, left: Array, row_share: Array) -> Stand:
@@ -184,7 +215,20 @@ class WholeStand(System):
 
     def thin(self, stand: Stand, left: Stand, weight: Array) -> Stand:
         after = self.counterpart(stand, left["density"])
-        return after | {"lag": 1 - left["basal_area"] / self._unthinned({**stand, **left, **after})}
+        area = left["basal_area"] - stand.get("added_area", 0)
+        return after | {"lag": 1 - area / self._unthinned({**stand, **left, **after})}
+
+    def after_deaths(self, stand: Stand, left: Array) -> Stand:
+        """The basal area recovers as it does after a row thinning."""
+        age, height = stand["age"], stand["height"]
+        density = stand["density"] * left
+        due = self.basal_area(age, density, height) / self.basal_area(age, stand["density"], height)
+        setback = np.fmin(left / due, 1)  # Among seedlings, the equations would make it a gain.
+        return {
+            "density": density,
+            "basal_area": stand["basal_area"] * left,
+            "lag": 1 - (1 - stand["lag"]) * setback,
+        }
 
     def lag_left(self, start: Array, end: Array) -> Array:
         return np.exp(-self.recovery * (end - start))

@@ -22,7 +22,14 @@ from standsurv_cli.models.base import (
     closed_form,
 )
 from standsurv_cli.models.classic_forms import clutter_jones
-from standsurv_cli.models.growth_system import SINGLE_SOURCE, Limit, WholeStand, merchantable
+from standsurv_cli.models.growth_system import (
+    SINGLE_SOURCE,
+    DoseResponse,
+    FertilizerResponse,
+    Limit,
+    WholeStand,
+    merchantable,
+)
 
 FLOOR = 100.0
 
@@ -108,6 +115,11 @@ class Pmrc1996(WholeStand):
         return {"single_source": (stand["thinnings"] > 0) | (self.grade == "1")}
 
 
+# To nitrogen with phosphorus. One copy has the basal area's fading for height too: likely a slip.
+FERTILIZER = FertilizerResponse(
+    height=DoseResponse(a_pound=0.00106, base=0.2506, fading=0.1096),
+    basal_area=DoseResponse(a_pound=0.0121, base=1.3639, fading=0.2635),
+)
 PUCP = Pmrc1996(
     survival=MODEL,
     thinned_survival=MODEL,
@@ -118,6 +130,7 @@ PUCP = Pmrc1996(
     ranges={"age": (10, 25)},
     notes=SINGLE_SOURCE,
     has_rows=True,
+    fertilizer=FERTILIZER,
     selection=1.2345,
     recovery=0.076472,
     area=(-0.855557, -36.050347, 0.299071, 0.980246, 3.309212, 3.787258),

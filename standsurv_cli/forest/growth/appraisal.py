@@ -1,0 +1,215 @@
+"""From measured stands and their regime to sizes, wood and value at a later time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.forest.finance import discount_factor
+from standsurv_cli.forest.growth import yields
+from standsurv_cli.forest.growth.aging import SELF_THINNING_LIMIT
+from standsurv_cli.forest.growth.grower import Cut, Grower
+from standsurv_cli.forest.growth.start import started
+from standsurv_cli.forest.growth.yields import Scale
+from standsurv_cli.forest.notes import Notes
+from standsurv_cli.forest.products import Prices, Wood
+from standsurv_cli.forest.records import Records, same_for_all
+from standsurv_cli.forest.regimes import Harvests, Regime
+from standsurv_cli.forest.stands import Stands
+from standsurv_cli.forest.timber import moving
+from standsurv_cli.forest.timber.trees import TREE_AREA
+from standsurv_cli.models.base import TINY
+from standsurv_cli.models.growth_system import NO_NUMBER
+
+# These doubts are about growing, and do not touch cruised trees that are only weighed.
+_NOTES_ON_GROWTH = ("few_trees", "unusual_size", "size_from_young", "below_floor", "two_storeys")
+
+
+@dataclass(frozen=True)
+class Sizes(Records):
+    """What a cruise would find on an acre of each stand's plot, understorey included.
+
+    Attributes:
+        density: The live trees an acre.
+        height: The dominant height in feet.
+        basal_area: The basal area in ft²/ac.
+        qmd: The quadratic mean diameter in inches.
+        galled: The share of the trees with a stem gall, or NaN.
+    """
+
+    density: Array
+    height: Array
+    basal_area: Array
+    qmd: Array
+    galled: Array
+
+    @classmethod
+    def of(cls, stands: Stands) -> Sizes:
+        """Measure stands. Seedlings that are not yet established have no size."""
+        density = stands.whole_density * stands.ground
+        basal_area = stands.whole_basal_area * stands.ground
+        qmd = stands.qmd
+        galled = stands.galled
+        if stands.trees is not None:
+            qmd = np.sqrt(basal_area / (TREE_AREA * density))
+            goes_by_table = stands.has_table & ~np.isnan(galled)
+            galled = np.where(goes_by_table, moving.galled_share(stands.trees), galled)
+        has_size = (density != 0) & (stands.age >= stands.established_at)
+        if has_size.all():
+            return cls(density, stands.height, basal_area, qmd, galled)
+        return cls(
+            density=density,
+            height=np.where(has_size, stands.height, 0),
+            basal_area=np.where(has_size, basal_area, 0),
+            qmd=np.where(has_size, qmd, 0),
+            galled=np.where(density != 0, galled, 0),
+        )
+
+
+@dataclass(frozen=True)
+class Appraisal(Records):
+    """Stands at the end of a projection, each for an acre of its plot.
+
+    Attributes:
+        removed: The green tons that were cut on the way.
+        value: What the standing timber and those cuts fetch, undiscounted.
+        present_value: The same, with each income discounted to the measurement.
+        stands: The stands, from which a later run can go on.
+        sizes: Their sizes.
+        wood: Their standing wood.
+    """
+
+    removed: Array
+    value: Array
+    present_value: Array
+    stands: Stands
+    sizes: Sizes
+    wood: Wood
+
+
+@dataclass(frozen=True)
+class Appraiser:
+    """Grows, weighs and prices stands.
+
+    Attributes:
+        grower: How they are grown and treated.
+        scale: How their wood is weighed and sorted.
+        rate: The yearly discount rate, as a share.
+    """
+
+    grower: Grower = Grower()
+    scale: Scale = Scale()
+    rate: float = 0
+
+    def appraise(
+        self,
+        measured: Stands,
+        end: Array,
+        regime: Regime,
+        prices: Prices,
+        money_from: Array | None = None,
+    ) -> tuple[Appraisal, Notes]:
+        """Follow stands from their measurement to a later time, and value them there.
+
+        Args:
+            measured: The stands as `start.started` takes them.
+            end: For each, the time to stop, counted as the ages of the regime are.
+            regime: Their events, in order.
+            prices: What their wood fetches.
+            money_from: For each, the time before which a harvest's money is past, and so in no
+                value. With None, all harvests count.
+        """
+        notes = Notes(len(measured))
+        systems = np.unique(measured.system)
+        if len(systems) <= 1:
+            return self._of_one_system(measured, end, regime, prices, money_from, notes), notes
+
+        # Sorting the stands out once spares every later step from doing so.
+        parts = []
+        for system in systems:
+            rows = np.flatnonzero(measured.system == system)
+            part_notes = Notes(len(rows))
+            part = self._of_one_system(
+                measured.take(rows),
+                end[rows],
+                regime.of_stands(rows),
+                prices.take(rows),
+                None if money_from is None else money_from[rows],
+                part_notes,
+            )
+            notes.include(part_notes, rows)
+            parts.append((rows, part))
+        return Appraisal.gathered(len(measured), parts), notes
+
+    def harvests(self, cut: Cut, prices: Prices) -> Harvests:
+        """Weigh and price a cut. One that is too young for the equations fetches nothing."""
+        wood = self.scale.harvest(cut.before, cut.after)
+        return Harvests(
+            stand=cut.rows,
+            age=cut.before.regime_age,
+            activity=same_for_all(np.int8(cut.activity), len(cut.rows)),
+            wood=wood,
+            revenue=np.nan_to_num(prices.take(cut.rows).value(wood)),
+        )
+
+    def _of_one_system(
+        self,
+        measured: Stands,
+        end: Array,
+        regime: Regime,
+        prices: Prices,
+        money_from: Array | None,
+        notes: Notes,
+    ) -> Appraisal:
+        start, start_notes = started(measured)
+        course = self.grower.follow(start, end, regime)
+        notes.include(start_notes)
+        notes.include(course.notes)
+
+        wood = self.scale.wood(course.stands)
+        value = prices.value(wood)
+        present_value = value * discount_factor(self.rate, end - measured.age)
+        removed = np.zeros(len(measured))
+        for cut in course.cuts:
+            harvests = self.harvests(cut, prices)
+            revenue = harvests.revenue
+            if money_from is not None:
+                revenue = np.where(harvests.age < money_from[cut.rows] - TINY, 0, revenue)
+            years = harvests.age - measured.age[cut.rows]
+            removed[cut.rows] += harvests.wood.tons
+            value[cut.rows] += revenue
+            present_value[cut.rows] += revenue * discount_factor(self.rate, years)
+            notes.add({"young_thinning": yields.too_young(cut.before)}, cut.rows)
+
+        sizes = Sizes.of(course.stands)
+        appraisal = Appraisal(removed, value, present_value, course.stands, sizes, wood)
+        notes.add({"outside_rust": self.grower.rust.is_outside_data(measured, end)})
+        _add_notes_on_result(notes, appraisal, is_only_weighed=end <= measured.age)
+        return _with_no_trees_gained(appraisal, measured)
+
+
+def _with_no_trees_gained(appraisal: Appraisal, measured: Stands) -> Appraisal:
+    """Keep the rounding of units and tables from adding trees to the crop that was measured."""
+    density = appraisal.sizes.density
+    is_same_crop = (appraisal.stands.planted_at == 0) & (measured.density > 0)
+    density = np.where(is_same_crop, np.minimum(density, measured.density), density)
+    return replace(appraisal, sizes=replace(appraisal.sizes, density=density))
+
+
+def _add_notes_on_result(notes: Notes, appraisal: Appraisal, is_only_weighed: Array) -> None:
+    stands = appraisal.stands
+    sizes = appraisal.sizes
+    wood = appraisal.wood
+    notes.add(yields.cautions(stands, wood.tons))
+    notes.add({"high_basal_area": stands.whole_basal_area > SELF_THINNING_LIMIT + 1e-6})
+
+    all_sizes = sizes.density + sizes.height + sizes.basal_area + sizes.qmd
+    all_wood = np.where(notes.has("too_young"), 0, wood.volume + wood.tons + wood.merchantable)
+    notes.fail({NO_NUMBER: ~np.isfinite(all_sizes + all_wood)})
+
+    is_only_weighed = is_only_weighed & stands.has_table
+    for code in _NOTES_ON_GROWTH:
+        if code in notes.codes:
+            notes.codes[code] = notes.codes[code] & ~is_only_weighed
