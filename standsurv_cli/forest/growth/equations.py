@@ -5,7 +5,7 @@ Each paper has its own units, and takes a stand as a mapping under the paper's o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -99,7 +99,8 @@ def with_changes(system: System, stands: Stands, changes: Stand, **exact: Array)
             attributes[name] = to_us_units(system, name, values)
         else:
             memory[name] = values
-    return replace(stands, memory=memory, **(attributes | exact))
+    attributes.update(exact)
+    return replace(stands, memory=memory, **attributes)
 
 
 def resized(system: System, stands: Stands, density: Array, basal_area: Array) -> Stands:
@@ -112,7 +113,7 @@ def resized(system: System, stands: Stands, density: Array, basal_area: Array) -
     return with_changes(system, stands, changes, density=density)
 
 
-def remembered(stands: Stands, names: tuple[str, ...]) -> Mapping[str, Array]:
+def remembered(stands: Stands, names: tuple[str, ...]) -> dict[str, Array]:
     """Return what stands remember under these names, with NaN for what they do not."""
     unknown = np.broadcast_to(np.nan, len(stands))
     return {name: stands.memory.get(name, unknown) for name in names}

@@ -95,7 +95,7 @@ class Grower:
         for turn in regime.turns():
             events = regime.take(turn)
             for code in np.flatnonzero(np.bincount(events.activity)):
-                activity = Activity(code)
+                activity = Activity(int(code))
                 course = self._through(course, activity, events.where(events.activity == code), end)
         stands, notes = self._advance_to(course.stands, end)
         course.notes.include(notes)

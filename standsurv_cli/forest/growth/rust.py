@@ -65,7 +65,7 @@ class RustRates(Records):
         return alive, infected / alive
 
     def share_before(self, galled: Array, years: Array) -> Array:
-        """Return the galled share that becomes `galled` in `years`, or 0 if even that gives more."""
+        """Return the galled share that becomes `galled` in `years`, or 0 if none is so low."""
         clean, gained = adams1996.survivors(
             np.ones(len(self)), 0 * years, years, self._as_published
         )

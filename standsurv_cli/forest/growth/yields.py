@@ -14,7 +14,7 @@ from standsurv_cli.forest.products import USUAL_PRODUCTS, Product, Wood
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.forest.timber import weighing
 from standsurv_cli.forest.timber.heights import curve
-from standsurv_cli.forest.timber.trees import Trees
+from standsurv_cli.forest.timber.trees import Grade, Trees
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.base import TINY
 from standsurv_cli.models.growth_system import Limit, System
@@ -69,7 +69,7 @@ class Scale:
             weights = np.where(has_table, table_weights, weights)
 
         if stands.degrade.any():
-            weights[2:] *= 1 - stands.degrade
+            self._degrade(weights, stands.degrade)
         if (unknown := too_young(stands)).any():
             volume[unknown] = np.nan
             weights[:, unknown] = np.nan
@@ -78,6 +78,11 @@ class Scale:
     def harvest(self, before: Stands, after: Stands) -> Wood:
         """Return the wood that a cut took, from the stands just before and just after it."""
         return self.wood(before).less(self.wood(after))
+
+    def weigh_trees(self, trees: Trees, age: Array) -> Array:
+        """Return rows of each entry's tons an acre: in all, and good enough for each product."""
+        grades = [product.grade for product in self.products]
+        return weighing.within_limits(trees, age, self.limits, self.rust_loss, grades)
 
     def _by_equations(self, system: System, stands: Stands) -> tuple[Array, Array]:
         """Return the volume, and rows of the tons in all and of those good for each product."""
@@ -93,17 +98,24 @@ class Scale:
 
         volume = yields[0] * (stands.ground * factor("volume", system.units, "us"))
         weights = yields[1:] * (stands.ground * factor("weight", system.units, "us"))
+        for place in reversed(range(1, len(weights) - 1)):  # A user's limits need not rise.
+            np.maximum(weights[place], weights[place + 1], out=weights[place])
         if not np.isnan(stands.galled).all():
             losses = weighing.rust_losses(stands.tree_equations, self.rust_loss)
-            weights[2:] *= 1 - np.nan_to_num(stands.galled) * losses
+            self._degrade(weights, np.nan_to_num(stands.galled) * losses)
         return volume, weights
+
+    def _degrade(self, weights: Array, share: Array) -> None:
+        """Move this share of each stand's solid wood to pulp."""
+        for product, good_enough in zip(self.products, weights[1:], strict=True):
+            if product.grade > Grade.PULP:
+                good_enough *= 1 - share
 
     def _by_trees(self, stands: Stands) -> tuple[Array, Array]:
         """Return the same as `_by_equations` from cruised trees, which carry their own galls."""
         trees = stands.trees
         assert trees is not None
-        each_tree = weighing.within_limits(trees, stands.age, self.limits, self.rust_loss)
-        weights = np.array([trees.total(tons) for tons in each_tree])
+        weights = np.array([trees.total(tons) for tons in self.weigh_trees(trees, stands.age)])
         pounds_a_foot = np.ones(len(stands))
         for system, rows, part in by_growth_system(replace(stands, trees=None)):
             if system is not None:
