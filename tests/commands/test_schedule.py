@@ -461,10 +461,10 @@ def test_a_column_of_blank_years_gives_no_calendar(cli, write, how):
     assert cli("schedule", plan, LINE, "--land-value 500 --as-of 2026", how).table.year.min() > 2025
 
 
-def test_an_answer_that_counts_a_stand_twice_says_so(cli, write):
+def test_of_a_stands_visits_only_the_latest_is_planned(cli, write):
     rows = pd.concat(one(stand="a", acres=10, age=12 + k, year=2020 + k) for k in (0, 5))
     ran = cli("schedule", write(rows), LINE, "--land-value 500 --format table")
-    assert "20 acres" in ran.out and "several ages" in ran.err
+    assert "on 10 acres" in " ".join(ran.out.split()) and "latest visit" in ran.err
 
 
 def test_one_stand_is_told_with_its_window(cli):

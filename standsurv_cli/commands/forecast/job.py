@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -73,7 +73,7 @@ class Forecast(ForecastOptions, TargetJob):
         return Ensemble(local_models(self.coefficients))
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
-        rows = TargetRows.of(self, intake, wanted)
+        rows = TargetRows.of(self, intake, wanted, passes_area=True)
         for layout in intake.layouts:
             name_default(layout, "species", ASSUMED_SPECIES)
             name_default(layout, "treatment")
@@ -106,10 +106,10 @@ class Forecast(ForecastOptions, TargetJob):
             if intake.read and not sum(map(len, answered)):
                 raise NothingLeftError("Every plot was rejected, so there is no result.")
 
-        def write_in_order(tables: Iterable[Table]) -> None:
-            write(columns.in_order(table, self.summarises) for table in tables)
+        def in_order(table: Table) -> Table:
+            return columns.in_order(table, self.summarises)
 
-        report = rows.write(results(), intake, write_in_order)
+        report = rows.write(results(), intake, write, arranged=in_order)
         done = starts.take(np.concatenate(answered))
         for remark in remarks(done, used, forecaster):
             intake.say(remark)
@@ -121,7 +121,7 @@ class Forecast(ForecastOptions, TargetJob):
 
     @property
     def shown(self) -> Sequence[str]:
-        return presentation.shown(self.by_model)
+        return presentation.shown(self.by_model, self.summarises)
 
     def report(self, whole: Overview) -> Report:
         return presentation.report(whole, self.level, self.ensemble.models)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from standsurv_cli.commands.forecast.columns import summary_limits
 from standsurv_cli.models.base import Model
-from standsurv_cli.output.results.overview import WHO, WHO_SPARE, Overview
+from standsurv_cli.output.results.overview import WHO_SPARE, Overview, who
 from standsurv_cli.output.results.report import Heading, Report
 from standsurv_cli.wording import about, listing
 
@@ -21,8 +21,8 @@ HEADINGS = {
 SPARE = (*WHO_SPARE, "survival", "species")
 
 
-def shown(by_model: bool) -> tuple[str, ...]:
-    answer = (*WHO, "tpa", "tpa_low", "tpa_high")
+def shown(by_model: bool, summarises: bool) -> tuple[str, ...]:
+    answer = (*who(summarises), "tpa", "tpa_low", "tpa_high")
     return (*answer, "tpa_*") if by_model else (*answer, "survival", "trees")
 
 

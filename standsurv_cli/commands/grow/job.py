@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -61,7 +61,7 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
 
     @property
     def shown(self) -> Sequence[str]:
-        return presentation.shown(self.dbh_classes)
+        return presentation.shown(self.dbh_classes, self.summarises)
 
     @property
     def knows_visits(self) -> bool:
@@ -72,7 +72,7 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
         return columns.worked_out(means, system) | rust
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
-        rows = TargetRows.of(self, intake, wanted)
+        rows = TargetRows.of(self, intake, wanted, passes_area=not self.dbh_classes)
         reader, appraiser = self.prepare(intake, self.target.to_year is not None)
         appraiser = self._with_own_options(appraiser, intake)
         money = None if self.rate is None else MoneyYear(self.rate, self.as_of)
@@ -97,14 +97,11 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
                     sample.add(grown.plots)
                 yield grown.result
 
-        def in_order(tables: Iterable[Table]) -> None:
-            write(results.completed(table) for table in tables)
-
         def tell(whole: Overview) -> Report:
             return presentation.Teller(whole, appraiser).report(self.survival_model, sample.parts)
 
         settled = money.settled if money else lambda own: own
-        report = rows.write(each(), intake, in_order, settled, tell)
+        report = rows.write(each(), intake, write, settled, tell, results.completed)
         if money and self.summarises and self.as_of is None and not np.isnan(money.latest):
             said = f"present values are in the money of {money.latest:.0f}, the latest year given"
             intake.say(assumed(f"money of {money.latest:.0f}", f"{said} (--as-of sets it)"))

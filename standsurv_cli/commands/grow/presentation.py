@@ -14,7 +14,7 @@ from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import Thinning
 from standsurv_cli.output.results import growth_methods as methods
-from standsurv_cli.output.results.overview import WHO, Overview
+from standsurv_cli.output.results.overview import Overview, who
 from standsurv_cli.output.results.report import Exhibit, Heading, Report
 from standsurv_cli.output.results.timber_terms import PRODUCT_WORDS
 from standsurv_cli.output.results.yield_columns import name_of, summary_limits
@@ -44,14 +44,24 @@ _SIZES = ("tpa", "qmd_in", "basal_area_ft2", "height_ft")
 _PRODUCTS = tuple(f"{name}_tons" for name in PRODUCT_WORDS)
 
 
-def shown(classes: bool) -> Sequence[str]:
+def shown(classes: bool, summarises: bool) -> Sequence[str]:
     """A summary with areas gives what the whole area holds, in place of what an acre does."""
-    who = ("plot_id", "species", "age", "dbh_class") if classes else WHO
+    whose = ("plot_id", "species", "age", "dbh_class") if classes else who(summarises)
     sizes = ("tpa", "basal_area_ft2") if classes else _SIZES
     money = ("removed_tons", "value", "present_value")
     amounts = [f"total_{name}|{name}" for name in (*_PRODUCTS, *money)]
     carbon = [f"total_{name}|{name}" for name in ("carbon_tonnes", "co2e_tonnes")]
-    return (*who, *sizes, "tons", "tons_low", "tons_high", "total_tons", *amounts, "as_of", *carbon)
+    return (
+        *whose,
+        *sizes,
+        "tons",
+        "tons_low",
+        "tons_high",
+        "total_tons",
+        *amounts,
+        "as_of",
+        *carbon,
+    )
 
 
 @dataclass(frozen=True)

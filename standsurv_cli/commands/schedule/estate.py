@@ -14,6 +14,7 @@ from standsurv_cli.forest.planning.calendar import FLOWS, flows_of, years_until
 from standsurv_cli.forest.planning.course import CLEARCUT
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.inputs.fields.definitions import column_name
+from standsurv_cli.inputs.stands.left_out import LeftOut
 from standsurv_cli.tables import Column, Table, as_groups, free_name, group_codes, measure, plain
 from standsurv_cli.units import unit_of
 
@@ -42,18 +43,19 @@ class Estate:
         sums += [np.nan_to_num(plans[key]) * acres for key in VALUES]
         cleared = years_until(plans, plans["ages"][:, CLEARCUT])
         self.last_cut = int(np.fmax.reduce(cleared, initial=self.last_cut))
-        codes, flows = self._begin(plans, np.column_stack(sums))
+        groups = {name: _labels(plans, name) for name in self.by}
+        codes, flows = self._begin(groups, np.column_stack(sums))
         if self.horizon is not None:
             parts = len(plans) * self.horizon // _CELLS + 1
             for rows in np.array_split(np.arange(len(plans)), parts):
                 own = flows_of(plans.take(rows), self.horizon, self.finance)
                 np.add.at(flows, codes[rows], own * acres[rows, None, None])
 
-    def leave_out(self, plots: Plots) -> None:
-        if self.has_areas and len(plots := plots.where(plots["acres"] > 0)):
-            sums = np.zeros((len(plots), len(_SUMS)))
-            sums[:, _SUMS.index("left_out")] = plots["acres"]
-            self._begin(plots, sums)
+    def leave_out(self, left_out: LeftOut) -> None:
+        if len(rows := np.flatnonzero(left_out.areas > 0)):
+            sums = np.zeros((len(rows), len(_SUMS)))
+            sums[:, _SUMS.index("left_out")] = left_out.areas[rows]
+            self._begin({name: left_out.groups[name][rows] for name in self.by}, sums)
 
     def whole(self) -> dict[str, float]:
         """The sums over all groups: `plots`, `area`, `left_out` and the totals of `VALUES`."""
@@ -91,9 +93,9 @@ class Estate:
     def _left_out(self, acres: Array) -> Table:
         return {flow_name("left_out", self.system): measure(acres)} if self.has_areas else {}
 
-    def _begin(self, plots: Plots, sums: Array) -> tuple[Array, Array]:
+    def _begin(self, labels: Mapping[str, Labels], sums: Array) -> tuple[Array, Array]:
         """Take in the sums, and return each row's group and the groups' empty flows."""
-        groups, codes, count = _coded({name: _labels(plots, name) for name in self.by}, len(plots))
+        groups, codes, count = _coded(labels, len(sums))
         flows = np.zeros((count, 1 + (self.horizon or 0), len(FLOWS)))
         self._parts.append((groups, _summed(sums, codes, count), flows))
         return codes, flows

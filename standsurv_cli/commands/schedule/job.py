@@ -32,13 +32,14 @@ from standsurv_cli.inputs.stands.reader import stand_notes
 from standsurv_cli.models import base
 from standsurv_cli.output.results.chart_data import MOST_PANELS
 from standsurv_cli.output.results.doubts import with_doubts
+from standsurv_cli.output.results.left_out import left_out_remark, with_left_out
 from standsurv_cli.output.results.overview import row_noun
 from standsurv_cli.output.results.report import Job, Report, Wanted, Write
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import TargetRows
 from standsurv_cli.tables import Table, row_count
 from standsurv_cli.units import unit_of
-from standsurv_cli.wording import assumed, caveat, warning
+from standsurv_cli.wording import assumed, caveat
 
 _SUSPECT = ("unusual_size", "outside_site_index")  # the notes that a mistyped number gets
 _LIMITS = caveat(
@@ -85,7 +86,7 @@ class Schedule(ScheduleSetup, Job):
         as_read = _AsRead(
             summary=self.summarises, by=self.groups, **{k: getattr(self, k) for k in shared}
         )
-        shape = TargetRows.of(as_read, intake, replace(wanted, overview=True))
+        shape = TargetRows.of(as_read, intake, replace(wanted, overview=True), plans=True)
         reader, appraiser = self.prepare(intake, False)
         self._check_years(any(provides(layout, "year") for layout in intake.layouts))
         self._say_what_harvests_assume(intake)
@@ -118,12 +119,13 @@ class Schedule(ScheduleSetup, Job):
                 self.groups, holding.has_areas, intake.system, holding.year, self.finance, horizon
             ),
         )
-        write(run.tables())
+        write(run.tables() if self.harvests else shape.passing_on(run.tables()))
         noun = row_noun(intake.layouts[0], "stand")
         if not (wanted.overview or wanted.chart):
             return Report(noun=noun)
         found = (run.estate, run.years, run.few, holding)
-        return Teller(self, *found, planner, wanted, noun).report()
+        report = Teller(self, *found, planner, wanted, noun).report()
+        return with_left_out(report, shape.left_out(), intake.system)
 
     def _check_years(self, given: bool) -> None:
         dated = given or self.as_of is not None
@@ -218,9 +220,10 @@ class _Run:
         )
 
     def _say_what_is_left_out(self) -> None:
-        self.estate.leave_out(self.holding.left_out())
+        left_out = self.rows.shape.left_out()
+        self.estate.leave_out(left_out)
         unit = unit_of("area", self.intake.system).label
-        if self.job.summarises and (acres := self.estate.whole()["left_out"]):
-            self.intake.say(warning(f"the totals leave out {acres:,.6g} {unit} of rejected rows"))
+        if self.job.summarises and left_out.total_area:
+            self.intake.say(left_out_remark(left_out, self.intake.system))
         if self.job.by_year and not self.holding.has_areas:
             self.intake.say(f"no area is given, so each stand counts as one of the {unit}")

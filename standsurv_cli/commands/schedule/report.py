@@ -138,8 +138,7 @@ class Teller:
             return f"Timber and land are worth {each} {when}{mean}."
         total = self._money(roughly(whole["forest_value"]))
         said = f"Timber and land on {self._land(whole['area'])} are worth about {total} {when}"
-        left = f", leaving out {self._land(whole['left_out'])}" * bool(whole["left_out"])
-        return said + f" ({each})" * bool(whole["area"]) + f"{left}."
+        return said + f" ({each})" * bool(whole["area"]) + "."
 
     def _details(self) -> list[str]:
         scale = 1 if self.estate.has_areas else self.whole["area"]

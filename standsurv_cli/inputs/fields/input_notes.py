@@ -46,7 +46,10 @@ INPUT_NOTES = {
     "outvoted": "a cell disagrees with the other rows of its plot or stand",
     "tract_area": "the area may be a whole tract's, and not each stand's",
     "stray_name": "a stand or plot may be only a mistyped name, but counts on its own",
-    "left_out": "its area was read, but nothing is known of its trees, so it is in no total",
+    "left_out": "its area was read, but none of its trees, so it is in no total",
+    "repeated_stand": "its rows repeat or contradict each other, so its area may count twice",
+    "odd_year": "its year is far from the other stands', and may be mistyped",
+    "left_out_untold": "stands were rejected too late for this result to pass their area on",
     "unused_column": (
         "a column that was not used may change this number; standard error and `inspect` name it"
     ),

@@ -6,9 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
+import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
@@ -26,7 +28,7 @@ from standsurv_cli.inputs.reading.filling import FillDown
 from standsurv_cli.inputs.reading.findings import Ask, Reading, Warn
 from standsurv_cli.inputs.reading.rule_list import decide
 from standsurv_cli.models.base import Model
-from standsurv_cli.tables import Mapper, MemorySource, Source, concatenate
+from standsurv_cli.tables import Mapper, MemorySource, Rows, Source, as_text, concatenate
 from standsurv_cli.units import SYSTEMS
 from standsurv_cli.wording import as_remark, input_check, listing, routine, shortened
 
@@ -59,6 +61,11 @@ class Intake:
             self._where.columns(layout)
         self.system = units or self.layouts[0].system or "us"  # of the output
         self.read = self.rejected = 0
+        self.lost_earlier: list[Cells] = []  # rows that only hold the area of a stand left out
+        self.on_finished: Callable[[Cells, Rejects | None], None] = lambda cells, rejects: None
+        self.sees_all = False  # `look_ahead` has come to the end
+        self._ahead: list[Cells] = []
+        self._unread: Iterator[Cells] | None = None
         self.all_read = False  # and every reject reported
         self.on_progress = on_progress
         self.notes: Counter[str] = Counter()  # plots, by code
@@ -155,12 +162,12 @@ class Intake:
     def map(self, work: Callable[[Cells], T], size: int = 0) -> Iterator[T]:
         """`work` on each chunk, in order, reporting the rows that it rejects."""
 
-        def worked(cells: Cells) -> tuple[T, Rejects | None]:
+        def worked(cells: Cells) -> tuple[T, Cells, Rejects | None]:
             with np.errstate(all="ignore"):
-                return work(cells), Rejects.of(cells)
+                return work(cells), cells, Rejects.of(cells)
 
-        for result, rejects in self.mapper(worked, self.chunks(size or CHUNK)):
-            self.report(rejects)
+        for result, cells, rejects in self.mapper(worked, self.chunks(size or CHUNK)):
+            self.report(cells, rejects)
             yield result
         self.check_any_left()
 
@@ -173,7 +180,9 @@ class Intake:
         arrays.release_unused()
         return Gathered(self, held, {})
 
-    def report(self, rejects: Rejects | None) -> None:
+    def report(self, cells: Cells, rejects: Rejects | None) -> None:
+        """Account for a chunk that the job has finished with."""
+        self.on_finished(cells, rejects)
         if rejects is not None:
             self.rejected += len(rejects)
             self._on_rejects(rejects)
@@ -183,8 +192,54 @@ class Intake:
         if self.read and self.rejected == self.read:
             raise NothingLeftError("Every row was rejected, so there is no result.")
 
+    def look_ahead(self, rows: float) -> list[Cells]:
+        """Return the first chunks, with more than so many `rows` if the input has them.
+
+        `chunks` will still give them.
+        """
+        self._unread = self._unread or self._read(CHUNK)
+        while not self.sees_all and sum(map(len, self._ahead)) <= rows:
+            if (cells := next(self._unread, None)) is None:
+                self.sees_all = True
+            else:
+                cells.rows = cells.rows.slimmed()
+                self._ahead.append(cells)
+        return list(self._ahead)
+
+    def pass_over(self, rows: Array) -> None:
+        """Drop a mask of the rows, once `look_ahead` has seen them all."""
+        self._ahead = list(Gathered(self, self._ahead, {}).without(rows).chunks)
+        self.read -= int(rows.sum())
+
     def chunks(self, size: int) -> Iterator[Cells]:
         """The rows of all sources that --where keeps, at most `size` at a time."""
+        if self._unread is None:
+            yield from self._read(size)
+            return
+        ahead = (self._ahead.pop(0) for _ in range(len(self._ahead)))
+        for cells in chain(ahead, self._unread):
+            for part in cells.rows.split(size):
+                start = part.before - cells.rows.before
+                numbers = None if cells.numbers is None else cells.numbers[start:][: len(part)]
+                yield Cells(part, cells.layout, self.system, numbers)
+
+    def _without_lost_stands(self, rows: Rows, layout: Layout) -> tuple[Rows, Array | None]:
+        """Set aside the rows that an earlier command kept only for their area.
+
+        Returns the other rows and, if there were any such, their positions.
+        """
+        notes = [as_text(rows.columns[index]) for index in layout.notes_columns]
+        if not any(pc.any(pc.match_substring(text, "left_out")).as_py() for text in notes):
+            return rows, None
+        noted = Cells(rows, layout, self.system)
+        lost = noted.notes.get("left_out", False) & noted.number("density").blank()
+        if not lost.any():
+            return rows, None
+        self.lost_earlier.append(Cells(rows.take(np.flatnonzero(lost)), layout, self.system))
+        kept = np.flatnonzero(~lost)
+        return rows.take(kept), kept
+
+    def _read(self, size: int) -> Iterator[Cells]:
         for layout in self.layouts:
             source, before = layout.source, self.read
             for rows in map(
@@ -195,6 +250,9 @@ class Intake:
                     first = self._where.seen + 1
                     rows, kept = self._where.sift(rows, layout)
                     numbers = kept + first
+                rows, measured = self._without_lost_stands(rows, layout)
+                if numbers is not None and measured is not None:
+                    numbers = numbers[measured]
                 start = self.read
                 for part in replace(rows, before=start).split(size):
                     own = None if numbers is None else numbers[self.read - start :][: len(part)]
@@ -319,7 +377,7 @@ class Gathered:
 
     def settle(self) -> None:
         for cells in self.chunks:
-            self.intake.report(Rejects.of(cells))
+            self.intake.report(cells, Rejects.of(cells))
         self.intake.check_any_left()
 
 

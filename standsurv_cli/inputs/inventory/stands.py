@@ -1,7 +1,8 @@
-"""Stands: the visits that their plots share, and whose area a row gives."""
+"""Stands: the places that hold them, the visits that their plots share, and who owns an area."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,9 +15,9 @@ from standsurv_cli.groups import known, ranks
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.fields.numbers import normalized
 from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.reading.columns import loosely
 from standsurv_cli.tables import as_text, group_codes
 from standsurv_cli.wording import assumed
 
@@ -30,43 +31,65 @@ def check_area_of(choice: str | None) -> None:
         raise UsageError(f"--area-of is {choice}; expected stand or plot.")
 
 
+def place_columns(layout: Layout) -> list[int]:
+    """Return the columns, wherever they stand, that name a place around or within a row's id."""
+    header, spare = layout.source.header, layout.spare()
+    plot = layout.columns["plot_id"].index if "plot_id" in layout.columns else None
+    fields = [layout.columns[key].index for key in ("county", "state") if key in layout.columns]
+
+    def names_a_place(index: int) -> bool:
+        role = header_words.role(header[index])
+        if index in spare:
+            is_zone = role == "zone" and header_words.may_be_stand(header[index])
+            return is_zone or role in ("place", "point")
+        # A field such as the county may be written only once, and is not filled down.
+        filled = arrays.first_bytes(as_text(layout.sample.columns[index])).all()
+        return index in fields and bool(filled)
+
+    others = [index for index in range(len(header)) if index != plot]
+    return [index for index in others if index == layout.stand_column or names_a_place(index)]
+
+
+def place_names(cells: Cells, indices: Sequence[int]) -> list[Arrow]:
+    """Return the cells of some columns of places, without their case or outer spaces."""
+    columns = [arrays.distinct(as_text(cells.rows.columns[index])) for index in indices]
+    return [arrays.take(normalized(names), codes) for codes, names in columns]
+
+
 def stand_names(cells: Cells) -> Arrow:
-    """What tells stands apart: stand 1 of one tract is not stand 1 of another. Blank for none."""
+    """Return what tells stands apart, or blanks. Stand 1 of one tract is not another's."""
     layout = cells.layout
     if (index := layout.stand_column) is None:
         return arrays.blanks(len(cells))
-    outer = layout.outer_places
-    layout.used |= {index, *outer}
-    own = as_text(cells.rows.columns[index])
-    outers = [as_text(cells.rows.columns[at]) for at in outer]
-    names = arrays.join(*outers, own, between="/") if outers else own
-    codes, distinct = arrays.distinct(names)
-    names = arrays.take(arrays.join("/", loosely(distinct)), codes)
-    blank = arrays.first_bytes(own) == 0
+    places = [*layout.outer_places, index]
+    layout.used |= set(places)
+    names = arrays.join("", *place_names(cells, places), between="/")
+    blank = arrays.first_bytes(as_text(cells.rows.columns[index])) == 0
     return arrays.put(names, blank, arrays.blanks(int(blank.sum()))) if blank.any() else names
 
 
 def area_owners(cells: Cells, area_of: str | None, of_trees: bool = False) -> Arrow:
-    """For each row, the name of what its area may be shared within. Blank if it is its own."""
+    """Return, for each row, the name of what its area may be shared within, or a blank."""
     layout = cells.layout
-    if (binding := layout.bindings.get("area")) is None:
-        return arrays.blanks(len(cells))
+    nobody = arrays.blanks(len(cells))
+    binding = layout.bindings.get("area")
+    if binding is None or area_of == "plot":
+        return nobody
     merged = (cells.rows.merged or {}).get(-1 if binding.index is None else binding.index)
-    if area_of == "plot":
-        return arrays.blanks(len(cells))
     if merged is not None:
         return arrays.join(_MERGED, layout.source.name, arrays.wrap(merged).cast(pa.string()))
-    if area_of == "stand":
-        whole = layout.stand_column is None
-        return (
-            cells.plot_ids()
-            if whole and rows_are_stands(layout)
-            else arrays.join("all", arrays.blanks(len(cells)))
-            if whole
-            else stand_names(cells)
-        )
-    own = binding.index is None or (has_own_area_header(layout) and not of_trees)
-    return arrays.blanks(len(cells)) if own else stand_names(cells)
+    if area_of == "stand" and layout.stand_column is None:
+        if not rows_are_stands(layout):
+            return arrays.join("all", nobody)
+        holders = place_names(cells, place_columns(layout))
+        return arrays.join(*holders, cells.plot_ids(), between="/")
+    is_each_rows = binding.index is None or (has_own_area_header(layout) and not of_trees)
+    return nobody if is_each_rows and not area_of else stand_names(cells)
+
+
+def is_merged_cell(owners: Arrow) -> Array:
+    """Return the mask of the `area_owners` that are merged cells of a sheet."""
+    return arrays.first_bytes(owners) == ord(_MERGED)
 
 
 def has_own_area_header(layout: Layout) -> bool:

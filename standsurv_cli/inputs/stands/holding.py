@@ -7,20 +7,32 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 
-from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.inputs.inventory.intake import Gathered, Intake
-from standsurv_cli.inputs.inventory.stands import Owners
 from standsurv_cli.inputs.stands.neighbours import plot_names, same_plots
-from standsurv_cli.output.results.target_rows import TargetRows
-from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import assumed
+
+
+class ResultShape(Protocol):
+    """What a holding needs to know of the result that will be made from it."""
+
+    @property
+    def weighted(self) -> bool:
+        """Whether the rows have areas."""
+
+    @property
+    def summarises(self) -> bool:
+        """Whether the result is a summary."""
+
+    def extras(self, cells: Cells) -> dict[str, Any]:
+        """Return the values that each row takes to the result, its `area` among them."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +49,7 @@ class Holding:
         cls,
         intake: Intake,
         read_stands: Callable[[Cells], Plots],
-        rows: TargetRows,
+        rows: ResultShape,
         as_of: int | None,
     ) -> Holding:
         def read(cells: Cells) -> Plots:
@@ -69,8 +81,8 @@ class Holding:
         gathered.reject(every[now > MAX_AGE], f"it would be over {MAX_AGE} years old in {year:.0f}")
 
         # Totals are of the areas as given. A person is told of means, where those are no use.
-        has_areas = rows.weighted and (rows.job.summarises or plots["area"][good].sum() > 0)
-        acres = _acres(plots, stand, rows, intake) if rows.weighted else np.ones(len(plots))
+        has_areas = rows.weighted and (rows.summarises or plots["area"][good].sum() > 0)
+        acres = plots["area"] if rows.weighted else np.ones(len(plots))
         undated = np.isnan(years) & ~np.isnan(years).all()
         if as_of is not None and len(years) and np.isnan(years).all():
             said = f"the rows give no year, so they are taken to be of {as_of} (--year sets it)"
@@ -87,20 +99,3 @@ class Holding:
                 self.gathered.reject(plots["row"][whole], cause)
                 refused |= whole
         return refused
-
-    def left_out(self) -> Plots:
-        """One row of each stand that has no result."""
-        stand = self.plots["stand"]
-        first = group_codes(stand)[1]
-        return self.plots.take(first[np.bincount(stand, self.gathered.good)[stand[first]] == 0])
-
-
-def _acres(plots: Plots, stand: Array, rows: TargetRows, intake: Intake) -> Array:
-    """An area that several plots repeat is shared among them."""
-    area, (owner, names) = plots["area"], arrays.distinct(plots["area owner"])
-    counted = np.where(np.isnan(area), 0, 1 / np.bincount(stand)[stand])
-    count, total, squares = (
-        np.bincount(owner, counted * np.nan_to_num(area) ** power, len(names)) for power in range(3)
-    )
-    owners = Owners(names, np.rint(count), squares * count <= total**2 * (1 + 1e-10))
-    return area / np.where(owners.sharing(rows.job.area_of, intake), count, 1)[owner]

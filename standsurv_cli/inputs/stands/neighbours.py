@@ -16,8 +16,7 @@ from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.inventory import intake as intakes
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.rejects import Rejects
-from standsurv_cli.inputs.inventory.stands import stand_names
-from standsurv_cli.output.results.plot_terms import PlotTerms
+from standsurv_cli.inputs.stands import identity
 from standsurv_cli.simulation.growth.stands import with_shared_ground
 from standsurv_cli.tables import as_text
 
@@ -55,7 +54,7 @@ def batches(intake: Intake, read: Callable[[Cells], Plots], size: int = 0) -> It
 
 
 def finish(batch: Batch, intake: Intake) -> None:
-    intake.report(Rejects.of(batch.cells))
+    intake.report(batch.cells, Rejects.of(batch.cells))
 
 
 def _with_neighbours(
@@ -93,8 +92,9 @@ def _batch(
 def same_plots(plots: Plots, names: Any, area: Array) -> Array | None:
     """A code for each row's plot, as a summary finds them, or None if each is its own."""
     when = np.where(np.isnan(plots["year"]), plots["age"], plots["year"])
-    whose = {"species": plots["given_species"], "name": names, "when": when, "area": area}
-    return PlotTerms({}, whose).plots()
+    if isinstance(names, np.ndarray):
+        names = arrays.wrap(names)
+    return identity.same_plots(names, plots["given_species"], when, area)
 
 
 def _placed(cells: Cells, plots: Plots, intake: Intake) -> Plots:
@@ -126,13 +126,7 @@ def _in_order(near: Sequence[Cells]) -> bool:
 
 
 def plot_names(cells: Cells, intake: Intake) -> Arrow:
-    """What tells plots apart. A row with a blank id shares it with no other."""
-    layout, ids = cells.layout, _ids(cells)
-    keys = [layout.find(name, "--plot-key") for name in intake.overrides.plot_keys]
-    outer = [as_text(cells.rows.columns[index]) for index in keys]
-    own = arrays.join(cells.text("plot_key"), stand_names(cells), *outer, ids, between="/")
-    lines = arrays.join(layout.source.name, as_text(arrays.wrap(cells.rows.lines)))
-    return pc.if_else(arrays.wrap(arrays.first_bytes(ids) == 0), lines, own)
+    return identity.full_names(cells, intake.overrides.plot_keys)
 
 
 def _note_far_species(cells: Cells, top: Cells, intake: Intake) -> None:

@@ -22,6 +22,11 @@ NO_CATASTROPHES = "No model here allows for storms, fire or beetles."
 _MODEL_COLUMNS = ("model", "models", "survival_model")
 
 
+def who(summarises: bool) -> tuple[str, ...]:
+    """Return the columns of `WHO` that people see. A row's own area is for the next command."""
+    return tuple(name for name in WHO if summarises or name != "area_acres")
+
+
 @dataclass(frozen=True)
 class Overview:
     mean: Mapping[str, float]  # by the key of each term; with `plots`, and their `weight`
@@ -31,6 +36,7 @@ class Overview:
     noun: str
     system: str
     currency: str
+    is_partial: bool = False  # some stands are left out
 
     @property
     def is_one(self) -> bool:
@@ -76,9 +82,12 @@ class Overview:
 
     def trees_in_all(self) -> list[str]:
         """The sentence on the whole area's trees, if the area is known."""
+        if not self.by_area:
+            return []
         now, then = (about(self.total(key)) for key in ("start_density", "density"))
+        area = "that area" if self.is_partial else "the whole area"
         change = "" if self.target.years == 0 else f" {self.when}, from {now} now"
-        return [f"Over the whole area, that is about {then} live trees{change}."] * self.by_area
+        return [f"Over {area}, that is about {then} live trees{change}."]
 
     def survivors(self) -> str:
         """The sentence on how many trees are left."""

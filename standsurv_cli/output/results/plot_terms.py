@@ -7,12 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
-import pyarrow.compute as pc
 
-from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.groups import known, ranks
-from standsurv_cli.tables import Column, concatenate, group_codes, pick
+from standsurv_cli.inputs.stands.identity import same_plots
+from standsurv_cli.tables import Column, concatenate, pick
 
 
 @dataclass(frozen=True)
@@ -77,19 +75,8 @@ class PlotTerms:
         return {key[3:]: labels for key, labels in self.rows.items() if key.startswith("by ")}
 
     def plots(self) -> Array | None:
-        """A code for each row's plot, or None if each row is its own.
-
-        Rows are one plot if they differ only in species. A species that comes again is another.
-        """
-        species = self.rows.get("species")
-        if not isinstance(species, Labels) or len(species.present()) < 2:
+        """Return a code for each row's plot, or None if each row is its own."""
+        if "species" not in self.rows:
             return None
-        names = self.rows["name"]
-        if arrays.unwrap(pc.less(names[:-1], names[1:])).all():  # in order, so none repeats
-            return None
-        name, distinct = arrays.distinct(names)
-        if len(distinct) == len(name):
-            return None
-        alike = group_codes(name, known(self.rows["when"]), known(self.rows["area"]))[0]
-        again = ranks(group_codes(alike, species.codes)[0], np.arange(len(name)))
-        return group_codes(alike, again)[0]
+        rows = self.rows
+        return same_plots(rows["name"], rows["species"], rows["when"], rows["area"])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.inventory.stands import Owners
+from standsurv_cli.inputs.stands.left_out import LeftOut
 from standsurv_cli.output.results.plot_terms import PlotTerms, Term
 from standsurv_cli.tables import Column, Table, free_name, group_codes, measure, plain, share
 
@@ -90,7 +90,7 @@ class Summary:
             self._waiting = [rows.take(np.arange(cut, len(rows)))]
             self._sum(rows.head(cut))
 
-    def totals(self, area_of: str | None, intake: Intake) -> Totals:
+    def totals(self, intake: Intake) -> Totals:
         if self._waiting:
             self._sum(PlotTerms.joined(self._waiting))
             self._waiting = []
@@ -102,7 +102,7 @@ class Summary:
             intake.doubt("species_apart", said)
         whole = self._merge()
         if _OWNER in whole.groups:
-            whole = _with_areas_shared(whole, self._terms, area_of, intake)
+            whole = _with_areas_shared(whole, self._terms, intake)
         return Totals(whole.groups, _means(whole.sums, self._terms), self._terms)
 
     def _sum(self, part: PlotTerms) -> None:
@@ -142,19 +142,17 @@ class Summary:
         return self._parts[0]
 
 
-def _with_areas_shared(
-    whole: _Sums, terms: Mapping[str, Term], area_of: str | None, intake: Intake
-) -> _Sums:
+def _with_areas_shared(whole: _Sums, terms: Mapping[str, Term], intake: Intake) -> _Sums:
     """Where an area is a stand's, each of its plots weighs only its share."""
     owner = whole.groups[_OWNER]
     plots, area, squares = (
         np.bincount(owner.codes, whole.sums[f"owned {n}"], len(owner.names)) for n in range(3)
     )
-    with np.errstate(all="ignore"):
-        owners = Owners(
-            arrays.strings(owner.names), np.rint(plots), squares * plots <= area**2 * (1 + 1e-10)
-        )
-        scale = np.where(owners.sharing(area_of, intake), 1 / plots, 1)[owner.codes]
+    is_shared = np.array([bool(name) for name in owner.names], bool) & (np.rint(plots) > 1)
+    if (is_shared & (squares * plots > area**2 * (1 + 1e-10))).any():
+        said = "the plots of some stands give different areas, so each such stand takes their mean"
+        intake.doubt("outvoted", said)
+    scale = 1 / np.where(is_shared, plots, 1)[owner.codes]
     powers = {"plots": 0} | {key: 2 for key, term in terms.items() if term.over == "variance"}
     sums = {key: values * scale ** powers.get(key, 1) for key, values in whole.sums.items()}
     return _Sums(
@@ -180,6 +178,29 @@ class Totals:
     groups: Mapping[str, Labels]
     means: Mapping[str, Array]  # by key, with the number of `plots` and their total `weight`
     terms: Mapping[str, Term]
+
+    def with_left_out(self, left_out: LeftOut, times: Collection[str]) -> tuple[Totals, Array]:
+        """Return these totals and, for each of their groups, the area that it leaves out.
+
+        A group that has nothing else is added, with no plots. `times` names the groupings that
+        follow the same stands through time, so that each of their rows leaves out the same area.
+        """
+        count = len(self.means["plots"])
+        labels = {
+            name: Labels.concatenate([group, left_out.groups[name]])
+            for name, group in self.groups.items()
+        }
+        places = [group.codes for name, group in labels.items() if name not in times]
+        codes, first = group_codes(np.zeros(count + len(left_out), np.int8), *places)
+        areas = np.bincount(codes[count:], np.nan_to_num(left_out.areas), len(first))
+        added = first[(first >= count) & (areas > 0)]
+        rows = np.append(np.arange(count), added)
+        means = {
+            key: np.append(values, np.full(len(added), 0 if key in ("plots", "weight") else np.nan))
+            for key, values in self.means.items()
+        }
+        groups = {name: group[rows] for name, group in labels.items()}
+        return Totals(groups, means, self.terms), areas[codes[rows]] * 1.0
 
     def table(self, worked_out: Table, system: str, by_area: bool) -> Table:
         """`worked_out` holds columns, by key, that replace or follow the means."""

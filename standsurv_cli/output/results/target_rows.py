@@ -20,12 +20,21 @@ from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.input_notes import packed, unpacked
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import provides, require
-from standsurv_cli.inputs.inventory import first_rows
+from standsurv_cli.inputs.fields.vocabulary import SPECIES
 from standsurv_cli.inputs.inventory.intake import MOST_NAMED, Intake
-from standsurv_cli.inputs.inventory.stands import area_owners, say_spare_area, stand_names
+from standsurv_cli.inputs.inventory.stands import area_owners, say_spare_area
 from standsurv_cli.inputs.kept_columns import is_name, kept_column, kept_name
+from standsurv_cli.inputs.stands.identity import full_names, telling_places
+from standsurv_cli.inputs.stands.left_out import Ledger, LeftOut, area_column
+from standsurv_cli.inputs.stands.survey import Purpose, Survey
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.output.results.doubts import with_doubts
+from standsurv_cli.output.results.left_out import (
+    before_notes,
+    left_out_remark,
+    passing_on,
+    with_left_out,
+)
 from standsurv_cli.output.results.overview import Overview, models_in, overall_means, row_noun
 from standsurv_cli.output.results.plot_terms import PlotTerms, Term
 from standsurv_cli.output.results.report import Report, Wanted, Write
@@ -46,6 +55,8 @@ class Result:
     notes: Counter[str]
     summed: Mapping[str, PlotTerms]  # by what they are wanted for
     noted: Mapping[str, list[str]]  # by code, the names of its plots, if they are few
+    area: Column | None = None  # of each row, where that goes on to the next command
+    visits: Array | None = None  # the rows of the input that were started from, among visits
 
     def count_notes(self, intake: Intake) -> None:
         intake.notes += self.notes
@@ -66,39 +77,71 @@ class TargetRows:
     weighted: bool  # by area
     overview: bool
     currency: str
+    survey: Survey = Survey()
+    purpose: Purpose | None = None
+    ledger: Ledger | None = None  # where the result tells of the stands that it leaves out
 
     @classmethod
-    def of(cls, job: TargetJob, intake: Intake, wanted: Wanted) -> TargetRows:
+    def of(
+        cls,
+        job: TargetJob,
+        intake: Intake,
+        wanted: Wanted,
+        *,
+        passes_area: bool = False,
+        plans: bool = False,
+    ) -> TargetRows:
+        """Check the input, and look it over.
+
+        With `passes_area`, each row of the result takes its area on to the next command. A job
+        that `plans` holds all the stands, and gets only the latest visit to each.
+        """
         layouts = intake.layouts
         for layout in layouts:
             dated = job.target.to_year and "age" in job.requires
             require(layout, *job.requires, *(["year"] if dated else []))
         known = {key for key in ("species", "year") if any(provides(x, key) for x in layouts)}
-        totalled = job.summarises or wanted.overview
-        areas = [totalled and "area" in x and not x.holds_words("area") for x in layouts]
-        if job.summarises and any(areas) and not all(areas):
-            lacking = layouts[areas.index(False)]
-            raise lacking.lacks("area", "area", "A summary weighs all files by area or none.")
-        if job.summarises and not any(areas):
-            say_spare_area(intake)
+        known |= {"plot_key" for layout in layouts if "plot_key" in layout}
         for name in job.keep:
             layouts[0].find(name, "--keep")
-        known |= {"plot_key" for layout in layouts if "plot_key" in layout}
-        keys = intake.overrides.plot_keys or _place_keys(job, intake)
-        if totalled and not job.knows_visits and not {"age", "year"} & _lower(job.by):
-            first_rows.doubt_visits(intake)
-        if job.summarises and all(areas) and not job.area_of:
-            first_rows.doubt_areas(intake)
-        return cls(
+
+        adds_up = job.summarises or wanted.overview
+        purpose = Purpose(
+            area_of=job.area_of,
+            has_areas=(adds_up or passes_area) and _has_areas(job, intake, passes_area),
+            adds_up=adds_up,
+            needs_totals=job.summarises,
+            gives_shares=plans or (passes_area and not job.summarises),
+            follows_visits=job.knows_visits,
+            keeps_times_apart=bool({"age", "year"} & _lower(job.by)),
+            checks_years=(plans or passes_area) and "year" in known and not job.knows_visits,
+            plans=plans,
+        )
+        counts_acres = adds_up or purpose.has_areas
+        survey = Survey.of(intake, purpose) if counts_acres or purpose.checks_years else Survey()
+        rows = cls(
             job,
             intake.system,
             layouts[0],
             frozenset(known),
-            keys,
-            all(areas),
+            intake.overrides.plot_keys or _place_keys(job, intake),
+            survey.has_areas,
             wanted.overview,
             wanted.currency,
+            survey,
+            purpose,
         )
+        if not (survey.has_areas or wanted.overview):
+            return rows
+        return replace(rows, ledger=Ledger(intake, purpose, survey, job.by, rows._groups_given))
+
+    @property
+    def summarises(self) -> bool:
+        return self.job.summarises
+
+    @property
+    def _passes_area(self) -> bool:
+        return self.weighted and self.purpose is not None and self.purpose.gives_shares
 
     def extras(self, cells: Cells, every_row_has_area: bool = True) -> dict[str, Any]:
         """The values of each row that go to the output or the summary, but into no model.
@@ -111,18 +154,39 @@ class TargetRows:
         for name in self.job.by:
             if (index := self._group_column(cells.layout, name)) is not None:
                 extras[f"by {name}"] = as_groups(cells.names(index))
-        if self.weighted and self.job.summarises:
-            need = "the summary weighs each plot by its area" * every_row_has_area
-            extras["area"] = cells.accept(cells.number("area"), need=need)
-        elif self.weighted:
-            extras["area"] = cells.if_usable(lambda: cells.number("area"))
+        if self.weighted:
+            extras["area"] = self.survey.area_in(cells, self._areas(cells, every_row_has_area))
+        if self.survey.shares_areas and not self._passes_area:
+            extras["area owner"] = area_owners(cells, self.job.area_of)
+        if self.survey.counts is not None:
+            extras["counts"] = self.survey.counts_in(cells)
         if "plot_key" in self.known or (self.plot_keys and self.job.reads == "plots"):
             extras["plot_key"] = self._plot_keys(cells)
-        if self.weighted:
-            extras["area owner"] = area_owners(cells, self.job.area_of)
         if "species" in self.known and (self.job.summarises or self.overview):
-            extras["plot place"] = stand_names(cells)
+            extras["full name"] = full_names(cells, self.plot_keys)
+        self.survey.put_notes_on(cells)
         return extras | {"input_notes": packed(cells.notes, len(cells))}
+
+    def _areas(self, cells: Cells, every_row_has_area: bool) -> Array:
+        """Return each row's area. A summary rejects a row that has none."""
+        if not self.job.summarises:
+            return cells.if_usable(lambda: cells.number("area"))
+        need = "the summary weighs each plot by its area" if every_row_has_area else ""
+        return cells.accept(cells.number("area"), need=need)
+
+    def _groups_given(self, cells: Cells) -> dict[str, Labels]:
+        """Return each row's groups as far as the input shows them, for a row with no result."""
+        groups = {}
+        for name in self.job.by:
+            if (index := self._group_column(cells.layout, name)) is not None:
+                groups[name] = as_groups(cells.rows.columns[index])
+            elif name == "species":
+                groups[name] = cells.words("species", SPECIES)
+            elif name == "plot_id":
+                groups[name] = as_groups(cells.plot_ids())
+            else:
+                groups[name] = Labels.repeat("", len(cells))
+        return groups
 
     def result(
         self,
@@ -153,7 +217,9 @@ class TargetRows:
         summed = {}
         if self.job.summarises or self.overview:
             whole = PlotTerms(terms, rows | self._whose(each))
-            areas = {"area": each["area"], "owner": each["area owner"]} if self.weighted else {}
+            areas = {"area": each["area"]} if self.weighted else {}
+            if "area owner" in plots.values:
+                areas["owner"] = each["area owner"]
         if self.job.summarises:
             groups = {
                 f"by {name}": each[f"by {name}"]
@@ -168,9 +234,17 @@ class TargetRows:
             if self.weighted:
                 summed["area"] = replace(whole, rows={**whole.rows, **areas})
         for purpose, part in summed.items():
-            if len(last) < len(part) and not (purpose == "summary" and self._by_grid):
-                summed[purpose] = part.take(last)
-        return replace(result, summed=summed)
+            counted = rows["last"] | (purpose == "summary" and self._by_grid)
+            if "counts" in plots.values:
+                counted = counted & each["counts"]
+            if not counted.all():
+                summed[purpose] = part.take(np.flatnonzero(counted))
+        return replace(
+            result,
+            summed=summed,
+            area=measure(each["area"]) if self._passes_area else None,
+            visits=plots["row"] if self.job.knows_visits else None,
+        )
 
     def plain_result(
         self,
@@ -197,11 +271,13 @@ class TargetRows:
         write: Write,
         settled: Callable[[Totals], Totals] = lambda totals: totals,
         tell: Callable[[Overview], Report] | None = None,
+        arranged: Callable[[Table], Table] = lambda table: table,
     ) -> Report:
         """Write the rows or their summary, and return all that there is to say but the chart.
 
         `settled` completes totals with what is known only once all rows are in. `tell` takes the
-        place of the job's `report`, where that needs more than the options.
+        place of the job's `report`, where that needs more than the options. `arranged` puts a
+        table's columns in the job's order.
         """
         models: dict[str, None] = {}
         summaries: dict[str, Summary] = defaultdict(Summary)
@@ -212,28 +288,57 @@ class TargetRows:
                 models.update(dict.fromkeys(models_in(result.table) if self.overview else ()))
                 for purpose, part in result.summed.items():
                     summaries[purpose].add(part)
+                if self.ledger and result.visits is not None:
+                    self.ledger.answered(result.visits)
                 if not self.job.summarises and (row_count(result.table) or not intake.read):
-                    yield result.table
+                    area = {column_name("area", self.system): result.area} if result.area else {}
+                    yield before_notes(arranged(result.table), area)
             if self.job.summarises:
-                totals = settled(summaries["summary"].totals(self.job.area_of, intake))
-                worked_out = self.job.summary_columns(totals.means, self.system)
-                if self.job.reads == "plots":
-                    intake.name_unused(fields_too=False)
-                table = with_doubts(totals.table(worked_out, self.system, self.weighted), intake)
-                yield in_order_of_years(table, totals, intake)
+                yield self._summary(settled(summaries["summary"].totals(intake)), intake, arranged)
 
-        write(tables())
-        purposes: list[str] = [purpose for purpose in ("area", "plots") if purpose in summaries]
-        totals = {
-            purpose: settled(summaries[purpose].totals(self.job.area_of, intake))
-            for purpose in purposes
-        }
-        noun, job = row_noun(self.first, self.job.noun), self.job
+        write(self.passing_on(tables()))
+        noun = row_noun(self.first, self.job.noun)
         if not self.overview:
             return Report(noun=noun)
-        mean, by_area = overall_means(totals)
-        whole = Overview(mean, by_area, [*models], job.target, noun, self.system, self.currency)
-        return replace((tell or job.report)(whole), noun=noun)
+        purposes = [purpose for purpose in ("area", "plots") if purpose in summaries]
+        mean, by_area = overall_means({p: settled(summaries[p].totals(intake)) for p in purposes})
+        whole = Overview(
+            mean,
+            by_area,
+            [*models],
+            self.job.target,
+            noun,
+            self.system,
+            self.currency,
+            is_partial=bool(len(self.left_out())),
+        )
+        report = replace((tell or self.job.report)(whole), noun=noun)
+        return with_left_out(report, self.left_out(), self.system)
+
+    def left_out(self) -> LeftOut:
+        """Return the stands that are in no total, once every row is finished."""
+        return self.ledger.close() if self.ledger else LeftOut.joined([], self.job.by)
+
+    def passing_on(self, tables: Iterable[Table]) -> Iterable[Table]:
+        """Return a result's tables with what the next command needs to balance its books."""
+        if self.ledger is None or self.job.summarises or not self._passes_area:
+            return tables
+        return passing_on(tables, self.ledger, self.system)
+
+    def _summary(self, totals: Totals, intake: Intake, arranged: Callable[[Table], Table]) -> Table:
+        added = {}
+        if self.weighted:
+            left_out = self.left_out()
+            times = ("age", "year") if self._by_grid else ()
+            totals, areas = totals.with_left_out(left_out, times)
+            added[area_column(self.system)] = measure(areas)
+            if left_out.total_area and not self.overview:
+                intake.say(left_out_remark(left_out, self.system))
+        worked_out = self.job.summary_columns(totals.means, self.system)
+        if self.job.reads == "plots":
+            intake.name_unused(fields_too=False)
+        table = with_doubts(totals.table(worked_out, self.system, self.weighted), intake)
+        return in_order_of_years(before_notes(arranged(table), added), totals, intake)
 
     def _plot_keys(self, cells: Cells) -> Any:
         """As they came, or the plot's id within its keys."""
@@ -247,12 +352,8 @@ class TargetRows:
         """What shows that rows of several species are one plot at one time."""
         if "species" not in self.known:
             return {}
-        if "plot_key" in each.plots.values:
-            name = each["plot_key"]
-        elif arrays.first_bytes(each["plot place"]).any():
-            name = arrays.join(each["plot place"], each["plot_id"], between="/")
-        else:
-            name = each["plot_id"]
+        is_keyed = self.job.knows_visits and "plot_key" in each.plots.values
+        name = each["plot_key" if is_keyed else "full name"]
         when = (
             np.where(np.isnan(each["year"]), each["age"], each["year"])
             if "year" in self.known
@@ -311,12 +412,25 @@ class _Spread:
         return self.plots[key] if same else pick(self.plots[key], self.schedule.plot)
 
 
+def _has_areas(job: TargetJob, intake: Intake, passes_area: bool) -> bool:
+    """Say whether the input gives areas. For a summary, all its files must, or none."""
+    layouts = intake.layouts
+    given = ["area" in layout and not layout.holds_words("area") for layout in layouts]
+    if job.summarises and not any(given):
+        say_spare_area(intake)
+    elif job.summarises and not all(given):
+        lacking = layouts[given.index(False)]
+        raise lacking.lacks("area", "area", "A summary weighs all files by area or none.")
+    return any(given) if passes_area else all(given)
+
+
 def _place_keys(job: TargetJob, intake: Intake) -> list[str]:
-    """Those that all sources have, for rows that may go on to another command."""
-    go_on = job.reads == "plots" and not job.summarises
-    keys = first_rows.place_keys(intake, intake.layouts[0]) if go_on else ()
-    headers = [x.source.header for x in intake.layouts]
-    return [name for name in keys if all(header.count(name) == 1 for header in headers)]
+    """Return the places that tell namesakes apart, for rows that may go on to another command."""
+    layouts = intake.layouts
+    if job.reads != "plots" or job.summarises:
+        return []
+    keys = telling_places([Cells(layout.sample, layout, intake.system) for layout in layouts])
+    return [name for name in keys if all(x.source.header.count(name) == 1 for x in layouts)]
 
 
 def _lower(names: Sequence[str]) -> set[str]:

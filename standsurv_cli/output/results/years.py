@@ -8,9 +8,10 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.output.results.doubts import with_code
 from standsurv_cli.output.results.plot_terms import Term
 from standsurv_cli.output.results.summary import Totals
-from standsurv_cli.tables import Column, Table, group_codes, share, take_rows
+from standsurv_cli.tables import Table, group_codes, share, take_rows
 from standsurv_cli.wording import warning
 
 SOME_STANDS = "some_stands"
@@ -41,14 +42,8 @@ def in_order_of_years(table: Table, totals: Totals, intake: Intake) -> Table:
 
     weight, others = totals.means["weight"], codes(groups)
     everything = np.bincount(others, weight * np.nan_to_num(totals.means["ending"]))[others]
-    if (partial := weight < everything * (1 - 1e-6)).any():
-        table = table | {"notes": Column(_with_code(table.get("notes"), partial))}
+    if (partial := (weight < everything * (1 - 1e-6)) & (totals.means["plots"] > 0)).any():
+        table = with_code(table, SOME_STANDS, partial)
         intake.say(NOTES[SOME_STANDS])
     numbers = [float(n) if n.replace(".", "", 1).isdigit() else np.inf for n in years.names]
     return take_rows(table, np.lexsort((np.array(numbers)[years.codes], codes(groups[:place]))))
-
-
-def _with_code(notes: Column | None, rows: Array) -> Labels:
-    old = Labels.repeat("", len(rows)) if notes is None else Labels.of(notes.text())
-    added = [";".join(filter(None, [name, SOME_STANDS])) for name in old.names]
-    return Labels(old.codes + len(old.names) * rows, (*old.names, *added))

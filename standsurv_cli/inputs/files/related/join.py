@@ -200,7 +200,9 @@ class Link:
         found = self.find(base.rows, base.header)
         self.matched[found[found >= 0]] = True
         self.pass_remarks(base)
-        return Held(base, self.joined(base.rows, found), self.header(base.header)), found
+        joined = Held(base, self.joined(base.rows, found), self.header(base.header))
+        joined.links = [*base.links, self]
+        return joined, found
 
     def lost(self, rows: Rows, header: Sequence[str], found: Array) -> Array:
         """The rows that match nothing, but for those that an earlier join left with no key."""

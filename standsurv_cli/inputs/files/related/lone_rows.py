@@ -10,8 +10,8 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.inputs.files.related.join import Link, doubted
-from standsurv_cli.inputs.files.related.reshaped import Held, is_filled
-from standsurv_cli.tables import Rows, group_codes
+from standsurv_cli.inputs.files.related.reshaped import Held, bare, is_filled
+from standsurv_cli.tables import Rows, among_blanks, group_codes
 
 _FILLED_IN = 2  # cells besides its key
 
@@ -52,6 +52,21 @@ def look_alike(link: Link) -> Array:
     filled = np.sum([np.zeros(len(table), int), *others], axis=0)
     at_end = np.arange(len(table)) > np.flatnonzero(filled > 0).max(initial=0)
     return alike & ~(at_end & (filled[link.matched].min() >= _FILLED_IN))
+
+
+def unmatched_rows(link: Link, header: Sequence[str]) -> Rows:
+    """Return the rows of a joined table that nothing matched, under the header of the join."""
+    lone = link.lone()
+    lone = lone[look_alike(link)[lone]]
+    theirs = {name: name for name in link.table.places}
+    theirs |= {bare(joined): name for name, joined in link.brings.items()}
+    theirs |= link.keys[0]
+    cells = {
+        index: arrays.take(link.table.text(theirs[bare(name)]), lone)
+        for index, name in enumerate(header)
+        if bare(name) in theirs
+    }
+    return Rows(among_blanks(cells, len(header), len(lone)), link.table.rows.lines[lone])
 
 
 def _neighbours(matched: Array, group: Array) -> Array:

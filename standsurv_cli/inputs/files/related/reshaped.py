@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
@@ -66,6 +67,7 @@ class Reshaped:
         self.name, self.place, self.delimiter = base.name, base.place, base.delimiter
         self.remarks = base.remarks
         self.melted: Sequence[str] = getattr(base, "melted", ())  # headers that became rows
+        self.links: Sequence[Any] = getattr(base, "links", ())  # each `Link` that was joined on
 
     def preview(self, holding: bytes = b"") -> Iterator[Rows]:
         return map(self.change, self.base.preview(holding))
@@ -140,14 +142,19 @@ class Held(Reshaped):
         return group_codes(np.zeros(len(self), np.int8), *own)[0]
 
     def having(self, rows: Rows) -> Held:
-        return Held(self.base, rows, self.header)
+        return self._like_this(rows, self.header)
 
     def kept(self, mask: Array) -> Held:
         return self.having(self.rows.take(np.flatnonzero(mask)))
 
     def with_columns(self, added: Mapping[str, Arrow]) -> Held:
         rows = widened(self.rows, list(added.values()))
-        return Held(self.base, rows, [*self.header, *added])
+        return self._like_this(rows, [*self.header, *added])
+
+    def _like_this(self, rows: Rows, header: Sequence[str]) -> Held:
+        table = Held(self.base, rows, header)
+        table.links = self.links
+        return table
 
 
 def filled_down(table: Held, names: Iterable[str], quietly: bool = False) -> Held:
