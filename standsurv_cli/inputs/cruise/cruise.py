@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.forest.cruise.sampling import SamplingError
 from standsurv_cli.groups import mean_known
 from standsurv_cli.inputs.cruise.groups import Units
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
@@ -87,13 +88,17 @@ class Cruise:
         share = weights.share[self.visits.of_row[first]] if weights else 1.0
         return mean_known(values, self.group[first], share)
 
-    def standard_error(self, values: Array) -> Array:
-        """Of each group's `total` of these values. Blank with a single plot."""
+    def sampling_error(self, values: Array) -> SamplingError:
+        """Return the error of each group's `total` of these values. It is NaN for a single plot."""
         if (weights := self.units.weights) is None:
-            return np.full(len(self.first), np.nan)
-        own, first = self.by_plot
-        totals = np.bincount(own, values, len(first))
-        return weights.standard_error(totals, self.visits.of_row[first], self.group[first])
+            unknown = np.full(len(self.first), np.nan)
+            return SamplingError(unknown, unknown)
+        part, first = self.by_plot
+        totals = np.bincount(part, values, len(first))
+        return weights.design.error(totals, self.visits.of_row[first], self.group[first])
+
+    def standard_error(self, values: Array) -> Array:
+        return self.sampling_error(values).standard_error
 
     def written(self) -> Array:
         """The groups that get a row, in order. A unit with no tree to count gets one of zero."""

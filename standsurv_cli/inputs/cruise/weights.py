@@ -1,4 +1,4 @@
-"""How much each plot weighs in the mean of its group, and the sampling error of that mean."""
+"""How much each plot weighs in the mean of its group."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.forest.cruise.sampling import Design
 from standsurv_cli.groups import mean_known
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
 from standsurv_cli.tables import group_codes
@@ -53,41 +54,10 @@ class Weights:
         scale = share * filled * _fewer_stated(sample, unit, names)
         return cls(unit, share, scale, group_codes(stratum)[0], draw, lacks_area)
 
-    def standard_error(self, parts: Array, visit: Array, group: Array) -> Array:
-        """Of the sum of the `parts` of each `group`, where a part is what one `visit` adds.
-
-        It is that of a stratified sample with a ratio estimate in each stratum (Cochran 1977,
-        chapters 5 and 6), with no correction for a finite population. A stratum of one plot has
-        no variance of its own, and takes its distance from the group's mean, which errs high.
-        """
-        first = group_codes(self.draw)[1]
-        share = np.bincount(self.draw, self.share)
-        unit, stratum = self.unit[first], self.stratum[first]
-        draws = np.bincount(stratum, share > 0)
-        lone = draws[stratum] == 1
-        in_unit = np.bincount(unit, share > 0)
-
-        pair, opening = group_codes(group, self.draw[visit])
-        total, draw, group = np.bincount(pair, parts), self.draw[visit[opening]], group[opening]
-        own_unit = unit[draw[group_codes(group)[1]]]
-        mean = np.bincount(group, total)
-
-        cell, opening = group_codes(group, stratum[draw])
-        own = stratum[draw[opening]]
-        centre = np.bincount(cell, total) / np.bincount(stratum, share)[own]
-        squares = _squares(total, share[draw], cell, centre, np.bincount(stratum, share**2)[own])
-        within = np.where(draws[own] > 1, squares * draws[own] / (draws[own] - 1), 0)
-
-        plots, lone_shares = in_unit[own_unit], np.bincount(unit, lone * share**2)[own_unit]
-        between = _squares(total * lone[draw], share[draw], group, mean, lone_shares)
-        variance = np.bincount(group[opening], within) + between * plots / (plots - 1)
-        return np.where(plots > 1, np.sqrt(variance), np.nan)
-
-
-def _squares(total: Array, share: Array, cell: Array, centre: Array, shares: Array) -> Array:
-    """Σ (total − share · centre)² in each cell. `shares` is Σ share², with its empty plots."""
-    crossed = np.bincount(cell, total * share)
-    return np.maximum(np.bincount(cell, total**2) - 2 * centre * crossed + centre**2 * shares, 0)
+    @property
+    def design(self) -> Design:
+        """Return the plots as the sampling error takes them."""
+        return Design(self.unit, self.share, self.stratum, self.draw)
 
 
 def _fewer_stated(sample: Sample, unit: Array, names: dict[str, Arrow]) -> Array | float:
