@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import logging
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, ParamSpec
@@ -22,6 +21,7 @@ from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.output.display.notices import notices
 from standsurv_cli.output.results.report import Report, Wanted
 from standsurv_cli.output.writing.outputs import Output
+from standsurv_cli.settings.readings import Arrival
 from standsurv_cli.settings.saved import SavedOptions
 from standsurv_cli.tables import Table, free_name, stack
 from standsurv_cli.wording import plural
@@ -39,13 +39,18 @@ def takes_settings(
     This wraps the function because, within it, a default looks the same as a value passed.
     """
     command = COMMANDS[function.__name__]
+    rows_argument = function.__code__.co_varnames[0]
 
     @functools.wraps(function)
     def with_settings(*frames: Any, **given: Any) -> pd.DataFrame:
-        if given.get("settings") is None:
-            return function(*frames, **given)
         typed = {name: value for name, value in given.items() if value is not None}
-        saved = SavedOptions.read(os.fspath(given["settings"]), command.name, typed)
+        if not typed.keys() & {"settings", "save"}:
+            return function(*frames, **given)
+        saved = SavedOptions.read(command.name, typed)
+        rows = frames[0] if frames else given.get(rows_argument)
+        if isinstance(rows, pd.DataFrame):
+            header = [str(name) for name in (*rows.index.names, *rows.columns)]
+            saved = saved.for_input(header, Arrival())
         keywords = _keywords(command)
         taken = {name: value for name, value in saved.values.items() if name in keywords}
         if not str(taken.get("output")).lower().endswith(".json"):  # all that a function writes

@@ -1,6 +1,5 @@
 """The two commands that read no rows: `models` and `samples`."""
 
-import os
 from pathlib import Path
 
 import click
@@ -36,7 +35,7 @@ def models(name: str | None, settings: str | None) -> None:
 
     with explained():
         _saved_values(settings, "models")  # none is for this command, but a slip is reported
-        show(page(name, for_a_person=os.isatty(1)))
+        show(page(name))
 
 
 @click.command(cls=SectionedCommand, epilog=_SAMPLES_EXAMPLES, params=[_SETTINGS, _QUIET])
@@ -67,6 +66,6 @@ def _saved_values(path: str | None, command: str) -> dict[str, object]:
         return {}
     from standsurv_cli.settings.saved import SavedOptions
 
-    saved = SavedOptions.read(path, command, typed={})
+    saved = SavedOptions.read(command, {"settings": path})
     saved.protect({"standard output": "-"})
     return saved.values

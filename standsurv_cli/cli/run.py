@@ -35,7 +35,7 @@ FOR_PEOPLE = ("table", "html")
 class Run:
     """A command's run on files. Making it checks all that can be checked before any is opened."""
 
-    def __init__(self, call: Call, files: Sequence[str]) -> None:
+    def __init__(self, call: Call, inputs: Inputs) -> None:
         self.job = call.job
         self.options = options = call.output
         self.path = options.output or "-"
@@ -43,7 +43,7 @@ class Run:
         self.rejects_format = format_of(options.rejects, "--rejects") if options.rejects else ""
         if options.bom:
             self._mark_formats()
-        self.inputs = Inputs(call, files)
+        self.inputs = inputs
         other_inputs = [path for _, path in call.files(InputFile) if os.path.exists(path)]
         outputs = {"-o": self.path, **dict(call.files(OutputFile))}
         check_distinct([*self.inputs.paths, *other_inputs], outputs)

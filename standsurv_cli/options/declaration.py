@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from standsurv_cli.option_checks import several
 from standsurv_cli.options.kinds import File, Flag, Kind, Parsed
@@ -96,6 +97,12 @@ class Options:
     def named(cls, name: str) -> Option:
         """Return the declaration of one option."""
         return next(declared for declared in cls.declared() if declared.name == name)
+
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> Self:
+        """Make this set from those of the values, given by name, that are its options."""
+        names = {declared.name for declared in cls.declared()}
+        return cls(**{name: value for name, value in values.items() if name in names})
 
     def files(self, kind: type[File]) -> list[tuple[str, str]]:
         """List the files of one kind that these options name, each after its option's flag."""

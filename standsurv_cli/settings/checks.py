@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 
 from standsurv_cli.commands.catalogue import COMMANDS
 from standsurv_cli.errors import UsageError
-from standsurv_cli.inputs.files.toml_file import Place, TomlFile
 from standsurv_cli.options.declaration import Option
 from standsurv_cli.options.kinds import Parsed, WrongForm
 from standsurv_cli.options.output import OutputOptions
+from standsurv_cli.options.toml_file import Place, TomlFile
 from standsurv_cli.settings.forms import option_value
 from standsurv_cli.wording import listing, shortened
 

@@ -1,102 +1,165 @@
-"""The options that a settings file gives to one run of one command."""
+"""The options that settings files give to one run of one command."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from standsurv_cli.errors import UsageError
-from standsurv_cli.inputs.fields.bindings import COUNTS
-from standsurv_cli.inputs.files.toml_file import Place, TomlFile
-from standsurv_cli.inputs.reading.states import STATE_FIELDS
 from standsurv_cli.option_checks import several
 from standsurv_cli.options.kinds import WrongForm
+from standsurv_cli.options.output import OutputOptions
+from standsurv_cli.options.toml_file import Place, TomlFile
 from standsurv_cli.output.writing.outputs import check_distinct
+from standsurv_cli.settings import readings
 from standsurv_cli.settings.checks import OptionsByKey, check, checked_value, options_by_command
-from standsurv_cli.settings.forms import field_of
 from standsurv_cli.settings.precedence import overlaid
 from standsurv_cli.wording import listing
 from standsurv_cli.wording import option as flag_of
 
-_OF_ONE_FILE = (
-    *("column", "plot_key", "visit_key", "where", "require"),
-    *("sheet", "table", "encoding", "delimiter", "decimal"),
-)
-_OF_TREES = {"dbh", "tree_id", "count", "expansion", *STATE_FIELDS}
 _LOST_COLUMN = re.compile(r"has no column .*? \(--[a-z-]+( (?P<field>\w+))?\)")
-_NAMED_BY_VALUE = ("model", "survival", "coefficients")  # in errors
+_NAMED_BY_VALUE = ("model", "survival", "coefficients")  # an error gives these without their flags
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """What one file sets for one command."""
+
+    file: TomlFile
+    values: dict[str, Any]  # by option
+    places: Mapping[str, Place]  # where in the file each stands
+    is_being_saved: bool = False  # `inspect --save` is about to write it again
+
+    @classmethod
+    def of(cls, file: TomlFile, command: str) -> _Settings:
+        """Take the top of the file, and lay the command's own table over it."""
+        check(file)
+        options = options_by_command()[command]
+        shared, shared_places = _level(file, (), file.entries, options)
+        particular, places = _level(file, (command,), file.entries.get(command, {}), options)
+        reads_trees = "dead_value" in options
+        if readings.is_of_trees(shared) and not reads_trees:  # as in `tally ... | grow -`
+            shared = readings.without_reading(shared)
+        values = particular | overlaid(shared, particular, options)
+        return cls(file, values, shared_places | places)
+
+    def origins(self, message: str, used: Mapping[str, Any]) -> list[str]:
+        """List the lines that set those of the `used` options that an error's message names."""
+        places = dict(self.places)
+        lost = _LOST_COLUMN.search(" ".join(message.split()))
+        if lost and lost["field"] and "column" in places:
+            places["column"] += (lost["field"],)
+        return [
+            f"{name} on line {self.file.line_of(places[name])}"
+            for name, value in used.items()
+            if name in self.values and _is_named(name, value, message)
+        ]
 
 
 @dataclass(frozen=True)
 class SavedOptions:
-    """The values that a file gives to one command, and where in the file each stands."""
+    """The files that give a run its options, beneath the options that were typed or passed."""
 
-    file: TomlFile
-    values: dict[str, Any]  # by option. Those such as `prices` include the entries that were typed
-    places: Mapping[str, Place]
+    command: str
+    typed: Mapping[str, Any]
+    files: Sequence[_Settings]  # a later one wins
 
     @classmethod
-    def read(cls, path: str, name: str, typed: Mapping[str, Any]) -> SavedOptions:
-        """Read what the file gives to the command `name`, less what the `typed` options replace."""
-        file = TomlFile.read(path)
-        check(file)
-        options = options_by_command()[name]
+    def read(cls, command: str, typed: Mapping[str, Any]) -> SavedOptions:
+        """Read the file that `settings` names, and the one that `save` is about to replace.
 
-        top, top_places = _level(file, (), file.entries, options)
-        own, own_places = _level(file, (name,), file.entries.get(name, {}), options)
-        if _describes_trees(top) and "dead_value" not in options:
-            # This command reads what `tally` made of that file, as in `tally ... | grow -`.
-            top = {key: value for key, value in top.items() if key not in _OF_ONE_FILE}
-        saved = own | overlaid(top, own, options)
+        The second may hold the user's corrections, which saving again must not undo.
+        """
+        files = []
+        if "settings" in typed:
+            files.append(_Settings.of(TomlFile.read(os.fspath(typed["settings"])), command))
+        target = typed.get("save") or cls(command, typed, files).values.get("save")
+        if not target or not os.path.isfile(target):
+            return cls(command, typed, files)
+        if files and os.path.samefile(target, files[0].file.name):
+            return cls(command, typed, [replace(files[0], is_being_saved=True)])
+        return cls(command, typed, [*_earlier_reading(os.fspath(target), command), *files])
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        """What the files give, by option. One such as `prices` includes the typed entries too."""
+        options = options_by_command()[self.command]
+        saved: dict[str, Any] = {}
+        for settings in self.files:
+            saved = settings.values | overlaid(saved, settings.values, options)
         try:
-            return cls(file, overlaid(saved, typed, options), top_places | own_places)
+            return overlaid(saved, self.typed, options)
         except WrongForm:  # in what was typed
             raise UsageError("Expected --column FIELD=HEADER and --where COLUMN=VALUE.") from None
 
+    def for_input(self, header: Sequence[str], arrival: readings.Arrival) -> SavedOptions:
+        """Leave out what the files say of some other input than the one with this header."""
+        files = []
+        for settings in self.files:
+            if settings.is_being_saved:
+                values = readings.without_lost_columns(settings.values, header)
+            elif readings.is_result(header):
+                values = readings.for_result(settings.values, header, arrival)
+            else:
+                values = settings.values
+            files.append(replace(settings, values=values))
+        return replace(self, files=files)
+
     def protect(self, outputs: Mapping[str, Any]) -> None:
-        """Refuse any of these outputs, named by their options, that is the file itself."""
+        """Refuse any of these outputs, named by their options, that is a settings file."""
+        names = [settings.file.name for settings in self.files]
         for asker, path in outputs.items():
             try:
-                check_distinct([self.file.name], {asker: os.fspath(path)} if path else {})
+                check_distinct(names, {asker: os.fspath(path)} if path else {})
             except UsageError as error:
                 raise UsageError(str(error).replace("an input file", "the settings file")) from None
 
     def with_origins(self, message: str) -> str:
-        """An error that names options, and then the lines that set them."""
-        lost = _LOST_COLUMN.search(" ".join(message.split()))
-        places = dict(self.places)
-        if lost and lost["field"] and "column" in places:
-            places["column"] += (lost["field"],)
-        origins = [
-            f"{key} on line {self.file.line_of(places[key])}"
-            for key, value in self.values.items()
-            if re.search(rf"{flag_of(key)}(?![\w-])", message)
-            or (key in _NAMED_BY_VALUE and any(str(name) in message for name in several(value)))
-        ]
-        if not origins:
-            return message
-        way_out = " If the input has changed for good, correct that line." * bool(lost)
-        return f"{message}\n{self.file.name} sets {listing(origins)}.{way_out}"
+        """Add to an error's message the lines that set the options that it names."""
+        lines = [message]
+        for settings in self.files:
+            if origins := settings.origins(message, self.values):
+                lines.append(f"{settings.file.name} sets {listing(origins)}.")
+        if len(lines) > 1 and _LOST_COLUMN.search(" ".join(message.split())):
+            lines[-1] += " If the input has changed for good, correct that line."
+        return "\n".join(lines)
+
+
+def _earlier_reading(path: str, command: str) -> list[_Settings]:
+    """Return what a file says about reading. One that is not TOML is refused later, on saving."""
+    file = None
+    with suppress(UsageError):
+        file = TomlFile.read(path)
+    if file is None:
+        return []
+    settings = _Settings.of(file, command)
+    about_output = {option.name for option in OutputOptions.declared()} - {"units"}
+    values = {name: value for name, value in settings.values.items() if name not in about_output}
+    return [replace(settings, values=values, is_being_saved=True)]
 
 
 def _level(
     file: TomlFile, table: Place, entries: Mapping[str, Any], options: OptionsByKey
 ) -> tuple[dict[str, Any], dict[str, Place]]:
-    """The values that the top level or one table has for these options, and their places."""
-    values, places = {}, {}
-    for key in filter(options.__contains__, entries):
-        keyword = options[key].name
-        if key == keyword or keyword not in entries:  # its own name wins over another
-            value = checked_value(file, (*table, key), options[key], entries[key], options)
-            values[keyword], places[keyword] = value, (*table, key)
+    """Return what the top of the file, or one table, sets for these options, and where."""
+    values = {}
+    places = {}
+    for key, value in entries.items():
+        if key not in options:
+            continue
+        name = options[key].name
+        if key == name or name not in entries:  # an option's own name wins over its other names
+            places[name] = (*table, key)
+            values[name] = checked_value(file, places[name], options[key], value, options)
     return values, places
 
 
-def _describes_trees(values: Mapping[str, Any]) -> bool:
-    """Whether the columns named are those of a tree list: something of a tree, and no density."""
-    entries = [entry for entry in values.get("column", ()) if not entry.lower().endswith("=none")]
-    fields = set(map(field_of, entries))
-    return bool(fields & _OF_TREES) and fields.isdisjoint(COUNTS)
+def _is_named(name: str, value: Any, message: str) -> bool:
+    if re.search(rf"{flag_of(name)}(?![\w-])", message):
+        return True
+    return name in _NAMED_BY_VALUE and any(str(each) in message for each in several(value))

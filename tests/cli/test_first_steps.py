@@ -1,9 +1,13 @@
 import re
+import subprocess
+import sys
+from importlib import import_module
 
 import pytest
-from conftest import SAMPLES
+from conftest import ROOT, SAMPLES
 
 from standsurv_cli.cli.main import standsurv
+from standsurv_cli.models import MODELS
 
 
 def test_samples_overwrites_nothing(cli, tmp_path):
@@ -45,7 +49,27 @@ def test_a_note_takes_one_look_up(cli):
     assert "Did you mean outside_age?" in cli("models outside_aeg", code=2).err
 
 
-def test_every_job_that_has_notes_has_them_listed(cli):
-    listed = cli("models notes").out
-    for code in ("bad_cell", "below_floor", "no_history", "too_young", "rust_partial"):
-        assert f"\n{code} " in listed
+def test_the_list_of_models_has_one_line_for_each(cli):
+    lines = cli("models").out.splitlines()
+    assert [line.split()[0] for line in lines[2 : 2 + len(MODELS)]] == list(MODELS)
+    assert len(lines) <= len(MODELS) + 10
+
+
+def test_every_table_of_notes_is_listed(cli):
+    package = ROOT / "standsurv_cli"
+    paths = [x for x in package.rglob("*.py") if re.search(r"^NOTES\b", x.read_text("utf-8"), re.M)]
+    modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in paths]
+    codes = {code for module in modules for code in import_module(module).NOTES}
+    listed = set(re.findall(r"^\w+", cli("models notes").out, re.M))
+    assert {"too_young", "no_history"} <= codes
+    assert codes - listed == set(), "Add their table to note_meanings in commands/models/pages.py."
+
+
+def test_help_loads_no_large_library():
+    script = (
+        "import sys; from standsurv_cli.cli.main import standsurv as group\n"
+        "for name in group.commands: group([name, '--help'], standalone_mode=False)\n"
+        "sys.exit(' '.join({'numpy', 'pyarrow', 'pandas', 'rich'} & sys.modules.keys()) or None)"
+    )
+    ran = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True)
+    assert (ran.returncode, ran.stderr) == (0, b"")

@@ -2,10 +2,13 @@
 
 import codecs
 import pickle
+import subprocess
+import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
-from conftest import DATA, SAMPLES
+from conftest import DATA, ROOT, SAMPLES
 from pandas.testing import assert_frame_equal
 
 import standsurv_cli as standsurv
@@ -95,6 +98,34 @@ def test_one_file_serves_both_ends_of_a_pipe(cli, write):
     assert cli("grow", stands, "--settings", settings).out == cli("grow", stands, "--years 5").out
 
 
+def test_a_saved_stand_list_serves_both_ends_of_a_pipe(cli, write):
+    estate = pd.read_csv(SAMPLES / "estate.csv").rename(columns={"tpa": "Stems left"})
+    stands = write(estate.to_csv(index=False, sep=";", decimal=","))
+    reading = ["--column", "tpa=Stems left", "--where", "tract=Creek", "--delimiter", ";"]
+    cli("inspect", stands, reading, "--save s.toml")
+    grown = write(cli("grow", stands, "--years 2 --settings s.toml").out, "grown.csv")
+    again = cli("grow", grown, "--years 2 --settings s.toml")
+    assert again.out == cli("grow", grown, "--years 2").out
+    in_python = standsurv.grow(pd.read_csv(grown), years=2, settings="s.toml")
+    assert list(in_python.age) == list(again.table.age)
+
+
+def test_a_condition_on_a_column_that_a_result_lacks_passes_only_in_a_pipe(cli, write):
+    settings = write("years = 2\nwhere = 'tract = Creek'\ndecimal = '.'", "s.toml")
+    grown = write(cli("grow", PLOTS, "--settings", settings).out, "grown.csv")
+    assert "no column tract" in cli("grow", grown, "--settings", settings, code=1).err
+    line = [sys.executable, "-m", "standsurv_cli", "grow", "-", "--settings", str(settings)]
+    piped = subprocess.run(line, input=Path(grown).read_bytes(), capture_output=True, cwd=ROOT)
+    assert piped.stdout.decode() == cli("grow", grown, "--years 2").out
+
+
+def test_a_reading_that_fits_a_result_is_obeyed(cli, write):
+    grown = write(cli("grow", PLOTS, "--years 2").out, "grown.csv")
+    settings = write("column.tpa = 'tons'\nwhere = 'species = slash'", "s.toml")
+    read = cli("hazard", grown, "--years 0 --model pmrc-slash --settings", settings).table
+    assert list(read.tpa) == list(pd.read_csv(grown).query("species == 'slash'").tons)
+
+
 def test_a_renamed_column_fails_and_names_the_line(cli, write):
     settings = write("years = 1\n[column]\ntpa = 'Stems'", "s.toml")
     said = cli("hazard", PLOTS, "--settings", settings, code=1).err
@@ -155,7 +186,10 @@ def test_files_as_editors_save_them(cli, write, saved_as):
         ("format_version = 'one'", 1, "should be 1"),
         ("years = 1\nmodel = 'cao1994'", 2, "belongs to `standsurv selfthin`"),
         ("where.tract = []", 1, "expected conditions"),
-        ("prices = { pulp = 9,\nsaw = 28 }", 1, "must end on the line"),
+        ("prices = { pulp = 9,\nsaw = 'dear' }", 2, "saw=dear"),
+        ("keep = ['a',\n\nyears = 1\n", 1, "Unclosed"),
+        ("[column]\ntpa = 'a'\ntpa = 'b'\nage = 'c'", 3, "set twice"),
+        ("[grow]\nrate = 1\n[grow]\nyears = 2\n\n# end", 3, "set twice"),
         ("years = 900", 1, "expected 0 to 200"),
     ],
 )

@@ -167,7 +167,7 @@ from standsurv_cli.output.display import progress
 def slow(step):
     return lambda *given: time.sleep(0.3) or step(*given)
 
-from standsurv_cli.files.writing import xlsx
+from standsurv_cli.output.writing import xlsx
 progress._PATIENCE, inputs.Inputs.open, xlsx._rows = 0, slow(inputs.Inputs.open), slow(xlsx._rows)
 main.main()
 """

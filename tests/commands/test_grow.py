@@ -248,7 +248,8 @@ def test_a_row_that_rests_on_grade_1_says_so(cli, place, noted):
 )
 def test_doubtful_stands_are_noted(cli, stand, note):
     ran = cli(ONE, stand)
-    assert note in ran.row.notes and f"({note}, 1 stand)" in ran.err and note in cli("models").out
+    assert note in ran.row.notes and f"({note}, 1 stand)" in ran.err
+    assert note in cli("models notes").out
 
 
 def test_a_diameter_serves_as_a_basal_area(cli):
@@ -425,7 +426,7 @@ def test_the_chart(cli, line, shown):
 
 
 def test_models_gives_each_systems_grade_and_source(cli):
-    listed = " ".join(cli("models").out.split())
+    listed = " ".join(cli("models sources").out.split())
     for text in ("pmrc-slash slash any one copy", "baldwin1987 loblolly west-gulf the publ"):
         assert text in listed
     assert "slashGY" in cli("models pmrc-slash").out and "SO-236" in cli("models baldwin1987").out

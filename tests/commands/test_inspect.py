@@ -34,7 +34,7 @@ def test_what_each_command_lacks():
     assert (runs["hazard"], runs["selfthin"]) == ("yes", "no")
     assert "rejects 1 of 2 rows" in why["hazard"]
     assert "qmd" in why["selfthin"]
-    assert len(runs) == len(standsurv.__all__) - 3  # all but itself and the two errors
+    assert len(runs) == len(standsurv.__all__) - 4  # all but itself, samples and the two errors
 
 
 def test_a_question_does_not_stop_it(cli):

@@ -70,17 +70,12 @@ class Command:
 
     def call(self, values: Mapping[str, Any]) -> Call:
         """Check the options' values, which are given by name, and make the job."""
-
-        def made(options: type[Options]) -> Any:
-            names = {option.name for option in options.declared()}
-            return options(**{name: values[name] for name in names & values.keys()})
-
         module, _, job_class = self.job.partition(":")
-        output = made(self.output_options)
-        job = made(getattr(import_module(f"standsurv_cli.commands.{module}"), job_class))
+        output = self.output_options.among(values)
+        job = getattr(import_module(f"standsurv_cli.commands.{module}"), job_class).among(values)
         field_values = {
             name: value
             for name, value in values.items()
             if self.all_options[name].is_field and value is not None
         }
-        return Call(job, made(ReadingOptions), output, field_values)
+        return Call(job, ReadingOptions.among(values), output, field_values)

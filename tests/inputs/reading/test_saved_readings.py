@@ -176,6 +176,50 @@ def test_saving_again_keeps_corrections_and_other_options(cli, saved):
     assert (tomllib.loads(once), once.endswith(own), saved.read_text()) == (before, True, once)
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [('"Stems"', '"none"'), ('["Site"]', '["Point"]'), ("dbh_in", "dbh_cm"), ("0.1ac", "0.2ac")],
+)
+def test_saving_over_a_corrected_file_keeps_the_correction(cli, saved, old, new):
+    edit(saved, old, new)
+    corrected = tomllib.loads(saved.read_text())
+    cli("inspect plots.csv --save r.toml")
+    assert tomllib.loads(saved.read_text()) == corrected
+    standsurv.inspect(pd.read_csv("plots.csv"), save=saved)
+    assert tomllib.loads(saved.read_text()) == corrected
+
+
+def test_saving_again_keeps_each_reason(cli, write, saved):
+    first = saved.read_text()
+    cli("inspect", write(CRUISE), "--save r.toml")
+    assert saved.read_text() == first
+
+
+def test_saving_again_renews_a_renamed_column_and_takes_what_is_typed(cli, write, saved):
+    edit(saved, '"Vigor"', '"none"')
+    cli("inspect", write(CRUISE.replace("DBH", "Dia")), "--baf 10 --units us --save r.toml")
+    entries = tomllib.loads(saved.read_text())
+    assert (entries["column"]["dbh_in"], entries["column"]["status"]) == ("Dia", "none")
+    assert (entries["baf"], "plot_size" in entries) == (10, False)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# Peña tract\r\nbaf = 10\r\ntitle = 'Peña'\r\n".encode("cp1252"),
+        b"baf = 10\nprices = { pulp = 9,\n  saw = 28, }\n",
+        b"baf = 10\n# Prices" + b" ." * 120 + b"\n",
+    ],
+    ids=["Windows text", "TOML 1.1", "dots in a comment"],
+)
+def test_a_file_that_can_be_read_can_be_saved_over(cli, write, content):
+    settings = write(content, "s.toml")
+    before = cli("stock", SAMPLES / "cruise.csv", "--settings", settings).out
+    cli("inspect", SAMPLES / "cruise.csv", "--save", settings)
+    assert cli("stock", SAMPLES / "cruise.csv", "--settings", settings).out == before
+    assert content.decode("cp1252").splitlines()[-1].strip() in settings.read_text("utf-8")
+
+
 def test_one_file_serves_both_ends_of_a_pipe(cli, write):
     cli("inspect", SAMPLES / "cruise.csv", "--baf 10 --crop loblolly --save r.toml")
     stands = write(cli("tally", SAMPLES / "cruise.csv", "--by stand --settings r.toml").out)

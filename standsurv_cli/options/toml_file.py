@@ -1,14 +1,16 @@
-"""A settings file as TOML: its entries, and the line on which each stands."""
+"""The one reader of settings files: their entries, and the line on which each stands."""
 
 from __future__ import annotations
 
 import json
 import re
-import tomllib
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
+
+import tomlkit
+from tomlkit.exceptions import KeyAlreadyPresent, TOMLKitError
 
 from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.files.text.encodings import legacy_encoding
@@ -19,13 +21,14 @@ LARGEST = 100_000  # bytes
 
 Place: TypeAlias = tuple[str, ...]  # the keys that lead to an entry
 
-_ENDLESS_KEY = re.compile(r"(\.[^.,=\n]+){100}")  # which would take tomllib minutes
+# A key of over a hundred dotted parts, which would be slow to read. No comment or value is one.
+_ENDLESS_KEY = re.compile(r"^[^.#=\n]*(\.[^.#=\n]+){100}", re.MULTILINE)
+_TEXT_OR_COMMENT = re.compile(r"""'[^']*'|"[^"]*"|#.*""")
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")  # pasted from a page or a mail
 # The usual slips on a line that is not TOML, each with its remedy.
 _SLIPS = {
     "[“”„‘’]": 'Use straight quotes ("), not curly ones.',
     r'"[^"]*\\': r"Put text that has a backslash in single quotes, as in 'C:\plots\out.csv'.",
-    r"\{[^}]*$": "A table in { } must end on the line where it starts.",
     r"^\s*--": "Write an option without its dashes, as in to_age = 25.",
     r"^[^=]*=\s*\d+,\d+\s*(#|$)": "Write a number with a decimal point and no comma, as in 4.5.",
     r"=\s*([$€£]\s*[\d.]|[\d.]+\s*[%$€£])": "Write the number alone, with no sign such as $ or %.",
@@ -42,6 +45,8 @@ _SLIPS = {
 
 @dataclass(frozen=True)
 class TomlFile:
+    """A settings file. Its `entries` are plain Python values, without `format_version`."""
+
     name: str
     lines: list[str]
     entries: Mapping[str, Any]
@@ -63,10 +68,11 @@ class TomlFile:
         return file
 
     def error(self, place: Place, problem: str) -> UsageError:
+        """Make an error about one entry, which gives its line."""
         return UsageError(f"{self.name} line {self.line_of(place)}: {problem}")
 
     def line_of(self, place: Place) -> int:
-        """tomllib keeps no positions, so this finds the shortest beginning that has the entry."""
+        """Find an entry's line, as the end of the shortest beginning of the file that has it."""
         named = [at for at, line in enumerate(self.lines, 1) if place[-1] in line.partition("#")[0]]
         found = bisect_left(named, True, key=lambda at: self._has(place, at))
         if found < len(named):
@@ -75,12 +81,12 @@ class TomlFile:
 
     def _has(self, place: Place, count: int) -> bool:
         beginning = "\n".join(self.lines[:count])
-        for closing in ("", "\n]", "\n]]", "\n]}"):  # of a list that goes on over more lines
+        for closing in ("", "\n]", "\n}", "\n]]", "\n]}"):  # of a list or table that goes on
             try:
-                entry = tomllib.loads(beginning + closing)
+                entry = tomlkit.parse(beginning + closing).unwrap()
                 for key in place:
                     entry = entry[key]
-            except tomllib.TOMLDecodeError:
+            except TOMLKitError:
                 continue
             except (KeyError, TypeError):
                 return False
@@ -89,7 +95,7 @@ class TomlFile:
 
 
 def _text(name: str) -> str:
-    """In UTF-8 or, as Windows editors save it, with a byte order mark, in UTF-16 or a code page."""
+    """Read a file in UTF-8 or, as Windows editors save it, in UTF-16 or a code page."""
     try:
         with open(name, "rb") as file:
             content = file.read(LARGEST + 1)
@@ -116,21 +122,57 @@ def _parsed(name: str, lines: list[str]) -> dict[str, Any]:
     if _ENDLESS_KEY.search(text):
         raise too_deep
     try:
-        return tomllib.loads(text)
+        return tomlkit.parse(text).unwrap()
     except RecursionError:
         raise too_deep from None
-    except ValueError as error:
-        raise _not_toml(name, lines, str(error)) from None
+    except (TOMLKitError, ValueError) as error:
+        if "nest" in str(error):
+            raise too_deep from None
+        raise _not_toml(name, lines, error) from None
 
 
-def _not_toml(name: str, lines: list[str], complaint: str) -> UsageError:
-    cause, _, position = complaint.partition(" (at ")
+def _not_toml(name: str, lines: list[str], error: Exception) -> UsageError:
+    """Make the error for a file that is not TOML, with the line at fault and a remedy."""
+    cause = str(error).partition(" at line ")[0].rstrip(".")
     last = len("\n".join(lines).rstrip().split("\n"))
-    number = min(int(found[1]), last) if (found := re.match(r"line (\d+)", position)) else last
-    line = lines[number - 1].strip()
-    if re.search("overwrite|twice|Duplicate", cause):
+    if isinstance(error, KeyAlreadyPresent) or re.search("already exists|Redefinition", cause):
+        number = _first_line_that_raises(cause, lines)
         remedy = "It is set twice; keep one. Several values go in one list, as in [1, 2]."
+    elif (opened := _line_left_open(lines)) and opened <= getattr(error, "line", last):
+        number = opened
+        remedy = "Unclosed [ or {. Add its ] or }."
     else:
-        slips = (remedy for slip, remedy in _SLIPS.items() if re.search(slip, line[:500]))
-        remedy = f"{cause}." if not found or "Unclosed" in cause else next(slips, f"{cause}.")
-    return UsageError(f"{name} line {number} is not valid TOML: {shortened(line, 60)}\n{remedy}")
+        number = min(getattr(error, "line", last), last)
+        remedy = _remedy(lines[number - 1]) or f"{cause}."
+    line = shortened(lines[number - 1].strip(), 60)
+    return UsageError(f"{name} line {number} is not valid TOML: {line}\n{remedy}")
+
+
+def _remedy(line: str) -> str | None:
+    slips = (remedy for slip, remedy in _SLIPS.items() if re.search(slip, line.strip()[:500]))
+    return next(slips, None)
+
+
+def _first_line_that_raises(cause: str, lines: list[str]) -> int:
+    """Find the line of a key that is set twice, which the parser reports late or not at all."""
+
+    def raises(count: int) -> bool:
+        try:
+            tomlkit.parse("\n".join(lines[:count]) + "\n")
+        except TOMLKitError as error:
+            return cause in str(error)
+        return False
+
+    return min(bisect_left(range(len(lines) + 1), True, key=raises), len(lines))
+
+
+def _line_left_open(lines: list[str]) -> int | None:
+    """Find the line that opens a list or table which is never closed."""
+    opened = []
+    for number, line in enumerate(lines, 1):
+        for mark in _TEXT_OR_COMMENT.sub("", line):
+            if mark in "[{":
+                opened.append(number)
+            elif mark in "]}" and opened:
+                opened.pop()
+    return opened[0] if opened else None
