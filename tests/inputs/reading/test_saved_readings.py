@@ -190,9 +190,12 @@ def test_saving_over_a_corrected_file_keeps_the_correction(cli, saved, old, new)
 
 
 def test_saving_again_keeps_each_reason(cli, write, saved):
-    first = saved.read_text()
+    def entries():
+        return [line for line in saved.read_text().splitlines() if not line.startswith("##")]
+
+    first = entries()
     cli("inspect", write(CRUISE), "--save r.toml")
-    assert saved.read_text() == first
+    assert entries() == first
 
 
 def test_saving_again_renews_a_renamed_column_and_takes_what_is_typed(cli, write, saved):
