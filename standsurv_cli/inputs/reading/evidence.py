@@ -23,8 +23,7 @@ class Stage(Flag):
     """When a rule is asked: how far a job has come, and what its rows are."""
 
     OPENING = auto()  # every command, on the first rows
-    STREAM = auto()  # on the first rows, for a job that never holds them all
-    GROWTH = auto()  # likewise, for a job that grows timber
+    GROWTH = auto()  # on the first rows, for a job that grows timber
 
     # With all the rows held, as text. The evidence is an `Evidence`.
     CRUISE = auto()  # trees that add up to plots

@@ -51,7 +51,6 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.OPENING, stand_records.species_as_a_type),
     (Stage.OPENING, stand_records.years_that_give_the_age),
     (Stage.GROWTH | Stage.VISITS, stand_records.flag_that_may_mark_thinnings),
-    (Stage.STREAM, plots.places_before_the_plot),
     # Which column is which field.
     (Stage.CRUISE, species.column_that_names_the_crop),
     (Stage.CRUISE, species.species_under_another_header),

@@ -97,9 +97,6 @@ CASES = {
     "system_of_the_other_measures": Case(
         "Plot,Acres,DBH|1,4,9", "Acres", "Area", "tally --baf 10"
     ).gives(basal_area_ft2=[10]),
-    "places_before_the_plot": Case(
-        "Site,Plot,Age,TPA|Elm,1,8,500|Oak,1,8,700", "Oak,1", "Oak,2", "hazard --years 1"
-    ).gives(plot_key=["Elm/1", "Oak/1"]),
     "column_that_names_the_crop": Case(
         "Plot,Zork,DBH|1,teak,9|1,neem,8",
         "1,teak",

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from standsurv_cli import arrays
-from standsurv_cli.arrays import Array
-from standsurv_cli.groups import distinct_within, runs
+from standsurv_cli.groups import runs
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.reading.columns import InputColumn
-from standsurv_cli.inputs.reading.evidence import Evidence, Stage, key
+from standsurv_cli.inputs.reading.evidence import Evidence, Stage
 from standsurv_cli.inputs.reading.findings import Finding, Take
-from standsurv_cli.tables import group_codes
 from standsurv_cli.units import squeezed
 from standsurv_cli.wording import assumed
 
@@ -64,21 +61,6 @@ def stand_in_short(file: Evidence) -> Iterator[Finding]:
             yield file.take("stand", column, "the stand", "its header is short for a stand")
 
 
-def places_before_the_plot(file: Evidence) -> Iterator[Finding]:
-    """Plots of one name differ in their stand, or in a column such as Site to their left."""
-    layout, plot = file.layout, file.column("plot_id")
-    if plot is None or "plot_key" in layout:
-        return
-    taken = [plot, *(file.input[header] for header in file.reading.keys.get("plot", ()))]
-    named = group_codes(*(arrays.distinct(column.text)[0] for column in taken))[0]
-    spare, stand = set(layout.spare()), layout.stand_column
-    for at in (at for at in range(len(layout.source.header)) if at in spare or at == stand):
-        column = file.input[layout.source.header[at]]
-        is_place = header_words.role(column.header) == "place" and column.before_plot
-        if (is_place or at == stand) and _parts(column, named):
-            yield key("plot", "it names places, and differs among plots of one name", column)
-
-
 def _plot_is_given(file: Evidence) -> bool:
     named = [name for name in file.told.columns if not name.startswith("plot_size")]
     return file.layout.is_option("plot_id") or any("plot" in squeezed(name) for name in named)
@@ -88,8 +70,3 @@ def _could_name_plots(file: Evidence, column: InputColumn) -> bool:
     of_trees = file.stage in Stage.CRUISE | Stage.LIFETIMES
     numbers_the_trees = of_trees and len(column.values) == len(column.text) > 1
     return column.could_name and not numbers_the_trees and column.header not in file.told.visit_keys
-
-
-def _parts(column: InputColumn, plots: Array) -> bool:
-    """A blank is a name like any other here, since no row is rejected for it."""
-    return bool((distinct_within(plots, arrays.distinct(column.text)[0]) > 1).any())
