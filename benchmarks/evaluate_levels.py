@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from standsurv_cli.commands.evaluate.scores import f_test, percent_bias
+from standsurv_cli.forest.fitting.scores import f_test, percent_bias
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 from simulate import pmrc

@@ -10,7 +10,7 @@ from scipy import stats
 from simulate import frail_plots, pmrc, visits
 
 import standsurv_cli as standsurv
-from standsurv_cli.commands.evaluate.scores import f_test, percent_bias
+from standsurv_cli.forest.fitting.scores import f_test, percent_bias
 
 VISITS = SAMPLES / "visits.csv"
 

@@ -9,8 +9,7 @@ from typing import ClassVar
 
 from standsurv_cli.commands.evaluate.growth import MEASURES, GrowthScoring
 from standsurv_cli.commands.evaluate.options import EvaluateOptions
-from standsurv_cli.commands.evaluate.own_fits import flattered
-from standsurv_cli.commands.evaluate.report import headings, report
+from standsurv_cli.commands.evaluate.report import flattered, headings, report
 from standsurv_cli.commands.evaluate.score_table import score_table
 from standsurv_cli.commands.evaluate.survival import SurvivalScoring
 from standsurv_cli.inputs.inventory.intake import Intake
@@ -33,14 +32,11 @@ class Evaluation(EvaluateOptions, Job):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _ = self._scoring  # a wrong name or file is refused before any input is read
+        _ = self._scoring  # This refuses a wrong name or file before any input is read.
 
     @cached_property
     def _scoring(self) -> SurvivalScoring | GrowthScoring:
-        shared = self.model, self.coefficients, self.pairs, self.by
-        if self.of == TREES:
-            return SurvivalScoring(*shared, self.cross_validate, self.seed, self.level)
-        return GrowthScoring(MEASURES[self.of], *shared, self.level)
+        return SurvivalScoring(self) if self.of == TREES else GrowthScoring(self)
 
     @property
     def headings(self) -> Mapping[str, Heading]:  # type: ignore[override]
@@ -52,10 +48,10 @@ class Evaluation(EvaluateOptions, Job):
         return ("model", "n", *errors, "f_p_value", "coverage")
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
-        result = self._scoring.scored(intake)
-        for name, share in result.seen.items():
+        comparison = self._scoring.compare(intake)
+        for name, share in comparison.fitted_to_these.items():
             intake.say(flattered(name, share))
         intake.say(_NOT_INDEPENDENT)
-        write([with_doubts(score_table(intake, self.by, result), intake)])
+        write([with_doubts(score_table(intake, self.by, comparison), intake)])
         what = "live trees" if self.of == TREES else MEASURES[self.of].what
-        return report(result, what, self.level)
+        return report(comparison, what, self.level)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from standsurv_cli.arrays import Array
-from standsurv_cli.commands.evaluate.scores import Scored
+from standsurv_cli.commands.evaluate.comparison import Comparison
 from standsurv_cli.models import MODELS
 from standsurv_cli.output.results.chart_data import agreement
 from standsurv_cli.output.results.report import Heading, Report
@@ -15,6 +14,7 @@ from standsurv_cli.units import unit_of
 from standsurv_cli.wording import plural
 
 _FEW_PLOTS = 10
+_NEARLY_ALL = 0.9
 
 
 def headings(dimension: str) -> Mapping[str, Heading]:
@@ -46,28 +46,40 @@ def headings(dimension: str) -> Mapping[str, Heading]:
     }
 
 
-def report(result: Scored, what: str, level: float) -> Report:
-    """`what` was scored, in words."""
-    rows = {
-        name: result.rows[~np.isnan(own.values[result.rows])]
-        for name, own in result.predictions.items()
-    }
-    rmse = {
-        name: float(result.predictions[name].squared[own].mean()) ** 0.5
-        for name, own in rows.items()
-        if len(own)
-    }
+def flattered(name: str, share_seen: float) -> str:
+    """Warn that a local fit is scored on plots of which it was fitted to this share."""
+    which = "these same plots" if share_seen >= _NEARLY_ALL else "some of these same plots"
+    return (
+        f"{name} was fitted to {which}, so its rank flatters it. Score it on other plots, or "
+        "score its survival with --cross-validate 50"
+    )
+
+
+def report(comparison: Comparison, what: str, level: float) -> Report:
+    """Say which model comes closest. `what` names what was predicted, as in "live trees"."""
+    predictions = comparison.predictions
+    rows = {name: comparison.rows_of(name) for name in predictions}
+    rmse = {name: predictions[name].rmse(rows[name]) for name in rows if len(rows[name])}
     ranked = sorted(rmse, key=rmse.__getitem__)
-    unit = unit_of(result.dimension, result.pairs.start.system).label
+    unit = unit_of(comparison.dimension, comparison.pairs.start.system).label
     outcomes = {
-        n: (result.observed[rows[n]], result.predictions[n].values[rows[n]]) for n in ranked
+        name: (comparison.observed[rows[name]], predictions[name].values[rows[name]])
+        for name in ranked
     }
-    fairly_ranked = [n for n in ranked if len(rows[n]) == max(map(len, rows.values()))]
+
+    # Only the models that were scored on the most pairs can fairly be called closest.
+    most_pairs = max(map(len, rows.values()))
+    best, *rivals = [name for name in ranked if len(rows[name]) == most_pairs]
+    pairs = comparison.pairs.take(rows[best])
+    verdict = f"On {plural(len(pairs), 'pair')} of visits to {plural(pairs.plot_count, 'plot')}, "
+    if not rivals:
+        verdict += f"{best} has an RMSE of {rmse[best]:,.1f} {unit}."
+    elif best in comparison.fitted_to_these:
+        verdict += f"{best} comes closest, but it was fitted to these plots."
+    else:
+        verdict += f"{best} comes closest."
     return Report(
-        [
-            _verdict(result, fairly_ranked, f"{rmse[fairly_ranked[0]]:,.1f} {unit}"),
-            *_in_use(result, rows, level),
-        ],
+        [verdict, *_on_the_model_in_use(comparison, level)],
         agreement(f"Predicted and observed {what}", unit, outcomes),
         noun="pair",
         details=[
@@ -75,38 +87,29 @@ def report(result: Scored, what: str, level: float) -> Report:
             "mean of predicted less observed, so a positive bias means that the model runs high. "
             "RMSE is the usual size of an error, with the large ones counted more heavily."
         ],
-        sureness=_sureness(result),
+        sureness=list(_sureness(comparison)),
         sources=list(dict.fromkeys(MODELS[name].source for name in ranked if name in MODELS)),
     )
 
 
-def _verdict(result: Scored, ranked: list[str], rmse: str) -> str:
-    tried = ~np.isnan(result.predictions[ranked[0]].values[result.rows])
-    pairs = result.pairs.take(result.rows[tried])
-    data = f"On {plural(len(pairs), 'pair')} of visits to {plural(pairs.plot_count, 'plot')}"
-    if len(ranked) == 1:
-        return f"{data}, {ranked[0]} has an RMSE of {rmse}."
-    own_plots = ", but it was fitted to these plots" * (ranked[0] in result.seen)
-    return f"{data}, {ranked[0]} comes closest{own_plots}."
-
-
-def _in_use(result: Scored, rows: Mapping[str, Array], level: float) -> list[str]:
-    """How the model fares that `forecast` or `grow` would use on these plots."""
-    if not len(own := rows.get(result.in_use, ())):
-        return []
-    predictions, observed = result.predictions[result.in_use], result.observed[own]
-    some = observed > 0
-    percent = 100 * predictions.absolute[own][some] / observed[some]
-    command = "forecast" if result.dimension == "density" else "grow"
-    who = f"The {command} command" + f", with {result.in_use}," * (result.in_use != command)
-    said = [f"{who} is off by {percent.mean():.0f}% on average."] if some.any() else []
+def _on_the_model_in_use(comparison: Comparison, level: float) -> Iterator[str]:
+    """Say how the model fares that `forecast` or `grow` would use on these plots."""
+    name = comparison.in_use
+    if name not in comparison.predictions or not len(rows := comparison.rows_of(name)):
+        return
+    predictions = comparison.predictions[name]
+    command = "forecast" if comparison.dimension == "density" else "grow"
+    who = f"The {command} command" if name == command else f"The {command} command, with {name},"
+    percent = predictions.percent_error(comparison.observed, rows)
+    if not np.isnan(percent):
+        yield f"{who} is off by {percent:.0f}% on average."
     if predictions.covered is not None:
-        held = predictions.covered[own].mean()
-        said.append(f"Its {100 * level:g}% interval held {held:.0%} of the outcomes.")
-    return said
+        held = predictions.coverage(rows)
+        yield f"Its {100 * level:g}% interval held {held:.0%} of the outcomes."
 
 
-def _sureness(result: Scored) -> list[str]:
-    plots = result.pairs.take(result.rows).plot_count
-    few = f"With only {plural(plots, 'plot')}, one odd plot can change the order of the models."
-    return [*[few] * (plots < _FEW_PLOTS), "The scores hold for stands and spans like these."]
+def _sureness(comparison: Comparison) -> Iterator[str]:
+    plots = comparison.pairs.take(comparison.rows).plot_count
+    if plots < _FEW_PLOTS:
+        yield f"With only {plural(plots, 'plot')}, one odd plot can change the order of the models."
+    yield "The scores hold for stands and spans like these."

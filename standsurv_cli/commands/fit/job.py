@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from standsurv_cli.arrays import Labels
 from standsurv_cli.commands.fit.fitted import Fitted
+from standsurv_cli.commands.fit.logit_fit import fit_rust_classes
 from standsurv_cli.commands.fit.options import FitOptions
 from standsurv_cli.commands.fit.stand_fit import fit_stands
-from standsurv_cli.errors import UsageError
+from standsurv_cli.commands.shared.fit_failures import why_no_fit
+from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.forest.fitting.estimates import Estimates
+from standsurv_cli.forest.fitting.failures import NoFit
 from standsurv_cli.inputs.coefficients.catalogue import model_named
-from standsurv_cli.inputs.coefficients.coefficient_files import FORMAT_VERSION
 from standsurv_cli.inputs.fields.input_notes import INPUT_NOTES
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import StatusCodes
@@ -24,7 +26,6 @@ from standsurv_cli.output.results.chart_data import agreement
 from standsurv_cli.output.results.report import Heading, Job, Report, Wanted, Write
 from standsurv_cli.tables import Column, Table, share
 from standsurv_cli.units import unit_of
-from standsurv_cli.version import VERSION
 from standsurv_cli.wording import listing, plural, routine
 
 
@@ -43,7 +44,7 @@ class Fit(FitOptions, Job):
 
     @property
     def groups(self) -> str:
-        """The field that has offsets, if any."""
+        """The field whose groups get offsets, or "" for none."""
         return (self.by if isinstance(self.by, str) else ",".join(self.by or ())).lower()
 
     def __post_init__(self) -> None:
@@ -62,71 +63,49 @@ class Fit(FitOptions, Job):
             )
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
-        if self.form.curve:
-            fitted = fit_stands(intake, self.form, self.groups, self.floor, self.pairs)
-        else:
-            from standsurv_cli.commands.fit.logit_fit import fit_rust_classes
-
-            fitted = fit_rust_classes(
-                intake, self.form, StatusCodes(self.dead_value, self.removed_value)
-            )
+        fitted = self._fit(intake)
+        warnings = list(fitted.warnings)
         if len(fitted.species) > 1 and self.groups != "species":
-            pooled = f"{listing(fitted.species)} are pooled in one set of coefficients"
-            fitted = replace(fitted, warnings=[*fitted.warnings, pooled])
-        fitted = replace(
-            fitted, warnings=[*fitted.warnings, *(INPUT_NOTES[code] for code in intake.doubts())]
-        )
-        for remark in [*fitted.estimates.remarks, *fitted.warnings]:
+            warnings.append(f"{listing(fitted.species)} are pooled in one set of coefficients")
+        warnings += [INPUT_NOTES[code] for code in intake.doubts()]
+        fitted = replace(fitted, warnings=warnings)
+        for remark in [*fitted.remarks, *warnings]:
             intake.say(remark)
-        intake.say(routine(f"standard errors: {fitted.estimates.errors}"))
+        error_method = fitted.estimates.covariance.method
+        intake.say(routine(f"standard errors: {error_method}"))
+
         write([_table(fitted.estimates)])
-        chart = agreement(
-            f"Observed against fitted ({self.form.name})", fitted.unit, fitted.agreement
-        )
+        title = f"Observed against fitted ({self.form.name})"
         return Report(
-            self._overview(fitted),
-            chart,
-            self._document(fitted),
+            self._answer(fitted),
+            agreement(title, fitted.agreement_unit, fitted.agreement),
+            fitted.document(self.form),
             sureness=[
-                f"Standard errors: {fitted.estimates.errors}.",
+                f"Standard errors: {error_method}.",
                 "The errors are those of the plots that were fitted. Expect more on other plots.",
             ],
             sources=[self.form.source],
         )
 
-    def _overview(self, fitted: Fitted) -> list[str]:
-        plots, index = fitted.statistics["plots"], fitted.statistics["fit_index"]
-        return [
-            f"{self.form.name} fits {fitted.data} on {plural(plots, 'plot')} with an RMSE of "
-            f"{fitted.rmse}{'' if index is None else f' and a fit index of {index:.2f}'}.",
-            f"Its coefficients are for {unit_of('density', self.form.system).label}, and serve "
-            "plots in any units.",
-        ]
+    def _fit(self, intake: Intake) -> Fitted:
+        try:
+            if self.form.curve:
+                return fit_stands(intake, self.form, self.groups, self.floor, self.pairs)
+            codes = StatusCodes(self.dead_value, self.removed_value)
+            return fit_rust_classes(intake, self.form, codes)
+        except NoFit as failure:
+            raise StandsurvError(why_no_fit(failure)) from None
 
-    def _document(self, fitted: Fitted) -> dict[str, Any]:
-        estimates = fitted.estimates
-        return {
-            "format_version": FORMAT_VERSION,
-            "written_by": f"standsurv {VERSION}",
-            "model": self.form.name,
-            "units": self.form.system,
-            "species": fitted.species,
-            "by": estimates.by,
-            "coefficients": {name or "all": values for name, values in estimates.sets.items()},
-            "ranges": {
-                key: [float(values.min()), float(values.max())]
-                for key, values in fitted.ranges.items()
-            },
-            "parameters": estimates.names,
-            "estimates": estimates.values.tolist(),
-            "std_errors": estimates.std_errors.tolist(),
-            "p_values": estimates.p_values.tolist(),
-            "covariance": estimates.covariance.tolist(),
-            "statistics": {**fitted.statistics, "std_errors": estimates.errors},
-            "warnings": fitted.warnings,
-            "held": dict(estimates.held),
-            "pair_marks": fitted.marks,
-        }
+    def _answer(self, fitted: Fitted) -> list[str]:
+        data = f"{fitted.data_in_words} on {plural(fitted.counts['plots'], 'plot')}"
+        quality = f"an RMSE of {fitted.rmse_in_words}"
+        if not np.isnan(fitted.fit_index):
+            quality += f" and a fit index of {fitted.fit_index:.2f}"
+        unit = unit_of("density", self.form.system).label
+        return [
+            f"{self.form.name} fits {data} with {quality}.",
+            f"Its coefficients are for {unit}, and serve plots in any units.",
+        ]
 
 
 def _table(estimates: Estimates) -> Table:

@@ -8,252 +8,336 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.forest.fitting import estimates as shared
-from standsurv_cli.forest.fitting.estimates import Estimates, NoFit, Sets
+from standsurv_cli.forest.fitting.estimates import (
+    CLUSTERED_FROM,
+    FEWEST_PLOTS,
+    SIGNIFICANCE,
+    Covariance,
+    Estimates,
+    Offsets,
+    Sets,
+    check_bounded,
+    check_determined,
+    least_squares_covariance,
+)
+from standsurv_cli.forest.fitting.failures import NoConvergence, TooFewForOffsets, TooManyGroups
 from standsurv_cli.forest.fitting.least_squares import Solution, best, screening_rows, slopes, solve
 from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.models.base import Curve, Model, Stand
-from standsurv_cli.wording import listing
 
-SIGNIFICANCE = 0.05
 MOST_GROUPS = 12
+_CONTROL = "C"  # This treatment is the reference group wherever it is present.
+
+
+class _Offset(NamedTuple):
+    """One group's departure from the reference group, in one coordinate of the search."""
+
+    group: int
+    coordinate: int
 
 
 @dataclass(frozen=True)
 class _Problem:
-    """The unknowns are the curve's own coordinates, then one for each of `offsets`."""
+    """A curve, and the pairs of visits to fit it to, in the model's units.
+
+    A point of the search holds the curve's coordinates, followed by a value for each offset.
+
+    Attributes:
+        curve: The equations.
+        stand: The plots at the first visit of each pair.
+        end_age: The age at the second visit.
+        observed: What was measured at the second visit, with a row for each equation.
+        groups: The group of each pair. The first name is the reference group's.
+        offsets: The offsets that are being fitted.
+        whitening: The matrix that makes the equations' errors independent and alike in size.
+    """
 
     curve: Curve
     stand: Stand
-    end: Array
-    observed: Array  # a row for each equation
-    group: Array
-    offsets: tuple[tuple[int, int], ...]  # a group and a coordinate
+    end_age: Array
+    observed: Array
+    groups: Labels
+    offsets: tuple[_Offset, ...]
     whitening: Array
 
+    @classmethod
+    def of(cls, curve: Curve, model: Model, pairs: Pairs, by: str) -> _Problem:
+        keys = ("age", "density", *model.inputs)
+        start = pairs.start.in_units(keys, model.system)
+        end = pairs.end.in_units(keys, model.system)
+        if "infected" in end:
+            end["uninfected"] = end["density"] - end["infected"]
+        observed = np.array([end[key] for key in curve.responses])
+        groups = _reference_first(pairs.start[by]) if by else Labels.repeat("", len(pairs))
+        return cls(curve, start, end["age"], observed, groups, (), np.eye(len(observed)))
+
+    def __len__(self) -> int:
+        return len(self.end_age)
+
     @property
-    def typical(self) -> Array:
+    def typical_sizes(self) -> Array:
+        """The size of each of the curve's coordinates, going by its starting values."""
         return np.abs([list(start.values()) for start in self.curve.starts]).max(axis=0)
 
+    def offset_name(self, offset: _Offset) -> str:
+        return f"{self.curve.parameters[offset.coordinate]}:{self.groups.names[offset.group]}"
+
     def take(self, rows: Array) -> _Problem:
-        stand = {key: values[rows] for key, values in self.stand.items()}
         return replace(
             self,
-            stand=stand,
-            end=self.end[rows],
+            stand={key: values[rows] for key, values in self.stand.items()},
+            end_age=self.end_age[rows],
             observed=self.observed[:, rows],
-            group=self.group[rows],
+            groups=self.groups[rows],
         )
 
-    def coefficients(self, x: Array, group: Array | int) -> dict[str, Array]:
+    def coefficients(self, point: Array, group: Array | int) -> dict[str, Array]:
+        """Return the coefficients of one group, or of each pair's group, at a point."""
         keys = list(self.curve.starts[0])
-        point = dict(zip(keys, x, strict=False))
-        for (own, index), shift in zip(self.offsets, x[len(keys) :], strict=True):
-            point[keys[index]] = point[keys[index]] + shift * (group == own)
-        return {**self.curve.unpack(point), **self.curve.fixed}
+        coordinates = dict(zip(keys, point, strict=False))
+        for offset, shift in zip(self.offsets, point[len(keys) :], strict=True):
+            key = keys[offset.coordinate]
+            coordinates[key] = coordinates[key] + shift * (group == offset.group)
+        return {**self.curve.unpack(coordinates), **self.curve.fixed}
 
-    def errors(self, x: Array) -> Array:
-        predicted = self.curve.predict(self.stand, self.end, self.coefficients(x, self.group))
-        return np.array(predicted) - self.observed
+    def sets(self, point: Array) -> Sets:
+        """Return each group's whole set of coefficients at a point."""
+        return {
+            name: {key: float(value) for key, value in self.coefficients(point, group).items()}
+            for group, name in enumerate(self.groups.names)
+        }
 
-    def residuals(self, x: Array) -> Array:
-        errors = self.errors(x)
+    def reported(self, point: Array) -> Array:
+        """Return the reference group's parameters at a point, followed by the offsets."""
+        by_group = [
+            [coefficients[name] for name in self.curve.parameters]
+            for coefficients in self.sets(point).values()
+        ]
+        return _with_differences(by_group, self.offsets)
+
+    def errors(self, point: Array) -> Array:
+        """Return predicted less observed, with a row for each equation."""
+        coefficients = self.coefficients(point, self.groups.codes)
+        return np.array(self.curve.predict(self.stand, self.end_age, coefficients)) - self.observed
+
+    def residuals(self, point: Array) -> Array:
+        """Return the weighted errors of all the equations, end to end."""
+        errors = self.errors(point)
         return (errors if len(errors) == 1 else self.whitening @ errors).ravel()
 
-    def jacobian(self, x: Array, central: bool = False) -> Array:
-        """An offset's slope is that of its coordinate, within its group."""
+    def jacobian(self, point: Array, central: bool = False) -> Array:
+        """Return the residuals' slopes. An offset's is that of its coordinate, within its group."""
         count = len(self.curve.starts[0])
-        own = slopes(
-            lambda v: self.residuals(np.append(v, x[count:])), x[:count], self.typical, central
-        )
-        group = np.tile(self.group, len(self.observed))
-        return np.column_stack([own, *(own[:, index] * (group == g) for g, index in self.offsets)])
+
+        def residuals(coordinates: Array) -> Array:
+            return self.residuals(np.append(coordinates, point[count:]))
+
+        of_curve = slopes(residuals, point[:count], self.typical_sizes, central)
+        group = np.tile(self.groups.codes, len(self.observed))
+        of_offsets = [
+            of_curve[:, offset.coordinate] * (group == offset.group) for offset in self.offsets
+        ]
+        return np.column_stack([of_curve, *of_offsets])
 
     def solve(self, start: Array, tolerance: float = 1e-10) -> Solution:
         return solve(self.residuals, self.jacobian, start, tolerance)
 
-    def reweighted(self, x: Array) -> _Problem:
-        errors = np.nan_to_num(self.errors(x))
-        spread = errors @ errors.T / errors.shape[1]
-        spread += np.eye(len(spread)) * (
-            1e-9 * np.trace(spread) + (1e-6 * self.observed.mean()) ** 2
-        )
-        whitening = np.linalg.inv(np.linalg.cholesky(spread))
+    def reweighted(self, point: Array) -> _Problem:
+        """Weight the equations by the covariance of their errors at a point."""
+        errors = np.nan_to_num(self.errors(point))
+        covariance = errors @ errors.T / errors.shape[1]
+        least_variance = 1e-9 * np.trace(covariance) + (1e-6 * self.observed.mean()) ** 2
+        covariance += np.eye(len(covariance)) * least_variance
+        whitening = np.linalg.inv(np.linalg.cholesky(covariance))
         return replace(self, whitening=whitening / np.abs(whitening).max())
 
-    def covariance(self, x: Array, plot: Array, clustered: bool) -> tuple[Array, float, str]:
-        jacobian, least = self.jacobian(x, central=True), 1e-6 * self.observed.mean(axis=1).min()
-        return shared.covariance(jacobian, np.nan_to_num(self.residuals(x)), least, plot, clustered)
+    def covariance(self, point: Array, plot: Array) -> Covariance:
+        """Return the covariance of a solution, clustered if every group has plots enough."""
+        plots_in_group = [
+            len(np.unique(plot[self.groups.codes == group]))
+            for group in range(len(self.groups.names))
+        ]
+        return least_squares_covariance(
+            self.jacobian(point, central=True),
+            np.nan_to_num(self.residuals(point)),
+            least_error=1e-6 * self.observed.mean(axis=1).min(),
+            plot=plot,
+            clustered=plot.max() + 1 >= CLUSTERED_FROM and min(plots_in_group) >= FEWEST_PLOTS,
+        )
 
 
 def fit_curve(
-    curve: Curve, model: Model, pairs: Pairs, by: str, strict: bool, leads: Sequence[Array] = ()
+    curve: Curve,
+    model: Model,
+    pairs: Pairs,
+    by: str,
+    strict: bool,
+    further_starts: Sequence[Array] = (),
 ) -> Estimates:
-    """The search starts from the best of the curve's own starts and any `leads`.
+    """Fit a curve to pairs of visits by least squares.
 
-    Without `strict`, coefficients that predict are enough, however poorly determined.
+    Args:
+        curve: The model's equations, perhaps with some parameters held.
+        model: It gives the inputs to read, and their units.
+        pairs: The visits, all of which the model can use.
+        by: The quantity whose groups get offsets where those are significant, or "" for none.
+        strict: Whether each parameter must be well determined. Otherwise coefficients that
+            predict are enough.
+        further_starts: Points to search from, besides the curve's usual starts.
+
+    Raises:
+        NoFit: The pairs cannot settle the curve.
     """
-    keys = ("age", "density", *model.inputs)
-    stand, later = (side.in_units(keys, model.system) for side in (pairs.start, pairs.end))
-    if "infected" in later:
-        later["uninfected"] = later["density"] - later["infected"]
-    groups = _groups(pairs.start[by]) if by else Labels.repeat("", len(pairs))
-    observed = np.array([later[key] for key in curve.responses])
-    problem = _Problem(
-        curve, stand, later["age"], observed, groups.codes, (), np.eye(len(observed))
-    )
+    problem = _Problem.of(curve, model, pairs, by)
     plot = pairs.plot
-    smallest = min(len(np.unique(plot[groups.codes == g])) for g in range(len(groups.names)))
-    clustered = plot.max() + 1 >= shared.CLUSTERED_FROM and smallest >= 5
+    starts = [*(np.array(list(start.values()), float) for start in curve.starts), *further_starts]
+    if strict:  # Whatever the counts, these ages and stands must separate the parameters.
+        check_determined(curve.parameters, problem.jacobian(starts[0], central=True))
 
-    if strict:  # whatever the counts, do these ages and stands separate the parameters?
-        anywhere = np.array(list(curve.starts[0].values()), float)
-        shared.check_determined(curve.parameters, problem.jacobian(anywhere, central=True))
-    few = problem.take(screening_rows(len(pairs)))
-    starts = [*(np.array(list(start.values()), float) for start in curve.starts), *leads]
-    if len(observed) > 1:  # weigh the equations alike from the first
-        few = few.reweighted(starts[-1])
-    _, found = _settled(few, best(map(few.solve, starts)).x)
-    problem, found = _settled(problem, found.x)
-    remarks = []
-    if len(groups.names) > 1:
-        offsets = tuple(
-            (g, index) for g in range(1, len(groups.names)) for index in _shiftable(curve)
-        )
-        if len(pairs) < 2 * (len(found.x) + len(offsets)):
-            raise NoFit(f"Too few pairs of visits for offsets by {by}. Fit without --by.")
-        problem = replace(problem, offsets=offsets)
-        start = _group_by_group(problem, found.x, starts)
-        problem, found = _with_offsets(problem, start, found.x, plot, clustered)
-        remarks.append(_offsets_remark(curve, groups, offsets, problem.offsets))
+    sample = problem.take(screening_rows(len(pairs)))
+    if len(problem.observed) > 1:  # The equations weigh alike from the first.
+        sample = sample.reweighted(starts[-1])
+    _, found = _solve_reweighting(sample, best(map(sample.solve, starts)).point)
+    problem, found = _solve_reweighting(problem, found.point)
 
-    names = [*curve.parameters]
-    names += [f"{curve.parameters[index]}:{groups.names[g]}" for g, index in problem.offsets]
+    offsets = None
+    if len(problem.groups.names) > 1:
+        tried = _possible_offsets(problem)
+        if len(pairs) < 2 * (len(found.point) + len(tried)):
+            raise TooFewForOffsets(by)
+        problem = replace(problem, offsets=tried)
+        start = _start_with_offsets(problem, found.point, starts)
+        problem, found = _drop_insignificant_offsets(problem, start, found.point, plot)
+        dropped = [problem.offset_name(offset) for offset in tried if offset not in problem.offsets]
+        offsets = Offsets(problem.groups.names[0], dropped)
+
+    names = [*curve.parameters, *map(problem.offset_name, problem.offsets)]
     if strict:
-        shared.check_determined(names, problem.jacobian(found.x, central=True))
-    if not found.converged and (strict or not np.isfinite(problem.errors(found.x)).all()):
-        raise shared.no_convergence()
-
-    def sets(x: Array) -> Sets:
-        each = {name: problem.coefficients(x, g) for g, name in enumerate(groups.names)}
-        return {name: {key: float(v) for key, v in b.items()} for name, b in each.items()}
-
-    def reported(x: Array) -> Array:
-        each = [[b[key] for key in curve.parameters] for b in sets(x).values()]
-        return np.array(
-            [*each[0], *(each[g][index] - each[0][index] for g, index in problem.offsets)]
-        )
+        check_determined(names, problem.jacobian(found.point, central=True))
+    if not found.converged and (strict or not np.isfinite(problem.errors(found.point)).all()):
+        raise NoConvergence
 
     def refit(rows: Array) -> Sets | None:
         part = problem.take(rows)
-        again = part.solve(found.x, 1e-7)
-        return sets(again.x) if np.isfinite(part.errors(again.x)).all() else None
+        point = part.solve(found.point, 1e-7).point
+        return part.sets(point) if np.isfinite(part.errors(point)).all() else None
 
-    covariance, freedom, errors = problem.covariance(found.x, plot, clustered)
-    typical = np.append(problem.typical, [problem.typical[index] for _, index in problem.offsets])
-    change = slopes(reported, found.x, typical)
     estimates = Estimates(
         names,
-        reported(found.x),
-        change @ covariance @ change.T,
-        freedom,
-        errors,
-        sets(found.x),
-        by,
-        remarks,
-        refit,
-        misfit=float(np.prod(np.mean(problem.errors(found.x) ** 2, axis=1))),
+        problem.reported(found.point),
+        _reported_covariance(problem, found.point, plot),
+        problem.sets(found.point),
+        by=by,
+        offsets=offsets,
+        misfit=float(np.prod(np.mean(problem.errors(found.point) ** 2, axis=1))),
+        refit=refit,
     )
     if strict:
         usual = [curve.unpack(start) for start in curve.starts]
-        shared.check_bounded(
-            estimates, {n: max(abs(b[n]) for b in usual) for n in curve.parameters}
-        )
+        sizes = {name: max(abs(start[name]) for start in usual) for name in curve.parameters}
+        check_bounded(estimates, sizes)
     return estimates
 
 
-def _settled(problem: _Problem, start: Array) -> tuple[_Problem, Solution]:
+def _reported_covariance(problem: _Problem, point: Array, plot: Array) -> Covariance:
+    """Carry the covariance from the search's coordinates to the parameters (the delta method)."""
+    covariance = problem.covariance(point, plot)
+    sizes = problem.typical_sizes
+    sizes = np.append(sizes, [sizes[offset.coordinate] for offset in problem.offsets])
+    change = slopes(problem.reported, point, sizes)
+    return covariance._replace(matrix=change @ covariance.matrix @ change.T)
+
+
+def _solve_reweighting(problem: _Problem, start: Array) -> tuple[_Problem, Solution]:
+    """Solve and reweight in turn until the point settles. Return the last weighting with it."""
     if len(problem.observed) == 1:
         return problem, problem.solve(start)
     for _ in range(30):
         problem = problem.reweighted(start)
         found = problem.solve(start, 1e-6)
-        if np.allclose(found.x, start, rtol=1e-3, atol=0):
+        if np.allclose(found.point, start, rtol=1e-3, atol=0):
             break
-        start = found.x
+        start = found.point
     return problem, found
 
 
-def _group_by_group(problem: _Problem, pooled: Array, starts: Sequence[Array]) -> Array:
-    """A start for the offsets, since a group's own curve may lie far from the pooled one."""
-    own = []
-    for group in range(problem.group.max() + 1):
-        rows = np.flatnonzero(problem.group == group)
-        part = replace(problem, offsets=()).take(rows[screening_rows(len(rows))])
-        enough = len(rows) > 2 * len(pooled)
-        own.append(best(map(part.solve, [pooled, *starts])).x if enough else pooled)
-    apart = np.append(own[0], [own[g][index] - own[0][index] for g, index in problem.offsets])
-    together = np.append(pooled, np.zeros(len(problem.offsets)))
-    return best(map(problem.take(screening_rows(len(problem.end))).solve, [together, apart])).x
-
-
-def _with_offsets(
-    problem: _Problem, start: Array, pooled: Array, plot: Array, clustered: bool
-) -> tuple[_Problem, Solution]:
-    """Backward elimination: drop the least significant offset and refit, until all are."""
-    count = len(pooled)
-    while True:
-        problem, found = _settled(problem, start)
-        covariance, freedom, _ = problem.covariance(found.x, plot, clustered)
-        chances = shared.p_values(found.x, covariance, freedom)[count:]
-        if not len(chances) or chances.max() <= SIGNIFICANCE:
-            return problem, found
-        worst = int(chances.argmax())
-        problem = replace(problem, offsets=problem.offsets[:worst] + problem.offsets[worst + 1 :])
-        # Go on from here if the others can take up the slack, else from the pooled curve.
-        at = count + worst
-        absorbed = np.delete(found.x - covariance[at] / covariance[at, at] * found.x[at], at)
-        starts = [absorbed, np.append(pooled, np.zeros(len(problem.offsets)))]
-        start = min(
-            starts, key=lambda x: np.nan_to_num((problem.residuals(x) ** 2).sum(), nan=np.inf)
-        )
-
-
-def _groups(labels: Labels) -> Labels:
-    """The reference group first: the control, or else the largest."""
-    counts = dict(
-        zip(labels.names, np.bincount(labels.codes, minlength=len(labels.names)), strict=True)
-    )
+def _reference_first(labels: Labels) -> Labels:
+    """Put the groups in order of name, after the reference: the control, or else the largest."""
     names = sorted(labels.present())
     if len(names) > MOST_GROUPS:
-        raise NoFit(f"--by makes {len(names):,} groups; the limit is {MOST_GROUPS}.")
-    names.insert(
-        0, names.pop(names.index("C" if "C" in names else max(names, key=counts.__getitem__)))
-    )
-    places = [names.index(name) if name in names else 0 for name in labels.names]
-    return Labels(np.array(places).take(labels.codes), tuple(names))
+        raise TooManyGroups(len(names))
+    sizes = {name: np.count_nonzero(labels.among(name)) for name in names}
+    reference = _CONTROL if _CONTROL in names else max(names, key=sizes.__getitem__)
+    names.remove(reference)
+    names.insert(0, reference)
+    new_codes = [names.index(name) if name in names else 0 for name in labels.names]
+    return Labels(np.array(new_codes).take(labels.codes), tuple(names))
 
 
-def _shiftable(curve: Curve) -> list[int]:
-    """The coordinates of the search that move one coefficient and no other."""
+def _possible_offsets(problem: _Problem) -> tuple[_Offset, ...]:
+    """Give each later group an offset in every coordinate that moves just one coefficient."""
+    curve = problem.curve
     start = curve.starts[0]
-    here = np.array(list(curve.unpack(start).values()))
-    moved = [list(curve.unpack({**start, key: 1.1 * start[key]}).values()) for key in start]
-    return [index for index, there in enumerate(moved) if np.count_nonzero(here != there) == 1]
+    at_start = np.array(list(curve.unpack(start).values()))
+    coordinates = []
+    for coordinate, key in enumerate(start):
+        moved = list(curve.unpack({**start, key: 1.1 * start[key]}).values())
+        if np.count_nonzero(at_start != moved) == 1:
+            coordinates.append(coordinate)
+    groups = range(1, len(problem.groups.names))
+    return tuple(_Offset(group, coordinate) for group in groups for coordinate in coordinates)
 
 
-def _offsets_remark(
-    curve: Curve,
-    groups: Labels,
-    tried: tuple[tuple[int, int], ...],
-    kept: tuple[tuple[int, int], ...],
-) -> str:
-    dropped = [f"{curve.parameters[i]}:{groups.names[g]}" for g, i in tried if (g, i) not in kept]
-    said = f"offsets are from {groups.names[0]}"
-    return said + (
-        f"; dropped as not significant at {SIGNIFICANCE}: {listing(dropped)}" if dropped else ""
-    )
+def _with_differences(
+    by_group: Sequence[Sequence[float] | Array], offsets: Sequence[_Offset]
+) -> Array:
+    """Return the first group's values, followed by the difference that each offset stands for."""
+    reference = by_group[0]
+    differences = [by_group[group][index] - reference[index] for group, index in offsets]
+    return np.array([*reference, *differences])
+
+
+def _start_with_offsets(problem: _Problem, pooled: Array, starts: Sequence[Array]) -> Array:
+    """Fit each group alone for a start, since its curve may lie far from the `pooled` one."""
+    without_offsets = replace(problem, offsets=())
+    by_group = []
+    for group in range(len(problem.groups.names)):
+        rows = np.flatnonzero(problem.groups.codes == group)
+        if len(rows) > 2 * len(pooled):
+            alone = without_offsets.take(rows[screening_rows(len(rows))])
+            by_group.append(best(map(alone.solve, [pooled, *starts])).point)
+        else:
+            by_group.append(pooled)
+    together = np.append(pooled, np.zeros(len(problem.offsets)))
+    apart = _with_differences(by_group, problem.offsets)
+    sample = problem.take(screening_rows(len(problem)))
+    return best(map(sample.solve, [together, apart])).point
+
+
+def _drop_insignificant_offsets(
+    problem: _Problem, start: Array, pooled: Array, plot: Array
+) -> tuple[_Problem, Solution]:
+    """Drop the least significant offset and refit, until all that remain are significant."""
+    while True:
+        problem, found = _solve_reweighting(problem, start)
+        covariance = problem.covariance(found.point, plot)
+        p_values = covariance.p_values(found.point)[len(pooled) :]
+        if not len(p_values) or p_values.max() <= SIGNIFICANCE:
+            return problem, found
+        worst = int(p_values.argmax())
+        problem = replace(problem, offsets=problem.offsets[:worst] + problem.offsets[worst + 1 :])
+
+        # Go on from here if the other parameters can take up the slack, else from the pooled curve.
+        index = len(pooled) + worst
+        slack = covariance.matrix[index] / covariance.matrix[index, index] * found.point[index]
+        starts = [
+            np.delete(found.point - slack, index),
+            np.append(pooled, np.zeros(len(problem.offsets))),
+        ]
+        costs = [(problem.residuals(point) ** 2).sum() for point in starts]
+        start = starts[int(np.argmin(np.nan_to_num(costs, nan=np.inf)))]

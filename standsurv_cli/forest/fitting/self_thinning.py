@@ -1,4 +1,4 @@
-"""Cao's stages of estimation.
+"""The stages in which Cao (1994) estimated his self-thinning model.
 
 1. alpha, gamma and delta from diameter growth, given the observed densities (eq. 3).
 2. phi from the stands nearest the limit (eq. 4).
@@ -28,45 +28,54 @@ from standsurv_cli.models.base import Schedule
 
 _NAMES = ("alpha", "gamma", "delta", "phi", "psi")
 _PUBLISHED = cao1994.MODEL.coefficients[""]
-_NEAREST = 0.25  # share of the pairs that stage 2 takes
+_NEAREST = 0.25  # Stage 2 takes this share of the pairs.
+_GAP_SHAPES = ((-0.13, 0.56), (-0.03, 1.0))  # Stage 1 starts from these values of gamma and delta.
 
 
 def staged_estimates(pairs: Pairs) -> Array:
-    few = pairs.take(screening_rows(len(pairs)))
-    start, end = (
-        side.in_units(("age", "density", "qmd"), "metric") for side in (few.start, few.end)
-    )
-    t1, t2 = start["age"], end["age"]
+    """Estimate alpha, gamma, delta, phi and psi, for trees a hectare and centimetres."""
+    sample = pairs.take(screening_rows(len(pairs)))
+    start = sample.start.in_units(("age", "density", "qmd"), "metric")
+    end = sample.end.in_units(("age", "density", "qmd"), "metric")
 
-    def named(*values: Array) -> dict[str, float]:
-        return {**_PUBLISHED, **dict(zip(_NAMES, np.concatenate(values), strict=False))}
+    def coefficients(*stages: Array) -> dict[str, float]:
+        """Name the estimates of the stages so far. The rest keep their published values."""
+        return {**_PUBLISHED, **dict(zip(_NAMES, np.concatenate(stages), strict=False))}
 
-    def gap(b: dict[str, float]) -> Array:
+    def gap_to_limit(b: dict[str, float]) -> Array:
         return cao1994.limit(start["density"], b) - start["qmd"]
 
-    def diameters(x: Array) -> Array:
-        b = named(x)
-        grown = cao1994.limit(end["density"], b) - gap(b) * cao1994.gap_left(t1, t2, b)
+    def diameter_errors(trial: Array) -> Array:
+        b = coefficients(trial)
+        later_gap = gap_to_limit(b) * cao1994.gap_left(start["age"], end["age"], b)
+        grown = cao1994.limit(end["density"], b) - later_gap
         return np.maximum(grown, start["qmd"]) - end["qmd"]
 
-    densest = float((end["qmd"] * np.sqrt(end["density"])).max())
-    alphas, shapes = (_PUBLISHED["alpha"], 1.1 * densest), [(-0.13, 0.56), (-0.03, 1.0)]
-    growth = best(_search(diameters, alpha, *shape) for alpha in alphas for shape in shapes).x
-    near = np.argsort(gap(named(growth)))[: max(int(_NEAREST * len(t1)), 3)]
+    most_crowded = float((end["qmd"] * np.sqrt(end["density"])).max())
+    alphas = (_PUBLISHED["alpha"], 1.1 * most_crowded)
+    growth = best(
+        _search(diameter_errors, alpha, *shape) for alpha in alphas for shape in _GAP_SHAPES
+    ).point
 
-    def at_limit(x: Array) -> Array:
-        kept = cao1994.survival_at_limit(t1, t2, named(growth, x))
-        return (start["density"] * kept - end["density"])[near]
+    nearest_count = max(int(_NEAREST * len(sample)), 3)
+    nearest = np.argsort(gap_to_limit(coefficients(growth)))[:nearest_count]
 
-    phi = _search(at_limit, _PUBLISHED["phi"]).x
+    def errors_at_limit(trial: Array) -> Array:
+        survival = cao1994.survival_at_limit(start["age"], end["age"], coefficients(growth, trial))
+        return (start["density"] * survival - end["density"])[nearest]
 
-    def densities(x: Array) -> Array:
-        grown = cao1994.grow(start, Schedule.one_each(t2), named(growth, phi, x))
+    phi = _search(errors_at_limit, _PUBLISHED["phi"]).point
+
+    def density_errors(trial: Array) -> Array:
+        grown = cao1994.grow(start, Schedule.one_each(end["age"]), coefficients(growth, phi, trial))
         return grown["density"] - end["density"]
 
-    return np.concatenate([growth, phi, _search(densities, _PUBLISHED["psi"]).x])
+    psi = _search(density_errors, _PUBLISHED["psi"]).point
+    return np.concatenate([growth, phi, psi])
 
 
 def _search(errors: Function, *start: float) -> Solution:
-    typical = np.abs(start)
-    return solve(errors, lambda x: slopes(errors, x, typical, central=False), np.array(start))
+    def jacobian(point: Array) -> Array:
+        return slopes(errors, point, np.abs(start), central=False)
+
+    return solve(errors, jacobian, np.array(start))
