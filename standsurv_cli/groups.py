@@ -149,3 +149,12 @@ def positions_of(wanted: Array, among: Array) -> Array:
 def lots(row_numbers: Array) -> Array:
     """Draw a repeatable lot from 0 to 1 for each row. The lowest lots make a fair sample."""
     return row_numbers * 0.6180339887498949 % 1
+
+
+def pairs(wanted: Array, among: Array) -> tuple[Array, Array]:
+    """Return the positions in each array of every pair of equal numbers."""
+    order = np.argsort(among, kind="stable")
+    start = np.searchsorted(among[order], wanted)
+    count = np.searchsorted(among[order], wanted, "right") - start
+    which = np.repeat(np.arange(len(wanted)), count)
+    return which, order[start[which] + np.arange(len(which)) - (np.cumsum(count) - count)[which]]

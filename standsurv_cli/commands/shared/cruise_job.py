@@ -10,10 +10,10 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.shared.cruise_options import CruiseOptions
-from standsurv_cli.commands.tally.notes import NOTES
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.groups import first_label
 from standsurv_cli.inputs.cruise.cruise import Cruise
+from standsurv_cli.inputs.cruise.flags import NOTES
 from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
 from standsurv_cli.inputs.cruise.tree_values import TreeReader
 from standsurv_cli.inputs.fields import result_notes as notes
@@ -43,7 +43,7 @@ class CruiseJob(CruiseOptions, Job):
         for layout in intake.layouts:
             expansion.require_expansion(intake, layout)
             self.require(layout)
-        reader = TreeReader(intake.layouts, self.keep, self.area_of, one_stand)
+        reader = TreeReader(intake.layouts, self.keep, one_stand)
         trees = read_tree_list(held, codes, reader)
         if not reader.has("plot_id") and not trees.who.keys.plot:
             intake.say("there is no plot_id, so all the trees are taken as one plot")

@@ -17,9 +17,9 @@ from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.report import Teller
 from standsurv_cli.commands.stock.rows import Rows
 from standsurv_cli.commands.stock.timber import Terms, Timber
-from standsurv_cli.commands.stock.today import today
 from standsurv_cli.inputs.cruise.flags import flags
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
+from standsurv_cli.inputs.cruise.sample.latest import today
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.system_inputs import check_system_fields

@@ -1,4 +1,4 @@
-"""Which rows of `tally` get which note."""
+"""The notes that the rows of a cruise get, and what those mean."""
 
 from __future__ import annotations
 
@@ -16,6 +16,15 @@ from standsurv_cli.inputs.inventory.where import Where
 from standsurv_cli.tables import group_codes
 from standsurv_cli.units import factor
 from standsurv_cli.wording import plural
+
+NOTES = {
+    "no_diameter": "some live trees have no diameter; they count as trees of the mean size",
+    "zero_diameter": "some live trees have a diameter of 0, which lowers qmd; blank it if unknown",
+    "rust_partial": "some live trees have no rust class; they are shared out like the rest",
+    "rust_with_branches": "FIA counts galls within 12 inches of the stem, so rust is overstated",
+    "renumbered": "the trees got new numbers, so it is not known which of them survived",
+    "repeated_tree": "a tree_id occurs twice in one visit; both rows count",
+}
 
 _MOST_BASAL_AREA = 500  # ft²/ac
 # One stand's plots are within so many years of each other, or this share of the oldest's age.

@@ -12,7 +12,7 @@ from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.groups import distinct_within, known, mean_known, name_plots, ranks
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
-from standsurv_cli.inputs.cruise.sample.plots import Visits
+from standsurv_cli.inputs.cruise.sample.plots import Visits, stand_columns
 from standsurv_cli.inputs.cruise.weights import Weights
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.reading.columns import InputColumn
@@ -84,7 +84,7 @@ def group_name(names: dict[str, Arrow], at: int) -> str:
 
 def grouping(trees: TreeList, visits: Visits, by: Sequence[str]) -> tuple[Array, dict[str, Arrow]]:
     """A code for each visit's group, and the names of the groups by column."""
-    columns = _group_columns(trees, by)
+    columns = _group_columns(trees, visits, by)
     rows = {name: visits.first_filled(column.blank) for name, column in columns.items()}
     codes = [column.codes[rows[name]] for name, column in columns.items()]
     group, opening = group_codes(np.zeros(len(visits), np.int8), *codes)
@@ -103,7 +103,7 @@ def units_of(sample: Sample, unit: Array, group: Array, names: dict[str, Arrow])
     return Units(unit, group[first], turn, plots, names, Weights.of(sample, unit, names))
 
 
-def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, InputColumn]:
+def _group_columns(trees: TreeList, visits: Visits, by: Sequence[str]) -> dict[str, InputColumn]:
     """By the name that each is written under. Every row is of one species already."""
     gathered, columns = trees.gathered, {}
     layout = gathered.intake.layouts[0]
@@ -123,15 +123,11 @@ def _group_columns(trees: TreeList, by: Sequence[str]) -> dict[str, InputColumn]
             raise StandsurvError(
                 f"--by groups whole plots, but {column.header} differs within {where}. {way_out}"
             )
-        if squeezed(name) == "stand":
-            # Stand 1 of one tract is not that of another.
-            for outer in gathered.input.possible_keys:
-                left = (layout.position(outer.header) or 0) < index
-                if left and outer.role == "place" and outer.splits(column.codes + 1).any():
-                    gathered.use(outer.header)
-                    gathered.intake.say(
-                        routine(f"stands of the same name are told apart by column {outer.header}")
-                    )
-                    columns[outer.header] = outer
+        if index == layout.stand_column:  # stand 1 of one tract is not that of another
+            for outer in stand_columns(trees, visits)[:-1]:
+                gathered.use(outer.header)
+                said = f"stands of the same name are told apart by column {outer.header}"
+                gathered.intake.say(routine(said))
+                columns[outer.header] = outer
         columns["stand" if squeezed(name) == "stand" else column.header] = column
     return columns

@@ -22,8 +22,9 @@ def when(cruise: Cruise, key: str) -> Column:
     """The year or the age. Cored trees give each species its own."""
     who, visits = cruise.trees.who, cruise.visits
     values = cruise.units.mean(getattr(visits, key))[cruise.own_unit]
-    if key == "age" and who.cored:
-        ages = np.where(cruise.counted, who.age, np.nan)
+    own_ages = who.age if who.cored else who.species_age
+    if key == "age" and own_ages is not None:
+        ages = np.where(cruise.counted, own_ages, np.nan)
         of_species = cruise.mean_of_parts(mean_known(ages, cruise.by_plot[0]))
         values = np.where(np.isnan(of_species), values, of_species)
     return plain(np.floor(values + 0.5) if key == "year" else values)
@@ -143,18 +144,15 @@ def area(cruise: Cruise) -> Column:
     )
 
 
-def say_disagreements(cruise: Cruise) -> None:
-    for key in ("site_index", "treatment"):
-        if key in cruise:
-            values = cruise[key]
-            values = (
-                np.where(values.among(""), np.nan, values.codes)
-                if isinstance(values, Labels)
-                else values
-            )
-            if (odd := varies(cruise.visits.of_row, values)).any():
-                where = name_plots(cruise["plot_id"], np.flatnonzero(odd))
-                cruise.trees.gathered.intake.say(
-                    f"{key} differs between trees of {where}; if those are several plots, name "
-                    "what tells them apart with --plot-key"
-                )
+def say_mixed_treatments(cruise: Cruise) -> None:
+    """Point out plots whose trees had different treatments, as they may be several plots."""
+    if "treatment" not in cruise:
+        return
+    treatment = cruise["treatment"]
+    mixed = varies(cruise.visits.of_row, np.where(treatment.among(""), np.nan, treatment.codes))
+    if mixed.any():
+        where = name_plots(cruise["plot_id"], np.flatnonzero(mixed))
+        cruise.trees.gathered.intake.say(
+            f"treatment differs between trees of {where}; if those are several plots, name what "
+            "tells them apart with --plot-key"
+        )

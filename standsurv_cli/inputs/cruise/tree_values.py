@@ -25,7 +25,6 @@ from standsurv_cli.inputs.fields.vocabulary import (
 )
 from standsurv_cli.inputs.inventory import expansion, trees
 from standsurv_cli.inputs.inventory.layouts import fia
-from standsurv_cli.inputs.inventory.stands import area_owners
 from standsurv_cli.inputs.kept_columns import kept_column
 from standsurv_cli.tables import as_groups
 from standsurv_cli.units import squeezed
@@ -46,7 +45,6 @@ class TreeReader:
 
     layouts: Sequence[Layout]
     keep: Sequence[str]
-    area_of: str | None
     for_timber: bool  # the trees are to be weighed here and now
 
     def has(self, key: str) -> bool:
@@ -87,8 +85,6 @@ class TreeReader:
             values["site_species"] = (
                 cells.words("site_species", SPECIES) if stated else Labels.repeat("", len(cells))
             )
-        if self.has("area"):
-            values["area owner"] = area_owners(cells, self.area_of, of_trees=True)
         if any(layout.position("condprop_unadj") is not None for layout in self.layouts):
             values["plot share"] = np.ones(len(cells)) * expansion.share_in(cells, "condprop_unadj")
         return values

@@ -32,9 +32,17 @@ class TreeList:
     gathered: Gathered
     who: WhoTrees
     state: Array
+    unsampled: Sequence[Cells] = ()  # as in `HeldTrees`
 
     def __getitem__(self, key: str) -> Any:
         return self.gathered.columns[key]
+
+
+@dataclass
+class HeldTrees(Gathered):
+    """The rows of a tree list, and apart from them those that name land where none was sampled."""
+
+    unsampled: Sequence[Cells] = ()
 
 
 def hold_trees(
@@ -43,7 +51,7 @@ def hold_trees(
     by_plot: bool = True,
     crop: str | None = None,
     by: Sequence[str] = (),
-) -> Gathered:
+) -> HeldTrees:
     """The rows, not yet read, once it is settled which column is which field.
 
     `by` names the columns that the plots will be grouped by.
@@ -56,7 +64,7 @@ def hold_trees(
     return held
 
 
-def _of_plots_seen(held: Gathered) -> Gathered:
+def _of_plots_seen(held: Gathered) -> HeldTrees:
     """Without unvisited plots, which would pass for empty ones, and rows that head a stand."""
     rows, skipped = held.input, np.zeros(len(held), bool)
     for layout in held.intake.layouts:
@@ -72,11 +80,15 @@ def _of_plots_seen(held: Gathered) -> Gathered:
         skipped |= stand_headings(rows, layout, held.intake.readings[layout].fills)
     if skipped.any() and skipped.all():
         raise StandsurvError(f"{held.intake.sources[0].name}: no plot is marked as visited.")
-    return held.without(skipped) if skipped.any() else held
+    unsampled = []
+    if skipped.any():
+        unsampled += held.without(~skipped).chunks
+        held = held.without(skipped)
+    return HeldTrees(held.intake, held.chunks, held.columns, unsampled)
 
 
 def read_tree_list(
-    held: Gathered, codes: StatusCodes, more: More, by_plot: bool = True
+    held: HeldTrees, codes: StatusCodes, more: More, by_plot: bool = True
 ) -> TreeList:
     """The caller settles `gathered`. `by_plot` is as in `identify_trees`."""
 
@@ -86,7 +98,7 @@ def read_tree_list(
 
     gathered = held.read(read)
     who = identify_trees(gathered, by_plot)
-    return TreeList(gathered, who, _states(gathered, who))
+    return TreeList(gathered, who, _states(gathered, who), held.unsampled)
 
 
 def _states(gathered: Gathered, who: WhoTrees) -> Array:

@@ -82,9 +82,9 @@ def test_a_stand_is_the_mean_of_all_its_plots():
 
 def test_a_cruise_over_new_year_is_one_visit_to_the_stand():
     trees = pd.DataFrame(
-        {"compartment": "A", "plot": [1, 2, 3], "year": [2020, 2021, 2026], "dbh_in": 6}
+        {"compartment": "A", "plot": [1, 2, 3, 4], "year": [2020, 2021, 2026, 2026], "dbh_in": 6}
     )
-    assert list(standsurv.tally(trees, plot_size=0.1, by="stand").plots) == [2, 1]
+    assert list(standsurv.tally(trees, plot_size=0.1, by="stand").plots) == [2, 2]
 
 
 def test_stands_of_one_name_in_two_tracts_stay_apart():

@@ -8,7 +8,7 @@ from simulate import inventory
 from terminal import on_terminal
 
 from standsurv_cli.commands.grow.notes import NOTES as GROW_NOTES
-from standsurv_cli.commands.tally.notes import NOTES as TALLY_NOTES
+from standsurv_cli.inputs.cruise.flags import NOTES as TALLY_NOTES
 from standsurv_cli.inputs.fields.input_notes import INPUT_NOTES
 from standsurv_cli.inputs.fields.result_notes import COMMON
 from standsurv_cli.output.display.note_phrases import phrased

@@ -14,7 +14,9 @@ from standsurv_cli.groups import sole_species
 from standsurv_cli.inputs.cruise.sample import sizes
 from standsurv_cli.inputs.cruise.sample.areas import Areas
 from standsurv_cli.inputs.cruise.sample.checks import checked_design
+from standsurv_cli.inputs.cruise.sample.facts import with_agreed_facts
 from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
+from standsurv_cli.inputs.cruise.sample.stray_names import check_stray_names
 from standsurv_cli.inputs.fields.vocabulary import SPECIES, meaning
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.inventory.trees import ABSENT, ALIVE
@@ -54,8 +56,10 @@ class Sample:
     @classmethod
     def of(cls, trees: TreeList, choices: Choices) -> Sample:
         """Settles the rejects, and stops the run if the design is absurd."""
+        trees = with_agreed_facts(trees, choices.pooled)
         species, visits = _species(trees), Visits.of(trees)
         stands, section = Stands.of(trees, visits), sizes.sections(trees)
+        check_stray_names(trees, visits, stands)
         live = (trees.state == ALIVE) & trees.gathered.good
         scale = checked_design(trees, visits, stands, section, choices.expansion_of)
         small = _too_small(trees, section, choices.min_dbh)
@@ -79,8 +83,15 @@ class Sample:
 
     @cached_property
     def areas(self) -> Areas:
-        one_stand = self.stands.stand if self.choices.one_stand and not self.stands.named else None
-        return Areas.of(self.trees, self.visits, self.choices.area_of, one_stand, self.at_one_time)
+        choices = self.choices
+        return Areas.of(
+            self.trees,
+            self.visits,
+            self.stands,
+            area_of=choices.area_of,
+            one_stand=choices.one_stand,
+            at_one_time=self.at_one_time,
+        )
 
 
 def _species(trees: TreeList) -> Labels:

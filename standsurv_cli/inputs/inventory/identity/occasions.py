@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from standsurv_cli.arrays import Array
-from standsurv_cli.groups import distinct_within, first_known, in_turn, known, mean_known
+from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.groups import distinct_within, first_known, in_turn, known, mean_known, varies
+from standsurv_cli.inputs.fields.vocabulary import PINES
+from standsurv_cli.inputs.inventory.identity.strays import Records, visit_rows
+from standsurv_cli.inputs.inventory.slips import Slips
 from standsurv_cli.tables import group_codes
 
 _ONE_TRIP = 60  # days between dates of one visit
@@ -24,6 +27,8 @@ class Times:
     tree: Array
     remarks: tuple[str, ...] = ()
     cored: bool = False  # the ages are of single trees, and say nothing of visits
+    species_age: Array | None = None  # where some species is not of the age of its visit
+    slips: tuple[Slips, ...] = ()  # the years and ages that were outvoted
 
     def saying(self, remark: str) -> Times:
         return replace(self, remarks=(*self.remarks, remark))
@@ -38,14 +43,99 @@ class Times:
         return coarse if self.cored else group_codes(coarse, known(self.age))[0]
 
 
-def settled(times: Times, plot: Array, species: Array) -> Times:
-    """With one year and one day for each visit, and blanks filled from its other rows."""
-    times = _by_trip(times, plot)
+def settled(times: Times, records: Records, species: Labels, age_is_derived: bool) -> Times:
+    """Give each visit one year, day and age, and fill blanks from its other rows.
+
+    Args:
+        times: As the cells give them.
+        records: Each row's plot and stand.
+        species: Each row's.
+        age_is_derived: Whether the age comes from the year, and so is no second witness to it.
+    """
+    plot = records.plot
+    times = _with_years_agreed(_by_trip(times, plot), records, age_is_derived)
     whole = group_codes(plot, known(times.year), known(times.day))[0]
-    if _of_single_trees(times, whole):
-        return _with_mean_ages(times, whole, species)
+    if (distinct_within(whole, known(times.age)) > 1).any():
+        records = replace(records, plot=whole)
+        by_species = _with_ages_of_pines(times, records, species)
+        times = _with_ages_agreed(by_species, records)
+        if _of_single_trees(times, whole):
+            ages = times.age if times.species_age is None else times.species_age
+            return _with_mean_ages(replace(times, age=ages, species_age=None), whole, species.codes)
     age = _filled(times.age, times.year, whole)
     return replace(times, age=age, year=_filled(times.year, age, group_codes(plot, known(age))[0]))
+
+
+def _with_years_agreed(times: Times, records: Records, age_is_derived: bool) -> Times:
+    """Put a row with a stray year or date into the visit of its fellows."""
+    dated = ~np.isnan(times.year)
+    if not dated.any():
+        return times
+    when = np.where(np.isnan(times.day), times.year, 1970 + times.day / 365.25)
+    awaits_a_year = ~dated & ~np.isnan(times.age)  # which its age will tell
+    host = visit_rows(replace(records, sure=records.sure | awaits_a_year), when, times.age)
+    age_differs = np.abs(times.age - times.age[host]) > 0
+    age_follows = np.abs(times.age - times.age[host] - (when - when[host])) < 1
+    moved = (host != np.arange(len(host))) & (age_is_derived | ~(age_differs & age_follows))
+    if not moved.any():
+        return times
+    slips = Slips("year", np.flatnonzero(moved), times.year[moved], times.year[host][moved])
+    return replace(
+        times,
+        year=np.where(moved, times.year[host], times.year),
+        day=np.where(moved, times.day[host], times.day),
+        age=np.where(moved & age_is_derived, times.age[host], times.age),
+        slips=(*times.slips, slips),
+    )
+
+
+def _with_ages_agreed(times: Times, records: Records) -> Times:
+    """Give a row with a stray age that of its fellows. In a dated row, a blank is no slip."""
+    aged = ~np.isnan(times.age)
+    if aged.mean() < 0.5:  # only a few trees were cored
+        return times
+    sure = records.sure | (~aged & ~np.isnan(times.year))
+    host = visit_rows(replace(records, sure=sure), times.age, times.year)
+    moved = (host != np.arange(len(host))) & aged[host]
+    if not moved.any():
+        return times
+    slips = Slips("age", np.flatnonzero(moved), times.age[moved], times.age[host][moved])
+    age = np.where(moved, times.age[host], times.age)
+    own = None if times.species_age is None else np.where(moved, age, times.species_age)
+    return replace(times, age=age, species_age=own, slips=(*times.slips, slips))
+
+
+def _with_ages_of_pines(times: Times, records: Records, species: Labels) -> Times:
+    """Where another species is older or younger than the pines, their age tells the visit."""
+    aged = ~np.isnan(times.age)
+    pine = species.among(*PINES) & aged
+    other = ~species.among(*PINES, "") & aged
+    if not (pine.any() and other.any()):
+        return times
+    cohort, first = group_codes(records.plot, known(times.age))
+    with_pines = np.bincount(cohort, pine) > 0
+    kind = group_codes(records.plot, species.codes)[0]
+    pine_visits = np.bincount(records.plot[first], with_pines)[records.plot]
+    in_stand = group_codes(records.stand, known(times.age))[0]
+    seen_again = np.bincount(in_stand, pine & (pine_visits > 1))[in_stand] > 0
+    fits = with_pines[cohort] | seen_again
+    apart = other & (pine_visits > 0) & (np.bincount(kind, fits)[kind] == 0)
+    if not apart.any():
+        return times
+
+    # Its ages run beside those of the pines, so the youngest of each are of one visit.
+    of_stand = group_codes(records.stand, species.codes)[0]
+    lead = _least(times.age, apart, of_stand) - _least(times.age, pine, records.stand)
+    sole_age = _least(times.age, pine, records.plot)
+    age = np.where(pine_visits == 1, sole_age, times.age - lead)
+    return replace(times, age=np.where(apart, age, times.age), species_age=times.age)
+
+
+def _least(values: Array, among: Array, group: Array) -> Array:
+    """For each row, the least value in its group of the rows `among` some."""
+    least = np.full(group.max() + 1, np.nan)
+    np.fmin.at(least, group[among], values[among])
+    return least[group]
 
 
 def _filled(values: Array, other: Array, group: Array) -> Array:
@@ -106,13 +196,17 @@ def _of_single_trees(times: Times, whole: Array) -> bool:
     aged = ~np.isnan(times.age)
     ages = distinct_within(whole, known(times.age))
     mixed = (ages[whole] > 1) & (np.bincount(whole, aged)[whole] > 0)
-    if not mixed.any():
+    only_gaps = aged.mean() > 0.9 and not varies(whole, times.age).any()
+    if not mixed.any() or (only_gaps and not np.isnan(times.year[mixed]).any()):
         return False
     named = mixed & (times.tree >= 0)
     cohort, first = group_codes(whole[mixed & aged], times.age[mixed & aged])
     sizes = np.bincount(cohort)
+    dated = not np.isnan(times.year[mixed]).any()
+    years_tell_visits = dated and mixed.mean() < 0.5
     if named.sum() < 0.9 * mixed.sum():  # with no ids, only blanks, year or order can show it
-        dated = not np.isnan(times.year[mixed]).any()
+        if years_tell_visits:
+            return True
         steps = np.diff(times.age[mixed & aged])[np.diff(whole[mixed & aged]) == 0]
         unordered = min((steps < 0).sum(), (steps > 0).sum()) >= max(len(steps) / 4, 1)
         scattered = unordered and len(sizes) >= 4 * len(np.unique(whole[mixed]))
@@ -124,7 +218,8 @@ def _of_single_trees(times: Times, whole: Array) -> bool:
     unlike_visits = (
         len(later) and np.mean(np.abs(np.log(sizes[later] / sizes[earlier])) > 0.5) > 0.5
     )
-    return bool((~aged[mixed]).mean() > 0.1 or np.median(sizes) < 3 or unlike_visits)
+    few_are_aged = (~aged[mixed]).mean() > 0.1
+    return bool(years_tell_visits or few_are_aged or np.median(sizes) < 3 or unlike_visits)
 
 
 def _with_mean_ages(times: Times, visit: Array, species: Array) -> Times:

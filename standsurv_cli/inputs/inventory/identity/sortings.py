@@ -13,6 +13,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.groups import known
 from standsurv_cli.inputs.inventory.identity.occasions import Times, settled
+from standsurv_cli.inputs.inventory.identity.strays import Records
 from standsurv_cli.inputs.inventory.identity.tree_numbers import id_codes, tree_codes
 from standsurv_cli.inputs.reading.columns import Keys, refined
 from standsurv_cli.tables import group_codes
@@ -62,6 +63,7 @@ class TreeSorting:
     rows: Mapping[str, Any]
     named: Array
     by_plot: bool
+    age_is_derived: bool  # from the year and the planting year
     keys: Keys
 
     @cached_property
@@ -82,7 +84,12 @@ class TreeSorting:
     def times(self) -> Times:
         rows, tree = self.rows, tree_codes(self.plot, id_codes(self.ids), self.keys.tree)
         times = Times(rows["year"], rows["age"], rows["day"], tree)
-        return settled(times, self.within, rows["species"].codes) if self.by_plot else times
+        if not self.by_plot:
+            return times
+        stand = rows["stand"].codes if "stand" in rows else np.zeros(len(tree), np.int8)
+        stand = group_codes(stand, *(column.codes for column in self.keys.plot))[0]
+        records = Records(self.within, stand, tree, sure=rows["vacant"])
+        return settled(times, records, rows["species"], self.age_is_derived)
 
     @cached_property
     def visit(self) -> Array:

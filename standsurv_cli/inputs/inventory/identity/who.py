@@ -58,6 +58,7 @@ class WhoTrees(Who):
     age: Array
     undated: Array  # rows that were rejected because their visit is unknown
     cored: bool = False  # the ages came from single trees
+    species_age: Array | None = None  # where some species is not of the age of its visit
 
 
 def identify_plots(gathered: Gathered) -> Who:
@@ -88,7 +89,8 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
 
     ids, named = plot_ids(gathered, summed=by_plot)
     stage = Stage.CRUISE_KEYS if by_plot else Stage.LIFETIME_KEYS
-    sort = partial(TreeSorting, gathered.columns, named, by_plot)
+    age_is_derived = not any("age" in layout.columns for layout in gathered.intake.layouts)
+    sort = partial(TreeSorting, gathered.columns, named, by_plot, age_is_derived)
     sorting = gathered.decide_sorted(stage, sort).who
     assert isinstance(sorting, TreeSorting)
     keys, within, times = sorting.keys, sorting.within, sorting.times
@@ -99,6 +101,8 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
     check_ids(gathered, lambda: _repeated(tree, visit))
     for remark in times.remarks:
         gathered.intake.say(remark)
+    for slips in times.slips:
+        slips.check(gathered, plot, "the plot's other trees")
     undated = np.isnan(times.age) & np.isnan(times.year)
     undated &= (np.bincount(within, ~undated)[within] > 0) & by_plot
     gathered.reject(np.flatnonzero(undated), "the row has no age or year, so its visit is unknown")
@@ -118,6 +122,7 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
         age=times.age,
         undated=undated,
         cored=times.cored,
+        species_age=times.species_age,
     )
 
 

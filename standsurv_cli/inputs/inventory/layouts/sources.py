@@ -13,6 +13,7 @@ from standsurv_cli.inputs.files.books import Book, say_first
 from standsurv_cli.inputs.files.related.reshaped import bare
 from standsurv_cli.inputs.inventory.layouts import choice, fia, fscruiser, fvs, related, wide
 from standsurv_cli.inputs.inventory.layouts.known import Known
+from standsurv_cli.inputs.inventory.layouts.stand_files import with_stand_names
 from standsurv_cli.tables import Source
 from standsurv_cli.wording import listing, routine
 
@@ -48,7 +49,8 @@ def joined(tables: Sequence[Source], request: Request) -> list[Source]:
     sources = _with_fvs_joined(_with_fia_joined(list(tables), request), request)
     if any(isinstance(source, Known) for source in sources):
         return sources
-    sources = related.joined([wide.as_rows(source, kinds) for source in sources], kinds)[0]
+    sources = with_stand_names([wide.as_rows(source, kinds) for source in sources], kinds)
+    sources = related.joined(sources, kinds)[0]
     return [fia.corrected(source, by_subplot) for source in sources]
 
 

@@ -11,6 +11,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.groups import in_turn
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
+from standsurv_cli.inputs.inventory.slips import name_of_plot
 from standsurv_cli.wording import plural, stated
 
 
@@ -18,21 +19,37 @@ def today(sample: Sample, by: Sequence[str]) -> Sample:
     """With only the latest visits, unless the rows are to be grouped `by` their time."""
     if _names_a_time(sample, by):
         return sample
-    visits, earlier = sample.visits, _superseded(sample)
+    visits, earlier = sample.visits, superseded(sample)
     sample = replace(sample, at_one_time=True)
     if not earlier.any():
         return sample
     sample.trees.gathered.intake.say(
         stated(f"only the latest visits count, which leaves out {plural(earlier.sum(), 'other')}")
     )
+    _check_thin_cruises(sample, earlier)
     kept = ~earlier[visits.of_row]
     return replace(
         sample,
-        visits=replace(visits, seen=visits.seen & ~earlier),
+        visits=replace(visits, seen=visits.seen & ~earlier, past=earlier),
         counted=sample.counted & kept,
         weight=np.where(kept, sample.weight, 0),
         area=np.where(kept, sample.area, 0),
     )
+
+
+def _check_thin_cruises(sample: Sample, earlier: Array) -> None:
+    """A single plot, seen only once, takes the place of all the others of its stand."""
+    visits, stand = sample.visits, sample.stands.stand
+    only_once = np.bincount(visits.plot)[visits.plot] == 1
+    alone = ~earlier & only_once & (np.bincount(stand, ~earlier)[stand] == 1)
+    alone &= np.bincount(stand, earlier)[stand] > 0
+    if alone.any():
+        gathered = sample.trees.gathered
+        said = (
+            f"only {name_of_plot(gathered, visits.first[alone][0])} counts for its stand, since it "
+            f"is of {visits.year[alone][0]:.0f} and the other plots are older; check the year"
+        )
+        gathered.note("plots_in_doubt", alone[visits.of_row], said)
 
 
 def _names_a_time(sample: Sample, by: Sequence[str]) -> bool:
@@ -42,8 +59,8 @@ def _names_a_time(sample: Sample, by: Sequence[str]) -> bool:
     return any(name.lower() != "species" and layout.find(name, "--by") in times for name in by)
 
 
-def _superseded(sample: Sample) -> Array:
-    """A visit is, by a later one to its plot, or by a later cruise of its stand."""
+def superseded(sample: Sample) -> Array:
+    """Return the visits that a later one to the plot, or a later cruise of the stand, replaces."""
     visits, stands = sample.visits, sample.stands
     again = np.zeros(len(visits), bool)
     again[in_turn(visits.plot, visits.turn)[0]] = True

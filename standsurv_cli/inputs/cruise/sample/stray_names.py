@@ -1,0 +1,82 @@
+"""Stands and plots that may be no more than a mistyped name.
+
+Names are text, so they are never merged on a guess. Each counts as it is written, with a Check.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from standsurv_cli import arrays
+from standsurv_cli.arrays import Array
+from standsurv_cli.groups import distinct_within, runs
+from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
+from standsurv_cli.inputs.inventory.slips import name_of_plot
+from standsurv_cli.inputs.inventory.tree_list import TreeList
+from standsurv_cli.inputs.ownership import Vote
+from standsurv_cli.tables import group_codes
+
+_A_PLOT = 4  # rows that the usual visit must have, before a plot of one row is strange
+
+
+def check_stray_names(trees: TreeList, visits: Visits, stands: Stands) -> None:
+    """Raise a Check on each stand or plot that looks like a slip in one cell of another's."""
+    gathered = trees.gathered
+    layout = gathered.intake.layouts[0]
+    is_thinned_out = bool(gathered.intake.overrides.where)
+    if is_thinned_out or not layout.is_typed or "plot_id" not in layout.columns:
+        return
+    rows = np.bincount(visits.of_row)
+    lone_row = (np.bincount(visits.plot, rows)[visits.plot] == 1) & (np.median(rows) >= _A_PLOT)
+    plots = distinct_within(stands.stand, visits.plot)[stands.stand]
+
+    stray_stand = np.zeros(len(visits), bool)
+    if layout.stand_column is not None:
+        has_a_tree = ~trees["vacant"][visits.first]
+        stray_stand = (plots == 1) & (
+            (lone_row & has_a_tree) | _repeats_an_area(trees, visits, stands, plots)
+        )
+    stray_plot = lone_row & ~stray_stand
+    if stray_plot.any():
+        stray_plot &= _is_out_of_place(trees, visits, stands)
+
+    for stray, doubt in [
+        (stray_stand, "is all of its stand, whose name may be mistyped; it counts as a stand"),
+        (stray_plot, "has one tree, and its name may be mistyped; it counts as a plot"),
+    ]:
+        if (stray := stray & visits.seen).any():
+            others = f" (and so {stray.sum() - 1:,} more)" if stray.sum() > 1 else ""
+            said = f"{name_of_plot(gathered, visits.first[stray][0])} {doubt}{others}"
+            gathered.note("stray_name", stray[visits.of_row], said)
+
+
+def _repeats_an_area(trees: TreeList, visits: Visits, stands: Stands, plots: Array) -> Array:
+    """The visits with the very area of one other stand, which has more `plots`."""
+    if "area" not in trees.gathered.columns:
+        return np.zeros(len(visits), bool)
+    area = visits.first_known(trees["area"])
+    same_area = group_codes(np.nan_to_num(area))[0]
+    of_a_larger = np.bincount(same_area, plots > 1)[same_area] > 0
+    of_two_stands = distinct_within(same_area, stands.stand)[same_area] == 2
+    stands_own_it = not Vote.of(area, stands.stand).agreement < 0.5
+    return (area > 0) & of_a_larger & of_two_stands & stands_own_it
+
+
+def _is_out_of_place(trees: TreeList, visits: Visits, stands: Stands) -> Array:
+    """The visits whose first row lies amid another plot's, or whose number is out of sequence."""
+    plot, first = trees.who.plot, visits.first
+    above = plot[np.maximum(first - 1, 0)]
+    below = plot[np.minimum(first + 1, len(plot) - 1)]
+    in_order = runs(trees.who.visit) < 1.5 * len(visits)
+    amid = in_order & (above == below) & (above != visits.plot)
+
+    layout = trees.gathered.intake.layouts[0]
+    number = trees.gathered.input[layout.columns["plot_id"].label].numbers[first]
+    in_stand = stands.stand * (np.nanmax(np.abs(number), initial=0) + 2) * 2 + number
+    has_a_neighbour = np.isin(in_stand - 1, in_stand) | np.isin(in_stand + 1, in_stand)
+    off_sequence = ~has_a_neighbour & (has_a_neighbour.mean() > 0.7)
+
+    tree = arrays.take(trees["tree_id"], first)
+    starts_at_one = arrays.matches(trees["tree_id"], "^0*1$").sum() > len(visits) / 2
+    not_the_first = starts_at_one & arrays.matches(tree, r"^0*([2-9]|[1-9]\d+)$")
+    return ~trees["vacant"][first] & (amid | off_sequence | not_the_first)
