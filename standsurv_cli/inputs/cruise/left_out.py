@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from operator import getitem
 
 import numpy as np
 
@@ -144,8 +142,11 @@ def _unsampled_stands(
     codes, first = group_codes(stand[sampled:][apart])
 
     def fact(key: str) -> Array:
-        readers = [(cells, partial(getitem, Quantities(cells), key)) for cells in unsampled]
-        values = [cells.if_usable(read) for cells, read in readers]
+        values = [_read(cells, key) for cells in unsampled]
         return Vote.of(np.concatenate(values)[apart], codes).agreed[first]
 
     return sampled + apart[first], {key: fact(key) for key in ("area", "age", "year")}
+
+
+def _read(cells: Cells, key: str) -> Array:
+    return cells.if_usable(lambda: Quantities(cells)[key])

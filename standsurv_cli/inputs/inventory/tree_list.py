@@ -12,15 +12,20 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.groups import known
 from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.files.related.join import Link
+from standsurv_cli.inputs.files.related.lone_rows import unmatched_rows
+from standsurv_cli.inputs.files.related.reshaped import is_filled
 from standsurv_cli.inputs.inventory import trees
 from standsurv_cli.inputs.inventory.identity.who import WhoTrees, identify_trees
 from standsurv_cli.inputs.inventory.intake import Gathered, Intake
 from standsurv_cli.inputs.inventory.trees import ABSENT, ALIVE, StatusCodes
+from standsurv_cli.inputs.inventory.where import Where
 from standsurv_cli.inputs.reading.evidence import Stage
 from standsurv_cli.inputs.reading.filling import changes
 from standsurv_cli.inputs.reading.rules.paper import stand_headings
 from standsurv_cli.inputs.reading.rules.unvisited import never_visited
 from standsurv_cli.inputs.reading.states import blank_is_alive
+from standsurv_cli.tables import as_text
 from standsurv_cli.wording import plural
 
 More = Callable[[Cells, Mapping[str, Any]], Mapping[str, Any]]
@@ -80,11 +85,29 @@ def _of_plots_seen(held: Gathered) -> HeldTrees:
         skipped |= stand_headings(rows, layout, held.intake.readings[layout].fills)
     if skipped.any() and skipped.all():
         raise StandsurvError(f"{held.intake.sources[0].name}: no plot is marked as visited.")
-    unsampled = []
+    unsampled = _listed_stands(held.intake)
     if skipped.any():
         unsampled += held.without(~skipped).chunks
         held = held.without(skipped)
     return HeldTrees(held.intake, held.chunks, held.columns, unsampled)
+
+
+def _listed_stands(intake: Intake) -> list[Cells]:
+    """The rows of joined tables that no tree matched, less those that --where turns away."""
+    layout = intake.layouts[0]
+    links: dict[int, Link] = {}
+    for source in intake.sources:
+        for link in getattr(source, "links", ()):
+            links.setdefault(id(link.table), link)
+    listed = []
+    for link in links.values():
+        rows = unmatched_rows(link, layout.source.header)
+        where = Where(intake.overrides.where)
+        if any(is_filled(as_text(rows.columns[at])).any() for at in where.columns(layout)):
+            rows = where.sift(rows, layout)[0]
+        if len(rows):
+            listed.append(Cells(rows, layout, intake.system))
+    return listed
 
 
 def read_tree_list(

@@ -19,7 +19,8 @@ def test_trees_plots_and_stands_are_joined(cli, saved, order):
     tables = dict([("Stands", STANDS), ("Plots", PLOTS), ("Trees", TREES)][::order])
     ran = cli("tally", saved(**tables), TENTH, "--by stand")
     expected = [["A", 10, 3, 18, 40], ["B", 5, 2, 12, 20]]
-    assert ran.table[["stand", "tpa", "plots", "age", "area_acres"]].values.tolist() == expected
+    assert ran.table[["stand", "tpa", "plots", "age", "area_acres"]].values.tolist()[:2] == expected
+    assert ran.table.iloc[2][["stand", "area_acres", "notes"]].tolist() == ["C", 15, "left_out"]
     assert "2 plots with no tree" in ran.err
     assert "nothing matched its Stand C" in ran.err
 

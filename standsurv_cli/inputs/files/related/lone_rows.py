@@ -9,6 +9,7 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.groups import pairs
 from standsurv_cli.inputs.files.related.join import Link, doubted
 from standsurv_cli.inputs.files.related.reshaped import Held, bare, is_filled
 from standsurv_cli.tables import Rows, among_blanks, group_codes
@@ -112,12 +113,12 @@ def with_lone_rows(parts: Sequence[Part], lone: Array, pattern: Pattern) -> list
         occasion, first = group_codes(part.found, table.codes(pattern.times))
         last = np.zeros(len(first), np.int64)
         last[occasion] = np.arange(len(table))
-        which, beside = _matches(nearest, part.found[first])
+        which, beside = pairs(nearest, part.found[first])
         times = [arrays.take(table.text(name), first[beside]) for name in pattern.times]
         when = arrays.join(arrays.blanks(len(which)), *times, between="/").to_pylist()
-        pairs = list(zip(which.tolist(), when, strict=True))
-        fresh = np.array([pair not in seen for pair in pairs], bool)
-        seen.update(pairs)
+        occasions = list(zip(which.tolist(), when, strict=True))
+        fresh = np.array([pair not in seen for pair in occasions], bool)
+        seen.update(occasions)
         which, beside = which[fresh], beside[fresh]
 
         made = _made_up(part, lone[which], first[beside], pattern)
@@ -135,12 +136,3 @@ def _made_up(part: Part, positions: Array, neighbours: Array, pattern: Pattern) 
         columns[table.places[name]] = arrays.take(table.text(name), neighbours)
     doubts = [""] * len(made) if pattern.doubts is None else pattern.doubts[positions].tolist()
     return replace(made, columns=columns, doubt=Labels.of(arrays.strings(doubts)))
-
-
-def _matches(wanted: Array, among: Array) -> tuple[Array, Array]:
-    """The positions in each of every pair of equal numbers."""
-    order = np.argsort(among, kind="stable")
-    start = np.searchsorted(among[order], wanted)
-    count = np.searchsorted(among[order], wanted, "right") - start
-    which = np.repeat(np.arange(len(wanted)), count)
-    return which, order[start[which] + np.arange(len(which)) - (np.cumsum(count) - count)[which]]
