@@ -11,6 +11,7 @@ import numpy as np
 
 from standsurv_cli.commands.shared.command import Call
 from standsurv_cli.errors import UsageError
+from standsurv_cli.inputs.fields.bindings import Overrides
 from standsurv_cli.inputs.files.formats import open_book
 from standsurv_cli.inputs.files.read_options import ReadOptions
 from standsurv_cli.inputs.files.streams import Stream, without_lock_files
@@ -27,6 +28,8 @@ _LONGEST_HEADER = 1 << 14  # bytes, of a result of ours
 
 class Inputs:
     """The files of a run. Making it checks their names, and `open` then reads their headers."""
+
+    overrides: Overrides  # what the readers are told
 
     def __init__(self, call: Call, files: Sequence[str], saved: SavedOptions | None) -> None:
         self.paths = without_lock_files(files)

@@ -15,9 +15,14 @@ from standsurv_cli.tables import AllColumns, Mapper, MemorySource, Rows, Source,
 
 
 class _Replay(AllColumns):
+    """A source whose rows come from memory."""
+
     def __init__(self, source: Source, chunks: Sequence[Rows]) -> None:
-        self.name, self.header, self.place = source.name, source.header, source.place
-        self.delimiter, self._chunks = source.delimiter, chunks
+        self.name = source.name
+        self.header = source.header
+        self.place = source.place
+        self.delimiter = source.delimiter
+        self._chunks = chunks
         self.remarks: dict[str, None] = {}
         self.read: Collection[int] = getattr(source, "read", ())
         self.melted: Sequence[str] = getattr(source, "melted", ())
@@ -30,6 +35,8 @@ class _Replay(AllColumns):
 
 
 class _KnownReplay(_Replay, KnownSource):
+    """The same for a source, such as FVS's, whose format says what its columns are."""
+
     def __init__(self, source: Source, chunks: Sequence[Rows]) -> None:
         assert isinstance(source, KnownSource)
         super().__init__(source, chunks)
@@ -38,23 +45,30 @@ class _KnownReplay(_Replay, KnownSource):
 
 @dataclass(frozen=True)
 class Held:
+    """The rows of each source, with what the user said about reading them."""
+
     parts: Sequence[tuple[Source, Sequence[Rows]]]
     overrides: Overrides
     units: str | None
 
     @classmethod
     def of(cls, intake: Intake) -> Held:
+        """Read all of an input. The rows that --where leaves out are already gone."""
         chunks = intake.hold().chunks
-        parts = [(x.source, [c.rows for c in chunks if c.layout is x]) for x in intake.layouts]
+        parts = [
+            (layout.source, [chunk.rows for chunk in chunks if chunk.layout is layout])
+            for layout in intake.layouts
+        ]
         return cls(parts, replace(intake.overrides, where=()), intake.units)
 
     @classmethod
     def of_result(cls, table: Table, name: str) -> Held:
+        """Hold a command's result as the input of the next, as a pipe would."""
         rows = Rows([column.arrow() for column in table.values()], np.arange(row_count(table)) + 1)
         return cls([(MemorySource(name, list(table), rows, {}), [rows])], Overrides(), None)
 
     def intake(self, rejects: list[Rejects]) -> Intake:
-        """A fresh one, which knows nothing of what an earlier one decided."""
+        """Start a reading that knows nothing of earlier ones. It adds its bad rows to `rejects`."""
         sources: list[Source] = [
             (_KnownReplay if isinstance(source, KnownSource) else _Replay)(source, chunks)
             for source, chunks in self.parts

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,38 +33,49 @@ _YEARS = 3  # a span that every model takes
 
 @dataclass(frozen=True)
 class Trial:
+    """What came of running one command on the input."""
+
     command: str
     verdict: str  # "yes", "no" or "after tally"
     detail: str
-    intake: Intake
-    result: Table | None = None
+    intake: Intake  # as the command left it
+    result: Table | None = None  # kept only for `tally`, whose rows the other commands read
 
 
-def trials(held: Held, said: Mapping[str, Any], of_trees: bool) -> Iterator[Trial]:
-    """The commands that read plots are tried on what `tally` makes of a tree list.
+def trials(held: Held, tree_options: Mapping[str, Any], of_trees: bool) -> list[Trial]:
+    """Try every command, starting with those that read the kind of rows that the input holds.
 
-    `said` holds the options that the user gave for trees.
+    The commands that read plots are tried on what `tally` makes of a tree list.
     """
-    codes = {key: said[key] for key in ("dead_value", "removed_value")}
-    tally = _trial("tally", Tally(**said), held)
-    lifetable = _trial("lifetable", LifeTable(**codes), held)
-    stock = _trial("stock", Stock(**said), held)
-    plots = Held.of_result(tally.result, "The tally") if tally.result else held
-    yield from (tally, stock, lifetable) if of_trees else ()
-    for command, job in _of_plots().items():
-        if of_trees and not tally.result:
-            yield Trial(
-                command, "no", "It reads plots, which `tally` must make first.", tally.intake
-            )
-        else:
-            yield _trial(command, job, plots, "after tally" if tally.result else "yes")
-    for trial in () if of_trees else (tally, stock, lifetable):
-        holds_plots = all(provides(layout, "density") for layout in trial.intake.layouts)
-        plain = holds_plots and trial.verdict == "no"
-        yield replace(trial, detail="It holds plots, not trees.") if plain else trial
+    tally = _trial("tally", Tally.among(tree_options), held)
+    lifetable = _trial("lifetable", LifeTable.among(tree_options), held)
+    stock = _trial("stock", Stock.among(tree_options), held)
+    tree_trials = [tally, stock, lifetable]
+
+    jobs = _jobs_for_plots()
+    if tally.result:
+        plots = Held.of_result(tally.result, "The tally")
+        plot_trials = [_trial(name, job, plots, "after tally") for name, job in jobs.items()]
+    elif of_trees:
+        needs_tally = "It reads plots, which `tally` must make first."
+        plot_trials = [Trial(name, "no", needs_tally, tally.intake) for name in jobs]
+    else:
+        plot_trials = [_trial(name, job, held) for name, job in jobs.items()]
+    if of_trees:
+        return [*tree_trials, *plot_trials]
+    return [*plot_trials, *map(_put_plainly, tree_trials)]
 
 
-def _of_plots() -> dict[str, Job]:
+def _put_plainly(trial: Trial) -> Trial:
+    """Give the simple reason why a command for trees cannot run on a list of plots."""
+    holds_plots = all(provides(layout, "density") for layout in trial.intake.layouts)
+    if holds_plots and trial.verdict == "no":
+        return replace(trial, detail="It holds plots, not trees.")
+    return trial
+
+
+def _jobs_for_plots() -> dict[str, Job]:
+    """Make each command that reads plots, with options that ask little of it."""
     return {
         "project": Project(years=_YEARS),
         "transition": Transition(),
@@ -81,23 +92,22 @@ def _of_plots() -> dict[str, Job]:
 
 def _trial(command: str, job: Job, held: Held, success: str = "yes") -> Trial:
     rejects: list[Rejects] = []
-    intake, tables = held.intake(rejects), list[Table]()
+    tables: list[Table] = []
+    intake = held.intake(rejects)
     try:
         job.run(intake, tables.extend, Wanted())
     except StandsurvError as error:
         return Trial(command, "no", _reason(error, intake, rejects), intake)
-    detail = (
-        f"It rejects {intake.rejected:,} of {plural(intake.read, 'row')}: {_usual_cause(rejects)}."
-        if rejects
-        else ""
-    )
-    return Trial(
-        command, success, detail, intake, stack(tables) if isinstance(job, Tally) else None
-    )
+    detail = ""
+    if rejects:
+        share = f"{intake.rejected:,} of {plural(intake.read, 'row')}"
+        detail = f"It rejects {share}: {_usual_cause(rejects)}."
+    result = stack(tables) if isinstance(job, Tally) else None
+    return Trial(command, success, detail, intake, result)
 
 
 def _reason(error: StandsurvError, intake: Intake, rejects: list[Rejects]) -> str:
-    """An error's words, without the file's name or the list of its columns."""
+    """Return an error's words, without the file's name or the list of its columns."""
     if isinstance(error, NothingLeftError) and rejects:
         return f"Every row is rejected: {_usual_cause(rejects)}."
     why = " ".join(str(error).partition(" Its columns are ")[0].split("\n"))
@@ -109,4 +119,5 @@ def _reason(error: StandsurvError, intake: Intake, rejects: list[Rejects]) -> st
 
 def _usual_cause(rejects: list[Rejects]) -> str:
     causes = sum((part.causes for part in rejects[1:]), rejects[0].causes)
-    return causes.most_common(1)[0][0] + ", and other causes" * (len(causes) > 1)
+    commonest, _ = causes.most_common(1)[0]
+    return f"{commonest}, and other causes" if len(causes) > 1 else commonest
