@@ -63,6 +63,11 @@ def stated(fact: str) -> Remark:
     return _remark("stated", fact, fact)
 
 
+def unused(brief: str, full: str) -> Remark:
+    """Which columns had no part in the result. It comes last, on a line of its own."""
+    return _remark("unused", brief, full)
+
+
 def routine(full: str) -> Remark:
     """What cannot change a number, and so waits for --verbose."""
     return _remark("routine", full, full)

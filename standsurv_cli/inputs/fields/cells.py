@@ -15,7 +15,7 @@ from standsurv_cli.inputs.fields.bindings import Binding
 from standsurv_cli.inputs.fields.dates import Dates, parse_dates
 from standsurv_cli.inputs.fields.decimals import EITHER_WAY
 from standsurv_cli.inputs.fields.definitions import BLANK_CODES, FIELDS
-from standsurv_cli.inputs.fields.input_notes import DOUBTS
+from standsurv_cli.inputs.fields.input_notes import DOUBTS, packed
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import (
     Numbers,
@@ -130,6 +130,12 @@ class Cells:
         every_row = np.broadcast_to(True, len(self))
         return self._notes | dict.fromkeys(list(self.layout.standing_notes), every_row)
 
+    def final_notes(self) -> Array:
+        """Each row's notes, packed. Call it last, since it Checks the columns that are unread."""
+        with np.errstate(all="ignore"):
+            self.layout.review(self)
+        return packed(self.notes, len(self))
+
     def note(self, code: str, rows: Array | bool = True, remark: str = "") -> None:
         """Put a note on some rows and, if there are any, say `remark`."""
         rows = np.broadcast_to(rows, len(self))
@@ -222,9 +228,7 @@ class Cells:
     def words(self, key: str, table: dict[str, str]) -> Labels:
         """A text field with the table's words in their one spelling."""
         if key not in self.layout or self.layout.is_option(key):
-            given = (
-                self.layout.bindings[key].constant if key in self.layout else FIELDS[key].default
-            )
+            given = self.layout.use(key).constant if key in self.layout else FIELDS[key].default
             return Labels.repeat(meaning(str(given), table), len(self))
         labels, table = Labels.of(self.text(key)), table | dict(self.layout.bindings[key].synonyms)
         return labels.renamed([meaning(name, table) for name in labels.names])

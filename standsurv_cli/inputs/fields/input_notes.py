@@ -50,6 +50,10 @@ INPUT_NOTES = {
     "repeated_stand": "its rows repeat or contradict each other, so its area may count twice",
     "odd_year": "its year is far from the other stands', and may be mistyped",
     "left_out_untold": "stands were rejected too late for this result to pass their area on",
+    "odd_diameter": "a tree's diameter is far above its fellows', and may be a slip",
+    "blank_diameter": "trees with no diameter take the mean size, but may be too short for one",
+    "option_overrules": "an option took the place of a column that says otherwise",
+    "limit_unit": "the product limits seem to be in another unit than the input's diameters",
     "unused_column": (
         "a column that was not used may change this number; standard error and `inspect` name it"
     ),

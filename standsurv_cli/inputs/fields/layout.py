@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping
 from copy import copy
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -41,7 +43,11 @@ from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.units import Unit, is_unit, squeezed, unit_of
 from standsurv_cli.wording import as_remark, listing, shortened
 
+if TYPE_CHECKING:
+    from standsurv_cli.inputs.fields.cells import Cells
+
 SAMPLE_ROWS = 5000
+_ONLY_IN_RESULTS = ("start_age", "trees_counted", "stand_table", "growth_state", "tons_se")
 _SHORT = 100  # rows
 _FEW = 30  # trees an acre or hectare, for the usual plot
 
@@ -65,6 +71,8 @@ class Layout:
         """Options with no unit are in `option_system`, or else in the source's own."""
         self.source, self._option_system = source, option_system
         self.used = set(_read_already(source))  # columns
+        self.used_options: set[str] = set()  # the fields that were read from an option
+        self.review: Callable[[Cells], None] = lambda cells: None  # of what the job left unused
         # A Check that the file's reader made as it opened the file holds for every row.
         checks = [code for remark in source.remarks if (code := as_remark(remark).code)]
         self.doubts = dict.fromkeys(checks)  # codes of the notes that some row got
@@ -123,7 +131,10 @@ class Layout:
     def use(self, key: str) -> Binding:
         """A field that the job reads: refused if in doubt, and named if there was a choice."""
         binding = self.bindings[key]
-        self.used |= {binding.index} - {None}  # type: ignore[arg-type]
+        if binding.index is None:
+            self.used_options.add(key)
+        else:
+            self.used.add(binding.index)
         if binding.doubt:
             raise StandsurvError(f"{self.source.name}: {binding.doubt}")
         if binding.rivals:
@@ -163,10 +174,35 @@ class Layout:
         """The columns that may hold the notes of an earlier command, however they are spelled."""
         return [at for at, name in enumerate(self.source.header) if squeezed(name) == "notes"]
 
-    def unused(self) -> list[str]:
+    @cached_property
+    def our_results(self) -> set[int]:
+        """The columns that one of our commands wrote, if the source is such a result.
+
+        A result ends with `notes`, so a column after that was added by hand. So was one whose
+        header is not in our style.
+        """
+        header = self.source.header
+        if self.position(*_ONLY_IN_RESULTS) is None:
+            return set()
+        written = range(self.notes_columns[0] + 1 if self.notes_columns else len(header))
+        return {at for at in written if re.fullmatch("[a-z0-9_]+|[A-Z0-9_]+", header[at])}
+
+    def unused(self) -> list[int]:
+        """The named columns that the job has not read so far."""
         known = self.used | {b.index for b in self.columns.values() if b.field.ours}
         known |= set(self.notes_columns)
-        return [name for at, name in enumerate(self.source.header) if name and at not in known]
+        return [at for at, name in enumerate(self.source.header) if name and at not in known]
+
+    def without_option(self, key: str) -> Layout:
+        """Return a copy that reads the columns in place of an option, and keeps no account."""
+        layout = copy(self)
+        layout.source = copy(self.source)
+        layout.source.remarks = {}
+        layout.used = set()
+        layout.used_options = set()
+        layout.doubts = {}
+        layout.bindings = self.columns | {k: b for k, b in self.bindings.items() if k != key}
+        return layout
 
     def follow(self, columns: Mapping[str, Binding], system: str) -> None:
         """Read the source as a reading has it, from now on. An option still outranks a column."""
@@ -275,6 +311,8 @@ class Layout:
                 self.columns.pop(key, None)
                 self.refused.add(key)
                 continue
+            if key not in FIELDS:
+                raise UsageError(f"--column: there is no field {name}; it takes only {NO_COLUMN}.")
             index = self.locate(header, f"--column {name}", loosely=key != "stand")
             found = self.source.header[index]
             match = match_header(found)

@@ -17,7 +17,7 @@ from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inputs.fields.bindings import Overrides
 from standsurv_cli.inputs.fields.cells import Cells
-from standsurv_cli.inputs.fields.input_notes import DOUBTS, INPUT_NOTES, packed
+from standsurv_cli.inputs.fields.input_notes import DOUBTS, INPUT_NOTES
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.result_notes import meanings
 from standsurv_cli.inputs.inventory.rejects import Rejects
@@ -27,6 +27,8 @@ from standsurv_cli.inputs.reading.evidence import Evidence, SortedEvidence, Sort
 from standsurv_cli.inputs.reading.filling import FillDown
 from standsurv_cli.inputs.reading.findings import Ask, Reading, Warn
 from standsurv_cli.inputs.reading.rule_list import decide
+from standsurv_cli.inputs.reading.unused.question import NO_QUESTION, Question
+from standsurv_cli.inputs.reading.unused.review import Review
 from standsurv_cli.models.base import Model
 from standsurv_cli.tables import Mapper, MemorySource, Rows, Source, as_text, concatenate
 from standsurv_cli.units import SYSTEMS
@@ -34,7 +36,6 @@ from standsurv_cli.wording import as_remark, input_check, listing, routine, shor
 
 T = TypeVar("T")
 MOST_NAMED = 3
-_MOST_UNUSED = 24
 CHUNK = 100_000  # rows of output worked on at once
 
 
@@ -47,11 +48,13 @@ class Intake:
         units: str | None = None,
         mapper: Mapper = map,
         on_progress: Callable[[str, float | None], None] = lambda what, share: None,
+        question: Question = NO_QUESTION,
     ) -> None:
         if units not in (None, *SYSTEMS):
             raise UsageError(f"--units is {units}; expected us or metric.")
         self.sources, self.mapper, self._on_rejects = sources, mapper, on_rejects
         self.units, self.overrides, self._where = units, overrides, Where(overrides.where)
+        self.question = question
         self._remarks: dict[str, None] = {}
         self.layouts: list[Layout] = []
         self.readings: dict[Layout, Reading] = {}
@@ -74,6 +77,7 @@ class Intake:
 
     def _open(self, layout: Layout) -> None:
         self.layouts.append(layout)
+        layout.review = Review(layout, self.question, self.remarks)
         self.readings[layout] = Reading(layout.columns, layout.system)
         self.decide_on_sample(Stage.OPENING, layout)
         layout.sample = FillDown(layout, self.readings[layout].fills)(layout.sample)
@@ -134,12 +138,10 @@ class Intake:
         return [code for code in DOUBTS if any(code in x.doubts for x in self.layouts)]
 
     def name_unused(self, fields_too: bool = True) -> None:
-        """Say which columns had no part, for a job that has read and combined its rows."""
-        for layout in self.layouts:
-            unused = layout.unused()
-            spare = {layout.source.header[at] for at in layout.spare()}
-            if unused := [name for name in unused if fields_too or name in spare]:
-                names = listing(map(shortened, unused), most=_MOST_UNUSED)
+        """Say which columns had no part, for a run that has no `question`."""
+        for layout in () if self.question.command else self.layouts:
+            unused = [at for at in layout.unused() if fields_too or at in layout.spare()]
+            if names := listing(shortened(layout.source.header[at]) for at in unused):
                 said = routine(f"did not use column{'s' * (len(unused) > 1)} {names}")
                 layout.source.remarks[said] = None
 
@@ -157,7 +159,7 @@ class Intake:
             for remark in list(source.remarks):
                 common = all(remark in other.remarks for other in self.sources)
                 said[remark if common else as_remark(remark).about_file(source.name)] = None
-        return [*said, *self._remarks]
+        return [*said, *self._remarks.copy()]
 
     def map(self, work: Callable[[Cells], T], size: int = 0) -> Iterator[T]:
         """`work` on each chunk, in order, reporting the rows that it rejects."""
@@ -359,7 +361,7 @@ class Gathered:
     @property
     def notes(self) -> Array:
         """Each row's notes, packed."""
-        return np.concatenate([packed(cells.notes, len(cells)) for cells in self.chunks])
+        return np.concatenate([cells.final_notes() for cells in self.chunks])
 
     @property
     def good(self) -> Array:

@@ -2,17 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from standsurv_cli.inputs.fields.input_notes import DOUBTS
 from standsurv_cli.inputs.inventory.intake import MOST_NAMED, Intake
 from standsurv_cli.output.display.note_phrases import phrased
 from standsurv_cli.tables import Table
-from standsurv_cli.wording import Remark, as_remark, capitalized, listing, plural, shortened
+from standsurv_cli.wording import (
+    Remark,
+    as_remark,
+    capitalized,
+    listing,
+    plural,
+    routine,
+    shortened,
+    unused,
+)
 
-_KINDS = ("stated", "warning", "assumed", "caveat", "routine")  # in the order that they are told
-_SHARED_LINES = {"assumed": "Assumed", "caveat": "Caveats"}
+_KINDS = (
+    "stated",
+    "warning",
+    "assumed",
+    "caveat",
+    "unused",
+    "routine",
+)  # in the order that they are told
+_MOST_UNUSED = 12
+_MOST_UNUSED_IN_FULL = 60
+_SHARED_LINES = {"assumed": "Assumed", "caveat": "Caveats", "unused": "Input"}
 
 
 @dataclass(frozen=True)
@@ -49,6 +67,7 @@ def notices(intake: Intake, noun: str = "plot", rows: Table | None = None) -> li
     """All that a run has to tell. With the whole result in `rows`, notes can name their plots."""
     rows = rows or {}
     remarks = [as_remark(remark) for remark in intake.remarks()]
+    remarks += _unused_columns(intake)
     codes = [*dict(intake.notes.most_common()), *_codes(rows), *intake.doubts()]
     found = []
     for code in dict.fromkeys(codes):
@@ -64,6 +83,33 @@ def notices(intake: Intake, noun: str = "plot", rows: Table | None = None) -> li
     told = {notice.text for notice in found}
     found += [Notice(remark) for remark in remarks if remark not in told]
     return sorted(found, key=lambda notice: _KINDS.index(notice.kind))
+
+
+def _unused_columns(intake: Intake) -> list[Remark]:
+    """Return the one remark on the columns that had no part in a finished run, if there are any.
+
+    Those that an earlier command wrote are many and expected, so they wait for --verbose.
+    """
+    has_result = intake.all_read and intake.rejected < intake.read
+    if not has_result or intake.question.command in ("", "inspect"):
+        return []
+    every: dict[str, None] = {}
+    users: dict[str, None] = {}
+    for layout in intake.layouts:
+        for index in layout.unused():
+            name = shortened(layout.source.header[index])
+            every[name] = None
+            if index not in layout.our_results:
+                users[name] = None
+
+    def sentence(names: Collection[str], most: int) -> str:
+        return (
+            f"did not use {'columns' if len(names) > 1 else 'column'} {listing(names, most=most)}"
+        )
+
+    if users:
+        return [unused(sentence(users, _MOST_UNUSED), sentence(every, _MOST_UNUSED_IN_FULL))]
+    return [routine(sentence(every, _MOST_UNUSED_IN_FULL))] if every else []
 
 
 def _names_or_count(intake: Intake, code: str, count: str, named: bool) -> str:

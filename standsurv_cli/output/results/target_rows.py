@@ -17,7 +17,7 @@ from standsurv_cli.forest.plots import Plots, last_results
 from standsurv_cli.inputs.fields import result_notes as notes
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.definitions import column_name
-from standsurv_cli.inputs.fields.input_notes import packed, unpacked
+from standsurv_cli.inputs.fields.input_notes import unpacked
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import provides, require
 from standsurv_cli.inputs.fields.vocabulary import SPECIES
@@ -165,7 +165,7 @@ class TargetRows:
         if "species" in self.known and (self.job.summarises or self.overview):
             extras["full name"] = full_names(cells, self.plot_keys)
         self.survey.put_notes_on(cells)
-        return extras | {"input_notes": packed(cells.notes, len(cells))}
+        return extras | {"input_notes": cells.final_notes()}
 
     def _areas(self, cells: Cells, every_row_has_area: bool) -> Array:
         """Return each row's area. A summary rejects a row that has none."""

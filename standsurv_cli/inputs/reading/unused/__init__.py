@@ -1,0 +1,1 @@
+"""What a run did not use of its input, and whether that may have changed its answer."""

@@ -1,0 +1,107 @@
+"""The Checks on columns that a job has left unused. They are made once it has read its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from standsurv_cli import arrays
+from standsurv_cli.inputs.fields.bindings import NO_COLUMN
+from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.fields.headers import match_header
+from standsurv_cli.inputs.fields.layout import SAMPLE_ROWS, Layout
+from standsurv_cli.inputs.fields.unit_doubts import mapping
+from standsurv_cli.inputs.reading.columns import InputColumn, Sample
+from standsurv_cli.inputs.reading.unused.overruled import note_overruled_columns
+from standsurv_cli.inputs.reading.unused.question import Question
+from standsurv_cli.inputs.reading.unused.suspects import Suspect
+from standsurv_cli.inputs.reading.unused.topics import TOPICS, Topic
+from standsurv_cli.wording import listing, shortened
+
+_CODE = "unused_column"
+
+
+@dataclass(frozen=True)
+class _Watched:
+    """An unused column, what it may be about, and what to say if some row bears that out."""
+
+    header: str
+    topic: Topic
+    remark: str
+
+
+@dataclass(frozen=True)
+class Review:
+    """Looks over the columns of one source that a job did not use.
+
+    The first rows decide which columns are watched, so a clean file costs nothing after those.
+    """
+
+    layout: Layout
+    question: Question
+    remarks_so_far: Callable[[], Iterable[str]]
+
+    def __call__(self, cells: Cells) -> None:
+        """Put the notes on the rows of a chunk that they concern."""
+        note_overruled_columns(cells)
+        for watched in self._watched if len(cells) else ():
+            column = InputColumn(watched.header, [cells], self.layout)
+            if suspect := watched.topic.judge(column):
+                cells.note(_CODE, suspect.rows & cells.good, watched.remark)
+
+    @cached_property
+    def _watched(self) -> list[_Watched]:
+        layout = self.layout
+        if not layout.is_typed or not len(layout.sample):
+            return []
+        topics = [topic for topic in TOPICS if topic.matters_to(self.question)]
+        topics = [topic for topic in topics if topic.name not in layout.refused]
+        fields = {binding.index: key for key, binding in layout.columns.items()}
+        watched = []
+        for index in self._unused():
+            header = layout.source.header[index]
+            column = InputColumn(header, [Sample(layout.sample, layout)], layout)
+            field = fields.get(index)
+            for topic in topics:
+                if field is not None and (field not in topic.fields or layout.is_option(field)):
+                    continue
+                suspect = topic.judge(column)
+                if suspect is None or layout.refused.intersection(suspect.fields):
+                    continue
+                if suspect.rows.any() or len(layout.sample) >= SAMPLE_ROWS:
+                    remark = self._remark(column, topic, suspect, is_field=field is not None)
+                    watched.append(_Watched(header, topic, remark))
+                    break
+        return watched
+
+    def _unused(self) -> list[int]:
+        """Return the columns that are unused, or only copied, and of which nothing was said."""
+        layout = self.layout
+        copied = {layout.position(name) for name in self.question.kept}
+        indices = {*layout.unused(), *copied.intersection(layout.spare()), *layout.notes_columns}
+        said = [r for r in self.remarks_so_far() if getattr(r, "code", "") == _CODE]
+        return [
+            index
+            for index in sorted(indices - layout.our_results)
+            if not any(f"column {layout.source.header[index]} " in remark for remark in said)
+        ]
+
+    def _remark(self, column: InputColumn, topic: Topic, suspect: Suspect, is_field: bool) -> str:
+        telling = arrays.distinct(column.text.filter(arrays.wrap(suspect.rows)))[1].to_pylist()
+        examples = ", ".join([*map(shortened, telling[:3]), *["..."][: len(telling) > 3]])
+        named = f"column {column.header} ({examples})" if telling else f"column {column.header}"
+        silencer = mapping(topic.name, NO_COLUMN)
+        if is_field and not suspect.advice.startswith("pass"):
+            return f"{named} is not used by {self.question.command}; {silencer} silences this"
+        ways = [mapping(name, column.header) for name in suspect.fields if self._is_free(name)]
+        advice = f"pass {listing(ways, 'or')}" if ways else suspect.advice
+        said = f"{named} may {topic.may}, and is not used"
+        if not advice:
+            return f"{said}; {silencer} silences this"
+        return f"{said}; if so, {advice}; if not, pass {silencer}"
+
+    def _is_free(self, name: str) -> bool:
+        """Tell whether there is such a field, and no other column gives it."""
+        found = match_header(name)
+        return found is not None and found.field.key not in self.layout.columns
