@@ -115,7 +115,13 @@ def _run(call: Call, frames: list[pd.DataFrame]) -> tuple[Table, Report]:
     named_columns = [*overrides.named, *call.job.named_columns]
     request = Request(call.job.reads, named=named_columns, overrides=overrides)
     rejects: list[Rejects] = []
-    intake = Intake(joined(sources, request), overrides, rejects.append, call.output.units)
+    intake = Intake(
+        joined(sources, request),
+        overrides,
+        rejects.append,
+        call.output.units,
+        question=call.question,
+    )
 
     skips = call.output.skip_rejected
     tables: list[Table] = []

@@ -37,6 +37,7 @@ class Run:
 
     def __init__(self, call: Call, inputs: Inputs) -> None:
         self.job = call.job
+        self.question = call.question
         self.options = options = call.output
         self.path = options.output or "-"
         self.format = self._format(options.format)
@@ -150,7 +151,13 @@ class Run:
 
         mapper = stack.enter_context(thread_mapper())
         return Intake(
-            sources, self.inputs.overrides, on_rejects, self.options.units, mapper, on_progress
+            sources,
+            self.inputs.overrides,
+            on_rejects,
+            self.options.units,
+            mapper,
+            on_progress,
+            self.question,
         )
 
     def _writer(self, output: Output, stack: ExitStack) -> Any:

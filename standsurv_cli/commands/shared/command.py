@@ -8,6 +8,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from standsurv_cli.inputs.reading.unused.question import Question
 from standsurv_cli.options.declaration import Option, Options
 from standsurv_cli.options.fields import plot_field_options
 from standsurv_cli.options.kinds import File
@@ -22,10 +23,24 @@ if TYPE_CHECKING:
 class Call:
     """One use of a command, with all of its options checked."""
 
+    name: str
     job: Job
     reading: ReadingOptions
     output: OutputOptions
     field_values: Mapping[str, Any]  # that options set for every row
+
+    @property
+    def question(self) -> Question:
+        """What the run is asked, as far as that decides which columns matter."""
+        job = self.job
+        saw = (getattr(job, "products", None) or {}).get("saw")
+        return Question(
+            self.name,
+            has_totals=bool(getattr(job, "summary", False) or getattr(job, "by", ())),
+            has_prices=bool(getattr(job, "prices", None) or getattr(job, "product_table", None)),
+            kept=getattr(job, "keep", ()),
+            saw_dbh=saw.dbh if saw else None,
+        )
 
     def files(self, kind: type[File]) -> list[tuple[str, str]]:
         """List the files of one kind that any option names, each after that option's flag."""
@@ -78,4 +93,4 @@ class Command:
             for name, value in values.items()
             if self.all_options[name].is_field and value is not None
         }
-        return Call(job, ReadingOptions.among(values), output, field_values)
+        return Call(self.name, job, ReadingOptions.among(values), output, field_values)

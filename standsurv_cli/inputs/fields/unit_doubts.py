@@ -6,12 +6,13 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.inputs.fields.definitions import Field, name_in
-from standsurv_cli.units import UNITS, Unit, unit_of
+from standsurv_cli.units import UNITS, Unit, factor, unit_of
 from standsurv_cli.wording import listing, shell_quoted
 
 _OLD = 24  # a plantation's usual age in years is less, and in months more
 VAST_AREA = 5000  # acres or hectares, of the usual stand
 _STOUT = {"in": 32, "cm": 90}  # the usual tree
+_SAW_LIMITS = {"us": (6, 21), "metric": (16.5, 55)}  # in and cm: any mill's least dbh
 _TOWERING = 75  # metres, likewise
 
 
@@ -42,6 +43,26 @@ def doubt(field: Field, header: str, values: Array, plots: Array, unit: Unit) ->
         for name in others
     ]
     return code, f"{header} is typically {usual:,.10g}, read as {unit.label}; {'; '.join(ways)}"
+
+
+def saw_limit_doubt(least_dbh: float, system: str) -> str:
+    """Return what to say of a least dbh for sawtimber that suits only the other system's unit.
+
+    That happens when one settings file serves both ends of a pipe that changes the units.
+    """
+    unit = unit_of("diameter", system)
+    low, high = _SAW_LIMITS[system]
+    if low <= least_dbh <= high:
+        return ""
+    other = "us" if system == "metric" else "metric"
+    converted = least_dbh * factor("diameter", other, system)
+    if not low <= converted <= high:
+        return ""
+    return (
+        f"--products starts sawtimber at {least_dbh:g} {unit.label}, since the input is in "
+        f"{unit.label}; if {least_dbh:g} {unit_of('diameter', other).label} is meant, convert all "
+        f"its limits (that one is {converted:.1f}), or change units only at the end of a pipe"
+    )
 
 
 _SPOKEN = {"ft2": "square feet", "m2": "square metres"}

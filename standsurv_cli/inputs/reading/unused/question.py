@@ -12,6 +12,7 @@ class Question:
     has_totals: bool = False  # rows are added up
     has_prices: bool = False  # timber is valued
     kept: Sequence[str] = ()  # the columns that are only copied to the output
+    saw_dbh: float | None = None  # the least that --products gives, in the input's units
 
 
 NO_QUESTION = Question()

@@ -11,7 +11,7 @@ from standsurv_cli.inputs.fields.bindings import NO_COLUMN
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.headers import match_header
 from standsurv_cli.inputs.fields.layout import SAMPLE_ROWS, Layout
-from standsurv_cli.inputs.fields.unit_doubts import mapping
+from standsurv_cli.inputs.fields.unit_doubts import mapping, saw_limit_doubt
 from standsurv_cli.inputs.reading.columns import InputColumn, Sample
 from standsurv_cli.inputs.reading.unused.overruled import note_overruled_columns
 from standsurv_cli.inputs.reading.unused.question import Question
@@ -45,10 +45,16 @@ class Review:
     def __call__(self, cells: Cells) -> None:
         """Put the notes on the rows of a chunk that they concern."""
         note_overruled_columns(cells)
+        self._doubt_limits(cells)
         for watched in self._watched if len(cells) else ():
             column = InputColumn(watched.header, [cells], self.layout)
             if suspect := watched.topic.judge(column):
                 cells.note(_CODE, suspect.rows & cells.good, watched.remark)
+
+    def _doubt_limits(self, cells: Cells) -> None:
+        least_dbh = self.question.saw_dbh
+        if least_dbh and (remark := saw_limit_doubt(least_dbh, self.layout.system or "us")):
+            cells.note("limit_unit", remark=remark)
 
     @cached_property
     def _watched(self) -> list[_Watched]:
