@@ -120,6 +120,12 @@ def test_a_measured_tree_counts_once_and_an_insurance_tree_not_at_all(cli):
     assert cli("tally", sale("A,FIX,0,10", "A,U,", "A,U,1", trees)).row.tpa == 20
 
 
+def test_a_measured_tree_with_no_count_is_one_of_those_tallied(cli):
+    trees = "A,U,1,1,131,0,0,C,1|A,U,1,2,131,0,0,C,4|A,U,1,3,131,10,70,M,0|A,U,1,4,131,10,70,M,0"
+    row = cli("tally", sale("A,PCM,10,0", "A,U,", "A,U,1", trees)).row
+    assert (row.basal_area_ft2, row.qmd_in) == (50, 10)
+
+
 def two_cruises(purposes=("Recon", "Timber Sale"), sales=("s", "s")):
     """One tree on a point in the first cruise, and two in the second."""
     cruises = "|".join(map(",".join, zip("ab", ("101", "102"), purposes, sales, strict=True)))

@@ -50,7 +50,7 @@ def tree_fields(file: CruiseFile, trees: Held) -> dict[str, Arrow]:
         "dbh_in": _measured(numbers(trees, "dbh")),
         "tree_height_ft": _measured(numbers(trees, "totalheight")),
         "product": products.text(),
-        "count": arrays.wrap(_counts(trees), is_empty_plot),
+        "count": arrays.wrap(_counts(file, trees), is_empty_plot),
     }
     marks = Labels.of(trees.text("cutleave"))
     marks = marks.renamed([{"C": "yes", "L": "no"}.get(name.upper(), "") for name in marks.names])
@@ -91,14 +91,42 @@ def _species(file: CruiseFile, trees: Held) -> Arrow:
     return where(is_group, _ANY_HARDWOOD, species)
 
 
-def _counts(trees: Held) -> Array:
+def _counts(file: CruiseFile, trees: Held) -> Array:
     """Where every tree is measured, each counts once, and insurance trees are spares."""
     count = np.nan_to_num(numbers(trees, "treecount"), nan=1)
     role = trees.text("countormeasure")
     is_insurance = arrays.matches(role, "^[Ii]")
     is_tallied = arrays.matches(role, "^[Cc]") & (count != 0)
     where_all_measured = np.select([is_insurance, is_tallied], [0, count], 1)
-    return np.where(uses_method(trees, "fix", "pnt"), where_all_measured, count)
+    count = np.where(uses_method(trees, "fix", "pnt"), where_all_measured, count)
+
+    is_sample = arrays.matches(role, "^[Mm]") & (count == 0) & (numbers(trees, "dbh") > 0)
+    if not is_sample.any():
+        return count
+    kind = trees.codes([*file.plot_key(), "samplegroupcode", "speciescode", "species"])
+    return _with_samples_counted(count, kind, is_sample, is_tallied)
+
+
+def _with_samples_counted(count: Array, kind: Array, is_sample: Array, is_tallied: Array) -> Array:
+    """Move one tree from a plot's tally to each measured tree that has a count of 0.
+
+    Some crews tally all of a plot's trees of one `kind`, and then enter those that they measure
+    again with no count. Only a tree that counts can lend its size to the others.
+    """
+    tallied = np.where(is_tallied, count, 0)
+    moved = np.minimum(np.bincount(kind, is_sample), np.bincount(kind, tallied))[kind]
+    gained = is_sample & (_sum_above(is_sample * 1.0, kind) < moved)
+    lost = np.clip(moved - _sum_above(tallied, kind), 0, tallied.clip(0))
+    return np.asarray(count + gained - lost)
+
+
+def _sum_above(values: Array, group: Array) -> Array:
+    """Return for each row the sum of the earlier values of its group."""
+    order = np.argsort(group, kind="stable")
+    totals = np.bincount(group, values)
+    running = np.empty(len(values))
+    running[order] = np.cumsum(values[order])
+    return running - values - (np.cumsum(totals) - totals)[group]
 
 
 def _products(trees: Held) -> Labels:
