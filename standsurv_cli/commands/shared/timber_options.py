@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from standsurv_cli.errors import UsageError
 from standsurv_cli.option_checks import several
@@ -38,12 +38,18 @@ _SPELLINGS = {
     **dict.fromkeys(("chipnsaw", "chipandsaw", "cns"), "chip_n_saw"),
     **dict.fromkeys(("saw", "sawtimber", "sawlog", "sawlogs"), "saw"),
 }
+_CRUISED_ONLY = {  # products that `stock` prices, but that no planted pine is grown into
+    **dict.fromkeys(("pole", "poles"), "pole"),
+    **dict.fromkeys(("hardwoodpulp", "hardwoodpulpwood"), "hardwood_pulp"),
+    **dict.fromkeys(("hardwoodsaw", "hardwoodsawtimber"), "hardwood_saw"),
+}
 
 
 def named_limits(given: Any) -> dict[str, SizeLimit]:
     """Parse --products, as in `saw=11.5:8,pulp=4.5:2` or `{"saw": (11.5, 8)}`."""
     limits = {}
-    for product, value in _by_product(given, "--products", "saw=11.5:8,pulp=4.5:2").items():
+    entries = _by_product(given, "--products", "saw=11.5:8,pulp=4.5:2", _SPELLINGS)
+    for product, value in entries.items():
         limits[product] = limit = SizeLimit(*map(finite_number, split_pair(value)))
         if not (limit.dbh >= 0 and limit.top >= 0):
             raise UsageError(
@@ -56,24 +62,28 @@ def named_limits(given: Any) -> dict[str, SizeLimit]:
 def named_prices(given: Any) -> dict[str, float]:
     """Parse --prices, as in `pulp=9,saw=28` or `{"pulp": 9, "saw": 28}`."""
     prices = {}
-    for product, value in _by_product(given, "--prices", "pulp=9,chip_n_saw=20,saw=28").items():
+    example = "pulp=9,chip_n_saw=20,saw=28"
+    entries = _by_product(given, "--prices", example, _SPELLINGS | _CRUISED_ONLY)
+    for product, value in entries.items():
         prices[product] = finite_number(str(value).strip().lstrip("$€£"))
         if not 0 <= prices[product] <= MOST_MONEY:
             raise UsageError(f"--prices has {product}={value}; expected a number, zero or more.")
     return prices
 
 
-def _by_product(given: Any, flag: str, example: str) -> dict[str, Any]:
+def _by_product(
+    given: Any, flag: str, example: str, spellings: Mapping[str, str]
+) -> dict[str, Any]:
     """Split an option's value into an entry for each product, under our name for the product."""
     if hasattr(given, "items"):
         pairs = list(given.items())
     else:
         parts = [part for text in several(given) for part in re.split("[,;]", str(text))]
         pairs = [part.partition("=")[::2] for part in parts if part.strip()]
-    values = {_SPELLINGS.get(squeezed(str(name)), ""): value for name, value in pairs}
+    values = {spellings.get(squeezed(str(name)), ""): value for name, value in pairs}
     is_blank_text = isinstance(given, str) and not pairs
     if "" in values or is_blank_text or len(values) < len(pairs):
-        products = listing(dict.fromkeys(_SPELLINGS.values()), "or")
+        products = listing(dict.fromkeys(spellings.values()), "or")
         raise UsageError(
             f"{flag} is {given}; expected {products}, each at most once, as in {example}."
         )
@@ -87,7 +97,8 @@ class TimberOptions(Options):
     prices: Mapping[str, float] = option(
         Parsed(named_prices, "str | Mapping[str, float]"),
         "LIST",
-        "Per green ton or tonne of the output, as in pulp=9,chip_n_saw=20,saw=28.",
+        "Per green ton or tonne of the output, as in pulp=9,chip_n_saw=20,saw=28. `stock` also "
+        "takes pole, hardwood_pulp and hardwood_saw.",
         "Timber",
         python_help='The price of each product, as in `{"pulp": 9, "chip_n_saw": 20, "saw": 28}`.',
         unit="money per green ton or tonne of the output",
@@ -107,6 +118,13 @@ class TimberOptions(Options):
         "Of a galled tree's solid wood, the share that falls to pulp [default: 0.4; slash 0.5].",
         "Timber",
     )
+    grows_stands: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.grows_stands:  # the other prices are passed over, so that one file serves all
+            grown = {name: price for name, price in self.prices.items() if name in USUAL_LIMITS}
+            object.__setattr__(self, "prices", grown)
 
 
 def product_limits(named: Mapping[str, SizeLimit], system: str) -> list[SizeLimit]:

@@ -136,7 +136,7 @@ TREE_FIELDS = (
     Field("logs", "Height in 16-foot logs",
           "num_logs no_logs no_of_logs number_of_logs n_logs log_height log_ht height_logs ht_logs "
           "height_in_logs ht_in_logs merch_logs merch_height_logs merch_ht_logs sawlogs "
-          "16_ft_logs 16_foot_logs 16_logs", "", (0, 10), zero_is_blank=True),
+          "16_ft_logs 16_foot_logs 16_logs", "", (0, 10)),
     Field("merch_height", "Height from the stump to the top of the tree's product",
           "merch_ht merch_hgt merchantable_height merchantable_ht mht m_ht ht_merch height_merch "
           "merch_length merchantable_length merch_len usable_height usable_length",

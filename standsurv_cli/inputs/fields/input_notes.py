@@ -54,6 +54,8 @@ INPUT_NOTES = {
     "blank_diameter": "trees with no diameter take the mean size, but may be too short for one",
     "option_overrules": "an option took the place of a column that says otherwise",
     "limit_unit": "the product limits seem to be in another unit than the input's diameters",
+    "merchantable_heights": "heights that are given as total ones may end at the product's top",
+    "leave_trees": "some trees are marked to stay, but count; see --where cut=yes",
     "unused_column": (
         "a column that was not used may change this number; standard error and `inspect` name it"
     ),

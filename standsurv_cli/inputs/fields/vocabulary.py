@@ -75,6 +75,10 @@ TREATMENTS = _table(
     ),
 )
 YES_NO = _table(yes="yes y true t 1", no="no n false f 0")
+MARKS = _table(  # whether a tree is marked for cutting
+    yes="yes y true t 1 x c cut take remove harvest sell marked",
+    no="no n false f 0 l leave keep retain residual reserve unmarked",
+)
 RUST = _table(
     clear="clear clean healthy uninfected none rustfree",
     branch="branch branchgall branchgalls",

@@ -17,7 +17,8 @@ from standsurv_cli.inputs.fields.dates import parse_dates
 from standsurv_cli.inputs.fields.decimals import EITHER_WAY
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import Numbers, normalized, parse_numbers
-from standsurv_cli.inputs.fields.vocabulary import SPECIES, meaning
+from standsurv_cli.inputs.fields.vocabulary import MARKS, SPECIES, meaning
+from standsurv_cli.inputs.species_names import species_named
 from standsurv_cli.units import unit_named
 
 _NAMES = {"plot_id", "plot_key", "stand", "tree_id"}  # in which 01 is not 1
@@ -61,7 +62,7 @@ class TestedColumn:
         return self.layout.source.header[self.index]
 
     def equal(self, texts: Arrow, values: Sequence[str]) -> Array:
-        """In any case, as numbers, or as names of one species."""
+        """In any case, as numbers, or as words for one species or one mark."""
         wanted = arrays.strings(values)
         equal = arrays.unwrap(pc.is_in(normalized(texts), value_set=normalized(wanted)))
         if not self._fields.keys() & _NAMES:
@@ -72,6 +73,11 @@ class TestedColumn:
             equal = equal | np.isin(bare, np.delete(given.values, given.suffixed))
         if "species" in self._fields:
             equal = equal | _species(texts).among(*(meaning(value, SPECIES) for value in values))
+            equal = equal | _same_species(texts, values)
+        if "cut" in self._fields:
+            marks = Labels.of(texts)
+            marks = marks.renamed([meaning(name, MARKS) for name in marks.names])
+            equal = equal | marks.among(*(meaning(value, MARKS) for value in values))
         return equal
 
     def compare(self, texts: Arrow, operator: str, value: str) -> Compared:
@@ -159,3 +165,10 @@ class TestedColumn:
 def _species(texts: Arrow) -> Labels:
     names = Labels.of(texts)
     return names.renamed([meaning(name, SPECIES) for name in names.names])
+
+
+def _same_species(texts: Arrow, values: Sequence[str]) -> Array:
+    """Tell which cells name the species that one of `values` does, as SG and 611 name sweetgum."""
+    wanted = {species_named(value) for value in values} - {None}
+    names = Labels.of(texts)
+    return names.among(*(name for name in names.names if wanted and species_named(name) in wanted))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -39,6 +39,12 @@ class Where:
         for name, test in self.conditions:
             tests.setdefault(_column(layout, name), []).append(test)
         return tests
+
+    def set_aside(self, layout: Layout, indices: Collection[int]) -> Where:
+        """Give up the conditions on these columns, and return them to be applied later."""
+        later = [each for each in self.conditions if _column(layout, each[0]) in indices]
+        self.conditions = [each for each in self.conditions if each not in later]
+        return Where(later)
 
     def sift(self, rows: Rows, layout: Layout) -> tuple[Rows, Array]:
         """The rows that stay, and their positions."""
