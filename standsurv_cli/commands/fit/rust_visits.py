@@ -42,7 +42,6 @@ def read_rust_visits(intake: Intake, codes: trees.StatusCodes) -> RustVisits:
     gathered.reject(np.flatnonzero(np.isnan(columns["age"])), "the row has no age", "age")
     positions, status = lifetimes.histories(tree_list, columns["age"])
     gathered.settle()
-    intake.name_unused()
 
     rows = Plots(columns, intake.system).take(positions)
     plot = tree_list.who.plot[positions]

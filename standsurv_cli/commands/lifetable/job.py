@@ -37,7 +37,6 @@ class LifeTable(LifeTableOptions, Job):
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         groups = self._read(intake)
         groups.gathered.settle()
-        intake.name_unused()
         if not groups.counts:
             raise StandsurvError("No tree was followed from one age to a later one.")
 

@@ -188,7 +188,6 @@ class _Run:
         self.holding.gathered.settle()
         self._say_what_is_left_out()
         if job.summarises:
-            intake.name_unused(fields_too=False)
             totals = self.estate.by_year(self.years) if job.by_year else self.estate.summary()
             yield with_doubts(totals, intake, [code for code in _SUSPECT if intake.notes[code]])
         elif not written:

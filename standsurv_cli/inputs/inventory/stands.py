@@ -16,7 +16,6 @@ from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import normalized
-from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.tables import as_text, group_codes
 from standsurv_cli.wording import assumed
@@ -136,31 +135,6 @@ class Owners:
                 "counts its own; if it is the stand's, pass --area-of stand",
             )
         return np.zeros(len(self.plots), bool)
-
-
-def say_spare_area(intake: Intake) -> None:
-    """For a summary with no area: a column that might have given one."""
-    for layout in intake.layouts:
-        for at in layout.spare():
-            header, values = layout.source.header[at], layout.sample_numbers(at)
-            if (
-                header_words.says_area(header)
-                and "area" not in layout.refused
-                and len(values)
-                and (values > 0).mean() > 0.8
-            ):
-                names = (
-                    ["area_ft2", "area_m2"]
-                    if np.nanmedian(values) > 5000
-                    else ["area_acres", "area_ha"]
-                )
-                ways = " or ".join(mapping(name, header) for name in names)
-                intake.doubt(
-                    "unused_column",
-                    f"column {header} may be an area, but its unit is unknown, so all plots weigh "
-                    f"alike; pass {ways}",
-                )
-                return
 
 
 def shared_visits(group: Array, plot: Array, year: Array, age: Array) -> Array:

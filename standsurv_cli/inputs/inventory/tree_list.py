@@ -126,7 +126,8 @@ def read_tree_list(
 
 def _states(gathered: Gathered, who: WhoTrees) -> Array:
     """A blank status is no tree on an empty plot, before a tree is first seen, or after it died."""
-    rows, state = gathered.columns, gathered.columns["status"]
+    rows = gathered.columns
+    state = _staying_dead(gathered, who)
     blank = state == ABSENT
     if not blank.any():
         return state
@@ -156,6 +157,34 @@ def _states(gathered: Gathered, who: WhoTrees) -> Array:
         unexplained, trees.expected_state(layouts[0]), trees.state_key(layouts[0]) or ""
     )
     return state
+
+
+def _staying_dead(gathered: Gathered, who: WhoTrees) -> Array:
+    """Return each row's state, where only deaths are marked and a death is marked only once.
+
+    A blank after the mark is still dead, unless the tree is later found to have grown.
+    """
+    state = gathered.columns["status"]
+    layouts = gathered.intake.layouts
+    deaths = np.flatnonzero((state == trees.DEAD) & (who.tree >= 0))
+    if not len(deaths) or not all(map(blank_is_alive, layouts)):
+        return state
+    marks = [x.columns[key].label for x in layouts if (key := trees.state_key(x)) in x.columns]
+    if not marks:
+        return state
+    time = who.turn + known(who.age) / 1e3
+    died = np.full(who.tree.max() + 1, np.inf)
+    np.minimum.at(died, who.tree[deaths], time[deaths])
+    named = who.tree >= 0
+    after = named & (time > died[who.tree])
+
+    section = gathered.columns["section"]
+    last_size = np.zeros(len(died))
+    np.fmax.at(last_size, who.tree[named & ~after], section[named & ~after])
+    unmarked = np.logical_and.reduce([gathered.input[header].blank for header in marks])
+    shows_life = after & (state == ALIVE) & (~unmarked | (section > last_size[who.tree]))
+    revived = np.isin(who.tree, who.tree[shows_life])
+    return np.where(after & (state == ALIVE) & ~revived, trees.DEAD, state).astype(state.dtype)
 
 
 def _made_up(cells: Cells) -> Array:

@@ -106,7 +106,6 @@ def read_visits(
     rows["plot"], rows["input_notes"] = who.plot, gathered.notes
     if who.names is not None:
         rows["plot_key"] = who.plot_keys(np.arange(len(who.plot)))
-    intake.name_unused()
     rows["species"] = sole_species(rows["species"], rows["plot"])
     series = rows["series"] = group_codes(rows["plot"], rows["species"].codes)[0]
     rows["row"] = np.arange(len(series))

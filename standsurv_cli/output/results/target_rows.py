@@ -22,7 +22,7 @@ from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import provides, require
 from standsurv_cli.inputs.fields.vocabulary import SPECIES
 from standsurv_cli.inputs.inventory.intake import MOST_NAMED, Intake
-from standsurv_cli.inputs.inventory.stands import area_owners, say_spare_area
+from standsurv_cli.inputs.inventory.stands import area_owners
 from standsurv_cli.inputs.kept_columns import is_name, kept_column, kept_name
 from standsurv_cli.inputs.stands.identity import full_names, telling_places
 from standsurv_cli.inputs.stands.left_out import Ledger, LeftOut, area_column
@@ -335,8 +335,6 @@ class TargetRows:
             if left_out.total_area and not self.overview:
                 intake.say(left_out_remark(left_out, self.system))
         worked_out = self.job.summary_columns(totals.means, self.system)
-        if self.job.reads == "plots":
-            intake.name_unused(fields_too=False)
         table = with_doubts(totals.table(worked_out, self.system, self.weighted), intake)
         return in_order_of_years(before_notes(arranged(table), added), totals, intake)
 
@@ -416,9 +414,7 @@ def _has_areas(job: TargetJob, intake: Intake, passes_area: bool) -> bool:
     """Say whether the input gives areas. For a summary, all its files must, or none."""
     layouts = intake.layouts
     given = ["area" in layout and not layout.holds_words("area") for layout in layouts]
-    if job.summarises and not any(given):
-        say_spare_area(intake)
-    elif job.summarises and not all(given):
+    if job.summarises and any(given) and not all(given):
         lacking = layouts[given.index(False)]
         raise lacking.lacks("area", "area", "A summary weighs all files by area or none.")
     return any(given) if passes_area else all(given)
