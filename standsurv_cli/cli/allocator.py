@@ -6,12 +6,16 @@ import sys
 
 import pyarrow as pa
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # glibc's names for them, in malloc.h
+# The parameters of mallopt, under their names in glibc's malloc.h.
+_TRIM_THRESHOLD = -1
+_MMAP_THRESHOLD = -3
+_ARENA_MAX = -8
 
 
 def keep_freed_memory() -> None:
-    """By default each large array goes back to the system, and the next one is faulted in anew.
+    """Make glibc keep freed memory in one heap, for the next array to use.
 
+    By default each large array goes back to the system, and the next one is faulted in anew.
     Each thread also has a heap of its own, as has Arrow, and none can use what another has freed.
     """
     if sys.platform != "linux" or not (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):

@@ -100,7 +100,7 @@ class Inputs:
         self._read_by(ReadingOptions.among({**self._saved.typed, **self._saved.values}))
 
     def share_read(self) -> float | None:
-        """How far the reading has come, where that is known."""
+        """Return the share of the input that has been read, if the size of all of it is known."""
         done = sum(stream.position for stream in self._streams)
         sizes = [stream.size for stream in self._streams]
         return done / sum(sizes) if done and all(sizes) else None

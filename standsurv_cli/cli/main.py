@@ -82,6 +82,7 @@ def _address_space_is_capped() -> bool:
 
 
 def main() -> NoReturn:
+    """Prepare the process, before any large library loads, and run the command line."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads slow ours down
     if _address_space_is_capped():  # Arrow's own allocator reserves a gigabyte of it at once
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

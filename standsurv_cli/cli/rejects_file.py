@@ -12,16 +12,21 @@ from standsurv_cli.tables import Source, Table
 
 
 class RejectsFile(ExitStack):
-    """With no path it saves nothing. After a clean run the file holds only a header."""
+    """Writes rejected rows as they come. With no path it saves nothing.
 
-    def __init__(self, path: str | None, kind: str, sources: Sequence[Source]) -> None:
+    After a clean run the file holds only a header, so that an earlier run's rows do not linger.
+    """
+
+    def __init__(self, path: str | None, file_format: str, sources: Sequence[Source]) -> None:
         super().__init__()
-        self._sources, self._empty = sources, True
+        self._sources = sources
+        self._empty = True
         self._open: tuple[Output, Writer] | None = None
         if path:
             output = self.enter_context(Output(path))
-            self._open = output, WRITERS[kind](output.file, None)
-            self.callback(self._open[1].discard)
+            writer = WRITERS[file_format](output.file, None)
+            self.callback(writer.discard)
+            self._open = (output, writer)
 
     def save(self, rejects: Rejects) -> None:
         if self._open:

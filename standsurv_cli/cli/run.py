@@ -19,6 +19,7 @@ from standsurv_cli.output.display.first_rows import FILE_ROWS, PAGE_ROWS, SCREEN
 from standsurv_cli.output.display.messages import Messages
 from standsurv_cli.output.display.notices import in_brief, in_full, notices
 from standsurv_cli.output.display.progress import Progress
+from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.report import Report, Wanted
 from standsurv_cli.output.writing.outputs import Output, check_distinct
 from standsurv_cli.output.writing.writers import WRITERS, SheetWriter, format_of, with_bom
@@ -38,12 +39,13 @@ class Run:
     def __init__(self, call: Call, inputs: Inputs) -> None:
         self.job = call.job
         self.question = call.question
-        self.options = options = call.output
+        self.options = call.output
+        options = call.output
         self.path = options.output or "-"
         self.format = self._format(options.format)
         self.rejects_format = format_of(options.rejects, "--rejects") if options.rejects else ""
         if options.bom:
-            self._mark_formats()
+            self._add_byte_order_marks()
         self.inputs = inputs
         other_inputs = [path for _, path in call.files(InputFile) if os.path.exists(path)]
         outputs = {"-o": self.path, **dict(call.files(OutputFile))}
@@ -62,6 +64,7 @@ class Run:
         with ExitStack() as stack:
             output = stack.enter_context(Output(self.path, hold=options.strict))
             chart = stack.enter_context(Output(options.chart)) if options.chart else None
+            destinations = [output, chart] if chart else [output]
             with progress.waiting("Opening"):
                 sources = self.inputs.open()
             rejects = stack.enter_context(
@@ -75,7 +78,7 @@ class Run:
                     with output.explained():
                         writer.write(encoded)
 
-            with self._saving(rejects, intake), progress:
+            with self._saving_rejects(rejects, intake), progress:
                 report = self.job.run(intake, write, self._wanted())
                 if options.strict and intake.rejected:
                     raise StandsurvError(
@@ -84,34 +87,39 @@ class Run:
                     )
                 progress.clear()
                 if chart and report.chart:
-                    from standsurv_cli.output.display.charts import draw
-
-                    with chart.explained():
-                        kind = options.chart_format
-                        missing = draw(report.chart, chart.file, kind, options.currency)
-                    if missing:
-                        intake.say(
-                            f"no installed font has {shortened(missing, 12)}, so the chart shows "
-                            "boxes; install one, such as Noto Sans, or draw the chart as svg"
-                        )
+                    self._draw(report.chart, chart, intake)
                 with output.explained():
                     self._finish(writer, report, intake, output)
-                for destination in filter(None, [output, chart]):
+                for destination in destinations:
                     destination.flush()
-            for destination in filter(None, [output, chart]):
+            for destination in destinations:  # only now that all are whole
                 destination.commit()
         self._after_commit(writer, report, intake)
         self.messages.close(intake, self._last_words(writer, report, intake))
         return intake.rejected
 
     def _wanted(self) -> Wanted:
-        page = self.format == "html"
+        is_page = self.format == "html"
         return Wanted(
-            self.format in FOR_PEOPLE, page or bool(self.options.chart), page, self.options.currency
+            overview=self.format in FOR_PEOPLE,
+            chart=is_page or bool(self.options.chart),
+            page=is_page,
+            currency=self.options.currency,
         )
 
+    def _draw(self, chart: Chart, output: Output, intake: Intake) -> None:
+        from standsurv_cli.output.display.charts import draw
+
+        with output.explained():
+            missing = draw(chart, output.file, self.options.chart_format, self.options.currency)
+        if missing:
+            intake.say(
+                f"no installed font has {shortened(missing, 12)}, so the chart shows boxes; "
+                "install one, such as Noto Sans, or draw the chart as svg"
+            )
+
     def _last_words(self, writer: Any, report: Report, intake: Intake) -> list[str]:
-        """The remarks and notes, for standard error."""
+        """List the remarks and notes that go to standard error."""
         rows = writer.whole if isinstance(writer, FirstRows) else None
         said = self.messages.audible(notices(intake, report.noun, rows))
         if self.options.verbose:
@@ -121,21 +129,24 @@ class Run:
         return in_brief(said, with_codes=self.format not in FOR_PEOPLE)
 
     def _format(self, chosen: str | None) -> str:
+        """Settle the format from --format, the output's name, and whether a person is looking."""
         if self.path != "-":
             return chosen or format_of(self.path, "-o")
         if chosen in ("parquet", "xlsx", "html") and os.isatty(1):
             raise UsageError(f"{chosen} is not for a terminal. Name a file with -o.")
         return chosen or ("table" if os.isatty(1) else "csv")
 
-    def _mark_formats(self) -> None:
+    def _add_byte_order_marks(self) -> None:
         """Make each CSV or TSV output start with a byte order mark."""
-        marked = with_bom(self.format), self.rejects_format and with_bom(self.rejects_format)
-        if marked == (self.format, self.rejects_format):
+        marked_result = with_bom(self.format)
+        marked_rejects = self.rejects_format and with_bom(self.rejects_format)
+        if marked_result == self.format and marked_rejects == self.rejects_format:
             raise UsageError(
                 f"--bom is for CSV and TSV, but the output is {self.format}. Name a .csv file "
                 "with -o, or leave --bom out."
             )
-        self.format, self.rejects_format = marked
+        self.format = marked_result
+        self.rejects_format = marked_rejects
 
     def _intake(
         self, sources: Sequence[Source], rejects: RejectsFile, progress: Progress, stack: ExitStack
@@ -161,6 +172,7 @@ class Run:
         )
 
     def _writer(self, output: Output, stack: ExitStack) -> Any:
+        """Make what takes the result's rows. For people, it keeps only those that are shown."""
         if self.format == "table":
             return self._table_view()
         if self.format == "html":
@@ -173,6 +185,7 @@ class Run:
         return FirstRows(SCREEN_ROWS if self.path == "-" else FILE_ROWS)
 
     def _finish(self, writer: Any, report: Report, intake: Intake, output: Output) -> None:
+        """Write whatever had to wait for the last row."""
         if self.format == "table":
             self._show(writer, report, intake, output)
         elif self.format == "html":
@@ -184,7 +197,7 @@ class Run:
             self.progress.clear()
 
     def _after_commit(self, writer: Any, report: Report, intake: Intake) -> None:
-        """Anything more to show, once the files are in place."""
+        """Show anything more, once the files are in place."""
 
     def _show(
         self, rows: Any, report: Report, intake: Intake, output: Output | None = None
@@ -223,8 +236,8 @@ class Run:
         return Answer(self.job, report, intake, rows, self.options.currency, self.options.decimals)
 
     @contextmanager
-    def _saving(self, rejects: RejectsFile, intake: Intake) -> Iterator[None]:
-        """Saves the rejects if all the input was read, whether or not a result came of it."""
+    def _saving_rejects(self, rejects: RejectsFile, intake: Intake) -> Iterator[None]:
+        """Save the rejects if all the input was read, whether or not a result came of it."""
         try:
             yield
         except StandsurvError:
@@ -238,7 +251,7 @@ class Run:
 
 
 def _streams_meet() -> bool:
-    """Whether standard output and standard error go to one place, such as a terminal."""
+    """Tell whether standard output and standard error go to one place, such as a terminal."""
     try:
         return os.path.sameopenfile(1, 2)
     except OSError:

@@ -25,8 +25,10 @@ _RIVALS = [
     {"planting_cost", "land_value"},
     {"survival", "coefficients"},
     {"quiet", "verbose"},
-    {"summary", "flows", "harvests", "dbh_classes"},
-    {"by", "flows", "harvests"},
+    {"products", "product_table"},
+    {"summary", "flows", "harvests", "dbh_classes", "work_plan"},
+    {"by", "flows", "harvests", "work_plan"},
+    {"dbh_classes", "by_product"},
 ]
 _FIELD_KEYS = {name: field.key for name, field in option_names(tuple(FIELDS.values())).items()}
 
@@ -36,6 +38,8 @@ def overlaid(
 ) -> dict[str, Any]:
     """Return what remains of `earlier`. An option such as `prices` also gains the later entries."""
     said = {_subject(name) for name, value in later.items() if value is not False}
+    # An option that only fills a column's blanks, such as `planting_cost`, is no rival to it.
+    set_for_every_row = {_subject(name) for name, option in options.items() if option.is_field}
     replaced = {*later, *said}
     for rivals in _RIVALS:
         if rivals & said:
@@ -43,7 +47,8 @@ def overlaid(
     if _runs_one_model(options) and {"model", "coefficients"} & said:
         replaced |= {"model", "coefficients"}
     if "column" in later:
-        replaced |= set(map(field_of, ABOUT_COLUMNS["column"].entries(later["column"])))
+        given_a_column = map(field_of, ABOUT_COLUMNS["column"].entries(later["column"]))
+        replaced |= set_for_every_row.intersection(given_a_column)
     if _names_a_format(later.get("output")):
         replaced.add("format")
 
@@ -55,17 +60,18 @@ def overlaid(
             added = options[name].read(later[name])
             left[name] = earlier[name] | added if added else {}  # an empty list undoes them all
     if "column" in left:  # a value for every row needs no column
-        left["column"] = [entry for entry in left["column"] if field_of(entry) not in said]
+        overruled = said & set_for_every_row
+        left["column"] = [entry for entry in left["column"] if field_of(entry) not in overruled]
     return left
 
 
 def _subject(keyword: str) -> str:
-    """The same for a field in any unit, as for `tpa` and `tph`."""
+    """Return what an option sets, which is the same for a field in any unit (`tpa`, `tph`)."""
     return _FIELD_KEYS.get(keyword, keyword)
 
 
 def _runs_one_model(options: Mapping[str, Option]) -> bool:
-    """Whether --model and --coefficients both choose the model, and do not add up."""
+    """Tell whether --model and --coefficients both choose the model, and do not add up."""
     return "model" in options and not options["model"].repeat and "survival" not in options
 
 

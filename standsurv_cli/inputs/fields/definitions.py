@@ -222,7 +222,3 @@ def column_name(key: str, system: str) -> str:
 def option_names(fields: tuple[Field, ...]) -> dict[str, Field]:
     """The names under which fields can be set for every row."""
     return {name: field for field in fields for name in field.names}
-
-
-GROWTH_OPTIONS = (*PLOT_FIELDS, FIELDS["thinned"])
-TALLY_OPTIONS = (*PLOT_FIELDS, FIELDS["plot_size"], FIELDS["baf"])
