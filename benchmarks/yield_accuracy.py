@@ -1,7 +1,7 @@
 """How far `grow`'s tons are from those of ten remeasured loblolly plots, and its interval's fit.
 
 Usage: yield_accuracy.py FOLDER, where FOLDER holds the files that docs/reference/grow.md names.
-Prints the table of that page, and the constants for standsurv_cli/simulation/growth/interval.py.
+Prints the table of that page, and the constants for standsurv_cli/forest.growth.interval.py.
 """
 
 import sys
@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.optimize import minimize
 
 import standsurv_cli as standsurv
-from standsurv_cli.simulation.growth.interval import SURE_AGE, Spread, tons_interval
+from standsurv_cli.forest.growth.interval import SURE_AGE, Spread, tons_interval
 
 LEVEL = 0.8
 FIRST_AGE = 10  # of a yield

@@ -11,8 +11,8 @@ from made_up_stands import stands
 from pytest import approx
 
 import standsurv_cli as standsurv
-from standsurv_cli.output.results.growth_methods import USUAL_ERROR
-from standsurv_cli.simulation.growth.interval import FITTED, SHARED
+from standsurv_cli.commands.shared.growth_setup import USUAL_ERROR
+from standsurv_cli.forest.growth.interval import FITTED, SHARED
 
 
 def reach(grown):

@@ -8,16 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.grow.timber import Appraiser
-from standsurv_cli.commands.shared import timber_options as options
+from standsurv_cli.forest.growth.appraisal import Appraiser, Assignment
+from standsurv_cli.forest.growth.grower import Grower
+from standsurv_cli.forest.growth.interval import FITTED, tons_interval
+from standsurv_cli.forest.growth.rust import Rust
+from standsurv_cli.forest.growth.survival import survival_by
 from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.stands.building import stands_of
 from standsurv_cli.inputs.stands.reader import visits_as_stands
-from standsurv_cli.models.base import Model, Schedule
-from standsurv_cli.models.growth_system import Limit, System
-from standsurv_cli.simulation.growth.grower import Grower
-from standsurv_cli.simulation.growth.survival import own_survival, survival_by
-from standsurv_cli.simulation.growth.yields import Scale
+from standsurv_cli.models.base import Model
+from standsurv_cli.models.growth_system import System
+from standsurv_cli.units import factor
 
 _TOO_YOUNG = "tons are not given for so young a stand"
 
@@ -44,21 +46,30 @@ def project(
     plots, refused = visits_as_stands(pairs.start, candidate.system, intake.layouts)
     failures = {cause: tried & rows for cause, rows in refused.items()}
     rows = np.flatnonzero(tried & ~np.any(list(failures.values()), axis=0))
-    grower = Grower(survival_by(candidate.survival) if candidate.survival else own_survival)
-    scale = Scale([Limit(*limit) for limit in options.USUAL_LIMITS.values()])
+    plots = plots.take(rows)
+    end = pairs.end["age"][rows]
+    grower = Grower(rust=Rust.beside(None))
+    if candidate.survival:
+        grower = Grower(survival_by(candidate.survival), Rust.beside(candidate.survival))
+    stands = stands_of(plots, swaps_survival=candidate.survival is not None)
     with np.errstate(all="ignore"):
-        found = Appraiser(grower, scale, plots.system, level=level).appraise(
-            plots.take(rows), Schedule.one_each(pairs.end["age"][rows])
-        )
+        appraisal, notes = Appraiser(grower).appraise(Assignment(stands, end))
 
     def for_pairs(values: Array, others: float | bool = np.nan) -> Array:
         whole = np.full(len(pairs), others)
         whole[rows] = values
         return whole
 
-    failures |= {cause: for_pairs(failed, False) for cause, failed in found.failures.items()}
-    if dimension != "weight":
-        return Projected(for_pairs(found.values[dimension]), None, failures)
-    tons, low, high = (for_pairs(found.values[key]) for key in ("weight", "low", "high"))
-    young = for_pairs(found.notes.get("too_young", np.zeros(len(rows), bool)), False)
-    return Projected(tons, (low, high), failures | {_TOO_YOUNG: young})
+    def in_input_units(values: Array) -> Array:
+        return for_pairs(values * factor(dimension, "us", plots.system))
+
+    failures |= {cause: for_pairs(failed, False) for cause, failed in notes.failures.items()}
+    if dimension == "height":
+        return Projected(in_input_units(appraisal.sizes.height), None, failures)
+    if dimension == "basal_area":
+        return Projected(in_input_units(appraisal.sizes.basal_area), None, failures)
+    deviation = FITTED.deviation(plots["age"], end, ~plots["from_height"])
+    low, high = tons_interval(appraisal.wood.tons, deviation, level)
+    failures[_TOO_YOUNG] = for_pairs(notes.has("too_young"), False)
+    interval = (in_input_units(low), in_input_units(high))
+    return Projected(in_input_units(appraisal.wood.tons), interval, failures)

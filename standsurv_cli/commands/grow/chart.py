@@ -3,140 +3,214 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.grow.money_year import MoneyYear
-from standsurv_cli.commands.grow.timber import Appraiser
-from standsurv_cli.commands.projection.charts import DASHED
-from standsurv_cli.forest.plots import Plots
-from standsurv_cli.inputs.stands.reader import of_system
+from standsurv_cli.commands.grow.projector import Managed, Projector
+from standsurv_cli.forest.regimes import CUTS
+from standsurv_cli.groups import lots
 from standsurv_cli.inputs.stands.system_inputs import system_labels
+from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.base import TINY, Schedule
 from standsurv_cli.output.results.chart_data import (
     AGE,
+    DASHED,
     MOST_PANELS,
-    PRODUCT_LOOKS,
     Chart,
     Mark,
     Panel,
     Paths,
     Series,
     plot_title,
+    product_colours,
     sample_caption,
     split_paths,
 )
-from standsurv_cli.simulation.growth.memory import SAVED
+from standsurv_cli.output.results.sample import SAMPLE_SIZE
 from standsurv_cli.units import unit_of
-from standsurv_cli.wording import listing, per_area, shortened
+from standsurv_cli.wording import capitalized, listing, per_area, shortened
 
-_MOST_PRICED = 3  # plots, side by side above their values
-_EVE = 1e-4  # of a thinning, in years
-
-
-def products_chart(
-    parts: Sequence[Plots], appraiser: Appraiser, seen: int, noun: str, money: MoneyYear | None
-) -> Chart:
-    """Of some plots that could be grown, out of `seen`."""
-    parts = [plots for plots in parts if len(plots)]
-    paths = Paths.joined([_paths(plots, appraiser, money) for plots in parts])
-    cuts = sorted({cut.age for cut in appraiser.thinnings})
-    priced, system, said = bool(appraiser.prices), parts[0].system, []
-    if len(paths) > (_MOST_PRICED if priced else MOST_PANELS):
-        whose = sample_caption(len(paths), seen, noun)
-        said.append(f"Mean of {whose}, whatever their areas, over those that span each age.")
-        paths = _mean(paths, cuts)
-    titles = [plot_title(name, noun) * (len(paths) > 1) for name in paths.names]
-    each = list(zip(paths.ages, paths.values, strict=True))
-    panels = [_weights(*own, cuts, system, title) for own, title in zip(each, titles, strict=True)]
-    panels += [_values(*own, system, money) for own in each if priced]
-
-    if any(np.isnan(values["weight"]).any() for values in paths.values):
-        said.append("Blank at ages too young for the yield equations.")
-    if any((values["beyond"] >= 0.5).any() for values in paths.values):
-        said.append(DASHED)
-    if priced and cuts:
-        said.append("Value includes the thinnings so far.")
-    if appraiser.level:
-        said.append(f"The band holds {appraiser.level:.0%} of outcomes, going by loblolly plots.")
-    said.append("Real weights can be far from projected ones.")
-    names = dict.fromkeys(
-        n for plots in parts for n in system_labels(plots["system"]).present() if n
-    )
-    said += [f"Grown by {listing(names)}."] * bool(names)
-    title = "Timber by product" + ", and its value" * priced
-    return Chart(title, panels, " ".join(said), across=len(paths) if priced else 0)
+_MOST_PRICED = 3  # So many stands fit side by side above their values.
+_MOST_CUTS = 20  # More ages of cutting than this are not drawn as steps.
+_EVE = 1e-4  # A stand is weighed this part of a year before each cut.
+_OLDEST_DATA = np.array([system.ranges.get("age", (0, np.inf))[1] for system in GROWTH_SYSTEMS])
 
 
-def _landmarks(cuts: Sequence[float]) -> Array:
-    """Each thinning's age, and the moment before it."""
-    return np.array([age - eve for age in cuts for eve in (_EVE, 0)])
+class ChartSample:
+    """The stands that drew the lowest lots, of all those that have been grown."""
+
+    def __init__(self) -> None:
+        self.seen = 0
+        self.parts: list[Managed] = []
+        self._lots: list[Array] = []
+
+    def add(self, rows: Managed) -> None:
+        """Offer some more stands."""
+        offered = [*zip(self.parts, self._lots, strict=True)]
+        offered.append((rows, lots(self.seen + np.arange(len(rows)))))
+        self.seen += len(rows)
+        highest = np.sort(np.concatenate([drawn for _, drawn in offered]))[:SAMPLE_SIZE]
+        self.parts = []
+        self._lots = []
+        for part, drawn in offered:
+            kept = np.flatnonzero(drawn <= highest.max(initial=0))
+            if len(kept):
+                self.parts.append(part.take(kept))
+                self._lots.append(drawn[kept])
 
 
-def _paths(plots: Plots, appraiser: Appraiser, money: MoneyYear | None) -> Paths:
-    """Each plot at its start and end, at every whole age between, and around its thinnings."""
-    start, end = plots["age"][:, None], plots["end"][:, None]
-    cuts = [cut.age for cut in appraiser.thinnings]
-    grid = np.union1d(np.arange(np.ceil(start.min()), end.max()), _landmarks(cuts))
-    ages = np.hstack([start, np.broadcast_to(grid, (len(plots), len(grid))), end])
-    wanted = (ages > start + TINY) & (ages < end - TINY)
-    wanted[:, 0], wanted[:, -1] = True, (end > start)[:, 0]
-    schedule = Schedule(np.nonzero(wanted)[0], ages[wanted])
-    names = [shortened(name, 24) for name in plots["plot_id"].to_pylist()]
-    values = appraiser.appraise(plots, schedule).values
-    values = {key: own for key, own in values.items() if key not in SAVED}
-    if money:
-        years = schedule.spread(plots["year"])
-        values["present_value"] = money.moved(values["present_value"], years, money.of_sums)
-    oldest = of_system(plots, lambda system, _: system.ranges.get("age", (0, np.inf))[1])
-    values["beyond"] = schedule.age > oldest[schedule.plot]
-    return split_paths(names, schedule.plot, schedule.age, values)
+@dataclass(frozen=True)
+class GrowChart:
+    """Draws a sample of the stands, each at every age from its start to its end."""
 
+    sample: ChartSample
+    projector: Projector
+    money: MoneyYear | None
+    noun: str
 
-def _mean(paths: Paths, cuts: Sequence[float]) -> Paths:
-    """One path, at the ages for which a quarter of the most plots have a yield."""
-    first, last = min(ages[0] for ages in paths.ages), max(ages[-1] for ages in paths.ages)
-    grid = np.union1d(np.arange(np.round(first), np.round(last) + 1), _landmarks(cuts))
-    spans = np.array([(grid >= ages[0] - 0.5) & (grid <= ages[-1] + 0.5) for ages in paths.ages])
-    each = list(zip(paths.ages, paths.values, strict=True))
-    tables = {
-        key: np.array([np.interp(grid, ages, own[key]) for ages, own in each])
-        for key in paths.values[0]
-    }
-    known = spans & ~np.isnan(tables["weight"])
-    counts = known.sum(axis=0)
-    shown = counts >= counts.max() / 4
-    means = {key: np.where(known, table, 0).sum(axis=0) / counts for key, table in tables.items()}
-    return Paths([""], [grid[shown]], [{key: mean[shown] for key, mean in means.items()}])
+    def chart(self) -> Chart:
+        """Return a panel for each of a few stands, or one for the mean of many."""
+        paths = Paths.joined([self._paths(rows) for rows in self.sample.parts])
+        is_priced = self.projector.setup.is_priced
+        caption = []
+        if len(paths) > (_MOST_PRICED if is_priced else MOST_PANELS):
+            whose = sample_caption(len(paths), self.sample.seen, self.noun)
+            caption.append(f"Mean of {whose}, whatever their areas, over those that span each age.")
+            paths = self._mean(paths)
 
+        panels = []
+        for name, ages, values in zip(paths.names, paths.ages, paths.values, strict=True):
+            title = plot_title(name, self.noun) if len(paths) > 1 else ""
+            panels.append(self._weights(ages, values, title))
+        if is_priced:
+            panels += map(self._values, paths.ages, paths.values)
+        title = "Timber by product, and its value" if is_priced else "Timber by product"
+        caption += self._remarks(paths)
+        return Chart(title, panels, " ".join(caption), across=len(paths) if is_priced else 0)
 
-def _weights(
-    ages: Array, values: Mapping[str, Array], cuts: Sequence[float], system: str, title: str
-) -> Panel:
-    unit, floor, layers = unit_of("weight", system).label, np.zeros(len(ages)), []
-    for key, (label, colour) in PRODUCT_LOOKS.items():
-        layers.append(Series(label, ages, floor + values[key], colour, "area", low=floor))
-        floor = floor + values[key]
-    low, high, beyond = values.get("low"), values.get("high"), values["beyond"] >= 0.5
-    total = Series("All stems", ages, values["weight"], -1, low=low, high=high, beyond=beyond)
-    marks = []
-    for age in cuts:
-        before = np.append(0, values["removed"][ages < age - TINY])[-1]
-        taken = values["removed"][np.abs(ages - age) <= TINY] - before
-        if len(taken) and taken[0] > 0:
-            marks.append(Mark(age, f"Thinned: {taken[0]:,.0f} {unit}"))
-    return Panel(AGE, f"Green weight ({unit})", [total, *reversed(layers)], title, marks=marks)
+    def _remarks(self, paths: Paths) -> list[str]:
+        remarks = []
+        if any(np.isnan(values["tons"]).any() for values in paths.values):
+            remarks.append("Blank at ages too young for the yield equations.")
+        if any((values["beyond"] >= 0.5).any() for values in paths.values):
+            remarks.append(DASHED)
+        if self.projector.setup.is_priced and len(self._cutting_ages):
+            remarks.append("Value includes the thinnings so far.")
+        if level := self.projector.level:
+            remarks.append(f"The band holds {level:.0%} of outcomes, going by loblolly plots.")
+        remarks.append("Real weights can be far from projected ones.")
+        labels = (system_labels(rows.plots["system"]) for rows in self.sample.parts)
+        systems = dict.fromkeys(name for each in labels for name in each.present() if name)
+        if systems:
+            remarks.append(f"Grown by {listing(systems)}.")
+        return remarks
 
+    @property
+    def _cutting_ages(self) -> Array:
+        ages = [rows.regime.age[rows.regime.is_any(*CUTS)] for rows in self.sample.parts]
+        distinct = np.unique(np.concatenate(ages))
+        return distinct if len(distinct) <= _MOST_CUTS else distinct[:0]
 
-def _values(
-    ages: Array, values: Mapping[str, Array], system: str, money: MoneyYear | None
-) -> Panel:
-    beyond = values["beyond"] >= 0.5
-    lines = [Series("Value", ages, values["value"], 0, beyond=beyond)]
-    if money:
-        when = "at the start" if np.isnan(money.of_sums) else f"in {money.of_sums:.0f}"
-        lines.append(
-            Series(f"Present value {when}", ages, values["present_value"], 1, beyond=beyond)
+    def _ages(self, first: float, last: float) -> Array:
+        """Return every whole age in a span, with the age of each cut and the moment before it."""
+        around_cuts = np.append(self._cutting_ages - _EVE, self._cutting_ages)
+        return np.union1d(np.arange(first, last), around_cuts)
+
+    def _paths(self, rows: Managed) -> Paths:
+        plots = rows.plots
+        start = plots["age"][:, None]
+        end = plots["end"][:, None]
+        grid = self._ages(np.ceil(start.min()), end.max())
+        ages = np.hstack([start, np.broadcast_to(grid, (len(plots), len(grid))), end])
+        wanted = (ages > start + TINY) & (ages < end - TINY)
+        wanted[:, 0] = True
+        wanted[:, -1] = (end > start)[:, 0]
+        schedule = Schedule(np.nonzero(wanted)[0], ages[wanted])
+
+        figures = self.projector.project(rows, schedule).figures
+        present_value = figures.present_value
+        if self.money and present_value is not None:
+            measured = schedule.spread(plots["year"])
+            present_value = self.money.moved(present_value, measured, self.money.of_sums)
+        drawn = {
+            "tons": figures.tons,
+            "low": figures.tons_low,
+            "high": figures.tons_high,
+            "removed": figures.removed,
+            "value": figures.value,
+            "present_value": present_value,
+            "beyond": schedule.age > _OLDEST_DATA[plots["system"]][schedule.plot],
+            **{f"product {name}": tons for name, tons in figures.by_product.items()},
+        }
+        names = [shortened(name, 24) for name in plots["plot_id"].to_pylist()]
+        values = {key: each for key, each in drawn.items() if each is not None}
+        return split_paths(names, schedule.plot, schedule.age, values)
+
+    def _mean(self, paths: Paths) -> Paths:
+        """Return one path, at the ages for which a quarter of the most stands have a yield."""
+        first = min(ages[0] for ages in paths.ages)
+        last = max(ages[-1] for ages in paths.ages)
+        grid = self._ages(np.round(first), np.round(last) + 1)
+        spans = np.array(
+            [(grid >= ages[0] - 0.5) & (grid <= ages[-1] + 0.5) for ages in paths.ages]
         )
-    return Panel(AGE, f"Value {per_area(system)}", lines, money=True)
+
+        def on_grid(key: str) -> Array:
+            each = zip(paths.ages, paths.values, strict=True)
+            return np.array([np.interp(grid, ages, values[key]) for ages, values in each])
+
+        known = spans & ~np.isnan(on_grid("tons"))
+        counts = known.sum(axis=0)
+        shown = counts >= counts.max() / 4
+        means = {
+            key: (np.where(known, on_grid(key), 0).sum(axis=0) / counts)[shown]
+            for key in paths.values[0]
+        }
+        return Paths([""], [grid[shown]], [means])
+
+    def _weights(self, ages: Array, values: Mapping[str, Array], title: str) -> Panel:
+        products = self.projector.setup.products
+        layers: list[Series] = []
+        floor = np.zeros(len(ages))
+        for product, colour in zip(products, product_colours(products), strict=True):
+            top = floor + values[f"product {product.name}"]
+            layers.append(Series(capitalized(product.title), ages, top, colour, "area", low=floor))
+            floor = top
+        all_stems = Series(
+            "All stems",
+            ages,
+            values["tons"],
+            colour=-1,
+            low=values.get("low"),
+            high=values.get("high"),
+            beyond=values["beyond"] >= 0.5,
+        )
+        unit = unit_of("weight", self.projector.setup.system).label
+        series = [all_stems, *reversed(layers)]
+        marks = self._marks(ages, values, unit)
+        return Panel(AGE, f"Green weight ({unit})", series, title, marks=marks)
+
+    def _marks(self, ages: Array, values: Mapping[str, Array], unit: str) -> Sequence[Mark]:
+        marks = []
+        for age in self._cutting_ages:
+            removed_before = np.append(0, values["removed"][ages < age - TINY])[-1]
+            at_cut = np.abs(ages - age) <= TINY
+            taken = values["removed"][at_cut] - removed_before
+            if len(taken) and taken[0] > 0:
+                verb = "Thinned" if values["tons"][at_cut][0] > 0 else "Cut"
+                marks.append(Mark(age, f"{verb}: {taken[0]:,.0f} {unit}"))
+        return marks
+
+    def _values(self, ages: Array, values: Mapping[str, Array]) -> Panel:
+        beyond = values["beyond"] >= 0.5
+        lines = [Series("Value", ages, values["value"], 0, beyond=beyond)]
+        if self.money:
+            year = self.money.of_sums
+            label = (
+                "Present value at the start" if np.isnan(year) else f"Present value in {year:.0f}"
+            )
+            lines.append(Series(label, ages, values["present_value"], 1, beyond=beyond))
+        return Panel(AGE, f"Value {per_area(self.projector.setup.system)}", lines, money=True)

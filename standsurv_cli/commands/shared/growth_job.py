@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from standsurv_cli.commands.grow.notes import NOTES
 from standsurv_cli.commands.grow.rust import rust_models
-from standsurv_cli.commands.grow.timber import Appraiser
+from standsurv_cli.commands.grow.timber import Appraiser as OldAppraiser
 from standsurv_cli.commands.shared import timber_options as options
 from standsurv_cli.commands.shared.growth_options import FORECAST, GrowthOptions
+from standsurv_cli.commands.shared.growth_setup import GrowthSetup, tons_of_output
+from standsurv_cli.commands.shared.notes import NOTES
 from standsurv_cli.errors import UsageError
+from standsurv_cli.forest.growth.appraisal import Appraiser
+from standsurv_cli.forest.growth.events import USUAL_ROW_SHARE, Practice
+from standsurv_cli.forest.growth.grower import Grower
+from standsurv_cli.forest.growth.rust import Rust
+from standsurv_cli.forest.growth.survival import survival_by, system_survival
+from standsurv_cli.forest.growth.yields import Scale
+from standsurv_cli.forest.products import USUAL_PRODUCTS, Prices, Product
 from standsurv_cli.forest.timber.weighing import PRODUCTS
 from standsurv_cli.inputs.coefficients.catalogue import model_or_file
 from standsurv_cli.inputs.coefficients.coefficient_files import local_model
@@ -22,9 +30,9 @@ from standsurv_cli.inputs.stands.system_inputs import system_named
 from standsurv_cli.models import GROWTH_SYSTEMS, published
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import Limit, System
-from standsurv_cli.simulation.growth.grower import USUAL_ROW_SHARE, Grower
-from standsurv_cli.simulation.growth.survival import own_survival, survival_by
-from standsurv_cli.simulation.growth.yields import Scale
+from standsurv_cli.simulation.growth import grower as old_grower
+from standsurv_cli.simulation.growth import survival as old_survival
+from standsurv_cli.simulation.growth import yields as old_yields
 from standsurv_cli.units import factor
 from standsurv_cli.wording import caveat, listing
 
@@ -57,7 +65,59 @@ class GrowthJob(GrowthOptions):
             others = f"--survival also takes {FORECAST}, or a file from `standsurv fit`."
             raise UsageError(f"{error} {others}") from None
 
-    def prepare(self, intake: Intake, needs_year: bool) -> tuple[StandReader, Appraiser]:
+    @property
+    def product_names(self) -> list[str]:
+        """List the names of the products, from the least to the best."""
+        return [product.name for product in USUAL_PRODUCTS]
+
+    def set_up(self, intake: Intake, needs_year: bool) -> GrowthSetup:
+        """Refuse a source that cannot be grown, and say what the options will miss."""
+        model = self.survival_model
+        reader = StandReader(self.named_system, model, needs_year)
+        intake.will_run([model] if model else [system.survival for system in GROWTH_SYSTEMS])
+        intake.meanings |= NOTES
+        for layout in intake.layouts:
+            reader.check(layout)
+            intake.decide_on_sample(Stage.GROWTH, layout)
+        knows_rust = any(provides(layout, "infected") for layout in intake.layouts)
+        self._say_what_options_miss(intake, knows_rust)
+
+        given = intake.layouts[0].system or "us"
+        wood_weight = options.pounds_a_cubic_foot(self.wood_weight, given)
+        scale = Scale(self._products(given), self.rust_loss, wood_weight)
+        prices = {
+            name: price * tons_of_output(intake.system) for name, price in self.prices.items()
+        }
+        return GrowthSetup(
+            reader=reader,
+            appraiser=Appraiser(self._grower(), scale, (self.rate or 0) / 100),
+            prices=Prices(prices),
+            survival_model=model,
+            swaps_survival=model is not None or self.forecasts,
+            knows_rust=knows_rust,
+            carbon=self.carbon,
+            layouts=intake.layouts,
+            system=intake.system,
+        )
+
+    def _products(self, given: str) -> list[Product]:
+        """Return the usual products with the sizes of --products, which are in `given` units."""
+        inch = factor("diameter", given, "us")
+        limits = options.product_limits(self.products, given)
+        return [
+            replace(product, least_dbh=limit.dbh * inch, top=limit.top * inch)
+            for product, limit in zip(USUAL_PRODUCTS, limits, strict=True)
+        ]
+
+    def _grower(self) -> Grower:
+        model = self.survival_model
+        practice = Practice(
+            row_share=USUAL_ROW_SHARE if self.row_share is None else self.row_share, sanitation=0
+        )
+        rust = Rust.beside(model)
+        return Grower(survival_by(model) if model else system_survival, rust, practice)
+
+    def prepare(self, intake: Intake, needs_year: bool) -> tuple[StandReader, OldAppraiser]:
         """Refuse a source that cannot be grown, and say what the options will miss."""
         swapped, given = self.survival_model, intake.layouts[0].system or "us"
         reader = StandReader(self.named_system, swapped, needs_year)
@@ -73,12 +133,14 @@ class GrowthJob(GrowthOptions):
         limits = [
             Limit(d * inch, t * inch) for d, t in options.product_limits(self.products, given)
         ]
-        appraiser = Appraiser(
-            Grower(
-                survival_by(swapped) if swapped else own_survival,
+        appraiser = OldAppraiser(
+            old_grower.Grower(
+                old_survival.survival_by(swapped) if swapped else old_survival.own_survival,
                 USUAL_ROW_SHARE if self.row_share is None else self.row_share,
             ),
-            Scale(limits, self.rust_loss, options.pounds_a_cubic_foot(self.wood_weight, given)),
+            old_yields.Scale(
+                limits, self.rust_loss, options.pounds_a_cubic_foot(self.wood_weight, given)
+            ),
             intake.system,
             rust_models=rust_models(swapped) if rusty else [],
             prices=self.prices,

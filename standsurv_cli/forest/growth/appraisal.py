@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,6 +25,36 @@ from standsurv_cli.models.growth_system import NO_NUMBER
 
 # These doubts are about growing, and do not touch cruised trees that are only weighed.
 _NOTES_ON_GROWTH = ("few_trees", "unusual_size", "size_from_young", "below_floor", "two_storeys")
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Stands to appraise, with all that differs from one to the next.
+
+    Attributes:
+        stands: The stands as they were measured, which `start.started` takes.
+        end: For each, the time to stop, counted as the ages of the regime are.
+        regime: Their events, in order.
+        prices: What their wood fetches.
+        money_from: For each, the time before which a harvest's money is past, and so in no value.
+            With None, all harvests count.
+    """
+
+    stands: Stands
+    end: Array
+    regime: Regime = field(default_factory=Regime.none)
+    prices: Prices = field(default_factory=Prices)
+    money_from: Array | None = None
+
+    def take(self, rows: Array) -> Assignment:
+        """Return the part for the stands at these positions, which may repeat."""
+        return Assignment(
+            stands=self.stands.take(rows),
+            end=self.end[rows],
+            regime=self.regime.of_stands(rows),
+            prices=self.prices.take(rows),
+            money_from=None if self.money_from is None else self.money_from[rows],
+        )
 
 
 @dataclass(frozen=True)
@@ -103,91 +133,60 @@ class Appraiser:
     scale: Scale = Scale()
     rate: float = 0
 
-    def appraise(
-        self,
-        measured: Stands,
-        end: Array,
-        regime: Regime,
-        prices: Prices,
-        money_from: Array | None = None,
-    ) -> tuple[Appraisal, Notes]:
-        """Follow stands from their measurement to a later time, and value them there.
-
-        Args:
-            measured: The stands as `start.started` takes them.
-            end: For each, the time to stop, counted as the ages of the regime are.
-            regime: Their events, in order.
-            prices: What their wood fetches.
-            money_from: For each, the time before which a harvest's money is past, and so in no
-                value. With None, all harvests count.
-        """
-        notes = Notes(len(measured))
-        systems = np.unique(measured.system)
+    def appraise(self, assignment: Assignment) -> tuple[Appraisal, Notes]:
+        """Follow stands from their measurement to a later time, and value them there."""
+        codes = assignment.stands.system
+        systems = np.flatnonzero(np.bincount(codes + 1)) - 1  # Bare land may have -1.
         if len(systems) <= 1:
-            return self._of_one_system(measured, end, regime, prices, money_from, notes), notes
+            return self._of_one_system(assignment)
 
         # Sorting the stands out once spares every later step from doing so.
+        notes = Notes(len(codes))
         parts = []
         for system in systems:
-            rows = np.flatnonzero(measured.system == system)
-            part_notes = Notes(len(rows))
-            part = self._of_one_system(
-                measured.take(rows),
-                end[rows],
-                regime.of_stands(rows),
-                prices.take(rows),
-                None if money_from is None else money_from[rows],
-                part_notes,
-            )
+            rows = np.flatnonzero(codes == system)
+            part, part_notes = self._of_one_system(assignment.take(rows))
             notes.include(part_notes, rows)
             parts.append((rows, part))
-        return Appraisal.gathered(len(measured), parts), notes
+        return Appraisal.gathered(len(codes), parts), notes
 
-    def harvests(self, cut: Cut, prices: Prices) -> Harvests:
-        """Weigh and price a cut. One that is too young for the equations fetches nothing."""
+    def harvests(self, cut: Cut, assignment: Assignment) -> Harvests:
+        """Weigh and price a cut. It fetches nothing if it is past, or too young for a yield."""
         wood = self.scale.harvest(cut.before, cut.after)
-        return Harvests(
-            stand=cut.rows,
-            age=cut.before.regime_age,
-            activity=same_for_all(np.int8(cut.activity), len(cut.rows)),
-            wood=wood,
-            revenue=np.nan_to_num(prices.take(cut.rows).value(wood)),
-        )
+        age = cut.before.regime_age
+        revenue = np.nan_to_num(assignment.prices.take(cut.rows).value(wood))
+        if assignment.money_from is not None:
+            revenue = np.where(age < assignment.money_from[cut.rows] - TINY, 0, revenue)
+        activity = same_for_all(np.int8(cut.activity), len(cut.rows))
+        return Harvests(cut.rows, age, activity, wood, revenue)
 
-    def _of_one_system(
-        self,
-        measured: Stands,
-        end: Array,
-        regime: Regime,
-        prices: Prices,
-        money_from: Array | None,
-        notes: Notes,
-    ) -> Appraisal:
-        start, start_notes = started(measured)
-        course = self.grower.follow(start, end, regime)
-        notes.include(start_notes)
+    def _of_one_system(self, assignment: Assignment) -> tuple[Appraisal, Notes]:
+        measured = assignment.stands
+        end = assignment.end
+        start, notes = started(measured)
+        course = self.grower.follow(start, end, assignment.regime)
         notes.include(course.notes)
 
         wood = self.scale.wood(course.stands)
-        value = prices.value(wood)
-        present_value = value * discount_factor(self.rate, end - measured.age)
+        value = assignment.prices.value(wood)
+        present_value = self._discounted(value, end - measured.age)
         removed = np.zeros(len(measured))
         for cut in course.cuts:
-            harvests = self.harvests(cut, prices)
-            revenue = harvests.revenue
-            if money_from is not None:
-                revenue = np.where(harvests.age < money_from[cut.rows] - TINY, 0, revenue)
+            harvests = self.harvests(cut, assignment)
             years = harvests.age - measured.age[cut.rows]
             removed[cut.rows] += harvests.wood.tons
-            value[cut.rows] += revenue
-            present_value[cut.rows] += revenue * discount_factor(self.rate, years)
+            value[cut.rows] += harvests.revenue
+            present_value[cut.rows] += self._discounted(harvests.revenue, years)
             notes.add({"young_thinning": yields.too_young(cut.before)}, cut.rows)
 
         sizes = Sizes.of(course.stands)
         appraisal = Appraisal(removed, value, present_value, course.stands, sizes, wood)
         notes.add({"outside_rust": self.grower.rust.is_outside_data(measured, end)})
         _add_notes_on_result(notes, appraisal, is_only_weighed=end <= measured.age)
-        return _with_no_trees_gained(appraisal, measured)
+        return _with_no_trees_gained(appraisal, measured), notes
+
+    def _discounted(self, money: Array, years: Array) -> Array:
+        return money * discount_factor(self.rate, years) if self.rate else money.copy()
 
 
 def _with_no_trees_gained(appraisal: Appraisal, measured: Stands) -> Appraisal:

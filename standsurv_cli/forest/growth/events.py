@@ -83,7 +83,7 @@ class Practice:
         rows = np.flatnonzero(is_denser)
         notes = Notes(len(stands))
         notes.include(thinning_notes, rows)
-        notes.add({"thin_skipped": ~is_denser})
+        notes.add({"thin_skipped": ~is_denser & (stands.density > 0)})
         return stands.with_rows(rows, thinned), notes
 
     def _thinned(

@@ -139,7 +139,8 @@ class Grower:
             return course
         is_past = events.age < course.stands.regime_age[events.stand] - TINY
         if activity in THINNINGS:
-            course.notes.add({"thin_skipped": is_past}, events.stand)
+            has_trees = course.stands.density[events.stand] > 0
+            course.notes.add({"thin_skipped": is_past & has_trees}, events.stand)
         events = events.where(~is_past)
         rows = events.stand
 
@@ -151,6 +152,8 @@ class Grower:
 
         # A thinning that finds nothing to cut leaves no trace: its stand grows on in one step.
         happened = ~notes.has("thin_skipped")
+        if activity is not Activity.PLANT:
+            happened &= before.density > 0
         course.notes.add(
             {code: marked & happened for code, marked in on_the_way.codes.items()}, rows
         )

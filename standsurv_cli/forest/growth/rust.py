@@ -16,7 +16,7 @@ from standsurv_cli.forest.growth.survival import as_plots
 from standsurv_cli.forest.plots import can_feed, run
 from standsurv_cli.forest.records import Records
 from standsurv_cli.forest.stands import Stands
-from standsurv_cli.models import adams1996
+from standsurv_cli.models import adams1996, lee_coble2002
 from standsurv_cli.models.base import TINY, Model, Outcome, Schedule
 
 ORDINARY_SHARE = 0.10  # An ordinary stand has this share of its trees galled at `ORDINARY_AGE`.
@@ -104,6 +104,17 @@ class Rust:
 
     kills: bool = True
     models: Sequence[Model] = ()
+
+    @classmethod
+    def beside(cls, survival: Model | None) -> Rust:
+        """Return the rust that goes with a survival which the user has named.
+
+        A model that knows of rust carries the share itself. For any other, and for the forecast,
+        which is None, the models of `project` do so, in its order.
+        """
+        if survival and "infected" in survival.inputs:
+            return cls(kills=False, models=[survival])
+        return cls(False, [lee_coble2002.MODEL, adams1996.WITH_SITE, adams1996.WITHOUT_SITE])
 
     def share_at(self, stands: Stands, end: Array) -> Array:
         """Return each stand's galled share at the age `end`. It is held where no model serves."""

@@ -16,8 +16,8 @@ from standsurv_cli.inputs.fields.cells import Cells, Readout
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import Quantities, provides
 from standsurv_cli.inputs.fields.vocabulary import MISSING, YES_NO
-from standsurv_cli.inputs.stands import stand_tables
-from standsurv_cli.simulation.growth import memory
+from standsurv_cli.inputs.stands import growth_state, stand_tables
+from standsurv_cli.inputs.stands.building import SAVED
 from standsurv_cli.simulation.growth.yields import has_table
 from standsurv_cli.tables import as_text
 from standsurv_cli.units import tree_basal_area
@@ -61,7 +61,9 @@ def with_carried(plots: Plots, systems: Array) -> Plots:
     values: dict[str, Any] = {"kind": tree_kinds(systems, plots["region"])}
     if "stand_table" in plots.values:
         values["trees"] = stand_tables.from_cells(plots["stand_table"], values["kind"])[0]
-    saved = memory.from_cells(plots["growth_state"])[0] if "growth_state" in plots.values else {}
+    saved = {}
+    if "growth_state" in plots.values:
+        saved = growth_state.from_cells(plots["growth_state"])[0]
     return _with_memory(plots.having(**values), saved)
 
 
@@ -90,6 +92,7 @@ def tables_have_heights(layout: Layout) -> bool:
 
 def _with_memory(plots: Plots, saved: dict[str, Array]) -> Plots:
     """A row whose table has been blanked goes by its own rust."""
+    saved = {SAVED + word: numbers for word, numbers in saved.items()}
     if "saved galled" in saved:
         saved["saved galled"] = np.where(has_table(plots), saved["saved galled"], np.nan)
     return plots.having(**saved)
@@ -119,8 +122,8 @@ def _read_thinned(cells: Cells) -> Array:
 def _read_memory(cells: Cells) -> dict[str, Array]:
     if "growth_state" not in cells.layout:
         return {}
-    values, bad = memory.from_cells(_text(cells, "growth_state"))
-    cells.reject(bad, memory.DAMAGED, cells.layout.bindings["growth_state"])
+    values, bad = growth_state.from_cells(_text(cells, "growth_state"))
+    cells.reject(bad, growth_state.DAMAGED, cells.layout.bindings["growth_state"])
     return values
 
 

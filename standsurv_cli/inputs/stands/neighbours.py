@@ -17,7 +17,7 @@ from standsurv_cli.inputs.inventory import intake as intakes
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.inputs.stands import identity
-from standsurv_cli.simulation.growth.stands import with_shared_ground
+from standsurv_cli.inputs.stands.building import with_shared_ground
 from standsurv_cli.tables import as_text
 
 _PROBE = 500  # rows at the top of the input, whose plots are looked for all through it

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,9 @@ PRODUCT_LOOKS = {  # a label and a colour, from the bottom of a stack to its top
     "chip_n_saw": ("Chip-n-saw", 3),
     "saw": ("Sawtimber", 2),
 }
+_PRODUCT_COLOURS = (5, 3, 2, 4, 0, 1)  # From the least product up, in the palette's order.
 GREY = 6
+DASHED = "Dashed: beyond the ages of the model's data."
 _BAND = (0.1, 0.5, 0.9)
 
 
@@ -83,6 +85,11 @@ class Chart:
     caption: str = ""
     stacked: bool = False  # one above the other, on one x axis
     across: int = 0  # panels in a row, where each row has its own y axis, and each column its x
+
+
+def product_colours(products: Sized) -> list[int]:
+    """Return a place in the palette for each of some products, from the least to the best."""
+    return [_PRODUCT_COLOURS[place % len(_PRODUCT_COLOURS)] for place in range(len(products))]
 
 
 def stacked_bars(x: Array, layers: Mapping[tuple[str, int], Array]) -> list[Series]:

@@ -1,8 +1,8 @@
 """The notes that growing a stand can give, besides those of its models."""
 
+from standsurv_cli.forest.growth.aging import SELF_THINNING_LIMIT
+from standsurv_cli.forest.growth.yields import FAR_FROM_TREES, FEWEST_TREES
 from standsurv_cli.models.growth_system import FIRST_SIZE_AGE
-from standsurv_cli.simulation.growth.grower import SELF_THINNING_LIMIT
-from standsurv_cli.simulation.growth.yields import FAR_FROM_TREES, FEWEST_TREES
 from standsurv_cli.wording import assumed, caveat, routine, warning
 
 _LIMIT = f"the self-thinning limit of {SELF_THINNING_LIMIT} ft2/ac (54.8 m2/ha)"
