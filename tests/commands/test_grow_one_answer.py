@@ -10,8 +10,8 @@ from made_up_stands import PRICES, cruise, stands, tallied
 from pytest import approx
 
 import standsurv_cli as standsurv
+from standsurv_cli.forest.growth import aging
 from standsurv_cli.inputs.inventory import intake
-from standsurv_cli.simulation.growth import grower
 
 LIMIT = 239
 REGIONS = {"region": ["piedmont", "lower-coastal"], "site_index": 65}
@@ -151,8 +151,8 @@ def test_trees_die_smoothly_at_the_limit_and_that_is_said():
 def test_stands_that_stay_under_215_follow_the_published_equations(monkeypatch):
     plots = stands(300, area_a_year=(4, 10))
     limited = standsurv.grow(plots, to_age=40, every=1)
-    monkeypatch.setattr(grower, "CROWDED", 1e6)
-    monkeypatch.setattr(grower, "SELF_THINNING_LIMIT", 2e6)
+    monkeypatch.setattr(aging, "CROWDED", 1e6)
+    monkeypatch.setattr(aging, "SELF_THINNING_LIMIT", 2e6)
     free = standsurv.grow(plots, to_age=40, every=1)
     under = free.groupby("plot_id").basal_area_ft2.cummax() < 215
     assert 0.5 < under.mean() < 1

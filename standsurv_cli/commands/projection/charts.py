@@ -13,6 +13,7 @@ from standsurv_cli.models import cao1994
 from standsurv_cli.models.base import Model, Outcome, Schedule
 from standsurv_cli.output.results.chart_data import (
     AGE,
+    DASHED,
     MOST_LINES,
     MOST_PANELS,
     Chart,
@@ -26,8 +27,6 @@ from standsurv_cli.output.results.chart_data import (
 )
 from standsurv_cli.units import unit_of
 from standsurv_cli.wording import listing, shortened
-
-DASHED = "Dashed: beyond the ages of the model's data."
 
 
 @dataclass(frozen=True)
