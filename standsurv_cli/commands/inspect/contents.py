@@ -21,7 +21,7 @@ from standsurv_cli.inputs.inventory.stands import stand_names
 from standsurv_cli.inputs.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inputs.inventory.trees import ABSENT, StatusCodes
 from standsurv_cli.inputs.inventory.visit_rows import read_visit
-from standsurv_cli.inputs.reading.columns import Keys, Sample
+from standsurv_cli.inputs.reading.columns import Keys, SampleRows
 from standsurv_cli.inputs.reading.evidence import Stage
 from standsurv_cli.inputs.reading.findings import Reading
 from standsurv_cli.tables import concatenate
@@ -55,7 +55,7 @@ def are_tree_lists(intake: Intake) -> bool:
 def _is_tree_list(intake: Intake, layout: Layout) -> bool:
     if "density" in layout and "dbh" in layout and not holds_trees(layout):
         # The density may be each tree's expansion, which the rules for a cruise can tell.
-        first_rows = [Sample(layout.sample, layout)]
+        first_rows = [SampleRows(layout.sample, layout)]
         return bool(intake.decided(Stage.CRUISE, layout, first_rows).fields.get("expansion"))
     has_density = provides(layout, "density") or "at_risk" in layout
     has_tree_field = any(key in layout for key in ("dbh", "status", "statuscd", "alive", "dead"))

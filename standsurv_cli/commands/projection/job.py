@@ -30,7 +30,7 @@ from standsurv_cli.output.results.chart_data import Chart, Paths
 from standsurv_cli.output.results.overview import NO_CATASTROPHES, WHO, WHO_SPARE, Overview
 from standsurv_cli.output.results.plot_terms import Term
 from standsurv_cli.output.results.report import Report, Wanted, Write
-from standsurv_cli.output.results.sample import Sample
+from standsurv_cli.output.results.sample import ChartRows
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import Result, TargetRows
 from standsurv_cli.tables import Column, Table, measure, share
@@ -153,7 +153,7 @@ class Projection(ProjectionOptions, TargetJob):
         fed = [m for m in self.models if any(feeds(x, m, self.by_height) for x in intake.layouts)]
         inputs = {key for model in fed for key in (*needs(model), model.by)}
         predictors = [key for key in FIELDS if key in inputs - {"species"}]
-        settings, sample = self.settings(intake.layouts[0].system, intake.system), Sample()
+        settings, sample = self.settings(intake.layouts[0].system, intake.system), ChartRows()
 
         def work(cells: Cells) -> tuple[Cells, Result]:
             carried = self._carry(cells, self.target, rows, settings)
@@ -225,7 +225,7 @@ class Projection(ProjectionOptions, TargetJob):
             return Column(Labels(np.nan_to_num(values, nan=2).astype(np.int32), ("no", "yes", "")))
         return share(values) if FIELDS[key].dimension == "share" else measure(values)
 
-    def _chart(self, sample: Sample, rows: TargetRows, settings: Settings, noun: str) -> Chart:
+    def _chart(self, sample: ChartRows, rows: TargetRows, settings: Settings, noun: str) -> Chart:
         """Of a sample of the plots, run again a step at a time."""
         target = replace(self.target, every=self.models[0].step or 1)
         with np.errstate(all="ignore"):

@@ -8,7 +8,7 @@ from copy import copy
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -43,9 +43,6 @@ from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.units import Unit, is_unit, squeezed, unit_of
 from standsurv_cli.wording import as_remark, listing, shortened
 
-if TYPE_CHECKING:
-    from standsurv_cli.inputs.fields.cells import Cells
-
 SAMPLE_ROWS = 5000
 _ONLY_IN_RESULTS = ("start_age", "trees_counted", "stand_table", "growth_state", "tons_se")
 _SHORT = 100  # rows
@@ -72,7 +69,8 @@ class Layout:
         self.source, self._option_system = source, option_system
         self.used = set(_read_already(source))  # columns
         self.used_options: set[str] = set()  # the fields that were read from an option
-        self.review: Callable[[Cells], None] = lambda cells: None  # of what the job left unused
+        # Takes the `Cells` of a chunk that the job has read, and Checks what it left unused.
+        self.review: Callable[[Any], None] = lambda cells: None
         # A Check that the file's reader made as it opened the file holds for every row.
         checks = [code for remark in source.remarks if (code := as_remark(remark).code)]
         self.doubts = dict.fromkeys(checks)  # codes of the notes that some row got

@@ -22,7 +22,7 @@ from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.result_notes import meanings
 from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.inputs.inventory.where import Where
-from standsurv_cli.inputs.reading.columns import Chunk, InputRows, Keys, Sample, pieces
+from standsurv_cli.inputs.reading.columns import Chunk, InputRows, Keys, SampleRows, pieces
 from standsurv_cli.inputs.reading.evidence import Evidence, SortedEvidence, Sorting, Stage
 from standsurv_cli.inputs.reading.filling import FillDown
 from standsurv_cli.inputs.reading.findings import Ask, Reading, Warn
@@ -84,7 +84,7 @@ class Intake:
 
     def decide_on_sample(self, stage: Stage, layout: Layout, **more: Any) -> Reading:
         """For what must be settled before the rows are read, or by a job that never holds them."""
-        reading = self.decided(stage, layout, [Sample(layout.sample, layout)], **more)
+        reading = self.decided(stage, layout, [SampleRows(layout.sample, layout)], **more)
 
         def warn(warning: Warn) -> None:  # what the first rows show may hold for any row
             self.doubt(warning.note, warning.remark, layout)

@@ -58,7 +58,7 @@ class Chunk(Protocol):
 
 
 @dataclass(frozen=True)
-class Sample:
+class SampleRows:
     """A source's first rows, which is all that a rule sees before the rest are read."""
 
     rows: Rows

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -11,6 +11,7 @@ import numpy as np
 
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.output.display.first_rows import FirstRows
+from standsurv_cli.output.display.grid import Grid, Shown
 from standsurv_cli.output.display.headings import Style, us_name
 from standsurv_cli.output.display.notices import Notice, notices, row_notes
 from standsurv_cli.output.results.report import Exhibit, Heading, Job, Report
@@ -19,54 +20,6 @@ from standsurv_cli.tables import Column, Table, row_count, take_rows
 from standsurv_cli.wording import plural
 
 _NEVER_SHOWN = ("stand_table", "growth_state", "notes")  # notes are told in words
-
-
-@dataclass(frozen=True)
-class Shown:
-    """A column, as text."""
-
-    name: str  # in US units
-    heading: Heading
-    unit: str
-    cells: Sequence[str]
-    numeric: bool
-
-
-@dataclass(frozen=True)
-class Grid:
-    """A table, as text."""
-
-    columns: Sequence[Shown]
-    spare: Sequence[str]  # the columns that give way, in turn
-    checks: Sequence[Sequence[Notice]]  # for each row, the warnings that not every row has
-    more_rows: int
-    title: str = ""
-    caption: str = ""
-    has_total: bool = False
-
-    def __len__(self) -> int:
-        return len(self.checks)
-
-    def narrowed(self, fits: Callable[[Sequence[Shown]], bool]) -> Grid:
-        """Without the settings that never differ, nor more spare columns than fit."""
-        columns = [c for c in self.columns if not c.heading.setting or self._differs(c)]
-        columns = columns or list(self.columns)
-        for name in self.spare:
-            if not fits(columns) and not (name == "species" and self._has_mixtures):
-                columns = [c for c in columns if not fnmatchcase(c.name, name)]
-        return replace(self, columns=columns)
-
-    @property
-    def _has_mixtures(self) -> bool:
-        """Whether only their species tells some rows apart."""
-        names = self.columns[0].cells
-        species = next((c.cells for c in self.columns if c.name == "species"), names)
-        return len(set(zip(names, species, strict=True))) > len(set(names))
-
-    def _differs(self, column: Shown) -> bool:
-        """Rows that were left off may differ, and so a long result keeps its species."""
-        rows = column.cells[: len(self) - self.has_total]
-        return len(set(rows)) > 1 or (self.more_rows > 0 and column.name == "species")
 
 
 @dataclass(frozen=True)

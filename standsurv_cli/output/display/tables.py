@@ -13,8 +13,8 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from standsurv_cli.output.display.answer import Answer, Grid, Shown
-from standsurv_cli.output.display.down_the_page import lines_of
+from standsurv_cli.output.display.answer import Answer
+from standsurv_cli.output.display.grid import Grid, Shown, lines_of
 from standsurv_cli.output.display.notices import in_brief
 from standsurv_cli.output.results.report import Heading
 from standsurv_cli.wording import plural, printable

@@ -16,7 +16,7 @@ def sampled(count: int) -> Array:
     return np.argsort(lots(np.arange(count)))[:SAMPLE_SIZE]
 
 
-class Sample:
+class ChartRows:
     """The good rows with the lowest lots."""
 
     def __init__(self) -> None:

@@ -19,7 +19,7 @@ _SHORT_ROW = "the row has fewer cells than the header, and nothing shows which i
 
 
 @dataclass(frozen=True)
-class Reading:
+class Dialect:
     """The top of a file, as one delimiter splits it."""
 
     delimiter: str
@@ -57,18 +57,18 @@ class Reading:
         return Splitter(Quoting(self.delimiter, width), width, usual, may_shift, short_row)
 
 
-def best_reading(lines: list[str], delimiters: str, options: ReadOptions) -> Reading | None:
+def best_reading(lines: list[str], delimiters: str, options: ReadOptions) -> Dialect | None:
     """None if the lines are all blank."""
     usual = options.delimiter or ","
     present = [d for d in delimiters if d == usual or any(d in line for line in lines)]
     readings = [reading for d in present if (reading := _reading(lines, d, options))]
-    best = max(readings, key=Reading.merit, default=None)
+    best = max(readings, key=Dialect.merit, default=None)
     if best and (best.heading.score < 2 if delimiters == DELIMITERS else delimiters == " "):
         return max([best, *_aligned_readings(lines, options)], key=_aligned_merit)
     return best
 
 
-def _aligned_readings(lines: list[str], options: ReadOptions) -> Iterator[Reading]:
+def _aligned_readings(lines: list[str], options: ReadOptions) -> Iterator[Dialect]:
     """The readings by runs of spaces that give a header of known names, and rows to match."""
     text = "\n".join([*lines, ""]).encode()
     for spacing in (2, 1):
@@ -77,12 +77,12 @@ def _aligned_readings(lines: list[str], options: ReadOptions) -> Iterator[Readin
             yield replace(reading, spacing=spacing)
 
 
-def _aligned_merit(reading: Reading) -> tuple[bool, float, float]:
+def _aligned_merit(reading: Dialect) -> tuple[bool, float, float]:
     """Spaces also part the words of a name, so here the rows' fit counts for more than names."""
     return reading.heading.score >= 2, reading.fitting(), reading.heading.score
 
 
-def _reading(lines: list[str], delimiter: str, options: ReadOptions) -> Reading | None:
+def _reading(lines: list[str], delimiter: str, options: ReadOptions) -> Dialect | None:
     heading = None
     for count in (60, len(lines)):  # most headers are at the top
         usual = Counter(line.count(delimiter) for line in lines[:count] if line).most_common(1)
@@ -98,7 +98,7 @@ def _reading(lines: list[str], delimiter: str, options: ReadOptions) -> Reading 
     if heading is None:
         return None
     body = [cells for cells in records[heading.end :] if any(cells)]
-    reading = Reading(delimiter, heading, body, starts)
+    reading = Dialect(delimiter, heading, body, starts)
     quoted = all(lines[at][:1] in ('"', "") for at in starts[heading.end - 1 : -1])
     if not _has_row_names(reading, quoted, options):
         return reading
@@ -106,7 +106,7 @@ def _reading(lines: list[str], delimiter: str, options: ReadOptions) -> Reading 
     return replace(reading, heading=heading, row_names=True)
 
 
-def _has_row_names(reading: Reading, quoted: bool, options: ReadOptions) -> bool:
+def _has_row_names(reading: Dialect, quoted: bool, options: ReadOptions) -> bool:
     """Whether each row starts with a name of its own that has no heading, as R writes them."""
     names, body = reading.heading.names, reading.body
     if not body or any(len(cells) != len(names) + 1 or not cells[0] for cells in body):

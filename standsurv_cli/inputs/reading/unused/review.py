@@ -12,7 +12,7 @@ from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.headers import match_header
 from standsurv_cli.inputs.fields.layout import SAMPLE_ROWS, Layout
 from standsurv_cli.inputs.fields.unit_doubts import mapping, saw_limit_doubt
-from standsurv_cli.inputs.reading.columns import InputColumn, Sample
+from standsurv_cli.inputs.reading.columns import InputColumn, SampleRows
 from standsurv_cli.inputs.reading.unused.overruled import note_overruled_columns
 from standsurv_cli.inputs.reading.unused.question import Question
 from standsurv_cli.inputs.reading.unused.suspects import Suspect
@@ -67,7 +67,7 @@ class Review:
         watched = []
         for index in self._unused():
             header = layout.source.header[index]
-            column = InputColumn(header, [Sample(layout.sample, layout)], layout)
+            column = InputColumn(header, [SampleRows(layout.sample, layout)], layout)
             field = fields.get(index)
             for topic in topics:
                 if field is not None and (field not in topic.fields or layout.is_option(field)):

@@ -10,9 +10,9 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from standsurv_cli.output.display.answer import Answer, Grid, Shown
+from standsurv_cli.output.display.answer import Answer
 from standsurv_cli.output.display.charts import inline_svg
-from standsurv_cli.output.display.down_the_page import lines_of
+from standsurv_cli.output.display.grid import Grid, Shown, lines_of
 from standsurv_cli.output.display.note_phrases import FOR_LANDOWNERS
 from standsurv_cli.output.display.notices import Notice
 from standsurv_cli.version import VERSION
