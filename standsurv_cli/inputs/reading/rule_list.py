@@ -50,6 +50,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.OPENING, stand_records.our_columns_respelled),
     (Stage.OPENING, stand_records.species_as_a_type),
     (Stage.OPENING, stand_records.years_that_give_the_age),
+    (Stage.OPENING, stand_records.stand_that_names_the_rows),
     (Stage.GROWTH | Stage.VISITS, stand_records.flag_that_may_mark_thinnings),
     # Which column is which field.
     (Stage.CRUISE, species.column_that_names_the_crop),

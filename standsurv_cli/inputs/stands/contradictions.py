@@ -68,12 +68,12 @@ def doubtful_names(stands: StandList) -> Iterator[Contradiction]:
             "planting, and only the latest counts; check their years and ages"
         )
         yield Contradiction("outvoted", replanted, remark)
-    if (twins := _renamed(stands)).any():
+    if (twins := _misnamed(stands)).any():
         remark = (
-            f"{_listing(stands.shown_names, twins)} have one area and year of planting, so may be "
-            "visits to one stand, but each counts; check their names"
+            f"{_listing(stands.shown_names, twins)} have one area, site and year of planting, so "
+            "may be one stand under two names, but each counts; check their names"
         )
-        yield Contradiction("repeated_stand", twins, remark)
+        yield Contradiction("stray_name", twins, remark)
 
 
 def _listed_twice(stands: StandList) -> Array:
@@ -120,15 +120,29 @@ def _replanted(stands: StandList) -> Array:
     return revisited & (spread(stands.planting_year, stands.series) > PLANTING_SLACK)
 
 
-def _renamed(stands: StandList) -> Array:
-    """Find, in a list of visits, stands of two names that look like visits to one."""
-    twins = np.zeros(len(stands), bool)
-    if stands.is_latest.all() or stands.shares_areas:
-        return twins
+def _misnamed(stands: StandList) -> Array:
+    """Find each lone row that seems to belong to another stand, and the rows of that stand.
+
+    The two alone have their area, site and year of planting, and the row is of a plot, species or
+    visit that the other lacks. In a list with one row a stand, a round area is no evidence.
+    """
     given = stands.given
-    latest = np.flatnonzero(stands.is_latest & (given.area > 0) & ~np.isnan(stands.planting_year))
-    alike = group_codes(given.area[latest], stands.planting_year[latest])[0]
-    twins[latest] = spread(given.year[latest], alike) > 0
+    stand = stands.land
+    is_lone = np.bincount(stand)[stand] == 1
+    is_telling = given.area > 0
+    if is_lone.all():
+        is_telling &= given.area % 5 != 0
+    rows = np.flatnonzero(is_telling)
+    planted = np.where(np.isnan(given.year), given.age, stands.planting_year)
+    facts = (given.area, planted, given.site_index)
+    alike = group_codes(*(known(fact[rows]) for fact in facts))[0]
+    is_pair = (distinct_within(alike, stand[rows]) == 2) & (np.bincount(alike, is_lone[rows]) > 0)
+
+    plot = arrays.distinct(given.ids)[0] if stands.shares_areas else np.zeros(len(stands), int)
+    slot = group_codes(plot[rows], given.species.codes[rows], known(stands.when[rows]))[0]
+    fills_a_gap = distinct_within(alike, slot) == np.bincount(alike)
+    twins = np.zeros(len(stands), bool)
+    twins[rows] = (is_pair & fills_a_gap)[alike]
     return twins
 
 
@@ -215,8 +229,7 @@ def _is_named_in(place: str, area: str) -> bool:
 
 def _vote_within(stands: StandList, header: str) -> Vote:
     """Return what the stands say of the area, within each value of a column."""
-    stand = np.where(stands.owner >= 0, -1 - stands.owner, stands.name)
-    first = group_codes(stand if stands.shares_areas else stands.name)[1]
+    first = group_codes(stands.land)[1]
     return Vote.of(stands.area[first], arrays.distinct(stands.column(header))[0][first])
 
 

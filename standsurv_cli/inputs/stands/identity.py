@@ -86,6 +86,7 @@ def same_plots(names: Arrow, species: Labels, when: Array, area: Array) -> Array
 class _Given:
     """The cells that say who each row is. Numbers are NaN where they are blank or unreadable."""
 
+    ids: Arrow
     full_names: Arrow
     owners: Arrow  # of the area; blank where it is the row's own
     species: Labels
@@ -93,20 +94,24 @@ class _Given:
     age: Array
     start_age: Array  # at which a row of an earlier result was measured
     area: Array
+    site_index: Array  # as written, only to tell stands apart
 
     @classmethod
     def of(cls, held: Cells, plot_keys: Sequence[str], area_of: str | None) -> _Given:
         cells = Cells(held.rows, held.layout, held.system)  # so that no row is rejected for this
         quantities = Quantities(cells)
+        site = cells.layout.columns.get("site_index")
         with np.errstate(all="ignore"):
             return cls(
+                ids=given_ids(cells),
                 full_names=full_names(cells, plot_keys),
                 owners=area_owners(cells, area_of),
                 species=cells.words("species", SPECIES),
                 year=np.floor(cells.if_usable(lambda: quantities["year"]) + 0.5),
                 age=cells.if_usable(lambda: quantities["age"]),
-                start_age=_start_ages(cells),
+                start_age=_numbers_under(cells, "start_age"),
                 area=cells.if_usable(lambda: cells.number("area")),
+                site_index=_numbers_under(cells, site.label if site else ""),
             )
 
 
@@ -222,6 +227,13 @@ class StandList:
         return self.area_of == "stand" or self.is_merged or self.area_vote.agreement >= _MOSTLY
 
     @cached_property
+    def land(self) -> Array:
+        """A code for what owns the row's area: its stand if that is shared, or else its name."""
+        if not self.shares_areas:
+            return self.name
+        return group_codes(np.where(self.owner >= 0, -1 - self.owner, self.name))[0]
+
+    @cached_property
     def area(self) -> Array:
         """The row's area or, where that is its stand's, what the stand's plots agree on.
 
@@ -319,11 +331,11 @@ def _in_all_rows(holds: Array, group: Array) -> Array:
     return np.bincount(group, ~holds)[group] == 0
 
 
-def _start_ages(cells: Cells) -> Array:
-    index = cells.layout.position("start_age")
+def _numbers_under(cells: Cells, header: str) -> Array:
+    index = cells.layout.position(header) if header else None
     return np.full(len(cells), np.nan) if index is None else column_numbers(cells, index)
 
 
 def column_numbers(cells: Cells, index: int) -> Array:
-    """Return the numbers in a column that an earlier command wrote, and that is no field."""
+    """Return the numbers in a column as they are written, with NaN for any other cell."""
     return parse_numbers(cells.rows.columns[index], cells.layout.decimal_mark(index)).values

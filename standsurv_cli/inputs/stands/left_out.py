@@ -138,6 +138,8 @@ class Ledger:
         good = np.concatenate([cells.good for cells in chunks])
         counts = np.concatenate([self._survey.counts_in(cells) for cells in chunks])
         has_result = good & counts
+        if not self._purpose.adds_up:  # the next command will take the latest visit that it gets
+            has_result |= np.bincount(stands.series, good & ~counts)[stands.series] > 0
         if self._purpose.follows_visits:
             has_result = np.isin(np.arange(len(good)), np.concatenate([[], *self._answered]))
         reason = arrays.put(
@@ -151,7 +153,7 @@ class Ledger:
         """Return the land among the rows that `count` for which none `has_result`."""
         purpose = self._purpose
         whole_stands = self._survey.shares_areas and not purpose.gives_shares
-        land = group_codes(stands.name)[0] if purpose.follows_visits else stands.plot
+        land = stands.name if purpose.follows_visits else stands.plot
         if whole_stands:
             land = group_codes(np.where(stands.owner >= 0, -1 - stands.owner, land))[0]
         lost = counts & (np.bincount(land, has_result)[land] == 0)

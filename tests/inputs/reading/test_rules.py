@@ -118,6 +118,9 @@ CASES = {
     "our_columns_respelled": Case(
         "tpa,STAND_TABLE|90,dbh_in:tpa 7:90", "dbh_in:", "no ", "inspect"
     ).says("column,STAND_TABLE,stand_table"),
+    "stand_that_names_the_rows": Case(
+        "Stand No,Age,TPA|Elm,8,500|Oak,8,700", "Oak", "Elm", "hazard --years 1"
+    ).gives(plot_id=["Elm", "Oak"]),
     "species_as_a_type": Case("Type,age,tpa|Slash,9,500", "Slash", "Loblolly", "inspect").says(
         "column,Type,species"
     ),

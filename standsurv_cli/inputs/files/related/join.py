@@ -69,6 +69,8 @@ class _Index:
         self._table, self._content = table, content
         self._parts = [table.text(name) for name in names]
         self._exact = self._positions(_spelled(self._parts, as_id))
+        named_na = np.flatnonzero(_is_na(self._parts))
+        self._named_na = named_na[0] if len(named_na) == 1 else _NOWHERE
 
     def find(self, parts: Sequence[Arrow]) -> Array:
         codes, first = group_codes(*(arrays.distinct(part)[0] for part in parts))
@@ -77,7 +79,7 @@ class _Index:
         if len(missed := np.flatnonzero(found == _NOWHERE)):
             loose = _spelled([arrays.take(part, missed) for part in parts], loose_id)
             found[missed] = _looked_up(self._loose, loose)
-        return found[codes]
+        return np.where(_is_na(parts), self._named_na, found)[codes]
 
     @cached_property
     def _loose(self) -> dict[str, int]:
@@ -294,6 +296,11 @@ def overlaid(first: Labels | None, second: Labels) -> Labels:
 def _columns(rows: Rows, header: Sequence[str], key: Key) -> list[Arrow]:
     own = places(header)
     return [as_text(rows.columns[own[n]]) if n in own else arrays.blanks(len(rows)) for n in key]
+
+
+def _is_na(parts: Sequence[Arrow]) -> Array:
+    """Find the keys that are just NA. That is R's blank, unless the table has one row so named."""
+    return arrays.unwrap(pc.equal(parts[0], arrays.literal("NA"))) & (len(parts) == 1)
 
 
 def _spelled(parts: Sequence[Arrow], spell: Callable[[Arrow], Arrow]) -> Arrow:

@@ -10,6 +10,7 @@ from standsurv_cli.inputs.fields.vocabulary import YES_NO
 from standsurv_cli.inputs.reading.columns import InputColumn
 from standsurv_cli.inputs.reading.evidence import Evidence
 from standsurv_cli.inputs.reading.findings import Finding, Take, Warn
+from standsurv_cli.tables import group_codes
 from standsurv_cli.units import squeezed
 
 _OTHER_PINE = r"^(slash|longleaf)( pine)?$|^pinus (elliottii|palustris)$"
@@ -21,6 +22,7 @@ _YEARS = {  # by field, what it is called, and the words that go with one for a 
     "year": ("the year measured", "cruise cruised meas measured inv inventory survey"),
 }
 _OUR_CELLS = {"stand_table": r"^dbh_(in|cm):", "growth_state": r"^[a-z_]+=-?\d"}
+_NEARLY_ALL = 0.75  # of the rows
 _DBF_HEADER = 10  # letters, at most
 
 
@@ -32,6 +34,28 @@ def our_columns_respelled(file: Evidence) -> Iterator[Finding]:
             if named and (column.blank.all() or column.any_match(pattern)):
                 why = "its header and cells are as in our own results"
                 yield Take(why, {key: file.binding(key, column)})
+
+
+def stand_that_names_the_rows(file: Evidence) -> Iterator[Finding]:
+    """No column names the rows, and one such as Stand No has a row for each species and visit."""
+    stand = file.column("stand")
+    is_stand_list = "density" in file.layout.columns and not file.describes_trees
+    if (
+        stand is None
+        or not is_stand_list
+        or not file.lacks("plot_id")
+        or "stand" in file.told.columns
+    ):
+        return
+    roles = [column.role for column in file.spare]
+    if "point" in roles or header_words.has_word(stand.header, "tract") or stand.blank.all():
+        return
+    places = [column for column in file.spare if column.role == "place"]
+    facts = [column for key in ("species", "year", "age") if (column := file.column(key))]
+    kinds_of_row = group_codes(*(column.codes for column in [stand, *places, *facts]))[1]
+    if len(kinds_of_row) > _NEARLY_ALL * len(stand.codes):
+        fields = {"plot_id": file.binding("plot_id", stand), "stand": None}
+        yield Take("it names the stands, and each row is one", fields)
 
 
 def species_as_a_type(file: Evidence) -> Iterator[Finding]:
