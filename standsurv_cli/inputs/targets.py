@@ -15,6 +15,11 @@ from standsurv_cli.models.base import TINY, Schedule
 
 @dataclass(frozen=True)
 class Target:
+    """How far to carry each plot: to an age, for some years, or to a calendar year.
+
+    With `every`, a plot also has a result at its start and after each span of so many years.
+    """
+
     to_age: float | None = None
     years: float | None = None
     to_year: float | None = None
@@ -25,12 +30,19 @@ class Target:
             raise UsageError("Give one target: --to-age AGE, --years N or --to-year YEAR.")
 
     def __str__(self) -> str:
+        if self.years == 0:
+            return "today"
         if self.years is not None:
-            return f"after {self.years:g} year{'s' * (self.years != 1)}" if self.years else "today"
+            return f"after {self.years:g} {'year' if self.years == 1 else 'years'}"
         return f"at age {self.to_age:g}" if self.to_year is None else f"in {self.to_year:g}"
 
     def ages(self, start: Array, year: Array) -> tuple[Array, Array]:
-        """Each plot's last age, and whether it is already past the target."""
+        """Return each plot's last age, and whether it is already past the target.
+
+        Args:
+            start: Each plot's age when it was measured.
+            year: The year in which it was measured, which only `to_year` needs.
+        """
         if self.to_age is not None:
             end = np.full(len(start), float(self.to_age))
         else:
@@ -38,13 +50,14 @@ class Target:
         return np.maximum(end, start), end < start - TINY
 
     def schedule(self, start: Array, end: Array) -> Schedule:
+        """List the results wanted of plots that go from the ages `start` to the ages `end`."""
         if not self.every:
             return Schedule.one_each(end)
         counts = np.ceil((end - start) / self.every - TINY).astype(np.int64) + 1
         plot = np.repeat(np.arange(len(start)), counts)
-        stops = np.cumsum(counts)
-        age = start[plot] + self.every * (np.arange(len(plot)) - (stops - counts)[plot])
-        age[stops - 1] = end
+        first_result = np.cumsum(counts) - counts
+        age = start[plot] + self.every * (np.arange(len(plot)) - first_result[plot])
+        age[first_result + counts - 1] = end
         return Schedule(plot, age)
 
     @property

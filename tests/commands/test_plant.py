@@ -9,7 +9,7 @@ from conftest import SAMPLES
 from pytest import approx
 
 import standsurv_cli as standsurv
-from standsurv_cli.commands.plant.job import plantable
+from standsurv_cli.forest.planting import plantable
 from standsurv_cli.models import published
 
 ONE = "plant --species loblolly --site-index 65 --at-age 15"

@@ -24,51 +24,61 @@ from standsurv_cli.wording import plural, shortened
 
 @dataclass(frozen=True)
 class Forecasted:
-    """The finished forecast of a few plots, year by year."""
+    """The finished forecast of a few plots, year by year.
 
-    plots: Plots  # at their last visits
-    visits: Plots  # all of theirs, in the same order
+    Attributes:
+        plots: The plots at their last visits.
+        visits: All the visits to those plots, in the same order of plots.
+        schedule: The ages that were forecast.
+        outlook: The forecast.
+        level: The share of outcomes that its interval is to hold.
+        plot_count: The number of plots in the whole result.
+    """
+
+    plots: Plots
+    visits: Plots
     schedule: Schedule
     outlook: Outlook
     level: float
-    seen: int  # plots in the whole result
-    noun: str = "plot"
+    plot_count: int
 
 
 def few_to_show(survival: Array) -> Array:
-    """The positions of the plots that lose least and most, and of some evenly between."""
+    """Return the positions of the plots that lose least and most, and of some evenly between."""
     ranks = np.linspace(0, len(survival) - 1, min(len(survival), MOST_PANELS)).round().astype(int)
     return np.sort(np.argsort(survival, kind="stable")[ranks])
 
 
-def forecast_chart(result: Forecasted) -> Chart:
-    plots, visits, outlook = result.plots, result.visits, result.outlook
-    names = _titles(plots, result.noun)
+def forecast_chart(forecast: Forecasted) -> Chart:
+    outlook = forecast.outlook
+    titles = _titles(forecast.plots)
     beyond = outlook.notes.get("outside_age", np.zeros(len(outlook.density), bool))
-    values = {"density": outlook.density, "low": outlook.limits.low, "high": outlook.limits.high}
-    ahead = split_paths(
-        names, result.schedule.plot, result.schedule.age, values | {"beyond": beyond}
-    )
-    past = split_paths(names, visits["series"], visits["age"], {"density": visits["density"]})
+    values = {"density": outlook.density, **outlook.limits._asdict(), "beyond": beyond}
+    ahead = split_paths(titles, forecast.schedule.plot, forecast.schedule.age, values)
+    visits = forecast.visits
+    past = split_paths(titles, visits["series"], visits["age"], {"density": visits["density"]})
 
-    trees = f"Live trees ({unit_of('density', plots.system).label})"
-    label, panels = f"Forecast, {100 * result.level:g}% interval", []
-    for at, own in enumerate(ahead.values):
-        series = [
-            replace(past.line(at, "density", "Visits", -1), kind="points"),
-            replace(ahead.line(at, "density", label, 0), low=own["low"], high=own["high"]),
-        ]
-        panels.append(Panel(AGE, trees, series, names[at]))
-    caption = "Dashed: beyond the ages of some model's data. " * bool(beyond.any())
-    if len(plots) < result.seen:
-        whose = f"{len(plots)} of {plural(result.seen, result.noun)}"
-        caption = f"{whose}, with light to heavy losses. {caption}"
-    caption += "Storms, fire and beetles are outside the interval."
-    return Chart("Live trees, past and forecast", panels, caption)
+    axis = f"Live trees ({unit_of('density', forecast.plots.system).label})"
+    label = f"Forecast, {100 * forecast.level:g}% interval"
+    panels = []
+    for plot, path in enumerate(ahead.values):
+        points = replace(past.line(plot, "density", "Visits", -1), kind="points")
+        band = replace(ahead.line(plot, "density", label, 0), low=path["low"], high=path["high"])
+        panels.append(Panel(AGE, axis, [points, band], titles[plot]))
+
+    caption = []
+    if len(titles) < forecast.plot_count:
+        shown = f"{len(titles)} of {plural(forecast.plot_count, 'plot')}"
+        caption.append(f"{shown}, with light to heavy losses.")
+    if beyond.any():
+        caption.append("Dashed: beyond the ages of some model's data.")
+    caption.append("Storms, fire and beetles are outside the interval.")
+    return Chart("Live trees, past and forecast", panels, " ".join(caption))
 
 
-def _titles(plots: Plots, noun: str) -> list[str]:
-    names = [plot_title(shortened(name, 24), noun) for name in plots["plot_id"].to_pylist()]
+def _titles(plots: Plots) -> list[str]:
+    """Name each plot, with its species if there are several."""
+    names = [plot_title(shortened(name, 24), "plot") for name in plots["plot_id"].to_pylist()]
     if len(plots["species"].present()) < 2:
         return names
     species = plots["species"].text().to_pylist()

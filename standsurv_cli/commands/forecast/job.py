@@ -11,9 +11,14 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.forecast import presentation
-from standsurv_cli.commands.forecast.carried import carried_columns
 from standsurv_cli.commands.forecast.chart import Forecasted, few_to_show, forecast_chart
-from standsurv_cli.commands.forecast.columns import CHANGING, Columns, limit_names, summary_limits
+from standsurv_cli.commands.forecast.columns import (
+    CHANGING,
+    Columns,
+    columns_for_grow,
+    limit_names,
+    summary_limits,
+)
 from standsurv_cli.commands.forecast.options import ForecastOptions
 from standsurv_cli.commands.forecast.remarks import remarks
 from standsurv_cli.errors import StandsurvError
@@ -43,13 +48,21 @@ from standsurv_cli.wording import listing
 
 @dataclass(frozen=True)
 class _Part:
-    """The answer for some of the plots."""
+    """The answer for one block of the plots.
 
-    answered: Array  # positions among the starts
-    refused: dict[str, Array]  # rows of the input, by cause
+    Attributes:
+        answered: The positions, among all the starting plots, of those that were forecast.
+        refused: The rows of the input that cannot be forecast, by cause.
+        result: The rows of output.
+        models: The names of the models that had a part.
+        stale: The columns that --keep copies, in place of a value at the new age.
+    """
+
+    answered: Array
+    refused: dict[str, Array]
     result: Result
-    models: Sequence[str]  # that had a part
-    stale: Sequence[str]  # kept columns that stand where a value at the new age would
+    models: Sequence[str]
+    stale: Sequence[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,11 +75,12 @@ class Forecast(ForecastOptions, TargetJob):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for model in (model for model in self.ensemble.models if not model.in_forecast):
-            raise StandsurvError(
-                f"{model.name} holds a fit of {model.form}, which moves in whole steps and cannot "
-                f"join a forecast. It is for `standsurv {model.command}`."
-            )
+        for model in self.ensemble.models:
+            if not model.in_forecast:
+                raise StandsurvError(
+                    f"{model.name} holds a fit of {model.form}, which moves in whole steps and "
+                    f"cannot join a forecast. It is for `standsurv {model.command}`."
+                )
 
     @cached_property
     def ensemble(self) -> Ensemble:
@@ -86,12 +100,12 @@ class Forecast(ForecastOptions, TargetJob):
         answered: list[Array] = []
         used: set[str] = set()
 
+        def forecast_block(positions: Array) -> _Part:
+            return self._forecast(starts, positions, forecaster, rows, columns)
+
         def results() -> Iterator[Result]:
             size = min(max(intakes.CHUNK // self.target.most_rows, 1), BLOCK)
-            for part in intake.mapper(
-                lambda positions: self._work(starts, positions, forecaster, rows, columns),
-                blocks(len(starts), size),
-            ):
+            for part in intake.mapper(forecast_block, blocks(len(starts), size)):
                 for cause, positions in part.refused.items():
                     visits.gathered.reject(positions, cause)
                 if part.stale:
@@ -130,13 +144,13 @@ class Forecast(ForecastOptions, TargetJob):
         return read_carried_text(cells, intake.layouts) | rows.extras(cells, False)
 
     def _starts(self, visits: Visits, forecaster: Forecaster) -> Plots:
-        """Each plot's last usable visit. The row of one that cannot go on is rejected."""
+        """Return each plot at its last usable visit. Reject the row of one that cannot go on."""
         last = visits.last()
         plots = forecaster.plots.take(last)
         if "thinned" in plots.values:
             plots = plots.having(thinned=staying_thinned(forecaster.plots)["thinned"][last])
         end, past = self.target.ages(plots["age"], plots["year"])
-        unused = visits.last_rejected_age() > plots["age"]
+        later_rows_unused = visits.last_rejected_age() > plots["age"]
         refused = {
             "--to-year needs the year of the plot's last visit": np.isnan(end),
             f"the target is past age {MAX_AGE}, the limit": end > MAX_AGE,
@@ -146,10 +160,10 @@ class Forecast(ForecastOptions, TargetJob):
             refused[cause] = np.isnan(plots["area"])
         for cause, mask in refused.items():
             visits.gathered.reject(plots["row"][mask], cause)
-        plots = plots.having(visit=last, end=end, past=past, unused=unused)
+        plots = plots.having(visit=last, end=end, past=past, later_rows_unused=later_rows_unused)
         return plots.where(~np.any(list(refused.values()), axis=0))
 
-    def _work(
+    def _forecast(
         self,
         starts: Plots,
         positions: Array,
@@ -158,7 +172,7 @@ class Forecast(ForecastOptions, TargetJob):
         columns: Columns,
     ) -> _Part:
         refused: dict[str, Array] = {}
-        while True:  # again, without any plots that were refused
+        while True:  # Forecast again without any plots that are refused.
             plots = starts.take(positions)
             schedule = self.target.schedule(plots["age"], plots["end"])
             outlook = forecaster.carry(plots["visit"], schedule)
@@ -172,17 +186,23 @@ class Forecast(ForecastOptions, TargetJob):
         flags = {
             **outlook.notes,
             "past_target": schedule.spread(plots["past"]),
-            "later_rows_unused": schedule.spread(plots["unused"]),
+            "later_rows_unused": schedule.spread(plots["later_rows_unused"]),
         }
-        own, added = columns.own(outlook, schedule, start), columns.added(outlook, plots, schedule)
-        added |= {} if self.summarises else carried_columns(plots, schedule, outlook)
-        result = rows.result(plots, schedule, flags, own, columns.terms(outlook), start)
+        before_kept = columns.before_kept(outlook, schedule, start)
+        after_kept = columns.after_kept(outlook, plots, schedule)
+        if not self.summarises:
+            after_kept |= columns_for_grow(plots, schedule, outlook)
+        result = rows.result(plots, schedule, flags, before_kept, columns.terms(outlook), start)
+
+        # A kept column stands in place of ours of the same name.
         changing = {column_name(key, rows.system) for key in (*CHANGING, "stand_table")}
-        stale = [name for name in added if name in result.table and name in changing]
-        table = result.table | {n: column for n, column in added.items() if n not in result.table}
-        return _Part(positions, refused, replace(result, table=table), [*outlook.by_model], stale)
+        stale = [name for name in after_kept if name in result.table and name in changing]
+        added = {name: column for name, column in after_kept.items() if name not in result.table}
+        result = replace(result, table=result.table | added)
+        return _Part(positions, refused, result, list(outlook.by_model), stale)
 
     def _chart(self, done: Plots, forecaster: Forecaster) -> Chart:
+        """Forecast a few of the plots again, a year at a time, and draw them."""
         sample = done.take(np.sort(sampled(len(done))))
         ends = forecaster.carry(sample["visit"], Schedule.one_each(sample["end"])).density
         plots = sample.take(few_to_show(survival(ends, sample["density"])))

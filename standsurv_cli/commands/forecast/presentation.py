@@ -28,27 +28,30 @@ def shown(by_model: bool, summarises: bool) -> tuple[str, ...]:
 
 def report(whole: Overview, level: float, models: Sequence[Model]) -> Report:
     low, high = map(float, summary_limits(whole.mean, whole.system))
-    percent, used = f"{100 * level:g}%", whole.used(models)
-    likely = f"The likely range is {low:,.0f} to {high:,.0f} (the {percent} interval)."
+    percent = f"{100 * level:g}%"
+    answer = [whole.survivors()]
+    totals = whole.trees_in_all()
+    if low < high:
+        answer.append(f"The likely range is {low:,.0f} to {high:,.0f} (the {percent} interval).")
+        area = whole.mean["weight"]
+        limits = f"The likely range is {about(low * area)} to {about(high * area)}."
+        totals = [f"{total} {limits}" for total in totals]
+    sureness = [
+        f"The range from low to high is meant to hold the true number {percent} of the time. "
+        "It widens the further ahead it looks."
+    ]
+    if not whole.is_one:
+        sureness.append(
+            f"The average is surer than any one {whole.noun}, since their errors partly cancel."
+        )
     return Report(
-        [whole.survivors(), *[likely] * (low < high)],
-        details=_in_all(whole, low, high),
+        answer,
+        details=totals,
         assumptions=[
             "No trees are thinned or planted in the meantime.",
             f"The forecast blends the survival models that suit each {whole.noun}: "
             f"{listing(whole.models)}.",
         ],
-        sureness=[
-            f"The range from low to high is meant to hold the true number {percent} of the time. "
-            "It widens the further ahead it looks.",
-            *[f"The average is surer than any one {whole.noun}, since their errors partly cancel."]
-            * (not whole.is_one),
-        ],
-        sources=[model.source for model in used],
+        sureness=sureness,
+        sources=[model.source for model in whole.used(models)],
     )
-
-
-def _in_all(whole: Overview, low: float, high: float) -> list[str]:
-    area = whole.mean["weight"]
-    limits = f" The likely range is {about(low * area)} to {about(high * area)}." * (low < high)
-    return [sentence + limits for sentence in whole.trees_in_all()]

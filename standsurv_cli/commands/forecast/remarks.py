@@ -17,7 +17,7 @@ from standsurv_cli.wording import assumed, caveat, listing, plural
 
 
 def remarks(starts: Plots, used: Collection[str], forecaster: Forecaster) -> Iterator[str]:
-    """`used` names the models that had a part in any plot's forecast."""
+    """Yield the remarks on the plots that were forecast. `used` names the models that took part."""
     yield from _on_models(starts, used, forecaster)
     yield from _on_crowding(starts)
     if intervals := forecaster.history.interval_count:
@@ -37,11 +37,12 @@ def remarks(starts: Plots, used: Collection[str], forecaster: Forecaster) -> Ite
 
 
 def _on_models(starts: Plots, used: Collection[str], forecaster: Forecaster) -> Iterator[str]:
-    models, treatment = forecaster.history.ensemble.models, starts["treatment"]
+    models = forecaster.history.ensemble.models
+    treatment = starts["treatment"]
     known = {name for model in models if model.by == "treatment" for name in model.coefficients}
-    if foreign := [name or "(blank)" for name in treatment.present() if name not in known]:
+    if unknown := [name or "(blank)" for name in treatment.present() if name not in known]:
         yield (
-            f"Rose's model has no treatment {listing(foreign, 'or')}, so it is left out for "
+            f"Rose's model has no treatment {listing(unknown, 'or')}, so it is left out for "
             f"{_named(starts, ~treatment.among(*known))}"
         )
     for model in models:
@@ -54,16 +55,18 @@ def _on_models(starts: Plots, used: Collection[str], forecaster: Forecaster) -> 
 
 
 def _on_crowding(starts: Plots) -> Iterator[str]:
-    stocked, has_system, grown = starts["density"] > 0, system_codes(starts) >= 0, can_grow(starts)
-    if (bare := stocked & has_system & ~grown).any():
+    stocked = starts["density"] > 0
+    has_system = system_codes(starts) >= 0
+    grown = can_grow(starts)
+    if (undescribed := stocked & has_system & ~grown).any():
         yield (
-            f"with neither size nor site, crowding is left out for {_named(starts, bare)}; "
+            f"with neither size nor site, crowding is left out for {_named(starts, undescribed)}; "
             "basal_area or qmd would help, as would site_index or dominant height"
         )
-    if (foreign := stocked & ~has_system).any():
+    if (others := stocked & ~has_system).any():
         species = listing(dict.fromkeys(system.species for system in GROWTH_SYSTEMS))
-        yield f"crowding is known only for {species}, so is left out for {_named(starts, foreign)}"
-        if (starts["qmd"][foreign] > 0).any():
+        yield f"crowding is known only for {species}, so is left out for {_named(starts, others)}"
+        if (starts["qmd"][others] > 0).any():
             yield "another species' size is grown by Cao's loblolly model, so is only a rough guide"
     region: Labels = starts["region"]
     known = [name for system in GROWTH_SYSTEMS for name in system.regions]

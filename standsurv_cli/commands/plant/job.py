@@ -7,17 +7,22 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.plant import presentation
-from standsurv_cli.commands.plant.notes import DENSEST_KNOWN, NOTES, USUAL_FIRST_YEAR
 from standsurv_cli.commands.plant.options import PlantOptions
 from standsurv_cli.commands.plant.sites import SiteReader
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.planting import Plantings
+from standsurv_cli.forest.planting import (
+    DENSEST_KNOWN,
+    USUAL_FIRST_YEAR,
+    Plantings,
+    plantable,
+    spacing,
+)
 from standsurv_cli.forest.plots import Plots, converted, survival
 from standsurv_cli.forest.systems import site_notes
 from standsurv_cli.inputs.coefficients.catalogue import model_named
@@ -29,7 +34,7 @@ from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands import system_inputs
 from standsurv_cli.inputs.targets import Target
 from standsurv_cli.models import MODELS, published
-from standsurv_cli.models.base import Model, Outcome, Schedule
+from standsurv_cli.models.base import Outcome, Schedule
 from standsurv_cli.option_checks import check_range
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.plot_terms import Term
@@ -40,26 +45,23 @@ from standsurv_cli.tables import Column, Table, measure, share
 from standsurv_cli.units import Unit, factor, unit_named, unit_of
 from standsurv_cli.wording import listing
 
-_SQUARES = {"us": 43_560, "metric": 10_000}  # ft² in an acre, and m² in a hectare
-_OF_STANDING_TREES = {"qmd", "basal_area"}
-
-
-def plantable(model: Model) -> bool:
-    return not _OF_STANDING_TREES.intersection(model.inputs)
-
-
-def spacing(planted: Array, row_width: float | None, system: str) -> Array:
-    """Square, or within rows that are `row_width` apart."""
-    room = _SQUARES[system] / planted
-    return np.sqrt(room) if row_width is None else room / row_width
-
 
 @dataclass(frozen=True)
 class Goal:
-    """The options that have units, in those of the output."""
+    """The trees that are wanted, and any width between rows, in the units of the output."""
 
     want: float
     row_width: float | None
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """The seedlings to plant on each site, and what becomes of them at each age of a schedule."""
+
+    plantings: Plantings
+    planted: Array
+    schedule: Schedule
+    outcome: Outcome
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +75,7 @@ class Plant(PlantOptions, TargetJob):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _ = self._wanted, self._reader
+        _ = self._wanted, self._reader  # These refuse a wrong option before any input is read.
 
     @cached_property
     def target(self) -> Target:
@@ -85,7 +87,7 @@ class Plant(PlantOptions, TargetJob):
 
     @cached_property
     def _wanted(self) -> tuple[float, Unit | None]:
-        """The number, and the unit typed after it."""
+        """The number in --want, and any unit typed after it."""
         found = re.fullmatch(r"\s*(\d+\.?\d*(?:e[-+]?\d+)?|\.\d+)\s*(\D*)", str(self.want))
         unit = unit_named("density", found[2]) if found and found[2] else None
         if not found or not 0 < float(found[1]) < math.inf or (found[2] and not unit):
@@ -100,8 +102,9 @@ class Plant(PlantOptions, TargetJob):
         if self.coefficients is not None:
             model = local_model(self.coefficients)
             if self.model not in (None, model.form):
-                held = f"{model.name} holds a fit of {model.form}"
-                raise UsageError(f"{held}, not {self.model}. Drop --model.")
+                raise UsageError(
+                    f"{model.name} holds a fit of {model.form}, not {self.model}. Drop --model."
+                )
         if model and not plantable(model):
             raise UsageError(
                 f"{model.form or model.name} needs the size of standing trees, so it cannot start "
@@ -112,38 +115,45 @@ class Plant(PlantOptions, TargetJob):
         return SiteReader(model)
 
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
-        """The spacing of the mean planting, from `closeness`, which is in proportion to density."""
+        """Give the spacing of the mean planting, which is not the mean of the spacings."""
         with np.errstate(all="ignore"):
-            return {_spacing_name(system): measure(1 / means["closeness"] ** self._spacing_power)}
+            return {_spacing_name(system): measure(self._spacing(means["closeness"]))}
 
     @property
     def shown(self) -> Sequence[str]:
         return presentation.SHOWN
 
     def report(self, whole: Overview) -> Report:
-        apart = 1 / whole.mean["closeness"] ** self._spacing_power
+        apart = self._spacing(whole.mean["closeness"])
         return presentation.report(whole, apart, self.row_width is not None, self._reader.models)
 
     @property
     def _spacing_power(self) -> float:
         return 0.5 if self.row_width is None else 1
 
+    def _closeness(self, apart: Array) -> Array:
+        """Turn a spacing into a number that is in proportion to density, so it can be averaged."""
+        return apart ** (-1 / self._spacing_power)
+
+    def _spacing(self, closeness: Any) -> Any:
+        return 1 / closeness**self._spacing_power
+
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         goal = self._goal(intake)
         rows = TargetRows.of(self, intake, wanted)
         rows = replace(rows, known=rows.known - {"year"})
         intake.will_run(self._reader.models)
-        intake.meanings |= NOTES
+        intake.meanings |= presentation.NOTES
         for layout in intake.layouts:
             self._reader.check(layout)
-        regional = not self._reader.named and any("region" in x for x in intake.layouts)
+        regional = not self._reader.named and any("region" in layout for layout in intake.layouts)
 
         def work(cells: Cells) -> Result:
             sites = self._reader.read(cells).having(**rows.extras(cells))
-            plantings, planted, schedule, outcome = self._plan(cells, sites, goal)
-            if self.first_year_survival is not None and (plantings.start_age == 0).any():
+            plan = self._plan(cells, sites, goal)
+            if self.first_year_survival is not None and (plan.plantings.start_age == 0).any():
                 intake.say("baldwin1987 has a planting equation, so takes no --first-year-survival")
-            return self._result(plantings, planted, schedule, outcome, goal, rows, regional)
+            return self._result(plan, goal, rows, regional)
 
         def results() -> Iterator[Result]:
             yield from intake.map(work, max(intakes.CHUNK // self.target.most_rows, 1))
@@ -151,10 +161,10 @@ class Plant(PlantOptions, TargetJob):
         return rows.write(results(), intake, write)
 
     def _goal(self, intake: Intake) -> Goal:
-        want, unit = self._wanted
-        given = _settle_units(intake, unit)
-        unit = unit or unit_of("density", given)
-        if unit.system != intake.system and not self._wanted[1]:
+        want, typed_unit = self._wanted
+        given = _settle_units(intake, typed_unit)
+        unit = typed_unit or unit_of("density", given)
+        if unit.system != intake.system and not typed_unit:
             intake.say(
                 f"--want is taken in {unit.label}; write {want:g}tpa or {want:g}tph to choose"
             )
@@ -164,70 +174,68 @@ class Plant(PlantOptions, TargetJob):
         return Goal(converted("density", want, unit.system, intake.system), width)
 
     def _plantings(self, sites: Plots) -> Plantings:
-        share_left = self.first_year_survival or USUAL_FIRST_YEAR
-        return Plantings(sites, self._reader.models, share_left)
+        return Plantings(sites, self._reader.models, self.first_year_survival or USUAL_FIRST_YEAR)
 
-    def _plan(
-        self, cells: Cells, sites: Plots, goal: Goal
-    ) -> tuple[Plantings, Array, Schedule, Outcome]:
-        """Of the good rows. Those for which there is no answer are rejected."""
+    def _plan(self, cells: Cells, sites: Plots, goal: Goal) -> _Plan:
+        """Plan the good rows' sites, and reject those for which there is no answer."""
         age = self.target.to_age or 0
-        offered, plantings = np.flatnonzero(cells.good), self._plantings(sites.where(cells.good))
+        good_rows = np.flatnonzero(cells.good)
+        plantings = self._plantings(sites.where(cells.good))
         for cause, refused in _out_of_reach(plantings, goal.want, age):
-            cells.reject(cells.mask(offered[refused]), cause)
-        while True:  # again, without any sites that the model refused
+            cells.reject(cells.mask(good_rows[refused]), cause)
+        while True:  # Plan again without any sites that the model refuses.
+            good_rows = np.flatnonzero(cells.good)
             plantings = self._plantings(sites.where(cells.good))
-            planted, start = plantings.needed(goal.want, age), np.zeros(len(plantings.sites))
-            schedule = self.target.schedule(start, start + age)
+            planted = plantings.needed(goal.want, age)
+            start_age = np.zeros(len(planted))
+            schedule = self.target.schedule(start_age, start_age + age)
             outcome = plantings.survivors(planted, schedule)
-            if not (refusals := self.refusals(outcome, schedule, start > 0)):
-                return plantings, planted, schedule, outcome
-            offered = np.flatnonzero(cells.good)
+            refusals = self.refusals(outcome, schedule, past=np.zeros(len(planted), bool))
+            if not refusals:
+                return _Plan(plantings, planted, schedule, outcome)
             for cause, positions in refusals.items():
-                cells.reject(cells.mask(offered[positions]), cause)
+                cells.reject(cells.mask(good_rows[positions]), cause)
 
-    def _result(
-        self,
-        plantings: Plantings,
-        planted: Array,
-        schedule: Schedule,
-        outcome: Outcome,
-        goal: Goal,
-        rows: TargetRows,
-        regional: bool,
-    ) -> Result:
-        sites, system, each = plantings.sites, rows.system, schedule.spread
-        names, seedlings = [model.name for model in plantings.models], each(planted)
-        apart = spacing(seedlings, goal.row_width, system)
-        own = {
-            "model": Column(Labels(each(sites["choice"]), ()).renamed(names)),
-            "density": measure(outcome.values["density"]),
-            "survival": share(survival(outcome.values["density"], seedlings)),
-            _plant_name(system): measure(seedlings),
-            _spacing_name(system): measure(apart),
+    def _result(self, plan: _Plan, goal: Goal, rows: TargetRows, regional: bool) -> Result:
+        """Make the rows of output. With `regional`, they name the region that chose the model."""
+        sites = plan.plantings.sites
+        models = plan.plantings.models
+        schedule = plan.schedule
+        seedlings = schedule.spread(plan.planted)
+        alive = plan.outcome.values["density"]
+        apart = spacing(seedlings, goal.row_width, rows.system)
+        choice = Labels(schedule.spread(sites["choice"]), ())
+        table = {
+            "model": Column(choice.renamed([model.name for model in models])),
+            "density": measure(alive),
+            "survival": share(survival(alive, seedlings)),
+            _plant_name(rows.system): measure(seedlings),
+            _spacing_name(rows.system): measure(apart),
         }
-        if any("site_index" in model.inputs for model in plantings.models):
-            own["site_index"] = measure(each(sites["site_index"]))
-        for key in ("treatment", *["region"] * regional):
+        if any("site_index" in model.inputs for model in models):
+            table["site_index"] = measure(schedule.spread(sites["site_index"]))
+        for key in ("treatment", "region") if regional else ("treatment",):
             if key in sites.values:
-                own[key] = Column(sites[key][schedule.plot])
+                table[key] = Column(sites[key][schedule.plot])
         terms = {
             "start_density": Term(measure(seedlings), shown=False),
-            _plant_name(system): Term(measure(seedlings), total="seedlings"),
-            "closeness": Term(measure(apart ** (-1 / self._spacing_power)), shown=False),
+            _plant_name(rows.system): Term(measure(seedlings), total="seedlings"),
+            "closeness": Term(measure(self._closeness(apart)), shown=False),
         }
-        notes = {code: each(flags) for code, flags in self._notes(plantings, planted).items()}
+        notes = {code: schedule.spread(flags) for code, flags in self._notes(plan).items()}
         plots = sites.having(age=np.zeros(len(sites)), species=sites["given_species"])
-        return rows.result(plots, schedule, outcome.notes | notes, own, terms, seedlings)
+        return rows.result(plots, schedule, plan.outcome.notes | notes, table, terms, seedlings)
 
-    def _notes(self, plantings: Plantings, planted: Array) -> dict[str, Array]:
-        sites, start = plantings.sites, plantings.start_age
+    def _notes(self, plan: _Plan) -> dict[str, Array]:
+        sites = plan.plantings.sites
+        start_age = plan.plantings.start_age
         return {
             **{code: sites[code] for code in system_inputs.NOTES if code in sites.values},
             **site_notes(sites),
-            "first_year_assumed": (start > 0) & (self.first_year_survival is None),
-            "grass_stage": start > 1,
-            "dense_planting": planted > converted("density", DENSEST_KNOWN, "us", sites.system),
+            "first_year_assumed": (start_age > 0) & (self.first_year_survival is None),
+            "grass_stage": start_age > 1,
+            "dense_planting": plan.planted
+            > converted("density", DENSEST_KNOWN, "us", sites.system),
         }
 
 
@@ -240,9 +248,12 @@ def _spacing_name(system: str) -> str:
 
 
 def _settle_units(intake: Intake, of_want: Unit | None) -> str:
-    """The input's system. With no density to set it, a site's or --want's stated unit does."""
+    """Return the input's system of units. With no density to show it, any stated unit does."""
     first = intake.layouts[0]
-    stated = [of_want, *(first.bindings[k].unit for k in ("site_index", "height") if k in first)]
+    stated = [
+        of_want,
+        *(first.bindings[key].unit for key in ("site_index", "height") if key in first),
+    ]
     given = first.system or next((unit.system for unit in stated if unit), "us")
     for layout in intake.layouts:
         layout.system = layout.system or given
@@ -251,18 +262,21 @@ def _settle_units(intake: Intake, of_want: Unit | None) -> str:
 
 
 def _out_of_reach(plantings: Plantings, want: float, age: float) -> Iterator[tuple[str, Array]]:
-    """The sites on which no planting leaves `want` at `age`, by cause."""
-    early = plantings.start_age > age
-    for start in np.unique(plantings.start_age[early]):
-        cause = f"the model starts at age {start:g}, after the grass stage; ask for a later age"
-        yield cause, plantings.start_age == start
-    densest = np.full(len(early), plantings.densest)
-    outcome = plantings.survivors(densest, Schedule.one_each(np.full(len(early), float(age))))
-    most = outcome.values["density"]
-    short = most < want
-    yield from ((cause, failed & short) for cause, failed in outcome.failures.items())
-    step = 10 ** (np.floor(np.log10(np.maximum(most, 1e-9))) - 2)  # three figures, rounded down
-    most, unit = np.floor(most / step) * step, unit_of("density", plantings.sites.system).label
-    for value in np.unique(most[short]):
-        cause = f"no planting leaves that many at that age; the most is {value:,.6g} {unit}"
-        yield cause, short & (most == value)
+    """Yield, by cause, the sites on which no planting leaves `want` trees at `age`."""
+    for start_age in np.unique(plantings.start_age[plantings.start_age > age]):
+        cause = f"the model starts at age {start_age:g}, after the grass stage; ask for a later age"
+        yield cause, plantings.start_age == start_age
+    outcome = plantings.densest_outcome(age)
+    falls_short = outcome.values["density"] < want
+    for cause, failed in outcome.failures.items():
+        yield cause, failed & falls_short
+    most = _down_to_three_figures(outcome.values["density"])
+    unit = unit_of("density", plantings.sites.system).label
+    for density in np.unique(most[falls_short]):
+        cause = f"no planting leaves that many at that age; the most is {density:,.6g} {unit}"
+        yield cause, falls_short & (most == density)
+
+
+def _down_to_three_figures(values: Array) -> Array:
+    step = 10 ** (np.floor(np.log10(np.maximum(values, 1e-9))) - 2)
+    return np.floor(values / step) * step

@@ -32,7 +32,9 @@ from standsurv_cli.models.base import Model
 
 @dataclass(frozen=True)
 class SiteReader:
-    named: Model | None  # else each site takes the survival equation of its growth system
+    """Reads sites for the `named` model. With none, each takes its growth system's survival."""
+
+    named: Model | None
 
     @property
     def models(self) -> list[Model]:
@@ -43,7 +45,8 @@ class SiteReader:
         if holds_trees(layout):
             raise missing_column(layout, "density")
         if model := self.named:
-            require(layout, *(["species"] if model.by == "species" else []))
+            if model.by == "species":
+                require(layout, "species")
             require_inputs(layout, model, but=["infected"])
             if "infected" in model.inputs and "infected_pct" not in layout:
                 way_out = "Give the percent infected at age 1, as in --infected-pct 0."
@@ -59,8 +62,9 @@ class SiteReader:
             require(layout, "age")
 
     def read(self, cells: Cells) -> Plots:
-        """Every row, with its model's position as `choice`. Its age only serves its height."""
-        quantities, everywhere = Quantities(cells), np.ones(len(cells), bool)
+        """Read every row, with its model's position as `choice`. An age only dates a height."""
+        quantities = Quantities(cells)
+        everywhere = np.ones(len(cells), bool)
         age = cells.if_usable(lambda: quantities["age"])
         sites = Plots({"age": age, "species": cells.words("species", SPECIES)}, cells.system)
         sites = sites.having(given_species=sites["species"])
@@ -76,23 +80,27 @@ class SiteReader:
         else:
             sites = system_inputs.read_system(cells, sites, None, everywhere)
             sites = sites.having(choice=sites["system"])
-        if not (sited := self._reads_site(sites["choice"])).any():
+        needs_site = self._needs_site(sites["choice"])
+        if not needs_site.any():
             return sites.having(site_index=np.full(len(cells), np.nan))
         site = read_site(
-            quantities, sites.having(species=sites["given_species"]), self.named, sited
+            quantities, sites.having(species=sites["given_species"]), self.named, needs_site
         )
         return sites.having(
-            site_index=np.where(sited, site["site_index"], np.nan),
-            from_height=site["from_height"] & sited,
+            site_index=np.where(needs_site, site["site_index"], np.nan),
+            from_height=site["from_height"] & needs_site,
         )
 
-    def _reads_site(self, choice: Array) -> Array:
+    def _needs_site(self, choice: Array) -> Array:
+        """Tell whether each site's model reads a site index. A choice of -1 is no model."""
         return np.array([*("site_index" in model.inputs for model in self.models), False])[choice]
 
     def _may_lack_site(self, layout: Layout) -> bool:
-        """Whether some row might take a model that reads no site index."""
+        """Tell whether some row might take a model that reads no site index."""
         siteless = [model for model in self.models if "site_index" not in model.inputs]
-        if self.named or not layout.is_option("species"):
-            return bool(siteless) and bool(self.named or "species" in layout)
+        if self.named:
+            return bool(siteless)
+        if not layout.is_option("species"):
+            return bool(siteless) and "species" in layout
         species = meaning(str(layout.bindings["species"].constant), SPECIES)
         return any(species in model.species for model in siteless)

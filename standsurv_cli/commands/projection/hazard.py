@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from standsurv_cli.commands.projection import charts
-from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.commands.projection.job import Projected, Projection
 from standsurv_cli.commands.projection.options import HazardOptions
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview
@@ -32,12 +32,12 @@ class Hazard(HazardOptions, Projection):
         )
     }
 
-    def own_terms(self, carried: Carried) -> dict[str, Term]:
-        return {"hazard": Term(share(carried["hazard"]), "trees")}
+    def number_columns(self, projected: Projected) -> dict[str, Term]:
+        return {"hazard": Term(share(projected["hazard"]), "trees")}
 
     def findings(self, whole: Overview) -> list[str]:
         hazard = whole.mean["hazard"]
-        return [f"They are then dying at {hazard:.2%} a year."] * math.isfinite(hazard)
+        return [f"They are then dying at {hazard:.2%} a year."] if math.isfinite(hazard) else []
 
-    def draw(self, projected: charts.Projected) -> Chart:
-        return charts.bathtub(projected)
+    def draw(self, sample: charts.ChartSample) -> Chart:
+        return charts.bathtub(sample)

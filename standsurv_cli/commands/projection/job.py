@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.commands.projection.charts import Projected, captioned, paths_of
+from standsurv_cli.commands.projection.charts import ChartSample, captioned, paths_of
 from standsurv_cli.commands.projection.options import ProjectionOptions
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.plots import Plots, needs, run, set_codes, survival, uses
@@ -43,15 +43,15 @@ _NO_INTERVAL = (
 
 
 @dataclass(frozen=True)
-class Carried:
-    """The good plots of a chunk, and their results."""
+class Projected:
+    """The good plots of a chunk, the ages that they were projected to, and what came of it."""
 
     plots: Plots
     schedule: Schedule
     outcome: Outcome
 
     def __getitem__(self, key: str) -> Array:
-        """A value for each result. It is blank if no plot was left to run."""
+        """Return a quantity for each result. It is blank if no plot was left to run."""
         values = self.outcome.values
         return values[key] if key in values else np.full(len(self.schedule.plot), np.nan)
 
@@ -62,11 +62,17 @@ class Carried:
 
 @dataclass(frozen=True, kw_only=True)
 class Projection(ProjectionOptions, TargetJob):
-    """A command says which models it runs, and declares its own columns and its chart."""
+    """Projects each row by one model. A subclass names the models, the columns and the chart.
+
+    Attributes:
+        command: The command's name.
+        defaults: The models to use if none is named. A row takes the first that it can feed.
+        answers: The columns of the command that people are shown.
+    """
 
     command: ClassVar[str]
-    defaults: ClassVar[tuple[str, ...]]  # a row takes the first that it has the inputs for
-    answers: ClassVar[tuple[str, ...]]  # its own columns that people are shown
+    defaults: ClassVar[tuple[str, ...]]
+    answers: ClassVar[tuple[str, ...]]
     spare: ClassVar[Sequence[str]] = (*WHO_SPARE, "survival")
 
     def __post_init__(self) -> None:
@@ -90,7 +96,7 @@ class Projection(ProjectionOptions, TargetJob):
 
     @property
     def rows_each(self) -> int:
-        """The rows of output for each result."""
+        """The number of rows of output for each result."""
         return 1
 
     @property
@@ -98,45 +104,55 @@ class Projection(ProjectionOptions, TargetJob):
         return (*WHO, *self.answers)
 
     def findings(self, whole: Overview) -> list[str]:
-        """What it says after the number of survivors."""
+        """Return the sentences that follow the number of survivors."""
         raise NotImplementedError
 
     def report(self, whole: Overview) -> Report:
         used = whole.used(self.models)
-        named = f"Model{'s' * (len(used) > 1)}: {listing(whole.models)}."
+        answer = [whole.survivors(), *self.findings(whole)]
+        if not whole.is_one:
+            answer.append(f"{'Models' if len(used) > 1 else 'Model'}: {listing(whole.models)}.")
         return Report(
-            [whole.survivors(), *self.findings(whole), *[named] * (not whole.is_one)],
+            answer,
             details=whole.trees_in_all(),
             assumptions=[f"The model {model.name} gives {model.summary}." for model in used],
             sureness=[_NO_INTERVAL, NO_CATASTROPHES],
             sources=[model.source for model in used],
         )
 
-    def own_terms(self, carried: Carried) -> dict[str, Term]:
-        """The command's own numbers, by key."""
+    def number_columns(self, projected: Projected) -> dict[str, Term]:
+        """Return the numbers that the command adds to density and survival, by key."""
         raise NotImplementedError
 
-    def own_labels(self, carried: Carried) -> Table:
-        """Its own words, which follow the numbers."""
+    def word_columns(self, projected: Projected) -> Table:
+        """Return any columns of words, which follow the numbers."""
         return {}
 
     def settings(self, given: str, wanted: str) -> Settings:
-        """Its options for the kernel, from the input's units to those that plots are held in."""
+        """Return the options for the model, converted from the `given` to the `wanted` units."""
         return Settings()
+
+    def read(self, quantities: Quantities) -> Plots:
+        """Read each row of a chunk with its model's inputs, and reject those that fall short."""
+        layout = quantities.layout
+        models = [model if feeds(layout, model, self.by_height) else None for model in self.models]
+        return read_plots(quantities, models, self.target.to_year is not None, self.by_height)
 
     def quantities(self, cells: Cells) -> Quantities:
         return Quantities(cells)
 
-    def reshaped(self, table: Table, carried: Carried, system: str) -> Table:
+    def reshaped(self, table: Table, projected: Projected, system: str) -> Table:
+        """Return the finished rows in the shape that the command writes them."""
         return table
 
-    def draw(self, projected: Projected) -> Chart:
+    def draw(self, sample: ChartSample) -> Chart:
         raise NotImplementedError
 
     def check(self, layout: Layout) -> None:
         """Refuse a source that no model can run on, and say what will be assumed of it."""
-        model = self.models[-1]  # the one that asks least
-        require(layout, *(["species"] if model.by == "species" else []))
+        model = self.models[-1]  # This is the one that asks least.
+        if model.by == "species":
+            require(layout, "species")
         if self.by_height:
             require_inputs(layout, model)
         else:
@@ -150,14 +166,13 @@ class Projection(ProjectionOptions, TargetJob):
         intake.will_run(self.models)
         for layout in intake.layouts:
             self.check(layout)
-        fed = [m for m in self.models if any(feeds(x, m, self.by_height) for x in intake.layouts)]
-        inputs = {key for model in fed for key in (*needs(model), model.by)}
-        predictors = [key for key in FIELDS if key in inputs - {"species"}]
-        settings, sample = self.settings(intake.layouts[0].system, intake.system), ChartRows()
+        predictors = self._predictors(intake.layouts)
+        settings = self.settings(intake.layouts[0].system, intake.system)
+        sample = ChartRows()
 
         def work(cells: Cells) -> tuple[Cells, Result]:
-            carried = self._carry(cells, self.target, rows, settings)
-            return cells, self._result(carried, rows, predictors)
+            projected = self._project(cells, self.target, rows, settings)
+            return cells, self._result(projected, rows, predictors)
 
         def results() -> Iterator[Result]:
             size = max(intakes.CHUNK // (self.target.most_rows * self.rows_each), 1)
@@ -170,69 +185,94 @@ class Projection(ProjectionOptions, TargetJob):
         chart = self._chart(sample, rows, settings, report.noun) if wanted.chart else None
         return replace(report, chart=chart)
 
-    def _carry(self, cells: Cells, target: Target, rows: TargetRows, settings: Settings) -> Carried:
-        """Plots that cannot be carried to the target are rejected."""
-        models = [m if feeds(cells.layout, m, self.by_height) else None for m in self.models]
-        needs_year = target.to_year is not None
-        plots = read_plots(self.quantities(cells), models, needs_year, self.by_height)
+    def _predictors(self, layouts: Sequence[Layout]) -> list[str]:
+        """List the inputs that go on to the output: those of each model that a source can feed."""
+        inputs = set()
+        for model in self.models:
+            if any(feeds(layout, model, self.by_height) for layout in layouts):
+                inputs |= {*needs(model), model.by}
+        return [key for key in FIELDS if key in inputs and key != "species"]
+
+    def _project(
+        self, cells: Cells, target: Target, rows: TargetRows, settings: Settings
+    ) -> Projected:
+        """Project a chunk's plots, and reject those that cannot reach the target."""
+        plots = self.read(self.quantities(cells))
         end, past = target.ages(plots["age"], plots["year"])
         cells.reject(end > MAX_AGE, f"the target is past age {MAX_AGE}, the limit")
         plots = plots.having(end=end, past=past, **rows.extras(cells))
-        while True:  # again, without any plots that the model refused
+        while True:  # Project again without any plots that the model refuses.
             good = plots.where(cells.good)
             schedule = target.schedule(good["age"], good["end"])
             outcome = run(self.models, good["choice"], good, schedule, settings)
             if not (refusals := self.refusals(outcome, schedule, good["past"])):
                 break
-            left = np.flatnonzero(cells.good)
+            good_rows = np.flatnonzero(cells.good)
             for cause, positions in refusals.items():
-                cells.reject(cells.mask(left[positions]), cause)
-        for failed in outcome.failures.values():  # past the target: its own values stand
-            for key in outcome.values.keys() & {"hazard", "density"}:
-                own = schedule.spread(good[key]) if key in good.values else np.nan
-                outcome.values[key] = np.where(failed, own, outcome.values[key])
+                cells.reject(cells.mask(good_rows[positions]), cause)
+
+        # Any failure that remains is of a plot past the target, which keeps its density.
+        start = schedule.spread(good["density"])
+        as_measured: dict[str, Array | float] = {"density": start, "hazard": np.nan}
+        for failed in outcome.failures.values():
+            for key in outcome.values.keys() & as_measured.keys():
+                outcome.values[key] = np.where(failed, as_measured[key], outcome.values[key])
         for code, flags in {"past_target": good["past"], **site_notes(good)}.items():
             outcome.notes[code] = schedule.spread(flags)
-        return Carried(good, schedule, outcome)
+        return Projected(good, schedule, outcome)
 
-    def _result(self, carried: Carried, rows: TargetRows, predictors: Sequence[str]) -> Result:
-        plots, schedule, start = carried.plots, carried.schedule, carried.start_density
-        names, terms = tuple(model.name for model in self.models), self.own_terms(carried)
-        own = {
-            "model": Column(Labels(schedule.spread(plots["choice"]), names)),
-            "density": measure(carried["density"]),
-            "survival": share(survival(carried["density"], start)),
+    def _result(self, projected: Projected, rows: TargetRows, predictors: Sequence[str]) -> Result:
+        plots = projected.plots
+        schedule = projected.schedule
+        start = projected.start_density
+        model_names = tuple(model.name for model in self.models)
+        terms = self.number_columns(projected)
+        table = {
+            "model": Column(Labels(schedule.spread(plots["choice"]), model_names)),
+            "density": measure(projected["density"]),
+            "survival": share(survival(projected["density"], start)),
             **{key: term.column for key, term in terms.items()},
-            **self.own_labels(carried),
+            **self.word_columns(projected),
         }
-        own |= {key: self._predictor(key, carried) for key in predictors if key not in own}
-        result = rows.result(plots, schedule, carried.outcome.notes, own, terms, start)
-        return replace(result, table=self.reshaped(result.table, carried, rows.system))
+        table |= {key: self._predictor(key, projected) for key in predictors if key not in table}
+        result = rows.result(plots, schedule, projected.outcome.notes, table, terms, start)
+        return replace(result, table=self.reshaped(result.table, projected, rows.system))
 
-    def _predictor(self, key: str, carried: Carried) -> Column:
-        """As the model left it, or as it came. Blank for the plots whose model does not read it."""
-        plots, schedule = carried.plots, carried.schedule
-        if isinstance(plots.values.get(key), Labels):
-            return Column(plots[key][schedule.plot])
-        if (values := carried.outcome.values.get(key)) is None:
-            used = np.zeros(len(plots), bool)
-            for index, model in enumerate(self.models):
-                if key in model.inputs:
-                    reads = uses(model, key, set_codes(model, plots)) if model.unused else True
-                    used |= (plots["choice"] == index) & reads
-            values = schedule.spread(np.where(used, plots.values.get(key, np.nan), np.nan))
+    def _predictor(self, key: str, projected: Projected) -> Column:
+        """Give an input as the model left it, or as it came. It is blank where it was not used."""
+        plots = projected.plots
+        given = plots.values.get(key, np.nan)
+        if isinstance(given, Labels):
+            return Column(given[projected.schedule.plot])
+        values = projected.outcome.values.get(key)
+        if values is None:
+            values = projected.schedule.spread(np.where(self._reads(key, plots), given, np.nan))
         if FIELDS[key].default == "no":
             return Column(Labels(np.nan_to_num(values, nan=2).astype(np.int32), ("no", "yes", "")))
         return share(values) if FIELDS[key].dimension == "share" else measure(values)
 
+    def _reads(self, key: str, plots: Plots) -> Array:
+        """Tell whether the model of each plot reads an input."""
+        reads = np.zeros(len(plots), bool)
+        for index, model in enumerate(self.models):
+            if key in model.inputs:
+                chosen = plots["choice"] == index
+                if model.unused:
+                    chosen &= uses(model, key, set_codes(model, plots))
+                reads |= chosen
+        return reads
+
     def _chart(self, sample: ChartRows, rows: TargetRows, settings: Settings, noun: str) -> Chart:
-        """Of a sample of the plots, run again a step at a time."""
+        """Project a sample of the plots again, a step at a time, and draw it."""
         target = replace(self.target, every=self.models[0].step or 1)
+        paths = []
+        choices = set()
         with np.errstate(all="ignore"):
-            parts = [self._carry(cells, target, rows, settings) for cells in sample.chunks()]
-            parts = [part for part in parts if len(part.plots)]
-            paths = [paths_of(p.plots, p.schedule, p.outcome, self.models) for p in parts]
-            chosen = sorted({int(at) for part in parts for at in np.unique(part.plots["choice"])})
-            models = [self.models[at] for at in chosen]
-            projected = Projected(Paths.joined(paths), models, rows.system, sample.seen, noun)
-            return captioned(self.draw(projected), projected)
+            for cells in sample.chunks():
+                part = self._project(cells, target, rows, settings)
+                if len(part.plots):
+                    paths.append(paths_of(part.plots, part.schedule, part.outcome, self.models))
+                    choices |= set(np.unique(part.plots["choice"]).tolist())
+            models = [self.models[choice] for choice in sorted(choices)]
+            drawn = ChartSample(Paths.joined(paths), models, rows.system, sample.seen, noun)
+            return captioned(self.draw(drawn), drawn)

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.projection import charts
-from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.commands.projection.job import Projected, Projection
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.plot_terms import Term
@@ -23,8 +23,8 @@ class Project(Projection):
     subject: ClassVar = "Survivors and stem rust"
     answers: ClassVar = ("tpa", "survival", "infected_tpa", "infected_pct", "trees")
 
-    def own_terms(self, carried: Carried) -> dict[str, Term]:
-        return {key: Term(measure(carried[key])) for key in ("uninfected", "infected")}
+    def number_columns(self, projected: Projected) -> dict[str, Term]:
+        return {key: Term(measure(projected[key])) for key in ("uninfected", "infected")}
 
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
         return rust_percent(means["infected"], means["density"])
@@ -32,6 +32,6 @@ class Project(Projection):
     def findings(self, whole: Overview) -> list[str]:
         return rust_sentences(whole.mean["infected"], whole.mean["density"])
 
-    def draw(self, projected: charts.Projected) -> Chart:
+    def draw(self, sample: charts.ChartSample) -> Chart:
         classes = {"uninfected": ("No stem gall", 0), "infected": ("Stem gall", 1)}
-        return charts.rust_classes(projected, classes)
+        return charts.rust_classes(sample, classes)

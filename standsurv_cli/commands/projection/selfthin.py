@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from standsurv_cli.arrays import Labels
 from standsurv_cli.commands.projection import charts
-from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.commands.projection.job import Projected, Projection
 from standsurv_cli.commands.projection.options import SelfThinOptions
 from standsurv_cli.forest.plots import converted
 from standsurv_cli.models import cao1994
@@ -44,25 +44,26 @@ class SelfThin(SelfThinOptions, Projection):
             [(cut.age, converted("density", cut.left, given, wanted)) for cut in self.thin]
         )
 
-    def own_terms(self, carried: Carried) -> dict[str, Term]:
+    def number_columns(self, projected: Projected) -> dict[str, Term]:
         return {
-            "qmd": Term(measure(carried["qmd"]), "tree squares"),
-            "basal_area": Term(measure(carried["basal_area"])),
-            "sdi": Term(measure(carried["sdi"])),
-            "relative_density": Term(share(carried["relative_density"])),
+            "qmd": Term(measure(projected["qmd"]), "tree squares"),
+            "basal_area": Term(measure(projected["basal_area"])),
+            "sdi": Term(measure(projected["sdi"])),
+            "relative_density": Term(share(projected["relative_density"])),
         }
 
-    def own_labels(self, carried: Carried) -> Table:
-        stocking = cao1994.stocking(carried["relative_density"])
+    def word_columns(self, projected: Projected) -> Table:
+        stocking = cao1994.stocking(projected["relative_density"])
         return {"stocking": Column(Labels(stocking, cao1994.STOCKING))}
 
     def findings(self, whole: Overview) -> list[str]:
-        diameter, crowding = whole.mean["qmd"], whole.mean["relative_density"]
-        said = (
+        diameter = whole.mean["qmd"]
+        if not diameter > 0:
+            return []
+        return [
             f"Their mean diameter is then {diameter:.1f} {whole.unit('diameter')}, and they are "
-            f"{crowding:.0%} as dense as trees of that size can stand."
-        )
-        return [said] * (diameter > 0)
+            f"{whole.mean['relative_density']:.0%} as dense as trees of that size can stand."
+        ]
 
-    def draw(self, projected: charts.Projected) -> Chart:
-        return charts.self_thinning(projected)
+    def draw(self, sample: charts.ChartSample) -> Chart:
+        return charts.self_thinning(sample)

@@ -10,7 +10,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.projection import charts
-from standsurv_cli.commands.projection.job import Carried, Projection
+from standsurv_cli.commands.projection.job import Projected, Projection
 from standsurv_cli.commands.projection.options import TransitionOptions
 from standsurv_cli.forest.plots import converted
 from standsurv_cli.inputs.fields.cells import Cells
@@ -69,30 +69,35 @@ class Transition(TransitionOptions, Projection):
     def quantities(self, cells: Cells) -> Quantities:
         return Quantities(cells, self.includes_dead)
 
-    def own_terms(self, carried: Carried) -> dict[str, Term]:
-        return {key: Term(measure(carried[key])) for key in (*CLASSES, "died")}
+    def number_columns(self, projected: Projected) -> dict[str, Term]:
+        return {key: Term(measure(projected[key])) for key in (*CLASSES, "died")}
 
-    def reshaped(self, table: Table, carried: Carried, system: str) -> Table:
-        """With --flows, a row for each starting class and each class that its trees can reach."""
+    def reshaped(self, table: Table, projected: Projected, system: str) -> Table:
+        """With --flows, make a row for each starting class and each class that it can reach."""
         if not self.flows:
             return table
-        flows, count = arabatzis1991.FLOWS, row_count(table)
-        trees = np.column_stack([carried[f"{origin}>{to}"] for origin, to in flows])
+        flows = arabatzis1991.FLOWS
+        result_count = row_count(table)
+        trees = np.column_stack([projected[f"{origin}>{end}"] for origin, end in flows])
         origins = np.array([origin for origin, _ in flows])
-        cohorts = trees @ (origins[:, None] == origins)
-        kind, density = np.tile(np.arange(len(flows)), count), column_name("density", system)
-        own = {
-            "from": Column(Labels(kind, ()).renamed(origins.tolist())),
-            "to": Column(Labels(kind, ()).renamed([to for _, to in flows])),
+        trees_of_origin = trees @ (origins[:, None] == origins)
+        flow = Labels(np.tile(np.arange(len(flows)), result_count), ())
+        density = column_name("density", system)
+        flow_columns = {
+            "from": Column(flow.renamed(origins.tolist())),
+            "to": Column(flow.renamed([end for _, end in flows])),
             density: measure(trees.ravel()),
-            "share": share((trees / cohorts).ravel()),
+            "share": share((trees / trees_of_origin).ravel()),
         }
-        dropped = {column_name(key, system) for key in ("survival", *self.own_terms(carried))}
-        flat: Table = {}
-        for name, column in take_rows(table, np.repeat(np.arange(count), len(flows))).items():
-            if name not in dropped:
-                flat |= own if name == density else {name: column}
-        return flat
+        of_whole_plot = {column_name(key, system) for key in ("survival", *CLASSES, "died")}
+        repeated = take_rows(table, np.repeat(np.arange(result_count), len(flows)))
+        by_flow: Table = {}
+        for name, column in repeated.items():
+            if name == density:
+                by_flow |= flow_columns
+            elif name not in of_whole_plot:
+                by_flow[name] = column
+        return by_flow
 
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
         return rust_percent(means["stem"], means["density"])
@@ -100,6 +105,6 @@ class Transition(TransitionOptions, Projection):
     def findings(self, whole: Overview) -> list[str]:
         return rust_sentences(whole.mean["stem"], whole.mean["density"])
 
-    def draw(self, projected: charts.Projected) -> Chart:
+    def draw(self, sample: charts.ChartSample) -> Chart:
         classes = {"clear": ("Clear", 0), "branch": ("Branch gall", 2), "stem": ("Stem gall", 1)}
-        return charts.rust_classes(projected, classes)
+        return charts.rust_classes(sample, classes)

@@ -17,7 +17,6 @@ from standsurv_cli.forest.forecast.interval import Hazards, Limits, Uncertainty
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.remeasurements import Remeasurements
 from standsurv_cli.forest.systems import site_notes
-from standsurv_cli.inputs.stands.histories import read_history  # noqa: F401
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.units import tree_basal_area
 

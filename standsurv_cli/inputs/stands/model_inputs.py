@@ -34,11 +34,14 @@ def read_plots(
     needs_year: bool,
     by_height: bool = False,
 ) -> Plots:
-    """Every row, with the position of its model as `choice`. Rows that fall short are rejected.
+    """Read every row, with the position of its model as `choice`. Reject those that fall short.
 
-    A row takes the first model for which it has something in every input; the last model takes
-    the rest. None stands for a model that the source has no columns for. With
-    `by_height`, a dominant height gives a missing site index.
+    Args:
+        quantities: The chunk's cells.
+        models: A row takes the first for which it has something in every input, and the last
+            takes the rest. None stands for a model that the source has no columns for.
+        needs_year: Whether a row must have its year of measurement.
+        by_height: Whether a dominant height gives a missing site index.
     """
     cells = quantities.cells
     values: dict[str, Any] = {
@@ -55,16 +58,20 @@ def read_plots(
     plots = Plots(values, cells.system)
 
     choice = np.full(len(cells), -1, np.int32)
+    last_resort = models[-1] if models else None
     for index, model in enumerate(models):
         if model is None:
             continue
-        sets, chosen = set_codes(model, plots), choice < 0
-        if model is models[-1]:
+        sets = set_codes(model, plots)
+        chosen = choice < 0
+        if model is last_resort:
             _reject_unknown(quantities, model, chosen & (sets < 0))
         else:
             chosen &= sets >= 0
             for key in needs(model) if chosen.any() else ():
-                chosen &= ~quantities[key].blank() | (key in models[-1].inputs)  # type: ignore[union-attr]
+                # A row that lacks what even the last model needs is rejected for it below.
+                if not (last_resort and key in last_resort.inputs):
+                    chosen &= ~quantities[key].blank()
         choice[chosen] = index
         for key in model.inputs:
             where = chosen & uses(model, key, sets) if model.unused else chosen
@@ -80,7 +87,7 @@ def read_plots(
 def with_inputs(
     quantities: Quantities, plots: Plots, model: Model, where: Array, but: Sequence[str] = ()
 ) -> Plots:
-    """The plots with what one model reads, rejecting the rows in `where` that cannot feed it."""
+    """Add a model's inputs, `but` for some. Reject the rows in `where` that cannot feed it."""
     if model.by == "treatment":
         plots = plots.having(treatment=quantities.cells.words("treatment", TREATMENTS))
     sets = set_codes(model, plots)
@@ -112,7 +119,7 @@ def read_site(
     where: Array,
     other_height: Callable[[Plots], Array] | None = None,
 ) -> dict[str, Array]:
-    """`site_index` and `from_height`, rejecting the rows in `where` that can be given none.
+    """Read `site_index` and `from_height`. Reject the rows in `where` that can be given none.
 
     `other_height` stands in for a dominant height that is not given.
     """
@@ -132,14 +139,17 @@ def read_site(
     filled = with_site_index(
         plots.having(site_index=site, site_index_50=at_50, height=height), model
     )
-    missing, bindings = where & np.isnan(filled["site_index"]), cells.layout.bindings
+    missing = where & np.isnan(filled["site_index"])
+    bindings = cells.layout.bindings
     if missing.any():
         curveless = system_codes(plots, system_of(model)) < 0
         cause = "there is no height curve for this species; give site_index"
         cells.reject(missing & (height > 0) & curveless, cause, bindings.get("species"))
         cause = "at this age that height gives no possible site index; check it, or give site_index"
         cells.reject(missing & (height > 0), cause, bindings.get("height"))
-        cause = "the model needs site index" + " or dominant height" * ("height" in bindings)
+        cause = "the model needs site index"
+        if "height" in bindings:
+            cause += " or dominant height"
         cells.reject(missing, cause, given.binding or bindings.get("height"))
     return {key: filled[key] for key in ("site_index", "from_height")}
 
@@ -147,19 +157,26 @@ def read_site(
 def _converted_for_assumed_species(
     quantities: Quantities, species: Labels, model: Model | None
 ) -> tuple[Array, Array]:
-    """Site index at 25 for the rows that have one at 50 but no species, and every row's at 50."""
-    cells, at_50 = quantities.cells, quantities["site_index_50"].values
+    """Convert a site index at base age 50 in the rows that name no species.
+
+    Returns:
+        The site index at 25 of those rows, with NaN for the rest, and every row's at 50.
+    """
+    cells = quantities.cells
+    at_50 = quantities["site_index_50"].values
     stated = cells.number("site_index")
     unnamed = species.among("") & (read_base_age(cells).values == 50)
     if stated.binding is None or not unnamed.any():
         return np.full(len(cells), np.nan), at_50
-    assumed = Labels.repeat((*(model.species if model else ()), ASSUMED_SPECIES)[0], len(cells))
+    assumed_species = model.species[0] if model and model.species else ASSUMED_SPECIES
+    assumed = Labels.repeat(assumed_species, len(cells))
     at_25 = at_base_25(stated.values, assumed, is_fia_site(stated.binding.label), cells.system)
     cells.note("site_index_converted", unnamed & ~np.isnan(at_25))
     return np.where(unnamed, at_25, np.nan), np.where(unnamed, stated.values, at_50)
 
 
 def require_site(layout: Layout) -> None:
+    """Refuse a source that has neither a site index nor a dominant height."""
     if "site_index" not in layout and "height" not in layout:
         way_out = "Add site_index or a dominant height (height_ft), or pass --site-index."
         raise layout.lacks("site_index", "site index", way_out)
@@ -174,10 +191,12 @@ def require_inputs(layout: Layout, model: Model, but: Sequence[str] = ()) -> Non
             require(layout, key)
 
 
-def _reject_unknown(quantities: Quantities, model: Model, rows: np.ndarray) -> None:
+def _reject_unknown(quantities: Quantities, model: Model, rows: Array) -> None:
+    """Reject the rows of a species or treatment that the model has no coefficients for."""
     if not rows.any():
         return
-    cells, known = quantities.cells, listing(model.coefficients, "or")
+    cells = quantities.cells
+    known = listing(model.coefficients, "or")
     binding = cells.layout.bindings.get(model.by)
     if model.by == "treatment" and binding and binding.index is None:
         raise UsageError(f"--treatment is {binding.constant}; expected {known}.")
