@@ -76,6 +76,8 @@ class Inputs:
         books = [open_book(stream, options) for stream in self._streams]
         sources = open_sources(books, request)
         self._fit_settings([source.header for source in sources], before_opening=False)
+        if self._saved:
+            sources[0].remarks.update(dict.fromkeys(self._saved.remarks))
         if len(books) == 1 and books[0].chosen:
             chosen = {"sheet" if books[0].part == "sheet" else "table": books[0].chosen}
             self.overrides = replace(self.overrides, parts_found=chosen)

@@ -39,6 +39,8 @@ _SLIPS = {
     r"""^[^=]*=\s*\[?\s*(?!true|false|[\d.]+\s*(#|$|,))[^\s"'\[{]""": (
         'Put text in quotes, as in species = "slash".'
     ),
+    r'^[^"]*("[^"]*"[^"]*)*"[^"]*$': "Close the quotes.",
+    r"""[\[{].*["'\d]\s+["'\w]""": "Put a comma between the values.",
     r"^[^=\[]*$": "Each line is name = value, and a comment starts with #.",
 }
 

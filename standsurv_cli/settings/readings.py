@@ -58,13 +58,18 @@ def for_result(
     A reading that names a column which the result lacks was meant for the input before it. Any
     other reading may be meant for the result itself, and stays.
     """
-    if without_lost_columns(values, header) != values:
+    if not fits(values, header):
         return without_reading(values)
     kept = _without(values, _OPENING_FILES if arrival.is_our_csv else ())
     if arrival.is_piped and "where" in kept:  # the command before tested the columns it dropped
         present = set(map(_meaning, header))
         kept["where"] = [test for test in kept["where"] if _meaning(condition(test)[0]) in present]
     return kept
+
+
+def fits(values: Mapping[str, Any], header: Sequence[str]) -> bool:
+    """Tell whether this header has every column that a reading names."""
+    return without_lost_columns(values, header) == values
 
 
 def without_lost_columns(values: Mapping[str, Any], header: Sequence[str]) -> dict[str, Any]:

@@ -68,6 +68,7 @@ class SavedOptions:
     command: str
     typed: Mapping[str, Any]
     files: Sequence[_Settings]  # a later one wins
+    remarks: Sequence[str] = ()  # on what was passed over for this input
 
     @classmethod
     def read(cls, command: str, typed: Mapping[str, Any]) -> SavedOptions:
@@ -100,15 +101,22 @@ class SavedOptions:
     def for_input(self, header: Sequence[str], arrival: readings.Arrival) -> SavedOptions:
         """Leave out what the files say of some other input than the one with this header."""
         files = []
+        remarks = list(self.remarks)
         for settings in self.files:
             if settings.is_being_saved:
                 values = readings.without_lost_columns(settings.values, header)
             elif readings.is_result(header):
                 values = readings.for_result(settings.values, header, arrival)
+                dropped = sorted(settings.values.keys() - values.keys())
+                if not arrival.is_piped and not readings.fits(settings.values, header):
+                    remarks.append(
+                        f"{settings.file.name} names columns that this result lacks, so its "
+                        f"reading is taken to be of another file, and unused: {listing(dropped)}"
+                    )
             else:
                 values = settings.values
             files.append(replace(settings, values=values))
-        return replace(self, files=files)
+        return replace(self, files=files, remarks=remarks)
 
     def protect(self, outputs: Mapping[str, Any]) -> None:
         """Refuse any of these outputs, named by their options, that is a settings file."""

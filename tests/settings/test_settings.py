@@ -106,6 +106,7 @@ def test_a_saved_stand_list_serves_both_ends_of_a_pipe(cli, write):
     grown = write(cli("grow", stands, "--years 2 --settings s.toml").out, "grown.csv")
     again = cli("grow", grown, "--years 2 --settings s.toml")
     assert again.out == cli("grow", grown, "--years 2").out
+    assert "unused: column" in " ".join(again.err.split())
     in_python = standsurv.grow(pd.read_csv(grown), years=2, settings="s.toml")
     assert list(in_python.age) == list(again.table.age)
 
@@ -190,6 +191,8 @@ def test_files_as_editors_save_them(cli, write, saved_as):
         ("keep = ['a',\n\nyears = 1\n", 1, "Unclosed"),
         ("[column]\ntpa = 'a'\ntpa = 'b'\nage = 'c'", 3, "set twice"),
         ("[grow]\nrate = 1\n[grow]\nyears = 2\n\n# end", 3, "set twice"),
+        ('years = 1\ntitle = "Creek', 2, "Close the quotes"),
+        ("prices = { pulp = 9 saw = 28 }", 1, "a comma"),
         ("years = 900", 1, "expected 0 to 200"),
     ],
 )

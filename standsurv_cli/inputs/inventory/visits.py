@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.errors import StandsurvError, UsageError
+from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.remeasurements import Pairs, Remeasurements
 from standsurv_cli.groups import (
@@ -76,11 +76,6 @@ class Visits(Remeasurements):
                 "different ages; `standsurv tally` makes them from a tree list."
             )
         return self.paired(*self.positions(kind))
-
-
-def check_pairs(kind: str) -> None:
-    if kind not in ("consecutive", "all"):
-        raise UsageError(f"--pairs is {kind}; expected consecutive or all.")
 
 
 def read_visits(
