@@ -20,6 +20,10 @@ RELEASED = {
 # Columns whose values the changelog lists as changed since a release, by how the line starts.
 CHANGED = {
     "0.1.0": {
+        "transition plots.csv": {
+            *("tpa", "survival", "clear_tpa", "branch_tpa", "stem_tpa", "died_tpa", "share"),
+            *("infected_pct", "trees"),
+        },
         "evaluate": {"f_p_value", "percent_bias_low", "percent_bias_high"},
         "forecast": {
             *("tpa", "tpa_low", "tpa_high", "tph", "tph_low", "tph_high", "trees"),

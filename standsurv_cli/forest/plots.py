@@ -189,6 +189,17 @@ def can_feed(model: Model, plots: Plots) -> Array:
     return fed
 
 
+def fades_out(model: Model, plots: Plots) -> Array:
+    """Tell whether a model would let hardly a tree of each plot die, for want of competition.
+
+    Lee and Coble's (2002) deaths are in proportion to RNTB, so a clean stand would lose nothing
+    even to heavy rust. Such a model runs on that plot only if the user asks for it by name.
+    """
+    if not model.cautions or "low_competition" not in model.notes:
+        return np.zeros(len(plots), bool)
+    return model.cautions(plots.in_units(("density", "rntb"), model.system))["low_competition"]
+
+
 def suits(model: Model, species: Labels) -> Array:
     """Tell whether each plot is of a species that the model was fitted to, or of a blank one."""
     return species.among("", *(model.species or species.names))

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from conftest import SAMPLES
 from pytest import approx
+from simulate import adams
 
 PLOTS = SAMPLES / "plots.csv"
 THREE = (
@@ -288,3 +289,74 @@ def test_an_option_is_in_the_first_files_units(cli, write):
 )
 def test_suspect_values_are_remarked_on(cli, write, command, columns, says):
     assert says in cli(command, write(columns), "--species slash --age 12 --tpa 500 --years 1").err
+
+
+RUSTY_SLASH = "--species slash --age 5 --tpa 550 --site-index 65"
+
+
+@pytest.mark.parametrize("rntb", [0, 0.001, 0.029])
+def test_a_trace_of_competition_leaves_the_default_model_alone(cli, rntb):
+    stand = f"{RUSTY_SLASH} --infected-pct 70 --to-age 25"
+    # Adams et al. (1996), equation 6.
+    survivors = sum(adams(165, 385, 65 * 20, 0.00045821, 0.84777, 0.0010643))
+    row = cli("project", stand, f"--rntb {rntb}").row
+    assert (row.model, row.tpa) == ("adams1996-site", approx(survivors, abs=0.01))
+    assert cli("forecast", stand, f"--rntb {rntb}").row.tpa == cli("forecast", stand).row.tpa
+    grow = f"grow {stand} --survival pmrc-slash"
+    assert cli(grow, f"--rntb {rntb}").row.infected_tpa == cli(grow).row.infected_tpa
+
+
+def test_each_row_is_judged_by_its_own_competition(cli, write):
+    path = write(
+        "species,age,tpa,infected_pct,site_index_ft,basal_area_ft2,nonplanted_basal_area_ft2\n"
+        "slash,8,500,20,60,97,3\nslash,8,500,20,60,98,2\nslash,8,500,20,,98,0\n"
+    )
+    table = cli("project", path, "--years 5").table
+    assert list(table.model) == ["lee-coble2002", "adams1996-site", "adams1996"]
+
+
+@pytest.mark.parametrize(
+    "rust", ["--infected-pct 60", "--infected-tpa 330", "--uninfected-tpa 220"]
+)
+def test_transition_starts_from_the_measured_stem_galls(cli, rust):
+    stand = f"transition {RUSTY_SLASH} --basal-area 15"
+    row = cli(stand, rust, "--years 0").row
+    # The odds of a branch gall against none, by the slash logit of Arabatzis et al. (1991).
+    odds = np.exp(-1.9983 + 0.0543 * 5 - 0.0139 * 65 + 0.0144 * 15)
+    classes = [220 / (1 + odds), 220 * odds / (1 + odds), 330]
+    assert [row.clear_tpa, row.branch_tpa, row.stem_tpa] == approx(classes, abs=0.01)
+    counted = "--clear-tpa {} --branch-tpa {} --stem-tpa {}".format(*classes)
+    assert cli(stand, rust).row.stem_tpa == cli(stand, counted).row.stem_tpa
+
+
+def test_transition_takes_counts_then_the_percent_then_the_model(cli, write):
+    path = write(
+        "tph,clear_tph,branch_tph,stem_tph,infected_pct\n"
+        "1000,600,200,200,20\n1000,,,,50\n1000,,,,\n1000,,,,0\n1000,,,,100\n0,,,,10\n1000,0,0,1000,\n"
+    )
+    stand = "--species loblolly --age 8 --site-index 20 --basal-area 10 --years 0"
+    estimate = cli("transition --tph 1000", stand).row.stem_tph
+    table = cli("transition", path, stand).table
+    assert list(table.stem_tph) == [200, 500, estimate, 0, 1000, 0, 1000]
+    assert list(table.tph) == [1000] * 5 + [0, 1000]
+
+    overruled = cli("transition", path, stand, "--infected-pct 60").table
+    assert list(overruled.stem_tph) == [600] * 5 + [0, 600]
+    assert list(overruled.clear_tph.iloc[[0, -1]]) == [300, 400]
+
+
+def test_transition_rejects_a_percent_that_it_cannot_use(cli, write):
+    path = write("tpa,infected_pct\n500,20\n500,140\n")
+    run = cli("transition", path, "--species slash --age 8 --site-index 60 --basal-area 40", code=3)
+    assert len(run.table) == 1
+    assert "infected_pct is 140" in run.err
+
+
+def test_standing_dead_come_out_of_the_trees_without_a_stem_gall(cli):
+    stand = "transition --species loblolly --age 10 --tpa 450 --site-index 90 --basal-area 50"
+    stand += " --includes-dead --flat --years 0"
+    estimated = cli(stand).row
+    row = cli(stand, "--infected-tpa 100").row
+    dead_share = (450 - estimated.tpa) / (450 - estimated.stem_tpa)
+    assert (row.stem_tpa, row.notes) == (100, "approximate_dead")
+    assert row.tpa == approx(450 - 350 * dead_share, abs=0.02)

@@ -68,7 +68,7 @@ def test_lee_and_coble(cli):
 
 
 def test_lee_and_coble_cautions(cli):
-    stand = "--tph 1200 --infected-pct 20 --site-index 21 --rntb 0.01"
+    stand = "--tph 1200 --infected-pct 20 --site-index 21 --rntb 0.01 --model lee-coble2002"
     assert (
         cli("project --species slash --age 5 --years 5", stand).row.notes
         == "dense_bias;low_competition"

@@ -138,6 +138,10 @@ class Projection(ProjectionOptions, TargetJob):
         models = [model if feeds(layout, model, self.by_height) else None for model in self.models]
         return read_plots(quantities, models, self.target.to_year is not None, self.by_height)
 
+    def plot_notes(self, plots: Plots) -> dict[str, Array]:
+        """Flag, by the code of each note, what is true of a plot before it is projected."""
+        return {"past_target": plots["past"], **site_notes(plots)}
+
     def quantities(self, cells: Cells) -> Quantities:
         return Quantities(cells)
 
@@ -217,8 +221,8 @@ class Projection(ProjectionOptions, TargetJob):
         for failed in outcome.failures.values():
             for key in outcome.values.keys() & as_measured.keys():
                 outcome.values[key] = np.where(failed, as_measured[key], outcome.values[key])
-        for code, flags in {"past_target": good["past"], **site_notes(good)}.items():
-            outcome.notes[code] = schedule.spread(flags)
+        for code, flags in self.plot_notes(good).items():
+            outcome.notes[code] = outcome.notes.get(code, False) | schedule.spread(flags)
         return Projected(good, schedule, outcome)
 
     def _result(self, projected: Projected, rows: TargetRows, predictors: Sequence[str]) -> Result:

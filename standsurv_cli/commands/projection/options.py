@@ -29,7 +29,7 @@ class ProjectionOptions(TargetOptions):
     model: str | None = option(
         Text(),
         "NAME",
-        "lee-coble2002, adams1996-site or adams1996 [default: the first that each row can feed].",
+        "lee-coble2002, adams1996-site or adams1996 [default: the first that suits each row].",
     )
     coefficients: Any = coefficients_option()
 
@@ -82,8 +82,8 @@ PROJECT = Command(
     name="project",
     about="""Survivors with and without stem rust.
 
-    Needs species (loblolly or slash), age, density and rust. Site index, and for slash pine RNTB,
-    choose a closer model. FILE may be `-` for standard input.
+    Needs species (loblolly or slash), age, density and rust. Site index chooses a closer model,
+    as does an RNTB of 0.03 or more for slash pine. FILE may be `-` for standard input.
     """,
     examples="""
   standsurv project sample_inputs/plots.csv --to-age 25 --every 5
@@ -103,8 +103,8 @@ TRANSITION = Command(
     about="""Moves between rust classes, in steps of three years.
 
     Needs species, age, density, site index and basal area. Starts from the clear, branch and stem
-    counts or, without them, from the model's estimate, which `--years 0` shows. The default target
-    is one step.
+    counts, or else from the percent infected. The model estimates what was not measured, and
+    `--years 0` shows that start. The default target is one step.
     """,
     examples="""
   standsurv transition sample_inputs/plots.csv
@@ -115,7 +115,8 @@ TRANSITION = Command(
     options=TransitionOptions,
     job="projection.transition:Transition",
     main_options="--years --flows --by -o",
-    shown_fields="species age year planting_year density site_index basal_area flat north",
+    shown_fields="species age year planting_year density infected_pct site_index basal_area "
+    "flat north",
     lacks=("model",),
 )
 

@@ -12,7 +12,8 @@ from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.projection import charts
 from standsurv_cli.commands.projection.job import Projected, Projection
 from standsurv_cli.commands.projection.options import TransitionOptions
-from standsurv_cli.forest.plots import converted
+from standsurv_cli.forest.plots import Plots, converted
+from standsurv_cli.forest.rust_classes import with_stem_galls
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.layout import Layout
@@ -25,6 +26,14 @@ from standsurv_cli.output.results.plot_terms import Term
 from standsurv_cli.output.results.report import Heading
 from standsurv_cli.output.results.rust_share import rust_percent, rust_sentences
 from standsurv_cli.tables import Column, Table, measure, row_count, share, take_rows
+from standsurv_cli.wording import assumed
+
+_BRANCH_GALLS_ESTIMATED = assumed(
+    "the model's share of branch galls",
+    "the trees without a stem gall are divided into clear and branch as the model estimates; "
+    "clear, branch and stem counts would replace that",
+)
+_STEM_GALL_FIELDS = ("infected", "uninfected", "infected_pct")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,10 +64,7 @@ class Transition(TransitionOptions, Projection):
     def check(self, layout: Layout) -> None:
         super().check(layout)
         if provides(layout, "infected") and "clear" not in layout:
-            layout.source.remarks[
-                "the rust classes at the start are the model's estimate: it takes clear, branch "
-                "and stem counts, not one figure for infected trees"
-            ] = None
+            layout.source.remarks[_BRANCH_GALLS_ESTIMATED] = None
 
     def settings(self, given: str, wanted: str) -> Settings:
         growth = converted("basal_area", self.basal_area_growth, given, wanted)
@@ -68,6 +74,23 @@ class Transition(TransitionOptions, Projection):
 
     def quantities(self, cells: Cells) -> Quantities:
         return Quantities(cells, self.includes_dead)
+
+    def read(self, quantities: Quantities) -> Plots:
+        """Start a row from its measured stem galls if its three classes were not counted."""
+        plots = super().read(quantities)
+        layout = quantities.layout
+        if not any(key in layout for key in _STEM_GALL_FIELDS):
+            return plots
+        # As everywhere, an option outranks the columns that give the same quantity.
+        by_option = any(map(layout.is_option, _STEM_GALL_FIELDS))
+        wanted = np.isnan(plots["stem"]) | by_option
+        stem = quantities.cells.accept(quantities["infected"], wanted)
+        stem = np.where(wanted & quantities.cells.good, stem, np.nan)
+        plots, approximate_dead = with_stem_galls(self.models[0], plots, stem, self.includes_dead)
+        return plots.having(approximate_dead=approximate_dead)
+
+    def plot_notes(self, plots: Plots) -> dict[str, Array]:
+        return super().plot_notes(plots) | dict(plots.only(["approximate_dead"]).values)
 
     def number_columns(self, projected: Projected) -> dict[str, Term]:
         return {key: Term(measure(projected[key])) for key in (*CLASSES, "died")}

@@ -12,6 +12,7 @@ from standsurv_cli.forest.plots import (
     ASSUMED_SPECIES,
     Plots,
     converted,
+    fades_out,
     last_results,
     needs,
     run_to,
@@ -146,7 +147,8 @@ class Ensemble:
                 has_paper = served_by_paper.setdefault(paper, np.zeros(len(plots), bool))
                 suited = suits(model, stated_species if model.form else plots["species"])
                 eligible = ~suited if borrowing else suited
-                offered = unserved & ~has_paper & eligible & in_region(model, plots)
+                eligible = eligible & in_region(model, plots) & ~fades_out(model, plots)
+                offered = unserved & ~has_paper & eligible
                 if not offered.any():
                     continue
                 outcome = run_to(model, plots, schedule, offered)

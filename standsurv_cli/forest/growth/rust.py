@@ -13,7 +13,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.growth.survival import as_plots
-from standsurv_cli.forest.plots import can_feed, run
+from standsurv_cli.forest.plots import can_feed, fades_out, run
 from standsurv_cli.forest.records import Records
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.models import adams1996, lee_coble2002
@@ -152,7 +152,10 @@ class Rust:
         plots = as_plots(stands)
         choice = np.full(len(stands), -1, np.int8)
         for index, model in reversed(list(enumerate(models))):
-            choice[can_feed(model, plots) & (stands.density > 0)] = index
+            suited = can_feed(model, plots) & (stands.density > 0)
+            if model is not models[-1]:
+                suited &= ~fades_out(model, plots)
+            choice[suited] = index
         return run(models, choice, plots, Schedule.one_each(np.maximum(end, stands.age)))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.plots import ASSUMED_SPECIES, Plots, needs, set_codes, uses
+from standsurv_cli.forest.plots import ASSUMED_SPECIES, Plots, fades_out, needs, set_codes, uses
 from standsurv_cli.forest.systems import system_codes, system_of, with_site_index
 from standsurv_cli.inputs.fields.definitions import FIELDS
 from standsurv_cli.inputs.fields.headers import is_fia_site
@@ -38,8 +38,9 @@ def read_plots(
 
     Args:
         quantities: The chunk's cells.
-        models: A row takes the first for which it has something in every input, and the last
-            takes the rest. None stands for a model that the source has no columns for.
+        models: A row takes the first for which it has something in every input, unless that
+            model `fades_out` for it. The last takes the rest. None stands for a model that the
+            source has no columns for.
         needs_year: Whether a row must have its year of measurement.
         by_height: Whether a dominant height gives a missing site index.
     """
@@ -72,6 +73,8 @@ def read_plots(
                 # A row that lacks what even the last model needs is rejected for it below.
                 if not (last_resort and key in last_resort.inputs):
                     chosen &= ~quantities[key].blank()
+            if "rntb" in model.inputs and chosen.any():
+                chosen &= ~fades_out(model, plots.having(rntb=quantities["rntb"].values))
         choice[chosen] = index
         for key in model.inputs:
             where = chosen & uses(model, key, sets) if model.unused else chosen
