@@ -126,7 +126,7 @@ def _run(call: Call, frames: list[pd.DataFrame]) -> tuple[Table, Report]:
     skips = call.output.skip_rejected
     tables: list[Table] = []
     try:
-        report = call.job.run(intake, tables.extend, Wanted())
+        report = call.job.run(intake, tables.extend, Wanted(same_columns=True))
     except StandsurvError:
         # If rows were rejected, the error raised below says more, and carries them.
         if skips or not (rejects and intake.all_read):

@@ -1,12 +1,14 @@
-"""The value of a rotation and of all that follow it, under a yearly chance of losing the stand.
+"""Discounting, and the value of a crop with the land under it, when the stand may be lost.
 
-With no risk this is Faustmann's formula. With risk it is a yearly form of Reed's (1984, Journal
-of Environmental Economics and Management 11:180-190). Money is real, and before tax.
+With no risk these are Faustmann's (1849) formulas. With risk they are a yearly form of Reed's
+(1984, Journal of Environmental Economics and Management 11:180-190): each year a storm, a fire or
+beetles may end the rotation, and the land is then free at once. Money is real, before tax, and for
+an acre. Planting is paid for at age 0, and all else falls at the end of its year.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,37 +27,97 @@ def discount_factor(rate: float, years: Array | float) -> Array:
 
 @dataclass(frozen=True)
 class Finance:
-    """Rates are shares a year. Costs are for an acre or a hectare, as the output is."""
+    """The terms on which some stands are valued. Each array has a value for every stand.
+
+    Where a method takes `years`, its first axis runs over these stands.
+
+    Attributes:
+        rate: The yearly discount rate above inflation, as a share. It is above zero.
+        salvage: The share of a lost stand's timber value that is saved.
+        risk: The yearly chance of losing the stand, as a share.
+        annual_cost: What keeping an acre costs each year, less any yearly income.
+        planting_cost: What establishing a new crop costs an acre, or NaN where it is not known.
+        clearing_cost: What it costs an acre to clear a crop that is too young to sell.
+    """
 
     rate: float
-    risk: float = 0
-    salvage: float = 0
-    annual_cost: float = 0
-    planting_cost: float | None = None
-    land_value: float | None = None  # in place of later rotations
+    salvage: float
+    risk: Array
+    annual_cost: Array
+    planting_cost: Array
+    clearing_cost: Array
+
+    @classmethod
+    def uniform(
+        cls,
+        count: int,
+        rate: float,
+        *,
+        salvage: float = 0,
+        risk: float = 0,
+        annual_cost: float = 0,
+        planting_cost: float = np.nan,
+        clearing_cost: float = 0,
+    ) -> Finance:
+        """The same terms for `count` stands."""
+        return cls(
+            rate=rate,
+            salvage=salvage,
+            risk=np.full(count, risk, float),
+            annual_cost=np.full(count, annual_cost, float),
+            planting_cost=np.full(count, planting_cost, float),
+            clearing_cost=np.full(count, clearing_cost, float),
+        )
+
+    def take(self, positions: Array) -> Finance:
+        """The terms of the stands at these positions."""
+        return replace(
+            self,
+            risk=self.risk[positions],
+            annual_cost=self.annual_cost[positions],
+            planting_cost=self.planting_cost[positions],
+            clearing_cost=self.clearing_cost[positions],
+        )
 
     @property
-    def upkeep(self) -> float:
+    def upkeep(self) -> Array:
         """The present value of paying the annual cost for ever."""
         return self.annual_cost / self.rate
 
-    def reach(self, years: Array) -> Array:
-        """What 1 is worth, if it comes in so many years and only if the stand still stands."""
-        return (1 - self.risk) ** years * discount_factor(self.rate, years)
+    def risk_adjusted_discount(self, years: Array) -> Array:
+        """The present value of 1 that comes after `years`, if the stand has not been lost."""
+        return (1 - self._risk_beside(years)) ** years * discount_factor(self.rate, years)
 
-    def lost(self, years: Array) -> Array:
-        """What 1 is worth, if it comes when the stand is lost within so many years."""
-        return (1 - self.reach(years)) * self.risk / (self.rate + self.risk)
+    def loss_discount(self, years: Array) -> Array:
+        """The present value of 1 that comes when the stand is lost, if that is within `years`."""
+        risk = self._risk_beside(years)
+        return (1 - self.risk_adjusted_discount(years)) * risk / (self.rate + risk)
 
-    def freed(self, years: Array) -> Array:
-        """What 1 is worth, if it comes when the land is bare: at a loss, or else at the cut."""
-        return self.lost(years) + self.reach(years)
+    def land_release_discount(self, years: Array) -> Array:
+        """The present value of 1 that comes when the land is bare: at a loss, or after `years`."""
+        return self.loss_discount(years) + self.risk_adjusted_discount(years)
 
-    def worth(self, income: Array, freed: Array, land: Array | None) -> Array:
-        """Before upkeep, of a crop with this discounted `income` and the `land` after it.
+    def _risk_beside(self, years: Array) -> Array:
+        return self.risk.reshape(-1, *[1] * (np.ndim(years) - 1))
 
-        With no `land`, the crop is yet to be planted, and is repeated for ever.
-        """
-        if land is None:
-            return (income - (self.planting_cost or 0)) / (1 - freed)
-        return income + freed * land
+
+def forest_value(income: Array, land_release: Array, land_value: Array) -> Array:
+    """The value of a standing crop and its land together, before the annual cost.
+
+    Args:
+        income: The crop's harvests and salvage, discounted to now with their risk.
+        land_release: The `Finance.land_release_discount` of the years until its clearcut.
+        land_value: What the land is worth once it is bare, before the annual cost.
+    """
+    return income + land_release * land_value
+
+
+def land_expectation_value(income: Array, land_release: Array, planting_cost: Array) -> Array:
+    """The value of bare land that grows one crop after another for ever, before the annual cost.
+
+    Args:
+        income: One crop's harvests and salvage, discounted to its planting with their risk.
+        land_release: The `Finance.land_release_discount` of its rotation age.
+        planting_cost: What each crop costs to establish.
+    """
+    return (income - planting_cost) / (1 - land_release)

@@ -11,8 +11,8 @@ from pytest import approx
 
 import standsurv_cli as standsurv
 from standsurv_cli.commands.schedule import windows
-from standsurv_cli.forest.finance import Finance
-from standsurv_cli.forest.planning import blocks
+from standsurv_cli.forest.finance import Finance, forest_value, land_expectation_value
+from standsurv_cli.forest.planning import planner
 
 PRICES = {"pulp": 9, "chip_n_saw": 20, "saw": 28}
 STEEP = {"pulp": 3, "chip_n_saw": 12, "saw": 35}
@@ -143,17 +143,21 @@ def test_reference_regimes(region, site, plan, land, at_risk, forest):
     ],
 )
 def test_published_land_values(rate, annual, flows, years, land):
-    finance = Finance(rate, annual_cost=annual, planting_cost=-flows.get(0, 0))
-    income = sum(amount * finance.reach(year) for year, amount in flows.items() if year)
-    found = finance.worth(income, finance.freed(years), None) - finance.upkeep
+    finance = Finance.uniform(1, rate, annual_cost=annual)
+    income = sum(
+        paid * finance.risk_adjusted_discount(year) for year, paid in flows.items() if year
+    )
+    release = finance.land_release_discount(years)
+    found = (land_expectation_value(income, release, -flows.get(0, 0)) - finance.upkeep)[0]
     assert found == approx(land, abs=0.5 if isinstance(land, int) else 0.006)
 
 
 def test_the_forest_value_of_fvs_econ_example_3():
-    finance = Finance(0.04)
+    finance = Finance.uniform(1, 0.04)
     flows = [*((year, -3) for year in range(50)), (40, -1659), (41, 3873)]
-    income = sum(amount * finance.reach(year) for year, amount in flows)
-    assert [income, finance.worth(income, finance.freed(50), 120)] == approx([363, 380], abs=0.5)
+    income = sum(amount * finance.risk_adjusted_discount(year) for year, amount in flows)
+    with_land = forest_value(income, finance.land_release_discount(50), 120)
+    assert [*income, *with_land] == approx([363, 380], abs=0.5)
 
 
 @pytest.mark.parametrize("risk", [0, 0.5, 1, 4])
@@ -232,7 +236,7 @@ def test_a_plots_species_share_one_plan_and_one_acre():
 
 def test_no_plan_depends_on_the_other_rows(monkeypatch):
     whole = standsurv.schedule(estate(), **USUAL, as_of=2027)
-    monkeypatch.setattr(blocks, "BLOCK", 1)
+    monkeypatch.setattr(planner, "BATCH_ROWS", 1)
     monkeypatch.setattr(windows, "WINDOW_ROWS", 3)
     assert_frame_equal(standsurv.schedule(estate(), **USUAL, as_of=2027), whole)
 

@@ -1,36 +1,33 @@
-"""`schedule`: each stand's best regime, its harvests, or the estate's totals."""
+"""`schedule`: each stand's best regime, its harvests, the work plan, or the estate's totals."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
-from standsurv_cli.arrays import Array
-from standsurv_cli.commands.grow.timber import Appraisal
-from standsurv_cli.commands.schedule import presentation
-from standsurv_cli.commands.schedule.choices import read_choices, say_choices_not_read
-from standsurv_cli.commands.schedule.estate import Estate
-from standsurv_cli.commands.schedule.notes import NOTES
-from standsurv_cli.commands.schedule.report import Teller
+from standsurv_cli.commands.schedule import notes, presentation
+from standsurv_cli.commands.schedule.choices import AGES, read_choices, say_choices_not_read
+from standsurv_cli.commands.schedule.planning import Planning
+from standsurv_cli.commands.schedule.report import ScheduleReport
 from standsurv_cli.commands.schedule.rows import Rows
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
-from standsurv_cli.commands.schedule.windows import windows
+from standsurv_cli.commands.schedule.totals import Totals, year_columns
+from standsurv_cli.commands.schedule.windows import Planned, Window, whole_estate
+from standsurv_cli.commands.schedule.work_plan import WorkPlan
+from standsurv_cli.commands.shared.growth_setup import GrowthSetup
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.planning.calendar import cuts_of
-from standsurv_cli.forest.planning.cases import AGES
-from standsurv_cli.forest.planning.plans import Scheduler
-from standsurv_cli.forest.planning.rules import GAP
+from standsurv_cli.forest.growth.yields import too_young
+from standsurv_cli.forest.planning import calendar
+from standsurv_cli.forest.planning.estate import Estate
+from standsurv_cli.forest.planning.rules import YEARS_BETWEEN_CUTS
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.quantities import provides
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.holding import Holding
-from standsurv_cli.inputs.stands.reader import stand_notes
-from standsurv_cli.models import base
-from standsurv_cli.output.results.chart_data import MOST_PANELS
 from standsurv_cli.output.results.doubts import with_doubts
 from standsurv_cli.output.results.left_out import left_out_remark, with_left_out
 from standsurv_cli.output.results.overview import row_noun
@@ -39,26 +36,9 @@ from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import TargetRows
 from standsurv_cli.tables import Table, row_count
 from standsurv_cli.units import unit_of
-from standsurv_cli.wording import assumed, caveat
 
 _SUSPECT = ("unusual_size", "outside_site_index")  # the notes that a mistyped number gets
-_LIMITS = caveat(
-    "thinning equations unchecked; cutting ages past most data; before tax",
-    "the thinning equations have not been checked against real plots, most cutting ages lie past "
-    "the ages of the data, and values are before tax",
-)
-_NO_LOSSES = caveat(
-    "harvests assume no catastrophe",
-    "the harvests are those of the plan with no catastrophe (--risk only sets ages and values)",
-)
-_FIXED = assumed(
-    "filled-in ages are kept",
-    "the ages of thinnings and clearcuts that rows give are kept; blank them to search anew",
-)
-_ONE_CROP = caveat(
-    "only the present crop is shown",
-    "under --land-value only the present crop is shown, and nothing is replanted",
-)
+_LEAST_HORIZON = 10  # years, by which the youngest stand has a yield
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,147 +62,189 @@ class Schedule(ScheduleSetup, Job):
         return presentation.shown(self)
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
-        shared = ("keep", "area_of", "no_extrapolate")
-        as_read = _AsRead(
-            summary=self.summarises, by=self.groups, **{k: getattr(self, k) for k in shared}
-        )
-        shape = TargetRows.of(as_read, intake, replace(wanted, overview=True), plans=True)
-        reader, appraiser = self.prepare(intake, False)
+        shape = self._shape(intake, wanted)
+        growth = self.set_up(intake, needs_year=False)
         self._check_years(any(provides(layout, "year") for layout in intake.layouts))
-        self._say_what_harvests_assume(intake)
-        intake.meanings |= NOTES
-        self.say_what_does_nothing(intake)
-        say_choices_not_read(intake)
-        intake.say(_LIMITS)
+        self._say_what_is_assumed(intake)
+        holding = self._read(intake, growth, shape)
+        with np.errstate(all="ignore"):
+            everything = whole_estate(holding, self, growth, intake)
 
+        is_for_people = wanted.overview or wanted.chart
+        horizon = self._horizon(everything.estate, holding.year)
+        yearly_horizon = horizon if self.by_year or is_for_people else None
+        planning = Planning(
+            self.planner(growth, intake, yearly_horizon), holding, self.no_extrapolate
+        )
+        rows = Rows(
+            shape=replace(shape, known=shape.known | {"species", "year"}),
+            growth=growth,
+            year=holding.year,
+            compares_replanting=wanted.same_columns or bool(too_young(everything.estate.now).any()),
+        )
+        totals = Totals(
+            by=self.groups,
+            has_areas=holding.has_areas,
+            system=intake.system,
+            year=holding.year,
+            columns=year_columns(growth.products, intake.system),
+            horizon=yearly_horizon,
+        )
+        noun = row_noun(intake.layouts[0], "stand")
+        report = ScheduleReport(self, growth, planning.planner, totals, wanted, noun)
+        work_plan = WorkPlan(rows, holding.has_areas, horizon)
+        views = _Views(
+            self, intake, holding, rows, totals, work_plan, report if is_for_people else None
+        )
+
+        tables = views.tables(_best_plans(planning, everything, intake))
+        write(tables if self.harvests or self.work_plan else shape.passing_on(tables))
+        if not is_for_people:
+            return Report(noun=noun)
+        return with_left_out(report.finished(views.years), shape.left_out(), intake.system)
+
+    def years_to_follow(self, year: float) -> int | None:
+        """Return the years from the plan's `year` until --to-year, if both are known."""
+        if self.to_year is None or np.isnan(year):
+            return None
+        if self.to_year < year:
+            raise UsageError(f"--to-year is {self.to_year}, before the plan starts in {year:.0f}.")
+        return int(self.to_year - year)
+
+    def _shape(self, intake: Intake, wanted: Wanted) -> TargetRows:
+        as_read = _AsRead(
+            summary=self.summarises,
+            by=self.groups,
+            keep=self.keep,
+            area_of=self.area_of,
+            no_extrapolate=self.no_extrapolate,
+        )
+        return TargetRows.of(as_read, intake, replace(wanted, overview=True), plans=True)
+
+    def _read(self, intake: Intake, growth: GrowthSetup, shape: TargetRows) -> Holding:
         def read_stands(cells: Cells) -> Plots:
-            return reader.read(cells).having(**read_choices(cells))
+            return growth.reader.read(cells).having(**read_choices(cells))
 
         holding = Holding.read(intake, read_stands, shape, self.as_of)
         self._check_years(not (np.isnan(holding.year) and holding.gathered.good.any()))
         if any((holding.plots[key] >= 0).any() for key in AGES):
-            intake.say(_FIXED)
-        planner = self.planner(appraiser, intake.layouts[0].system or "us")
-        yearly = self.by_year or wanted.overview or wanted.chart
-        horizon = self._horizon(holding, planner.rules.last_age) if yearly else None
-        run = _Run(
-            self,
-            intake,
-            holding,
-            Scheduler(planner, self.land(planner, intake, yearly), intake.mapper, yearly),
-            Rows(
-                replace(shape, known=shape.known | {"species", "year"}),
-                intake.layouts,
-                holding.year,
-            ),
-            Estate(
-                self.groups, holding.has_areas, intake.system, holding.year, self.finance, horizon
-            ),
-        )
-        write(run.tables() if self.harvests else shape.passing_on(run.tables()))
-        noun = row_noun(intake.layouts[0], "stand")
-        if not (wanted.overview or wanted.chart):
-            return Report(noun=noun)
-        found = (run.estate, run.years, run.few, holding)
-        report = Teller(self, *found, planner, wanted, noun).report()
-        return with_left_out(report, shape.left_out(), intake.system)
+            intake.say(notes.FIXED_AGES)
+        return holding
 
-    def _check_years(self, given: bool) -> None:
-        dated = given or self.as_of is not None
-        if not dated and (self.by_year or (self.harvests and self.to_year is not None)):
+    def _check_years(self, input_has_years: bool) -> None:
+        needs_years = self.by_year or self.work_plan or (self.harvests and self.to_year is not None)
+        if needs_years and not input_has_years and self.as_of is None:
             raise UsageError(
                 "Calendar years need the year of the stands, and the input gives none. Pass "
                 "--year, or --as-of."
             )
 
-    def _say_what_harvests_assume(self, intake: Intake) -> None:
-        if self.by_year or self.harvests:
-            for remark in [_NO_LOSSES, *[_ONE_CROP] * (self.land_value is not None)]:
-                intake.say(remark)
+    def _say_what_is_assumed(self, intake: Intake) -> None:
+        if self.has_calendar:
+            intake.say(notes.NO_LOSSES)
+            if self.land_value is not None:
+                intake.say(notes.ONE_CROP)
+        intake.meanings |= notes.NOTES
+        self.say_what_does_nothing(intake)
+        say_choices_not_read(intake)
+        intake.say(notes.LIMITS)
 
-    def _horizon(self, holding: Holding, last_age: float) -> int:
-        """In years from now: --to-year, or else a bound on the last clearcut."""
-        if self.to_year is not None and not np.isnan(holding.year):
-            return self.years_to_follow(holding.year)
-        plots = holding.plots.only(["age", "now", *AGES]).where(holding.gathered.good)
-        last = np.fmax(np.fmax.reduce([plots[key] for key in AGES]) + GAP, last_age)
-        return int(np.max(last - plots["now"], initial=10)) + 1
-
-    def years_to_follow(self, year: float) -> int:
-        assert self.to_year is not None
-        if self.to_year < year:
-            raise UsageError(f"--to-year is {self.to_year}, before the plan starts in {year:.0f}.")
-        return int(np.nan_to_num(self.to_year - year))
+    def _horizon(self, estate: Estate, year: float) -> int:
+        """Return the years until --to-year, or else a bound on those until the last clearcut."""
+        if (years := self.years_to_follow(year)) is not None:
+            return years
+        choices = estate.choices
+        last_fixed = np.fmax(np.fmax.reduce(choices.thin_ages, axis=1), choices.cut_age)
+        last_age = np.fmax(last_fixed + YEARS_BETWEEN_CUTS, self.latest_cutting_age)
+        last_event = estate.arranged.age.max(initial=0) + YEARS_BETWEEN_CUTS
+        return int(np.max(last_age - estate.now.age, initial=max(_LEAST_HORIZON, last_event))) + 1
 
 
-@dataclass
-class _Run:
+def _best_plans(planning: Planning, everything: Window, intake: Intake) -> Iterator[Planned]:
+    """Yield each stand's best plan, a window at a time."""
+    done = 0
+    for window in everything.in_parts():
+
+        def on_progress(share: float, before: int = done, size: int = len(window)) -> None:
+            count = before + share * size
+            intake.on_progress(f"{count:,.0f} stands", count / max(len(everything), 1))
+
+        with np.errstate(all="ignore"):
+            planned = planning.best_plans(window, on_progress)
+        yield planned
+        done += len(window)
+
+
+@dataclass(frozen=True)
+class _Views:
+    """Shows plans in the way that the options ask for."""
+
     job: Schedule
     intake: Intake
     holding: Holding
-    scheduler: Scheduler
     rows: Rows
-    estate: Estate
-    few: Plots | None = None  # all the plans, if there are few enough to draw
+    totals: Totals
+    work_plan: WorkPlan
+    report: ScheduleReport | None
 
     @property
     def years(self) -> int:
-        """That the estate is followed for."""
-        dated = self.job.to_year is not None and not np.isnan(self.holding.year)
-        return self.job.years_to_follow(self.holding.year) if dated else self.estate.last_cut
+        """Return the years in the calendar, which may be known only once all is planned."""
+        years = self.job.years_to_follow(self.holding.year)
+        return self.totals.last_year if years is None else years
 
-    def tables(self) -> Iterator[Table]:
-        job, intake, done, table, written = self.job, self.intake, 0, Table(), False
-        for plots in windows(self.holding):
+    def tables(self, all_planned: Iterable[Planned]) -> Iterator[Table]:
+        """Yield the result in pieces. `all_planned` has at least one item, which may be empty."""
+        job = self.job
+        is_gathered = job.summarises or job.work_plan
+        table = Table()
+        has_written = False
+        for planned in all_planned:
             with np.errstate(all="ignore"):
-                plans, now, notes = self._planned(plots, done)
-                result = self.rows.stands(plans, now, notes)
-                self.estate.add(plans.having(value=now.values["value"]))
-                table = self._harvests(plans, notes) if job.harvests else result.table
-            result.count_notes(intake)
-            self.few = plans if not done and len(set(plans["stand"])) <= MOST_PANELS else None
-            done += len(plots)
-            if not job.summarises and row_count(table):
+                table = self._take_in(planned)
+            if not is_gathered and row_count(table):
                 yield table
-                written = True
+                has_written = True
         self.holding.gathered.settle()
         self._say_what_is_left_out()
-        if job.summarises:
-            totals = self.estate.by_year(self.years) if job.by_year else self.estate.summary()
-            yield with_doubts(totals, intake, [code for code in _SUSPECT if intake.notes[code]])
-        elif not written:
+        if is_gathered:
+            yield self._gathered_table()
+        elif not has_written:
             yield table
 
-    def _planned(self, plots: Plots, done: int) -> tuple[Plots, Appraisal, Mapping[str, Array]]:
-        """Those that can be scheduled, how they are now, and their notes."""
+    def _take_in(self, planned: Planned) -> Table:
+        """Count some plans into all that is gathered, and return their own rows."""
+        result = self.rows.stands(planned)
+        result.count_notes(self.intake)
+        self.totals.add(planned)
+        if self.job.work_plan:
+            self.work_plan.add(planned)
+        if self.report is not None:
+            self.report.add(planned)
+        if not self.job.harvests:
+            return result.table
+        if self.job.to_year is None:
+            return self.rows.harvests(planned, calendar.present_harvests(planned.plans), False)
+        return self.rows.harvests(planned, calendar.crop_work(planned.plans, self.years), True)
 
-        def on_progress(share: float) -> None:
-            rows = done + share * len(plots)
-            self.intake.on_progress(f"{rows:,.0f} stands", rows / len(self.holding.plots))
-
-        plans, outcome = self.scheduler.plan(plots, on_progress)
-        each = base.Schedule.one_each(plans["now"])
-        causes = self.rows.shape.job.refusals(outcome, each, np.zeros(len(plans), bool))
-        faults = {cause: np.isin(each.plot, rows) for cause, rows in causes.items()}
-        kept = ~self.holding.reject(plans, faults)
-        plans = plans.where(kept)
-        now = self.scheduler.planner.appraiser.appraise(plans, base.Schedule.one_each(plans["now"]))
-        notes = {code: flags[kept] for code, flags in outcome.notes.items()} | stand_notes(plans)
-        notes |= {"no_trees": now.notes["no_trees"], "year_assumed": plans["year_assumed"]}
-        return plans, now, notes
-
-    def _harvests(self, plans: Plots, notes: Mapping[str, Array]) -> Table:
-        later = self.job.to_year is not None
-        extra = ["carbon"] * self.job.carbon + ["rotation"] * later
-        return self.rows.harvests(
-            plans, cuts_of(plans, self.years if later else None), notes, extra
-        )
+    def _gathered_table(self) -> Table:
+        intake = self.intake
+        intake.name_unused(fields_too=False)
+        if self.job.work_plan:
+            table = self.work_plan.table(self.years)
+        elif self.job.by_year:
+            table = self.totals.by_year(self.years)
+        else:
+            table = self.totals.summary()
+        return with_doubts(table, intake, [code for code in _SUSPECT if intake.notes[code]])
 
     def _say_what_is_left_out(self) -> None:
+        job = self.job
+        intake = self.intake
         left_out = self.rows.shape.left_out()
-        self.estate.leave_out(left_out)
-        unit = unit_of("area", self.intake.system).label
-        if self.job.summarises and left_out.total_area:
-            self.intake.say(left_out_remark(left_out, self.intake.system))
-        if self.job.by_year and not self.holding.has_areas:
-            self.intake.say(f"no area is given, so each stand counts as one of the {unit}")
+        self.totals.leave_out(left_out)
+        if (job.summarises or job.work_plan) and left_out.total_area:
+            intake.say(left_out_remark(left_out, intake.system))
+        if (job.by_year or job.work_plan) and not self.holding.has_areas:
+            unit = unit_of("area", intake.system).label
+            intake.say(f"no area is given, so each stand counts as one of the {unit}")

@@ -1,6 +1,7 @@
-"""The notes of `schedule`, besides those of `grow`."""
+"""The notes of `schedule`, besides those of `grow`, and what it says of a whole run."""
 
-from standsurv_cli.wording import assumed, routine, warning
+from standsurv_cli.forest.planning.estate import LEAST_STOCKING, YOUNG_AGE
+from standsurv_cli.wording import assumed, caveat, routine, warning
 
 NOTES = {
     "cut_at_limit": warning(
@@ -13,6 +14,14 @@ NOTES = {
         "a new plantation would not earn --rate on its planting cost, so the land is left bare "
         "after the cut, and is worth nothing for timber",
     ),
+    "understocked": warning(
+        f"under {LEAST_STOCKING} sound trees an acre is a failed planting, which the equations "
+        "flatter; degrade_pct allows for poor form",
+        f"the stand is under age {YOUNG_AGE} and has fewer than {LEAST_STOCKING} trees an acre "
+        "(741 a hectare) free of stem galls, which extension foresters call a failure. The "
+        "equations know nothing of gaps, hardwoods or limby trees, so they flatter it; degrade_pct "
+        "sends a share of its solid wood to pulp",
+    ),
     # Every run says so, among the limits of the method.
     "outside_age": routine("the plan reaches ages beyond the model's data"),
     "year_assumed": assumed(
@@ -20,3 +29,20 @@ NOTES = {
         "the row gives no year, so it is taken to have been measured in the year of the plan",
     ),
 }
+LIMITS = caveat(
+    "thinning equations unchecked; cutting ages past most data; before tax",
+    "the thinning equations have not been checked against real plots, most cutting ages lie past "
+    "the ages of the data, and values are before tax",
+)
+NO_LOSSES = caveat(
+    "harvests assume no catastrophe",
+    "the harvests are those of the plan with no catastrophe (--risk only sets ages and values)",
+)
+FIXED_AGES = assumed(
+    "filled-in ages are kept",
+    "the ages of thinnings and clearcuts that rows give are kept; blank them to search anew",
+)
+ONE_CROP = caveat(
+    "only the present crop is shown",
+    "under --land-value only the present crop is shown, and nothing is replanted",
+)

@@ -13,6 +13,7 @@ from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.options.declaration import flag, option
 from standsurv_cli.options.fields import THINNED
 from standsurv_cli.options.kinds import (
+    Choice,
     CoefficientFile,
     Number,
     WholeNumber,
@@ -48,6 +49,12 @@ class ScheduleOptions(GrowthOptions, SummaryOptions):
         Number(-MOST_MONEY, MOST_MONEY),
         "N",
         "Cost of a year, per acre or hectare [default: 0].",
+        "Money",
+    )
+    clearing_cost: float | None = option(
+        Number(0, MOST_MONEY),
+        "N",
+        "Cost of clearing a stand too young to sell, per acre or hectare [default: 0].",
         "Money",
     )
     risk: float | None = option(
@@ -86,17 +93,37 @@ class ScheduleOptions(GrowthOptions, SummaryOptions):
         Number(1, 40_000),
         "N",
         "Established trees of a new stand, in the input's units [default: 550 trees/ac].",
-        "Rules",
+        "Later crops",
+    )
+    next_species: str | None = option(
+        Choice("loblolly", "slash", "longleaf"),
+        "NAME",
+        "Species of later crops: loblolly, slash or longleaf [default: the stand's].",
+        "Later crops",
+    )
+    next_site_index: float | None = option(
+        Number(3, 200),
+        "N",
+        "Site index of later crops, in the input's units [default: the stand's].",
+        "Later crops",
+    )
+    next_infected_pct: float | None = option(
+        Number(0, 100),
+        "PERCENT",
+        "Trees of later crops that will have a stem gall at age 5 [default: no rust].",
+        "Later crops",
+        unit="percent",
     )
     survival: Any = option(
         CoefficientFile(), "NAME", "Another survival model, or a file from `standsurv fit`."
     )
     carbon: bool = flag("With --harvests, add the carbon in the trees that are cut.", "Timber")
     harvests: bool = flag("Write a row for each thinning and clearcut.", "Output")
+    work_plan: bool = flag("Write a row for each thing to do, in order of year.", "Output")
     to_year: int | None = option(
         WholeNumber(FIRST_YEAR, LAST_YEAR),
         "YEAR",
-        "Follow --by year or --harvests to this year, replanting [default: the last clearcut].",
+        "Follow the years, harvests or work to this year [default: the last clearcut].",
         "Output",
     )
 
@@ -110,6 +137,10 @@ class ScheduleOptions(GrowthOptions, SummaryOptions):
             )
         if self.harvests and self.summarises:
             raise UsageError("--harvests lists each cut, so it takes no --summary or --by.")
+        if self.work_plan and (self.summarises or self.harvests):
+            raise UsageError(
+                "--work-plan lists each thing to do, so it takes no --harvests, --summary or --by."
+            )
 
     def _check_money(self) -> None:
         if not self.prices or self.rate is None:
@@ -145,7 +176,7 @@ SCHEDULE = Command(
 """,
     options=ScheduleOptions,
     job="schedule.job:Schedule",
-    main_options="--prices --rate --planting-cost --risk --harvests --by -o",
+    main_options="--prices --rate --planting-cost --risk --work-plan --by -o",
     shown_fields=SHOWN_FIELDS,
     more_fields=(THINNED,),
 )

@@ -20,6 +20,14 @@ HEADINGS: Mapping[str, Heading] = {
         "or at", label="or at any age", about="The earliest cut within 2% of the best value"
     ),
     "cut_latest": Heading(ends_range=True, about="The latest cut within 2% of the best value"),
+    "action": Heading("next", about="The next thing to do"),
+    "action_year": Heading("in", "year", joins=True, about="The year in which to do it"),
+    "keep_value": Heading(
+        "if kept", _EACH, about="Timber and land, if a stand too young to sell is kept"
+    ),
+    "replant_value": Heading(
+        "if replanted", _EACH, about="The same, if it is cleared and started again now"
+    ),
     "plots": Heading("stands", about="The number of stands behind the row"),
     "value": Heading("timber now", _EACH, about="The standing timber, if it were cut now"),
     "land_value": Heading("land", _EACH, label="bare land", about="The land with no trees on it"),
@@ -39,11 +47,21 @@ HEADINGS: Mapping[str, Heading] = {
     "total_pulp_tons": Heading("pulp", "total weight", label="pulpwood", about="Cut in the year"),
     "total_revenue": Heading("revenue", "money", about="What the year's harvests fetch"),
     "total_cost": Heading("cost", "money", about="Planting and annual costs of the year"),
+    "planted_acres": Heading("planted", about="The area that is planted in the year"),
+    "total_cut_tons": Heading("cut", "total weight", about="All products that are cut"),
+    "total_growth_tons": Heading(
+        "growth", "total weight", about="Net of deaths, and of the tops that a harvest leaves"
+    ),
+    "total_net": Heading("net", "money", about="The revenue less the cost"),
+    "activity": Heading(about="What is done"),
+    "amount": Heading(about="Basal area left, seedlings planted, or nitrogen spread"),
+    "cost": Heading("cost", _EACH, about="What the work costs"),
+    "income": Heading("income", _EACH, about="What it brings besides timber"),
     "total_standing_tons": Heading(
         "standing", "total weight", about="Left after the year's cuts, in stands with a yield"
     ),
 }
-SPARE: Sequence[str] = ("land_value", "value", "species", "cut_year")
+SPARE: Sequence[str] = ("keep_value", "replant_value", "land_value", "value", "species", "cut_year")
 _TONS = ("pulp_tons", "chip_n_saw_tons", "saw_tons")
 
 
@@ -51,10 +69,14 @@ def shown(job: ScheduleSetup) -> Sequence[str]:
     if job.by_year:
         totals = (*_TONS, "revenue", "cost", "standing_tons")
         return ("year", "thinned_acres", "cut_acres", *(f"total_{name}" for name in totals))
+    if job.work_plan:
+        sums = ("total_cut_tons", "total_revenue", "total_cost", "total_net")
+        return ("year", "plot_id", "activity", "amount", "area_acres", *sums)
     if job.harvests:
         return ("plot_id", "species", "year", "age", "harvest", *_TONS, "revenue", "carbon_tonnes")
     worth = ("year", "value", "land_value", "forest_value")
     if job.summarises:
         return ("plots", "area_acres", *worth, "total_forest_value")
     plan = ("thin_age", "thin_to_ft2", "thin2_age", "thin2_to_ft2", "cut_age", "cut_year")
-    return ("plot_id", "species", "age", *plan, "cut_earliest", "cut_latest", *worth)
+    stand = ("plot_id", "species", "age", "action", "action_year")
+    return (*stand, *plan, "cut_earliest", "cut_latest", *worth, "keep_value", "replant_value")

@@ -2,56 +2,88 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.schedule import chart
-from standsurv_cli.commands.schedule.estate import VALUES, Estate, flow_name
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
+from standsurv_cli.commands.schedule.stand_plans import StandPlan, stand_plans
+from standsurv_cli.commands.schedule.totals import Sums, Totals
+from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.shared.growth_setup import USUAL_ERROR, GrowthSetup
 from standsurv_cli.forest.planning import rules
-from standsurv_cli.forest.planning.cases import Planner
-from standsurv_cli.forest.planning.course import CLEARCUT
+from standsurv_cli.forest.planning.actions import Action
+from standsurv_cli.forest.planning.calendar import Flow, Quantity
+from standsurv_cli.forest.planning.planner import Planner
 from standsurv_cli.forest.plots import Plots
-from standsurv_cli.inputs.stands.holding import Holding
 from standsurv_cli.inputs.stands.system_inputs import system_labels
-from standsurv_cli.output.results import growth_methods as methods
-from standsurv_cli.output.results.chart_data import Chart, plot_title
+from standsurv_cli.output.results.chart_data import MOST_PANELS, Chart, plot_title
 from standsurv_cli.output.results.report import Exhibit, Report, Wanted
-from standsurv_cli.tables import group_codes
 from standsurv_cli.units import factor, unit_of
 from standsurv_cli.wording import capitalized, listing, money, per_area, plural, roughly, shortened
 
 _SOON = 5  # years
-_WORK = {"thinned": "thin", "cut": "clearcut"}
+_CUTTING = {Quantity.THINNED_AREA: "thin", Quantity.CLEARCUT_AREA: "clearcut"}
+_WORK = {**_CUTTING, Quantity.PLANTED_AREA: "plant"}
 
 
-@dataclass(frozen=True)
-class Teller:
+@dataclass
+class ScheduleReport:
+    """Takes in the plans as they are made, and then tells of them.
+
+    Attributes:
+        job: The options.
+        growth: The products, the prices and the sources.
+        planner: What made the plans, with its rules.
+        totals: The sums over all stands, which are complete by the time of `finished`.
+        wanted: The parts of the report that are asked for.
+        noun: What a row is called.
+        few: The plan of each stand, while they are few enough to tell one by one.
+        rust_cost: What rust takes from the value of all the stands, where that is worked out.
+        years: The years in the calendar.
+    """
+
     job: ScheduleSetup
-    estate: Estate
-    years: int  # that the estate is followed for
-    few: Plots | None  # all the plans, if there are few
-    holding: Holding
+    growth: GrowthSetup
     planner: Planner
+    totals: Totals
     wanted: Wanted
     noun: str
+    few: list[StandPlan] = field(default_factory=list)
+    rust_cost: float = 0
+    years: int = 0
+    _stands_seen: int = 0
+    _rows: list[Plots] = field(default_factory=list)
 
-    def report(self) -> Report:
-        if not self.whole["plots"]:
+    def add(self, planned: Planned) -> None:
+        """Take in some stands."""
+        self._stands_seen += len(planned.plans.estate.first_rows)
+        self._rows.append(planned.plots.only(["age", "system", "kind", "trees"]))
+        are_few = self._stands_seen <= MOST_PANELS
+        rust_cost = np.zeros(len(planned))
+        if self.wanted.page or are_few:  # It takes a second search.
+            rust_cost = self.planner.cost_of_rust(planned.plans)
+            area = planned.plots["acres"] if self.totals.has_areas else 1
+            self.rust_cost += float(np.sum(self.growth.per_area(rust_cost) * area))
+        self.few = self.few + stand_plans(planned, rust_cost, self.system) if are_few else []
+
+    def finished(self, years: int) -> Report:
+        """Return the report, for a calendar of so many years."""
+        self.years = years
+        if not self.whole.stands[0]:
             return Report(noun=self.noun)
         charts = self._charts() if self.wanted.chart else []
-        answer = [*(self._first_work() if self.count > 1 else self._regimes()), self._worth()]
-        report = Report(answer, next(iter(charts), None), noun=self.noun)
+        answer = self._first_work() if self.count > 1 else self._one_stand()
+        report = Report([*answer, self._worth()], next(iter(charts), None), noun=self.noun)
         if not self.wanted.page:
             return report
         return replace(
             report,
             rows_title=self._rows_title(),
-            details=[*self._regimes() * (self.count > 1), *self._details()],
+            details=[*self._each_stand(), *self._details()],
             more_charts=charts[1:],
             more_tables=[] if self.job.by_year else self._years_table(),
             assumptions=self._assumptions(),
@@ -60,195 +92,247 @@ class Teller:
         )
 
     @cached_property
-    def whole(self) -> dict[str, float]:
-        return self.estate.whole()
+    def whole(self) -> Sums:
+        """Return the one row of sums over all stands."""
+        return self.totals.whole()
 
     @cached_property
-    def flows(self) -> dict[str, Array]:
-        return self.estate.flows(self.years)
-
-    @cached_property
-    def stocked(self) -> Plots | None:
-        """The first row of each of the few stands that have trees."""
-        if self.few is None:
-            return None
-        return (first := self.few.take(group_codes(self.few["stand"])[1])).where(
-            first["density"] > 0
-        )
+    def flows(self) -> dict[Flow, Array]:
+        """Return the flows of the whole estate in each year of the calendar."""
+        return self.totals.flows(self.years)
 
     @property
     def system(self) -> str:
-        return self.estate.system
+        """Return the units of the output."""
+        return self.totals.system
 
     @property
     def count(self) -> int:
-        return max(round(self.whole["plots"]), 1)
+        """Return the number of stands."""
+        return max(round(self.whole.stands[0]), 1)
+
+    # The answer
+
+    def _one_stand(self) -> list[str]:
+        if not self.few:
+            return []
+        stand = self.few[0]
+        if not stand.has_cut:
+            planting = f"Plant it {self._in_years(int(np.nan_to_num(stand.years_to_action)))}."
+            return [planting] if stand.action is Action.PLANT else []
+        return [capitalized(stand.regime()), *self._keep_or_replant(stand)]
+
+    def _keep_or_replant(self, stand: StandPlan) -> list[str]:
+        if np.isnan(stand.keep_value):
+            return []
+        keep = self._money(stand.keep_value)
+        replant = self._money(stand.replant_value)
+        return [f"Kept, it is worth {keep} {per_area(self.system)}; started again, {replant}."]
+
+    def _first_work(self) -> list[str]:
+        busy = np.flatnonzero(sum(self.flows[flow] for flow in _WORK))
+        if not len(busy):
+            return []
+        years = int(busy[0])
+
+        def size(area: float) -> str:
+            return self._land(area) if self.totals.has_areas else plural(round(area), self.noun)
+
+        work = [
+            f"{verb} {size(area)}"
+            for flow, verb in _WORK.items()
+            if (area := self.flows[flow][years])
+        ]
+        return [f"The first work is to {listing(work)} {self._in_years(years)}."]
+
+    def _worth(self) -> str:
+        value = float(self.whole.forest_value[0])
+        area = float(self.whole.area[0])
+        each = f"{self._money(value / (area or 1))} {per_area(self.system)}"
+        if not self.totals.has_areas:
+            mean = f", on average over {plural(self.count, self.noun)}" if self.count > 1 else ""
+            return f"Timber and land are worth {each} {self._money_year}{mean}."
+        total = self._money(roughly(value))
+        said = f"Timber and land on {self._land(area)} are worth about {total} {self._money_year}"
+        return f"{said} ({each})." if area else f"{said}."
+
+    # The page
+
+    def _rows_title(self) -> str:
+        if self.job.work_plan:
+            return "The work"
+        if self.job.by_year or self.job.harvests:
+            return "Year by year" if self.job.by_year else "Each harvest"
+        return "Values" if self.job.summarises else "The plan"
+
+    def _each_stand(self) -> list[str]:
+        """Return what one stand started from, or else a sentence for each of a few."""
+        stands = [stand for stand in self.few if stand.has_cut]
+        if self.count == 1:
+            return [self._start_of(stand) for stand in stands]
+        sentences = []
+        for stand in stands:
+            name = plot_title(shortened(stand.name), self.noun)
+            regime = f"{name}, now age {stand.age:.4g}: {stand.regime(self.totals.year)}"
+            sentences.append(" ".join([regime, *self._keep_or_replant(stand)]))
+        return sentences
+
+    def _start_of(self, stand: StandPlan) -> str:
+        rust = "no figure for rust"
+        if not np.isnan(stand.galled):
+            rust = f"{stand.galled:.0%} of them with stem rust"
+        site = f"{stand.site_index:.3g} {unit_of('height', self.system).label}"
+        return (
+            f"The plan starts from {stand.density:,.0f} trees {per_area(self.system)} at age "
+            f"{stand.age:.4g}, {rust}, and a site index of {site}."
+        )
+
+    def _details(self) -> list[str]:
+        whole = self.whole
+        has_areas = self.totals.has_areas
+        divisor = 1 if has_areas else whole.area[0] or 1
+
+        def about(total: float) -> str:
+            amount = self._money(roughly(total / divisor))
+            return amount if has_areas else f"{amount} {per_area(self.system)}"
+
+        timber = whole.timber_value[0]
+        land = whole.land_value[0]
+        parts = [
+            f"Cut at once, the timber would fetch about {about(timber)}."
+            if timber
+            else "There is no timber to sell yet.",
+            f"The bare land is worth {about(land)} for growing pine.",
+        ]
+        if whole.forest_value[0] > timber + land + divisor:
+            parts.append("The rest of the value comes from letting the trees grow.")
+        if self.rust_cost >= divisor:
+            parts.append(
+                f"Rust costs about {about(self.rust_cost)}: the value would be that much higher if "
+                "no tree had a stem gall now."
+            )
+        details = [" ".join(parts)]
+
+        soon = {flow: values[:_SOON].sum() for flow, values in self.flows.items()}
+        work = [
+            f"{verb}s {self._land(soon[flow])}" for flow, verb in _CUTTING.items() if soon[flow]
+        ]
+        if has_areas and self.years >= _SOON - 1 and work:
+            revenue = self._money(roughly(soon[Quantity.REVENUE]))
+            details.append(
+                f"In its first five years, the plan {listing(work)}, for about {revenue}."
+            )
+        return details
+
+    def _charts(self) -> list[Chart]:
+        caption = ["With no catastrophe."]
+        if self.job.land_value is None:
+            caption.append("Cut land is replanted where that pays.")
+        if not self.totals.has_areas:
+            caption.append(f"Each {self.noun} counts as {per_area(self.system)}.")
+        tons = {product: self.flows[product] for product in self.growth.products}
+        harvests = chart.harvests_by_year(tons, self.totals.year, self.system, " ".join(caption))
+        stands = [stand for stand in self.few if stand.has_cut]
+        if not stands:
+            return [harvests]
+        curves = chart.value_by_age(stands, self.noun, self._money_year, self.system)
+        if self.job.by_year or self.job.work_plan:
+            return [harvests, curves]
+        return [curves, harvests] if self.count > 1 else [curves]
+
+    def _years_table(self) -> list[Exhibit]:
+        totals = self.totals
+        if not totals.has_areas:
+            return []
+        busy = np.flatnonzero(sum(self.flows[flow] for flow in _CUTTING))
+        table = totals.by_year(self.years, whole=True)
+        names = list(table)
+        table = {
+            name: table[name].take(busy) for name in names[: names.index(totals.left_out_column)]
+        }
+        if np.isnan(totals.year):
+            table = {"years_from_now": table.pop("year")} | table
+        return [Exhibit("Harvests and income", table, "Only the years with a harvest are listed.")]
+
+    def _assumptions(self) -> list[str]:
+        return [
+            *self.growth.assumptions(self._systems, self.wanted.currency),
+            "Prices keep pace with inflation, and no more.",
+            f"Money is discounted at {self.job.rate:g}% a year above inflation, before tax.",
+            *self._costs(),
+            self._risk(),
+            *self._rules(),
+        ]
+
+    def _costs(self) -> list[str]:
+        job = self.job
+        each = per_area(self.system)
+        said = []
+        if job.planting_cost is not None:
+            said.append(f"A new stand costs {self._money(job.planting_cost)} {each}.")
+        if job.land_value is not None:
+            said.append(f"Bare land is worth {self._money(job.land_value)} {each}.")
+        if job.annual_cost:
+            said.append(f"Keeping the land costs {self._money(job.annual_cost, 2)} {each} a year.")
+        if job.clearing_cost:
+            said.append(f"Clearing a young stand costs {self._money(job.clearing_cost)} {each}.")
+        return said
+
+    def _risk(self) -> str:
+        if not self.job.risk:
+            return "No stand is lost to storms, fire or beetles."
+        said = f"Each year there is a {self.job.risk:g}% chance of losing a stand"
+        if self.job.salvage:
+            return f"{said}, of whose value {self.job.salvage:.0%} is then saved."
+        return f"{said}."
+
+    def _rules(self) -> list[str]:
+        in_force = self.planner.methods.rules
+        said = [f"Stands are cut by age {in_force.last_age:g}."]
+        if not in_force.most_thinnings:
+            return said
+        times = "once" if in_force.most_thinnings == 1 else "twice"
+        least = in_force.least_cut * factor("weight", "us", self.system)
+        tons = f"{least:.0f} {unit_of('weight', self.system).suffix} {per_area(self.system)}"
+        thinning = (
+            f"A stand is thinned at most {times}, for at least {tons}, with "
+            f"{rules.YEARS_BETWEEN_CUTS} years or more between cuts."
+        )
+        return [thinning, *said]
+
+    def _sureness(self) -> list[str]:
+        return [
+            f"The exact cutting age matters little: any in a stand's range is within "
+            f"{rules.NEAR_BEST:.0%} of the best value. Let the market and the weather choose.",
+            f"{USUAL_ERROR} Real prices will change too, so the values are good for comparing "
+            "plans, and are no appraisal.",
+        ]
+
+    def _sources(self) -> list[str]:
+        return [
+            *self.growth.sources(self._systems, self._rows),
+            "Forest value. Faustmann 1849, with risk after Reed 1984, Journal of Environmental "
+            "Economics and Management 11:180-190.",
+        ]
+
+    # Words
+
+    @cached_property
+    def _systems(self) -> set[str]:
+        return {name for rows in self._rows for name in system_labels(rows["system"]).present()}
+
+    @property
+    def _money_year(self) -> str:
+        return "today" if np.isnan(self.totals.year) else f"in {self.totals.year:.0f}"
+
+    def _in_years(self, years: int) -> str:
+        if not np.isnan(self.totals.year):
+            return f"in {self.totals.year + years:.0f}"
+        return f"in {plural(years, 'year')}" if years else "now"
 
     def _money(self, amount: float, decimals: int = 0) -> str:
         return money(amount, self.wanted.currency, decimals)
 
     def _land(self, area: float) -> str:
-        return f"{area:,.{int(area < 10)}f} {'acres' if self.system == 'us' else 'hectares'}"
-
-    @property
-    def _money_year(self) -> str:
-        return "today" if np.isnan(self.estate.year) else f"in {self.estate.year:.0f}"
-
-    @cached_property
-    def _models(self) -> list[str]:
-        return system_labels(self.holding.plots["system"][self.holding.gathered.good]).present()
-
-    def _rows_title(self) -> str:
-        if self.job.by_year or self.job.harvests:
-            return "Year by year" if self.job.by_year else "Each harvest"
-        return "Values" if self.job.summarises else "The plan"
-
-    def _regimes(self) -> list[str]:
-        """A sentence for each of a few stands, under its name unless it is the only one."""
-        if (stands := self.stocked) is None:
-            return []
-        plans = zip(stands["ages"], stands["window"], stands["now"], strict=True)
-        if self.count == 1:
-            return [capitalized(_regime(*plan)) for plan in plans]
-        said = [_regime(*plan, self.estate.year) for plan in plans]
-        names = (plot_title(shortened(name), self.noun) for name in stands["plot_id"].to_pylist())
-        each = zip(names, stands["now"], said, strict=True)
-        return [f"{name}, now age {age:.4g}: {own}" for name, age, own in each]
-
-    def _first_work(self) -> list[str]:
-        if not len(busy := np.flatnonzero(self.flows["thinned"] + self.flows["cut"])):
-            return []
-        years, year = int(busy[0]), self.estate.year
-
-        def size(area: float) -> str:
-            return self._land(area) if self.estate.has_areas else plural(round(area), self.noun)
-
-        work = [f"{verb} {size(own)}" for k, verb in _WORK.items() if (own := self.flows[k][years])]
-        undated = f"in {plural(years, 'year')}" if years else "now"
-        when = undated if np.isnan(year) else f"in {year + years:.0f}"
-        return [f"The first work is to {listing(work)} {when}."]
-
-    def _worth(self) -> str:
-        whole, when = self.whole, self._money_year
-        each = (
-            f"{self._money(whole['forest_value'] / (whole['area'] or 1))} {per_area(self.system)}"
-        )
-        if not self.estate.has_areas:
-            mean = f", on average over {plural(self.count, self.noun)}" * (self.count > 1)
-            return f"Timber and land are worth {each} {when}{mean}."
-        total = self._money(roughly(whole["forest_value"]))
-        said = f"Timber and land on {self._land(whole['area'])} are worth about {total} {when}"
-        return said + f" ({each})" * bool(whole["area"]) + "."
-
-    def _details(self) -> list[str]:
-        scale = 1 if self.estate.has_areas else self.whole["area"]
-        each = f" {per_area(self.system)}" * (not self.estate.has_areas)
-        timber, land, forest = (self.whole[key] / (scale or 1) for key in VALUES)
-        said = [
-            f"Cut at once, the timber would fetch about {self._money(roughly(timber))}{each}."
-            if timber
-            else "There is no timber to sell yet.",
-            f"The bare land is worth {self._money(roughly(land))}{each} for growing pine.",
-            *["The rest of the value comes from letting the trees grow."]
-            * (forest > timber + land + 1),
-        ]
-        said = [" ".join(said)]
-        soon = {key: values[:_SOON].sum() for key, values in self.flows.items()}
-        work = [f"{verb}s {self._land(soon[key])}" for key, verb in _WORK.items() if soon[key]]
-        if self.estate.has_areas and self.years >= _SOON - 1 and work:
-            revenue = self._money(roughly(soon["revenue"]))
-            said.append(f"In its first five years, the plan {listing(work)}, for about {revenue}.")
-        return said
-
-    def _charts(self) -> list[Chart]:
-        later = "Cut land is replanted where that pays." if self.job.land_value is None else ""
-        each = (
-            "" if self.estate.has_areas else f"Each {self.noun} counts as {per_area(self.system)}."
-        )
-        caption = " ".join(filter(None, ["With no catastrophe.", later, each]))
-        charts = [chart.harvests_by_year(self.flows, self.estate.year, self.system, caption)]
-        if self.stocked is None or not len(self.stocked):
-            return charts
-        curves = chart.value_by_age(self.stocked, self.noun, self._money_year)
-        return [*charts, curves] if self.job.by_year else [curves, *charts * (self.count > 1)]
-
-    def _years_table(self) -> list[Exhibit]:
-        if not self.estate.has_areas:
-            return []
-        table = self.estate.by_year(self.years, whole=True)
-        busy = np.flatnonzero(self.flows["thinned"] + self.flows["cut"])
-        table = {name: column.take(busy) for name, column in table.items()}
-        del table[flow_name("left_out", self.system)]
-        if np.isnan(self.estate.year):
-            table = {"years_from_now": table.pop("year")} | table
-        return [Exhibit("Harvests and income", table, "Only the years with a harvest are listed.")]
-
-    def _assumptions(self) -> list[str]:
-        finance, own, each = self.planner.finance, self.planner.rules, per_area(self.system)
-        tons = unit_of("weight", self.system).suffix
-        said = [
-            *methods.terms(self.planner.appraiser, self._models, self.wanted.currency),
-            "Prices keep pace with inflation, and no more.",
-            f"Money is discounted at {100 * finance.rate:g}% a year above inflation, before tax.",
-            f"A new stand costs {self._money(finance.planting_cost)} {each}."
-            if finance.planting_cost is not None
-            else f"Bare land is worth {self._money(finance.land_value or 0)} {each}.",
-        ]
-        if finance.annual_cost:
-            said.append(
-                f"Keeping the land costs {self._money(finance.annual_cost, 2)} {each} a year."
-            )
-        said.append(
-            f"Each year there is a {100 * finance.risk:g}% chance of losing a stand"
-            + f", of whose value {finance.salvage:.0%} is then saved" * bool(finance.salvage)
-            + "."
-            if finance.risk
-            else "No stand is lost to storms, fire or beetles."
-        )
-        least = own.least_cut * factor("weight", "us", self.system)
-        thinning = (
-            f"A stand is thinned at most {'once' if own.thinnings == 1 else 'twice'}, for at least "
-            f"{least:.0f} {tons} {each}, with {rules.GAP} years or more between cuts."
-        )
-        return [
-            *said,
-            *[thinning] * bool(own.thinnings),
-            f"Stands are cut by age {own.last_age:g}.",
-        ]
-
-    def _sureness(self) -> list[str]:
-        return [
-            f"The exact cutting age matters little: any in a stand's range is within "
-            f"{rules.WINDOW:.0%} of the best value. Let the market and the weather choose.",
-            f"{methods.USUAL_ERROR} Real prices will change too, so the values are good for "
-            "comparing plans, and are no appraisal.",
-        ]
-
-    def _sources(self) -> list[str]:
-        appraiser, survival = self.planner.appraiser, self.job.survival_model
-        return [
-            *methods.sources(appraiser, self._models, survival, [self.holding.plots]),
-            "Forest value. Faustmann 1849, with risk after Reed 1984, Journal of Environmental "
-            "Economics and Management 11:180-190.",
-        ]
-
-
-def _regime(ages: Array, window: Array, now: float, year: float = np.nan) -> str:
-    """With the `year` that it is now, each age is followed by its own."""
-    cut, (first, last) = ages[CLEARCUT], window
-    thinnings = [age for age in ages[:CLEARCUT] if not np.isnan(age)]
-
-    def when(ages: Sequence[float]) -> str:
-        later = [
-            f"{age:.4g}" + f" ({np.floor(year + age - now + 0.5):.0f})" * bool(year > 0)
-            for age in ages
-            if age != now
-        ]
-        return listing(["now"] * (now in ages) + [f"at {listing(later)}"] * bool(later))
-
-    said = f"{f'thin {when(thinnings)}' if thinnings else 'do not thin'}; cut {when([cut])}"
-    if not first <= cut <= last:
-        return f"{said}, though {first:.4g} to {last:.4g} would pay better."
-    if last - first == 1 and cut in window:
-        return f"{said}, or a year {'later' if cut == first else 'sooner'}."
-    return said + f", or anywhere from {first:.4g} to {last:.4g}" * int(first < last) + "."
+        decimals = 1 if area < 10 else 0
+        return f"{area:,.{decimals}f} {'acres' if self.system == 'us' else 'hectares'}"

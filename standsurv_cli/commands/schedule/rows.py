@@ -2,98 +2,175 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.commands.grow.results import carried_columns
-from standsurv_cli.commands.grow.timber import Appraisal
-from standsurv_cli.forest.planning.calendar import Cuts, years_until
-from standsurv_cli.forest.planning.cases import AGES, LEFTS
-from standsurv_cli.forest.planning.course import CLEARCUT, GOODS
-from standsurv_cli.forest.plots import Plots, converted
-from standsurv_cli.forest.timber.weighing import PRODUCTS
-from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.commands.schedule.choices import NEVER, RESIDUALS, THIN_AGES
+from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.shared.growth_setup import GrowthSetup
+from standsurv_cli.forest.growth.appraisal import Sizes
+from standsurv_cli.forest.planning.actions import Action, next_actions
+from standsurv_cli.forest.planning.calendar import Work
+from standsurv_cli.forest.plots import converted
+from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.models.growth_system import FIRST_SIZE_AGE
-from standsurv_cli.output.results import yield_columns as columns
+from standsurv_cli.models.westfall2024 import CO2_PER_CARBON
 from standsurv_cli.output.results.target_rows import Result, TargetRows
 from standsurv_cli.tables import Column, Table, measure, plain, share
+from standsurv_cli.units import factor, unit_of
 
 _LASTING = ("region", "treatment", "rntb", "flat", "north")  # inputs that growth does not change
+_ACTION_NAMES = tuple(action.name.lower() for action in Action)
 
 
 @dataclass(frozen=True)
 class Rows:
+    """Makes the rows of one run.
+
+    Attributes:
+        shape: Adds the names, the kept columns and the notes.
+        growth: The products, and the units of the output.
+        year: The year of the plan, or NaN.
+        compares_replanting: Whether stands get `keep_value` and `replant_value`.
+    """
+
     shape: TargetRows
-    layouts: Sequence[Layout]
+    growth: GrowthSetup
     year: float
+    compares_replanting: bool
 
-    def stands(self, plans: Plots, now: Appraisal, notes: Mapping[str, Array]) -> Result:
-        """The plan, and then the stand as it is `now`, so that it can be scheduled again."""
-        own: Table = {}
-        for place, (age, left) in enumerate(zip(AGES, LEFTS, strict=False)):
-            own[age] = plain(np.where(plans[age] == 0, 0, plans["ages"][:, place]))
-            own[left] = plain(converted(left, plans["lefts"][:, place], "us", plans.system))
-        cut = plans["ages"][:, CLEARCUT]
-        own |= {"cut_age": plain(cut), "cut_year": plain(self.year + years_until(plans, cut))}
-        own |= {"cut_earliest": plain(plans["window"][:, 0])}
-        own |= {"cut_latest": plain(plans["window"][:, 1]), "value": measure(now.values["value"])}
-        own |= {key: measure(plans[key]) for key in ("land_value", "forest_value")}
-        own |= self._inputs(plans, now)
-        return self._result(plans, Schedule.one_each(plans["now"]), notes, own)
+    def stands(self, planned: Planned) -> Result:
+        """Return each row's plan and then its stand as it is now, ready to be scheduled again."""
+        columns = self._regime(planned) | self._values(planned) | self._stand_now(planned)
+        result = self._result(planned, np.arange(len(planned)), np.zeros(len(planned)), columns)
+        notes = result.table.pop("notes")
+        result.table.update(self._what_next(planned) | {"notes": notes})
+        return result
 
-    def harvests(
-        self, plans: Plots, cuts: Cuts, notes: Mapping[str, Array], extra: Sequence[str]
-    ) -> Table:
-        """`extra` may hold `carbon` and `rotation`."""
-        goods = dict(zip(GOODS, cuts.goods.T, strict=True))
-        own = {"harvest": Column(Labels(cuts.is_clearcut.astype(np.int32), ("thin", "clearcut")))}
-        own |= columns.columns({key: goods[key] for key in PRODUCTS}, plans.system)
-        own["revenue"] = measure(goods["revenue"])
-        if "carbon" in extra:
-            own |= columns.columns({"carbon": goods["carbon"]}, plans.system)
-        if "rotation" in extra:
-            own["rotation"] = plain(cuts.rotation)
-        own |= self._area(plans, cuts.row)
-        schedule = Schedule(cuts.row, plans["now"][cuts.row] + cuts.years)
-        table = self._result(plans, schedule, {k: v[cuts.row] for k, v in notes.items()}, own).table
-        ordered = [name for name in table if name != "species"]
-        if any("species" in layout for layout in self.layouts):
-            ordered.insert(ordered.index("revenue") + 1, "species")
-        return {name: plain(cuts.age) if name == "age" else table[name] for name in ordered}
+    def harvests(self, planned: Planned, work: Work, numbers_rotations: bool) -> Table:
+        """Return a row for each thinning and clearcut among the work."""
+        growth = self.growth
+        cuts = work.where(np.isin(work.activity, (Activity.THIN, Activity.CLEARCUT)))
+        is_clearcut = (cuts.activity == Activity.CLEARCUT).astype(np.int32)
+        columns = {"harvest": Column(Labels(is_clearcut, ("thin", "clearcut")))}
+        tons = unit_of("weight", growth.system).suffix
+        for product, weight in cuts.tons.items():
+            columns[f"{product}_{tons}"] = measure(weight * factor("weight", "us", growth.system))
+        columns["revenue"] = measure(growth.per_area(cuts.revenue))
+        if growth.carbon:
+            carbon = growth.per_area(cuts.carbon)
+            columns["carbon_tonnes"] = measure(carbon)
+            columns["co2e_tonnes"] = measure(carbon * CO2_PER_CARBON)
+        if numbers_rotations:
+            columns["rotation"] = plain(cuts.rotation)
+        columns |= self._area(planned, cuts.row)
 
-    def _result(
-        self, plans: Plots, schedule: Schedule, notes: Mapping[str, Array], own: Table
-    ) -> Result:
-        plans = plans.having(age=plans["now"], year=np.full(len(plans), self.year))
-        result = self.shape.plain_result(plans, schedule, notes, own)
+        table = self._result(planned, cuts.row, cuts.year, columns).table
+        table["age"] = plain(cuts.age)
+        order = [name for name in table if name != "species"]
+        if growth.has_field("species"):
+            order.insert(order.index("revenue") + 1, "species")
+            is_later = cuts.rotation > 1
+            next_species = planned.plans.estate.next_crops.land.species
+            table["species"] = Column(
+                Labels.concatenate([planned.plans.estate.now.species, next_species])[
+                    cuts.row + len(planned) * is_later
+                ]
+            )
+        return {name: table[name] for name in order}
+
+    def names(self, planned: Planned, row: Array) -> Table:
+        """Return the columns that say whose some rows are: the name, any key, and those kept."""
+        table = self._result(planned, row, np.zeros(len(row)), {}).table
+        return {k: v for k, v in table.items() if k not in ("species", "year", "age", "notes")}
+
+    def _result(self, planned: Planned, row: Array, years: Array, columns: Table) -> Result:
+        """Return the table around some `columns`, for these rows at so many years from now."""
+        now = planned.plans.estate.now
+        plots = planned.plots.having(
+            age=now.age, species=now.species, year=np.full(len(planned), self.year)
+        )
+        schedule = Schedule(row, now.age[row] + years)
+        if len(row) == len(plots):  # The shape would take these for one result of each row.
+            plots = plots.take(row)
+            schedule = Schedule.one_each(schedule.age)
+        notes = {code: marked[row] for code, marked in planned.notes.items()}
+        result = self.shape.plain_result(plots, schedule, notes, columns)
         del result.table["start_age"]
         return result
 
-    def _inputs(self, plans: Plots, now: Appraisal) -> Table:
-        """A basal area stays blank where the rest of the row would give the same one again."""
-        tabled = now.trees.counts > 0 if now.trees is not None else False
-        measured = (plans["basal_area"] > 0) & ~now.notes.get("size_unused", np.False_) | tabled
-        grown = (plans["now"] > plans["age"]) & (plans["now"] >= FIRST_SIZE_AGE)
-        needed = measured | (grown & (plans["density"] > 0))
-        own = {
-            "density": measure(now.values["density"]),
-            "basal_area": measure(np.where(needed, now.values["basal_area"], np.nan)),
-            "site_index": measure(plans["site_index"]),
-        }
-        if "infected" in now.values:
-            own["infected"] = measure(now.values["infected"])
-        for key in _LASTING:
-            if key in plans.values and any(key in layout for layout in self.layouts):
-                own[key] = (
-                    Column(plans[key]) if isinstance(plans[key], Labels) else share(plans[key])
-                )
-        own |= self._area(plans, np.arange(len(plans)))
-        thinned = Labels((now.values["thinnings"] > 0).astype(np.int32), ("no", "yes"))
-        return own | {"thinned": Column(thinned)} | carried_columns(now, self.layouts, plans.system)
+    def _regime(self, planned: Planned) -> Table:
+        """Return the present crop's cuts. A thinning that may not be searched again has age 0."""
+        rotations = planned.plans.rotations
+        present = rotations.where(rotations.number == 1)
+        plan = present.plan
+        made = sum(~np.isnan(cuts.age) for cuts in plan.thinnings.values())
+        first_ruled_out = np.maximum(present.most_thinnings, made)
+        is_kept = ~np.isnan(plan.clearcut.age) & ~plan.is_cleared_now
 
-    def _area(self, plans: Plots, rows: Array) -> Table:
-        return {"area": measure(plans["acres"][rows])} if self.shape.weighted else {}
+        columns = {}
+        for number, (age, residual) in enumerate(zip(THIN_AGES, RESIDUALS, strict=True)):
+            cuts = plan.thinnings[number]
+            never = (planned.plots[age] == NEVER) | (is_kept & (number == first_ruled_out))
+            columns[age] = plain(np.where(never, NEVER, cuts.age))
+            columns[residual] = plain(self._in_output_units(residual, cuts.residual_basal_area))
+        return columns | {
+            "cut_age": plain(plan.clearcut.age),
+            "cut_year": plain(self.year + plan.clearcut.year),
+            "cut_earliest": plain(plan.earliest_cut),
+            "cut_latest": plain(plan.latest_cut),
+        }
+
+    def _values(self, planned: Planned) -> Table:
+        plans = planned.plans
+        return {
+            "value": measure(self.growth.per_area(plans.timber_value)),
+            "land_value": measure(self.growth.per_area(plans.land_value)),
+            "forest_value": measure(self.growth.per_area(plans.forest_value)),
+        }
+
+    def _what_next(self, planned: Planned) -> Table:
+        plans = planned.plans
+        action, years = next_actions(plans)
+        columns = {
+            "action": Column(Labels(action.astype(np.int32), _ACTION_NAMES)),
+            "action_year": plain(self.year + years),
+        }
+        if self.compares_replanting:
+            columns["keep_value"] = measure(self.growth.per_area(plans.keep_value))
+            columns["replant_value"] = measure(self.growth.per_area(plans.replant_value))
+        return columns
+
+    def _stand_now(self, planned: Planned) -> Table:
+        """Return the inputs. A basal area is blank where the rest would give the same one again."""
+        growth = self.growth
+        plots = planned.plots
+        now = planned.plans.estate.now
+        sizes = Sizes.of(now)
+        was_measured = (plots["basal_area"] > 0) & ~planned.notes.get("size_unused", np.False_)
+        has_grown = (plots["now"] > plots["age"]) & (now.age >= FIRST_SIZE_AGE) & (now.density > 0)
+        is_needed = was_measured | now.has_table | has_grown
+        density = self._in_output_units("density", sizes.density)
+        basal_area = self._in_output_units("basal_area", sizes.basal_area)
+        columns = {
+            "density": measure(density),
+            "basal_area": measure(np.where(is_needed, basal_area, np.nan)),
+            "site_index": measure(plots["site_index"]),
+        }
+        if growth.knows_rust:
+            columns["infected"] = measure(np.where(density > 0, sizes.galled * density, 0))
+        for key in _LASTING:
+            if key in plots.values and growth.has_field(key):
+                is_word = isinstance(plots[key], Labels)
+                columns[key] = Column(plots[key]) if is_word else share(plots[key])
+        columns |= self._area(planned, np.arange(len(planned)))
+        return columns | {"thinned": growth.thinned_column(now)} | growth.carried_columns(now)
+
+    def _area(self, planned: Planned, rows: Array) -> Table:
+        return {"area": measure(planned.plots["acres"][rows])} if self.shape.weighted else {}
+
+    def _in_output_units(self, key: str, values: Array) -> Array:
+        return converted(key, values, "us", self.growth.system)

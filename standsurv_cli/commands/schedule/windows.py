@@ -1,40 +1,146 @@
-"""Taking an inventory a window of whole stands at a time, so that memory stays bounded."""
+"""From the rows as they were read to the estate in the year of the plan, a window at a time."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from standsurv_cli.commands.schedule.choices import with_stands_choices
+from standsurv_cli.arrays import Array
+from standsurv_cli.commands.schedule.choices import stand_choices
+from standsurv_cli.commands.schedule.next_crops import next_crops
+from standsurv_cli.commands.schedule.setup import ScheduleSetup
+from standsurv_cli.commands.shared.growth_job import GrowthSetup
+from standsurv_cli.forest.growth.start import started
+from standsurv_cli.forest.notes import Notes
+from standsurv_cli.forest.planning.estate import Estate
+from standsurv_cli.forest.planning.plans import Plans
 from standsurv_cli.forest.plots import Plots
+from standsurv_cli.forest.regimes import Regime
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.stands.building import with_shared_ground
 from standsurv_cli.inputs.stands.holding import Holding
-from standsurv_cli.simulation.growth.stands import with_shared_ground
+from standsurv_cli.inputs.stands.reader import stand_notes
 from standsurv_cli.tables import group_codes
 
-WINDOW_ROWS = 10_000  # rows whose results are held at once
+WINDOW_ROWS = 10_000  # rows whose plans are held at once
 
 
-def windows(holding: Holding) -> Iterator[Plots]:
-    """Whole stands, each member with its `share` of the land. There is at least one window."""
+@dataclass(frozen=True)
+class Window:
+    """Some whole stands that are ready to be planned.
+
+    Attributes:
+        plots: Their rows as they were read, with their names, groups and `acres`.
+        estate: The same rows in the year of the plan.
+        notes: The rows that have each note so far, by its code.
+    """
+
+    plots: Plots
+    estate: Estate
+    notes: Mapping[str, Array]
+
+    def __len__(self) -> int:
+        return len(self.plots)
+
+    def take(self, rows: Array) -> Window:
+        """Return whole stands, by the positions of their rows."""
+        notes = {code: marked[rows] for code, marked in self.notes.items()}
+        return Window(self.plots.take(rows), self.estate.take(rows), notes)
+
+    def in_parts(self) -> Iterator[Window]:
+        """Yield the stands some thousands of rows at a time. There is at least one part."""
+        if len(self) <= WINDOW_ROWS:
+            yield self
+            return
+        stand = self.estate.stand
+        starts = np.unique(np.searchsorted(stand, stand[WINDOW_ROWS::WINDOW_ROWS]))
+        for rows in np.split(np.arange(len(self)), starts[starts > 0]):
+            yield self.take(rows)
+
+
+@dataclass(frozen=True)
+class Planned:
+    """Some whole stands with their plans. Every view of the result is made from these.
+
+    Attributes:
+        plots: Their rows as they were read, with their names, groups and `acres`. The acres are in
+            the unit of the output, and each row has those of its whole stand.
+        plans: The plans of the same rows.
+        notes: The rows that have each note, by its code.
+    """
+
+    plots: Plots
+    plans: Plans
+    notes: Mapping[str, Array]
+
+    def __len__(self) -> int:
+        return len(self.plots)
+
+    def take(self, rows: Array) -> Planned:
+        """Return whole stands, by the positions of their rows."""
+        notes = {code: marked[rows] for code, marked in self.notes.items()}
+        return Planned(self.plots.take(rows), self.plans.take(rows), notes)
+
+
+def whole_estate(
+    holding: Holding, setup: ScheduleSetup, growth: GrowthSetup, intake: Intake
+) -> Window:
+    """Grow every stand to the year of the plan, and reject those that cannot be planned."""
+    plots = _by_stand(holding)
+    grower = growth.appraiser.grower
+    measured, notes = started(growth.stands(plots))
+    now, on_the_way = grower.advance(measured, plots["now"])
+    notes.include(on_the_way)
+    notes.add({"outside_rust": grower.rust.is_outside_data(measured, plots["now"])})
+    if growth.knows_rust:
+        notes.add({"rust_unknown": np.isnan(now.galled) & (now.density > 0)})
+
+    choices, choice_faults = stand_choices(plots, now)
+    replanting, replanting_faults = next_crops(plots, setup, intake)
+    estate = Estate(
+        stand=group_codes(plots["stand"])[0],
+        share=plots["share"],
+        now=now,
+        no_harvest=np.zeros(len(plots), bool),
+        past_thinnings=np.zeros(len(plots), np.int64),
+        years_since_thinning=np.full(len(plots), np.nan),
+        choices=choices,
+        arranged=Regime.none(),
+        prices=growth.prices,
+        finance=setup.finance(plots, intake.system),
+        next_crops=replanting,
+    )
+    window = Window(plots, estate, _notes_on_rows(plots, estate, notes))
+    refused = holding.reject(plots, choice_faults | notes.failures | replanting_faults)
+    return window.take(np.flatnonzero(~refused)) if refused.any() else window
+
+
+def _by_stand(holding: Holding) -> Plots:
+    """Return the good rows by stand, those with trees first, each with its `share` of the land."""
     rows = np.flatnonzero(holding.gathered.good)
-    stand = holding.plots["stand"][rows]
-    order = np.lexsort((holding.plots["density"][rows] == 0, stand))
-    starts = np.unique(np.searchsorted(stand[order], stand[order][WINDOW_ROWS::WINDOW_ROWS]))
-    for part in np.split(rows[order], starts):
-        plots = holding.plots.take(part)
-        plots, faults = with_stands_choices(plots.having(stand=group_codes(plots["stand"])[0]))
-        yield _with_shares(plots.where(~holding.reject(plots, faults)))
-
-
-def _with_shares(plots: Plots) -> Plots:
-    """A species that has died out holds none of its plot, unless all have."""
-    stand, stocked = plots["stand"], plots["density"] > 0
+    has_no_trees = ~(holding.plots["density"][rows] > 0)
+    plots = holding.plots.take(rows[np.lexsort((has_no_trees, holding.plots["stand"][rows]))])
+    stand = group_codes(plots["stand"])[0]
+    plots = plots.having(stand=stand)
     if (stand[1:] != stand[:-1]).all():
         return plots.having(share=np.ones(len(plots)))
-    with np.errstate(all="ignore"):
-        plots = with_shared_ground(plots, stand)
+
+    plots = with_shared_ground(plots, stand)
     earlier = plots.values.get("saved ground", plots["ground"])
-    held = np.where(np.isnan(earlier), plots["ground"], earlier)
-    held = held * (stocked | (np.bincount(stand, stocked)[stand] == 0))
+    ground = np.where(np.isnan(earlier), plots["ground"], earlier)
+    # A species that has died out holds none of its plot, unless all have.
+    has_trees = plots["density"] > 0
+    held = ground * (has_trees | (np.bincount(stand, has_trees)[stand] == 0))
     return plots.having(share=held / np.bincount(stand, held)[stand])
+
+
+def _notes_on_rows(plots: Plots, estate: Estate, of_growth: Notes) -> dict[str, Array]:
+    return {
+        **of_growth.codes,
+        **stand_notes(plots),
+        "no_trees": estate.now.density == 0,
+        "year_assumed": plots["year_assumed"],
+        "understocked": estate.is_understocked,
+    }

@@ -1,97 +1,121 @@
-"""Each row's plan: first the land's value, then the standing crop's regime and worth."""
+"""The plan of each stand: its crops in turn, then bare land's regime for ever, and their value."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.grow.timber import NO_NUMBER
-from standsurv_cli.commands.schedule.choices import why_impossible
-from standsurv_cli.forest.planning.blocks import blocks
-from standsurv_cli.forest.planning.cases import AGES, Cases, Planner
-from standsurv_cli.forest.planning.course import CLEARCUT, GOODS, Courses, carry_out
-from standsurv_cli.forest.planning.land import Land
-from standsurv_cli.forest.planning.rules import GAP
-from standsurv_cli.forest.planning.search import search
-from standsurv_cli.forest.plots import Plots
-from standsurv_cli.models.base import Outcome
-from standsurv_cli.simulation.growth.parts import flag
-from standsurv_cli.tables import Mapper
-
-NEXT = "next "  # starts the keys of what `Land` gives
-_NO_LAND = (
-    "a new plantation cannot be grown on this row's species and site; give them, or --land-value"
-)
-_BY_COLUMN = ("grid", "curve", "standing")
+from standsurv_cli.forest.planning.crop_plans import CropPlans
+from standsurv_cli.forest.planning.estate import Estate, positions_of
+from standsurv_cli.forest.records import Records
 
 
 @dataclass(frozen=True)
-class Scheduler:
-    planner: Planner
-    land: Land | None  # None where its value is given
-    mapper: Mapper
-    yearly: bool  # the tons standing in each year are wanted
+class BareLand(Records):
+    """What each row's land is good for once it is bare.
 
-    def plan(self, plots: Plots, on_progress: Callable[[float], None]) -> tuple[Plots, Outcome]:
-        """The plots with their `Courses`, `land_value`, `forest_value` and whether `replanted`.
+    Attributes:
+        value: What an acre of it is worth, before the annual cost, or NaN if that is not known.
+        crops: The plan of an acre of each later crop, or None where the value was given.
+    """
 
-        A row with no trees is bare land. The outcome has the notes and failures.
-        """
-        finance, count = self.planner.finance, len(plots)
-        plots = self._with_land(plots, lambda share: on_progress(share / 2))
-        outcome = Outcome({}, {}, {_NO_LAND: np.isnan(plots["land"])})
-        if self.land:
-            outcome.notes["replanting_loses"] = ~plots["replanted"] & (plots["share"] > 0)
-        found, done = self._of_bare_land(plots), 0
+    value: Array
+    crops: CropPlans | None
 
-        usable = np.flatnonzero((plots["density"] > 0) & ~outcome.failures[_NO_LAND])
-        some = plots.take(usable)
-        for rows, courses in self.mapper(
-            lambda block: (usable[block[0]], self._courses(some.take(block[0]), block[1])),
-            blocks(some, some["stand"], self.planner.rules.last_age),
-        ):
-            for key, values in found.items():
-                own = getattr(courses, key)
-                values[(rows, slice(own.shape[1])) if key in _BY_COLUMN else rows] = own
-            flag(outcome, count, rows, courses.outcome)
-            done += len(rows)
-            on_progress((1 + done / len(usable)) / 2 if self.land else done / len(usable))
 
-        none = np.isnan(found["income"])
-        outcome.failures |= {cause: none & rows for cause, rows in why_impossible(plots).items()}
-        outcome.failures[NO_NUMBER] = none | outcome.failures.get(NO_NUMBER, False)
-        upkeep = finance.upkeep * plots["share"]
-        forest = finance.worth(found["income"], found["freed"], plots["land"]) - upkeep
-        values = {"land_value": plots["land"] - upkeep, "forest_value": forest}
-        return plots.having(**found, **values), outcome
+@dataclass(frozen=True)
+class Rotations(Records):
+    """Crops in the calendar, each with its plan.
 
-    def _with_land(self, plots: Plots, on_progress: Callable[[float], None]) -> Plots:
-        """With the `land` value of each row's share, before upkeep."""
-        finance, share = self.planner.finance, plots["share"]
-        if self.land is None or not len(plots):
-            given = (finance.land_value or 0) + finance.upkeep
-            return plots.having(land=given * share, replanted=np.zeros(len(plots), bool))
-        new = self.land.of(plots, self.mapper, on_progress)
-        land = np.where(share > 0, np.maximum(new["worth"], 0) * share, 0)
-        later = {NEXT + key: values for key, values in new.values.items()}
-        return plots.having(land=land, replanted=land > 0, **later)
+    Attributes:
+        row: The position of the crop's row in its estate.
+        number: 1 for the row's present crop, even if it has no trees, 2 for the next, and so on.
+        start_year: The years from now until it is planted, or 0 for a present crop.
+        seedlings: The seedlings an acre that the owner has arranged to plant, or NaN.
+        planting_cost: What planting it costs an acre of the ground planted.
+        most_thinnings: The number of thinnings beyond which the owner wants none searched.
+        weight: What the amounts in its plan are multiplied by, for an acre of the stand. A present
+            crop's is 1, and a later one's is the share of the land that its row holds.
+        discount: The present value of 1 in the money of its plan.
+        plan: Its regime, harvests and value.
+    """
 
-    def _of_bare_land(self, plots: Plots) -> dict[str, Any]:
-        """What `Courses` would hold for rows that have nothing to cut."""
-        count, fixed = len(plots), np.fmax.reduce([plots[key] for key in AGES])
-        last = np.fmax(fixed + GAP, max(self.planner.rules.last_age, 10))
-        width = int(np.max(np.ceil(last) - np.floor(plots["now"]), initial=0)) + 10
-        shapes = {"ages": [CLEARCUT + 1], "lefts": [CLEARCUT], "goods": [CLEARCUT + 1, len(GOODS)]}
-        shapes |= {"window": [2], "grid": [width], "curve": [width]}
-        found: dict[str, Array] = {k: np.full([count, *own], np.nan) for k, own in shapes.items()}
-        found |= {"income": np.zeros(count), "freed": np.ones(count)}
-        return found | ({"standing": np.zeros((count, width))} if self.yearly else {})
+    row: Array
+    number: Array
+    start_year: Array
+    seedlings: Array
+    planting_cost: Array
+    most_thinnings: Array
+    weight: Array
+    discount: Array
+    plan: CropPlans
 
-    def _courses(self, plots: Plots, size: int) -> Courses:
-        with np.errstate(all="ignore"):
-            cases = Cases(self.planner, plots, size)
-            return carry_out(cases, search(cases), self.yearly)
+    @property
+    def end_year(self) -> Array:
+        """Return the years from now until each crop's land is bare."""
+        return self.start_year + np.nan_to_num(self.plan.clearcut.year).astype(np.int64)
+
+
+@dataclass(frozen=True)
+class Plans:
+    """What is to be done in each row of an estate. Values are its part of an acre of its stand.
+
+    Attributes:
+        estate: The stands.
+        rotations: The present crop of each row and those that are arranged, in order of row and
+            then of time.
+        land: What follows those crops.
+        is_replanted: Whether the bare land's later crops are planted, which they are if they pay.
+        timber_value: What the timber would fetch now, or NaN if it is too young.
+        land_value: The value of the bare land, after the annual cost.
+        forest_value: The value of the crops and the land together, after the annual cost and the
+            money of the arranged events.
+    """
+
+    estate: Estate
+    rotations: Rotations
+    land: BareLand
+    is_replanted: Array
+    timber_value: Array
+    land_value: Array
+    forest_value: Array
+
+    def __len__(self) -> int:
+        return len(self.estate)
+
+    @property
+    def present(self) -> CropPlans:
+        """Return the plan of each row's present crop."""
+        return self.rotations.plan.where(self.rotations.number == 1)
+
+    @property
+    def last_rotations(self) -> Rotations:
+        """Return each row's last crop before the later ones."""
+        return self.rotations.where(np.diff(self.rotations.row, append=len(self)) > 0)
+
+    @property
+    def keep_value(self) -> Array:
+        """Return the forest value of a row that is too young to sell, if it is kept. Else NaN."""
+        present = self.present
+        return self.forest_value + (present.keep_value - present.value)
+
+    @property
+    def replant_value(self) -> Array:
+        """Return the forest value of such a row if it is cleared now."""
+        present = self.present
+        return self.forest_value + (present.replant_value - present.value)
+
+    def take(self, rows: Array) -> Plans:
+        """Return the plans of whole stands, by the positions of their rows."""
+        positions, new_row = positions_of(self.rotations.row, rows)
+        return Plans(
+            estate=self.estate.take(rows),
+            rotations=replace(self.rotations.take(positions), row=new_row),
+            land=self.land.take(rows),
+            is_replanted=self.is_replanted[rows],
+            timber_value=self.timber_value[rows],
+            land_value=self.land_value[rows],
+            forest_value=self.forest_value[rows],
+        )

@@ -1,4 +1,7 @@
-"""What a searched regime may do. The figures are ours, after southern extension guides."""
+"""What a searched regime may do. The figures are ours, after southern extension guides.
+
+A choice that the owner has fixed is not held to these rules.
+"""
 
 from __future__ import annotations
 
@@ -9,33 +12,55 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.models.base import TINY
 
-LEVELS = np.array([60.0, 70.0, 80.0, 90.0])  # ft²/ac that a thinning may leave
+RESIDUAL_BASAL_AREAS = np.array([60.0, 70.0, 80.0, 90.0])  # ft²/ac that a thinning may leave
 MOST_THINNINGS = 2
-LEAST_HEIGHT = 40  # ft, dominant, to thin
+LEAST_HEIGHT = 40  # ft of dominant height, for a thinning
 MOST_SHARE = 0.45  # of the basal area, in one thinning
-GAP = 5  # years between cuts
-DENSE = 120  # ft²/ac, over which crowns shrink and beetles come
-GRACE = 2  # years that a dense stand may wait for its first thinning
-WINDOW = 0.02  # of the best forest value, within which a cutting age is as good
+YEARS_BETWEEN_CUTS = 5
+DENSE_BASAL_AREA = 120  # ft²/ac, over which crowns shrink and beetles come
+YEARS_OF_GRACE = 2  # that a dense stand may wait for its first thinning
+NEAR_BEST = 0.02  # of the best forest value, within which a cutting age is as good
 USUAL_LAST_AGE = 40
-USUAL_LEAST_CUT = 25  # tons an acre
-USUAL_REPLANT = 550  # trees an acre
-SLIGHT = 0.01  # a breach of a rule that is kept or not, beside one of the share taken
+USUAL_LEAST_CUT = 25  # merchantable tons an acre
+USUAL_REPLANT = 550  # established trees an acre
+
+SLIGHT_BREACH = 0.01
+"""What it counts to break a rule of height, tons or timing, beside a miss in the share taken."""
 
 
 @dataclass(frozen=True)
 class Rules:
-    """In US units."""
+    """The rules that a user can set.
 
-    thinnings: int = MOST_THINNINGS
+    Attributes:
+        most_thinnings: How many times a crop may be thinned.
+        last_age: The latest age for the clearcut.
+        least_cut: The merchantable tons an acre that a thinning must yield.
+        least_share: The share of the basal area that a thinning must take, which is what its rows
+            alone remove.
+    """
+
+    most_thinnings: int = MOST_THINNINGS
     last_age: float = USUAL_LAST_AGE
     least_cut: float = USUAL_LEAST_CUT
-    least_share: float = 0.25  # of the basal area: what the rows alone take
+    least_share: float = 0.25
 
-    def breach(self, share: Array, height: Array) -> Array:
-        """How far taking this share of the basal area is from the rules, but for its tons."""
-        beyond = np.maximum(self.least_share - share, share - MOST_SHARE)
-        return np.where(beyond > TINY, beyond, 0) + SLIGHT * (height < LEAST_HEIGHT - TINY)
+    def breach(self, share_taken: Array, height: Array) -> Array:
+        """Return how far thinnings are from the rules of share and height, or 0 if they keep them.
 
-    def too_light(self, tons: Array) -> Array:
+        Args:
+            share_taken: The share of the basal area that each thinning takes.
+            height: The stand's dominant height then, in feet.
+        """
+        miss = np.maximum(self.least_share - share_taken, share_taken - MOST_SHARE)
+        too_short = height < LEAST_HEIGHT - TINY
+        return np.where(miss > TINY, miss, 0) + SLIGHT_BREACH * too_short
+
+    def is_too_light(self, tons: Array) -> Array:
+        """Return whether these merchantable tons an acre are too few for a logger, or unknown."""
         return ~(tons >= self.least_cut - TINY)
+
+
+def residual_options(basal_area: Array) -> Array:
+    """Return, by stand and option, the ft²/ac that a thinning from `basal_area` may leave."""
+    return np.tile(RESIDUAL_BASAL_AREAS, (len(basal_area), 1))

@@ -1,82 +1,139 @@
-"""Which regimes to try. What is tried for one stand never depends on another."""
+"""The way to each stand's best regime. What is tried for one stand never depends on another."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.planning.cases import Cases
-from standsurv_cli.forest.planning.rules import MOST_THINNINGS
-from standsurv_cli.forest.planning.stages import Stage
+from standsurv_cli.forest.planning.batch import Batch
+from standsurv_cli.forest.planning.branches import Branches, Visits
+from standsurv_cli.forest.planning.choices import Choices
 
-_RIVALS = 32  # regimes that may yet overtake the best, once their cutting ages are moved
-_LATER = 3  # years by which one more thinning usually puts off the best cut
-
-
-class Regimes(NamedTuple):
-    """One for each stand, but for those in which none is possible."""
-
-    stand: Array
-    columns: Array  # of two thinnings, or -1, and of the clearcut
-    lefts: Array
-    value: Array
+_RIVALS = 32  # branches that may yet overtake the best, once their cutting ages are moved
+_DELAY = 3  # years by which one more thinning usually puts off the best clearcut
 
 
-def search(cases: Cases) -> Regimes:
-    """The best regime of each stand.
+def best_regimes(batch: Batch) -> Choices:
+    """Return the best regime of each stand. Its `cut_age` is NaN where none is possible.
 
-    Every way to thin is tried, since the rules may allow the best in only one year. Those with two
-    thinnings are many, so each is cut at a likely age, and only the best are moved to their own.
-    That will not do for stand tables, whose value has a peak for each class that passes a limit.
+    Every way to thin is tried, since the rules may allow the best in only one year. Branches with
+    the most thinnings are many, so each is cut at a likely age, and only the best of them are
+    moved to their own best ages.
     """
-    root = Stage.root(cases)
-    firsts = root.thinned(root.between(cases.first_cut, root.last_cut) | root.may_thin())
-    seconds = firsts.thinned(firsts.may_thin() | firsts.may_cut())
-    if cases.has_tables:
-        seconds.try_every_cut()
-        return _best_of([root, firsts, seconds])
-    nodes = np.flatnonzero(seconds.first_cut <= seconds.last_cut)
+    branches = Branches.trunk(batch)
+    levels: list[BestCuts] = []
+    while branches.depth < batch.most_depth:
+        is_trunk = branches.depth == 0
+        first = np.minimum(batch.first_sale, branches.first_cut) if is_trunk else branches.first_cut
+        wanted = branches.years_between(first, branches.last_cut) | branches.may_thin()
+        branch, year_index = np.nonzero(wanted)
+        visits = branches.visit(branch, year_index, every_year=is_trunk)
+        levels.append(BestCuts(branches))
+        levels[-1].record(visits)
+        branches = branches.thinned(visits)
 
-    def near(columns: Array) -> Array:
-        return np.clip(columns, seconds.first_cut, seconds.last_cut)[nodes]
-
-    guess = near(firsts.cut[seconds.parent] + _LATER)
-    seconds.try_cuts(nodes, guess)
-    seconds.climb(leaders := _best(seconds.stand, seconds.value, 1))
-    led = np.zeros(len(cases), np.int64)
-    led[seconds.stand[leaders]] = seconds.cut[leaders]
-    better = near(led[seconds.stand])
-    off = np.abs(better - guess) > 1
-    seconds.try_cuts(nodes[off], better[off])
-    seconds.climb(_best(seconds.stand, seconds.value, _RIVALS))
-    return _best_of([root, firsts, seconds])
+    assert branches.thinnings is not None
+    last_level = BestCuts(branches)
+    if batch.has_tables:
+        last_level.try_every_year()
+    else:
+        last_level.try_likely_years(levels[-1].year_index[branches.thinnings.parent] + _DELAY)
+    return _best_of(batch, [*levels, last_level])
 
 
-def _best(stand: Array, value: Array, count: int) -> Array:
-    """The positions of each stand's highest values, from the highest down."""
-    wanted = value > -np.inf
-    if count == 1:  # which spares the sorting of all the others
-        top = np.full(stand.max(initial=0) + 1, -np.inf)
-        np.fmax.at(top, stand, value)
-        wanted &= value == top[stand]
-    order = np.flatnonzero(wanted)
-    order = order[np.lexsort((-value[order], stand[order]))]
-    place = np.arange(len(order)) - np.searchsorted(stand[order], stand[order])
-    return order[place < count]
+class BestCuts:
+    """The best clearcut yet found for each of some branches.
+
+    Attributes:
+        value: The value of each branch's best regime, or minus infinity while it has none.
+        year_index: The year of that regime's clearcut.
+    """
+
+    def __init__(self, branches: Branches) -> None:
+        self.branches = branches
+        self.value = np.full(len(branches), -np.inf)
+        self.year_index = np.zeros(len(branches), np.int64)
+        self._tried = np.zeros((len(branches), branches.batch.width), bool)
+
+    def record(self, visits: Visits) -> None:
+        """Keep each clearcut that beats its branch's best. Of equals, the first is kept."""
+        self._tried[visits.branch, visits.year_index] = True
+        gains = np.flatnonzero(visits.may_cut & (visits.value > self.value[visits.branch]))
+        np.maximum.at(self.value, visits.branch[gains], visits.value[gains])
+        best = gains[visits.value[gains] == self.value[visits.branch[gains]]][::-1]
+        self.year_index[visits.branch[best]] = visits.year_index[best]
+
+    def try_cuts(self, branch: Array, year_index: Array) -> None:
+        """Try a clearcut of each branch in its year, unless that has been tried."""
+        new = ~self._tried[branch, year_index]
+        if new.any():
+            self.record(self.branches.visit(branch[new], year_index[new]))
+
+    def try_every_year(self) -> None:
+        """Try every allowed clearcut, a year at a time so as to hold few trees at once."""
+        for year_index, allowed in enumerate(self.branches.may_cut().T):
+            branch = np.flatnonzero(allowed)
+            self.try_cuts(branch, np.full(len(branch), year_index))
+
+    def try_likely_years(self, guess: Array) -> None:
+        """Cut each branch near its `guess` and near its stand's best year. Then refine the best."""
+        branches = self.branches
+        branch = np.flatnonzero(branches.first_cut <= branches.last_cut)
+
+        def nearest_allowed(year_index: Array) -> Array:
+            return np.clip(year_index, branches.first_cut, branches.last_cut)[branch]
+
+        first_guess = nearest_allowed(guess)
+        self.try_cuts(branch, first_guess)
+
+        leaders = self.leaders(1)
+        self.climb(leaders)
+        leading_year = np.zeros(len(branches.batch), np.int64)
+        leading_year[branches.stand[leaders]] = self.year_index[leaders]
+        second_guess = nearest_allowed(leading_year[branches.stand])
+        differs = np.abs(second_guess - first_guess) > 1
+        self.try_cuts(branch[differs], second_guess[differs])
+
+        self.climb(self.leaders(_RIVALS))
+
+    def climb(self, branch: Array) -> None:
+        """Move each branch's clearcut by a year or two at a time, for as long as that gains."""
+        first_cut = self.branches.first_cut
+        last_cut = self.branches.last_cut
+        steps = np.array([-1, 1])
+        while len(branch):
+            before = self.year_index[branch]
+            nearby = before[:, None] + steps
+            allowed = (nearby >= first_cut[branch, None]) & (nearby <= last_cut[branch, None])
+            position, step = np.nonzero(allowed)
+            self.try_cuts(branch[position], nearby[position, step])
+            branch = branch[self.year_index[branch] != before]
+            steps = np.array([-2, -1, 1, 2])
+
+    def leaders(self, count: int) -> Array:
+        """Return the positions of each stand's `count` best branches, from its best down."""
+        stand = self.branches.stand
+        wanted = self.value > -np.inf
+        if count == 1:  # This spares the sorting of all the others.
+            highest = np.full(len(self.branches.batch), -np.inf)
+            np.maximum.at(highest, stand, self.value)
+            wanted &= self.value == highest[stand]
+        order = np.flatnonzero(wanted)
+        order = order[np.lexsort((-self.value[order], stand[order]))]
+        rank = np.arange(len(order)) - np.searchsorted(stand[order], stand[order])
+        return order[rank < count]
 
 
-def _best_of(stages: Sequence[Stage]) -> Regimes:
-    """Of equals, the one with the fewest thinnings."""
-    parts = []
-    for stage in stages:
-        at, unused = _best(stage.stand, stage.value, 1), MOST_THINNINGS - stage.depth
-        none = np.full((len(at), unused), -1)
-        columns = np.column_stack([stage.columns[at], none, stage.cut[at]])
-        lefts = np.column_stack([stage.lefts[at], none * np.nan])
-        parts.append((stage.stand[at], columns, lefts, stage.value[at]))
-    found = Regimes(*map(np.concatenate, zip(*parts, strict=True)))
-    best = _best(found.stand, found.value, 1)
-    return Regimes(*(values[best] for values in found))
+def _best_of(batch: Batch, levels: Sequence[BestCuts]) -> Choices:
+    """Return each stand's best regime over all levels. Of equals, it has the fewest thinnings."""
+    best_value = np.full(len(batch), -np.inf)
+    regimes = Choices.open(len(batch), batch.choices.room)
+    for level in levels:
+        branch = level.leaders(1)
+        branch = branch[level.value[branch] > best_value[level.branches.stand[branch]]]
+        stand = level.branches.stand[branch]
+        best_value[stand] = level.value[branch]
+        regimes = regimes.with_rows(stand, level.branches.regimes(branch, level.year_index[branch]))
+    return regimes

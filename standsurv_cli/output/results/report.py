@@ -23,6 +23,8 @@ class Wanted:
     chart: bool = False
     page: bool = False  # it is an HTML report, which wants the other two as well
     currency: str = "$"
+    # The columns may not depend on what the rows hold, as Dask needs of a frame's partitions.
+    same_columns: bool = False
 
 
 @dataclass(frozen=True)

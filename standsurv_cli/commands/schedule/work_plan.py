@@ -1,0 +1,111 @@
+"""`--work-plan`: a row for each thing to do, in a form that can be read back as `--activities`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.commands.schedule.rows import Rows
+from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.forest.planning import calendar
+from standsurv_cli.forest.planning.calendar import Quantity, Work
+from standsurv_cli.forest.regimes import Activity
+from standsurv_cli.inputs.fields.definitions import column_name
+from standsurv_cli.tables import Column, Table, group_codes, measure, plain, stack, take_rows
+from standsurv_cli.units import factor, unit_of
+
+_KILOGRAMS_A_POUND = 0.45359237
+
+
+@dataclass
+class WorkPlan:
+    """Gathers the work of all stands, since it is listed by year.
+
+    Attributes:
+        rows: Names the stands, and knows the units and the year of the plan.
+        has_areas: Whether totals are for each stand's area. Otherwise they are for one unit.
+        horizon: The most years from now that may be wanted.
+    """
+
+    rows: Rows
+    has_areas: bool
+    horizon: int
+    _parts: list[Table] = field(default_factory=list)
+
+    def add(self, planned: Planned) -> None:
+        """Take in the work of some stands."""
+        self._parts.append(self._table(planned, calendar.all_work(planned.plans, self.horizon)))
+
+    def table(self, years: int) -> Table:
+        """Return the work from now until so many years on, by year and then by stand."""
+        table = stack(self._parts)
+        year = np.asarray(table["year"].values)
+        order = np.argsort(year, kind="stable")
+        order = order[year[order] <= np.nan_to_num(self.rows.year) + years]
+        return take_rows(table, order)
+
+    def _table(self, planned: Planned, work: Work) -> Table:
+        """Return one row for each job, to which all the species of a stand add."""
+        growth = self.rows.growth
+        work = work.where(work.area > 0)
+        job, first = _same_jobs(work, planned.plans.estate.stand)
+
+        def summed(values: Array) -> Array:
+            return np.bincount(job, values, len(first))
+
+        jobs = work.take(first)
+        share = summed(work.area)
+        area = planned.plots["acres"][jobs.row] if self.has_areas else np.ones(len(jobs))
+        cost = growth.per_area(summed(work.cost))
+        income = growth.per_area(summed(work.income))
+        revenue = growth.per_area(summed(work.amounts(Quantity.REVENUE)))
+        tons = summed(work.amounts(Quantity.CUT_TONS)) * factor("weight", "us", growth.system)
+
+        # Where a blank cost would be read back as the usual one, even 0 is written.
+        clears = (jobs.activity == Activity.CLEARCUT) & (tons == 0)
+        has_cost = (cost != 0) | (jobs.activity == Activity.PLANT) | clears
+        names = self.rows.names(planned, jobs.row)
+        return {
+            "year": plain(np.nan_to_num(self.rows.year) + jobs.year),
+            "plot_id": names.pop("plot_id"),
+            "activity": Column(_activity_names(jobs)),
+            "amount": plain(jobs.amount * _amount_scales(growth.system)[jobs.activity]),
+            "cost": measure(np.where(has_cost, cost / share, np.nan)),
+            "income": measure(np.where(income != 0, income / share, np.nan)),
+            column_name("area", growth.system): measure(
+                area * share if self.has_areas else np.full(len(jobs), np.nan)
+            ),
+            f"total_cut_{unit_of('weight', growth.system).suffix}": measure(tons * area),
+            "total_revenue": measure(revenue * area),
+            "total_cost": measure(cost * area),
+            "total_net": measure((revenue - cost) * area),
+            **names,
+        }
+
+
+def _same_jobs(work: Work, stand_of_row: Array) -> tuple[Array, Array]:
+    """Return a code for each operation that the species of a stand share, and each code's first."""
+    what = (work.year, work.activity, work.name.codes)
+    within_row, _ = group_codes(work.row, *what)
+    order = np.argsort(within_row, kind="stable")
+    repeat = np.empty(len(work), np.int64)  # such as the second burn of a year
+    repeat[order] = np.arange(len(work)) - np.searchsorted(within_row[order], within_row[order])
+    return group_codes(stand_of_row[work.row], *what, repeat)
+
+
+def _activity_names(work: Work) -> Labels:
+    usual = Labels(work.activity.astype(np.int32), tuple(each.name.lower() for each in Activity))
+    has_own_name = work.activity == Activity.OTHER
+    return Labels.concatenate([usual, work.name])[np.arange(len(work)) + len(work) * has_own_name]
+
+
+def _amount_scales(system: str) -> Array:
+    """Return by `Activity` what turns its amount into the units of the output."""
+    scales = np.ones(len(Activity))
+    scales[Activity.THIN] = factor("basal_area", "us", system)
+    scales[Activity.PLANT] = factor("density", "us", system)
+    if system != "us":
+        scales[Activity.FERTILIZE] = _KILOGRAMS_A_POUND / factor("area", "us", system)
+    return scales

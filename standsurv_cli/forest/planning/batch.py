@@ -1,0 +1,355 @@
+"""Crops that are alike enough to be grown together, each on its grid of the years it can be cut in.
+
+The species of one stand are its members. Each has a row of its own, and they share one regime.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from standsurv_cli.arrays import Array
+from standsurv_cli.forest import finance
+from standsurv_cli.forest.growth.grower import Grower
+from standsurv_cli.forest.growth.yields import FIRST_YIELD_AGE, Scale
+from standsurv_cli.forest.notes import Notes
+from standsurv_cli.forest.planning.choices import Choices
+from standsurv_cli.forest.planning.crops import Crops, years_until
+from standsurv_cli.forest.planning.rules import (
+    MOST_THINNINGS,
+    USUAL_LAST_AGE,
+    YEARS_BETWEEN_CUTS,
+    Rules,
+)
+from standsurv_cli.forest.products import Wood
+from standsurv_cli.forest.regimes import Activity, Regime
+from standsurv_cli.forest.stands import Stands
+from standsurv_cli.models.base import TINY
+from standsurv_cli.tables import group_codes
+
+BATCH_ROWS = 400  # with no stand table. Each stands for some hundreds of trial stands.
+_CLASSES_A_ROW = 3  # of a stand table, which take as much memory as a row without one
+
+
+@dataclass(frozen=True)
+class Methods:
+    """How crops are grown, how their wood is weighed, and what a regime may do."""
+
+    grower: Grower
+    scale: Scale
+    rules: Rules
+
+
+def batches(crops: Crops, methods: Methods, most_rows: int) -> Iterator[tuple[Array, Batch]]:
+    """Yield crops in batches of about `most_rows`, each with the positions of its rows.
+
+    The stands of a batch are alike in their number of species, their growth system, their having
+    a stand table, and the number of thinnings that they may need.
+    """
+    if not len(crops):
+        return
+    stand, first_row = group_codes(crops.stand)
+    by_stand = np.argsort(stand, kind="stable")
+    sizes = np.bincount(stand)
+    starts = np.cumsum(sizes) - sizes
+    trees = crops.start.trees
+    classes = np.zeros(len(crops), int) if trees is None else trees.counts
+    kinds, _ = group_codes(
+        sizes,
+        np.where(sizes == 1, crops.start.system[first_row], -1),
+        np.bincount(stand, classes) > 0,
+        np.maximum(crops.choices.least_thinnings[first_row], MOST_THINNINGS),
+    )
+    span = np.fmax(crops.choices.cut_age, methods.rules.last_age) / USUAL_LAST_AGE
+    loads = np.bincount(stand, (1 + classes / _CLASSES_A_ROW) * np.maximum(span, 1) ** 3)
+    for kind in range(kinds.max() + 1):
+        alike = np.flatnonzero(kinds == kind)
+        count = min(int(loads[alike].sum() // most_rows) + 1, len(alike))
+        for stands in np.array_split(alike, count):
+            size = int(sizes[stands[0]])
+            rows = by_stand[(starts[stands, None] + np.arange(size)).ravel()]
+            part = crops.take(rows)
+            if not classes[rows].any():
+                part = replace(part, start=replace(part.start, trees=None, understorey=None))
+            yield rows, Batch(methods, part, size)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Stands with `size` members each, which all have trees and follow one another in `crops`.
+
+    A stand goes by the age of its first member. Its grid holds its present age and then each whole
+    age, and a `year_index` is a position in that grid. An argument named `stand` holds positions
+    among these stands, which may repeat.
+    """
+
+    methods: Methods
+    crops: Crops
+    size: int
+
+    def __len__(self) -> int:
+        return len(self.crops) // self.size
+
+    # Between stands and their members
+
+    def rows_of(self, stand: Array) -> Array:
+        """Return the positions of the members of these stands."""
+        if self.size == 1:
+            return stand
+        return (stand[:, None] * self.size + np.arange(self.size)).ravel()
+
+    def spread(self, values: Array) -> Array:
+        """Return for each member the value of its stand."""
+        return values if self.size == 1 else np.repeat(values, self.size, axis=0)
+
+    def stand_total(self, values: Array) -> Array:
+        """Return for each stand the sum over its members."""
+        if self.size == 1:
+            return values
+        return values.reshape(-1, self.size, *values.shape[1:]).sum(axis=1)
+
+    def stand_mean(self, members: Stands, values: Array) -> Array:
+        """Return for each stand the mean over the ground of its members."""
+        if self.size == 1:
+            return values
+        return self.stand_total(values * members.ground) / self.stand_total(members.ground)
+
+    @cached_property
+    def _first_members(self) -> Crops:
+        return self.crops if self.size == 1 else self.crops.take(np.arange(len(self)) * self.size)
+
+    # What is fixed for each stand
+
+    @property
+    def has_tables(self) -> bool:
+        """Return whether these stands have cruised trees."""
+        return bool(self.crops.start.has_table.any())
+
+    @cached_property
+    def is_too_young_to_sell(self) -> Array:
+        """Return whether each stand is there now, and has no known yield yet."""
+        return self._first_members.is_standing & (self.first_sale > 0)
+
+    @cached_property
+    def must_clear(self) -> Array:
+        """Return whether each stand is too young to sell, and is to be cleared now all the same."""
+        return self.is_too_young_to_sell & (self._first_members.choices.cut_age == self.start_age)
+
+    @cached_property
+    def may_clear(self) -> Array:
+        """Return whether each stand is too young to sell, and nothing is arranged for its crop."""
+        is_open = np.isnan(self._first_members.choices.cut_age) & (self.least_thinnings == 0)
+        return self.is_too_young_to_sell & is_open & np.isnan(self._last_dose_age)
+
+    @cached_property
+    def choices(self) -> Choices:
+        """Return what is fixed. A stand that must be cleared is searched too, for comparison."""
+        choices = self._first_members.choices
+        return replace(
+            choices,
+            cut_age=np.where(self.must_clear, np.nan, choices.cut_age),
+            most_thinnings=np.where(self.must_clear, MOST_THINNINGS, choices.most_thinnings),
+        )
+
+    @property
+    def past_thinnings(self) -> Array:
+        """Return how many dated thinnings each stand had before the start."""
+        return self._first_members.past_thinnings
+
+    @property
+    def rested_age(self) -> Array:
+        """Return the age from which those allow each stand another cut."""
+        return self._first_members.rested_age
+
+    @cached_property
+    def least_thinnings(self) -> Array:
+        """Return how many thinnings each stand must have."""
+        return self.choices.least_thinnings
+
+    @cached_property
+    def most_thinnings(self) -> Array:
+        """Return the number of thinnings beyond which none is searched for each stand."""
+        left_by_rules = self.methods.rules.most_thinnings - self.past_thinnings
+        return np.minimum(self.choices.most_thinnings, left_by_rules)
+
+    @cached_property
+    def most_depth(self) -> int:
+        """Return the most thinnings that any regime of the batch can have."""
+        return int(self.least_thinnings.max(initial=MOST_THINNINGS))
+
+    # The grid of years
+
+    @property
+    def start_age(self) -> Array:
+        """Return the age of each stand at the start."""
+        return self._first_members.start.age
+
+    @cached_property
+    def age_offsets(self) -> Array:
+        """Return by how much each member is older than its stand."""
+        return self.crops.start.age - self.spread(self.start_age)
+
+    def year_index(self, stand: Array | slice, age: Array) -> Array:
+        """Return the position in each grid of the first age at or after `age`, or 0 for NaN."""
+        start_age = self.start_age[stand]
+        later = np.ceil(age - TINY) - np.floor(start_age + TINY)
+        return np.where(age > start_age + TINY, later, 0).astype(np.int64)
+
+    @cached_property
+    def first_sale(self) -> Array:
+        """Return each stand's first year in which the yields of all its members are known."""
+        ages = FIRST_YIELD_AGE[self.crops.start.system] - self.age_offsets
+        return self.year_index(slice(None), ages.reshape(-1, self.size).max(axis=1))
+
+    @cached_property
+    def first_after_doses(self) -> Array:
+        """Return each stand's first year after all the fertilizer that is arranged for it."""
+        return self.year_index(slice(None), np.floor(self._last_dose_age) + 1)
+
+    @cached_property
+    def _last_dose_age(self) -> Array:
+        return np.fmax.reduce(self._first_members.dose_ages, axis=1, initial=np.nan)
+
+    @cached_property
+    def last_cut(self) -> Array:
+        """Return each stand's last year for a clearcut. Other work can put off the rules' last."""
+        last_thinning = np.fmax.reduce(self.choices.thin_ages, axis=1)
+        rested_age = np.fmax(last_thinning + YEARS_BETWEEN_CUTS, self.rested_age)
+        last_age = np.maximum(np.floor(self.methods.rules.last_age + TINY), rested_age)
+        earliest = np.maximum(self.first_sale, self.first_after_doses)
+        return np.maximum(self.year_index(slice(None), last_age), earliest)
+
+    @cached_property
+    def fixed_cut(self) -> Array:
+        """Return the year of each stand's fixed clearcut, or -1."""
+        cut_age = self.choices.cut_age
+        return np.where(np.isnan(cut_age), -1, self.year_index(slice(None), cut_age))
+
+    @cached_property
+    def width(self) -> int:
+        """Return the number of years in the grids."""
+        return 1 + int(np.maximum(self.last_cut, self.fixed_cut).max())
+
+    @cached_property
+    def ages(self) -> Array:
+        """Return the grids, by stand and year. A fixed age replaces the next whole one."""
+        ages = np.floor(self.start_age + TINY)[:, None] + np.arange(self.width)
+        for fixed_age in [*self.choices.thin_ages.T, self.choices.cut_age]:
+            ages[np.arange(len(self)), self.year_index(slice(None), fixed_age)] = fixed_age
+        ages[:, 0] = self.start_age
+        return ages
+
+    @cached_property
+    def _money_age(self) -> Array:
+        return np.where(self._first_members.is_standing, self.start_age, 0)
+
+    @cached_property
+    def calendar_years(self) -> Array:
+        """Return, by stand and year, the whole years since now or since the crop's planting."""
+        return years_until(self.ages, self._money_age[:, None]).astype(np.int64)
+
+    def by_calendar_year(self, values: Array, stand: Array, years: Array) -> Array:
+        """Return values that are by row and `year_index` as they are at the end of calendar years.
+
+        Args:
+            values: A row for each of `stand`. The result is 0 before a stand's first year.
+            stand: Whose each row is.
+            years: By stand of the batch, the calendar years that are wanted.
+        """
+        reached = (self.calendar_years[:, None, :] <= years[:, :, None]).sum(axis=2)[stand]
+        return np.take_along_axis(values, np.maximum(reached - 1, 0), axis=1) * (reached > 0)
+
+    # Money
+
+    @cached_property
+    def _years(self) -> Array:
+        return self.ages - self._money_age[:, None]
+
+    @cached_property
+    def discounts(self) -> Array:
+        """Return, by stand and year, the present value of 1 from a harvest then."""
+        return self._first_members.finance.risk_adjusted_discount(self._years)
+
+    @cached_property
+    def land_release(self) -> Array:
+        """Return, by stand and year, the present value of 1 of land, if the clearcut is then."""
+        return self._first_members.finance.land_release_discount(self._years)
+
+    @cached_property
+    def salvage_weights(self) -> Array | None:
+        """Return, by stand and year, the present value of salvage from 1 of standing timber."""
+        terms = self._first_members.finance
+        if not terms.salvage or not terms.risk.any():
+            return None
+        year_before = terms.loss_discount(np.maximum(self._years[:, :1] - 1, 0))
+        return terms.salvage * np.diff(terms.loss_discount(self._years), prepend=year_before)
+
+    @cached_property
+    def _land_values(self) -> Array | None:
+        land_value = self.crops.land_value
+        return None if land_value is None else self.stand_total(land_value)
+
+    def stand_value(self, wood: Wood, stand: Array) -> Array:
+        """Return what the wood of all the members of each stand fetches."""
+        return self.stand_total(self.crops.prices.take(self.rows_of(stand)).value(wood))
+
+    def clearing_costs(self, row: Array, year_index: Array) -> Array:
+        """Return what a clearcut costs each member: nothing, unless it is too young to sell."""
+        too_young = year_index < self.first_sale[row // self.size]
+        return too_young * self.crops.finance.clearing_cost[row] * self.crops.share[row]
+
+    def clearcut_receipts(self, timber_value: Array, row: Array, year_index: Array) -> Array:
+        """Return what a clearcut brings each member. Timber that is too young has no value."""
+        too_young = year_index < self.first_sale[row // self.size]
+        if not too_young.any():
+            return timber_value
+        cleared = np.nan_to_num(timber_value) - self.clearing_costs(row, year_index)
+        return np.where(too_young, cleared, timber_value)
+
+    def regime_value(self, income: Array, stand: Array, year_index: Array) -> Array:
+        """Return the value of crop and land, before the annual cost, with a clearcut in that year.
+
+        `income` is all that the crop brings, discounted.
+        """
+        land_release = self.land_release[stand, year_index]
+        if self._land_values is None:
+            planting_cost = self._first_members.finance.planting_cost[stand]
+            return finance.land_expectation_value(income, land_release, planting_cost)
+        return finance.forest_value(income, land_release, self._land_values[stand])
+
+    def member_values(self, income: Array) -> Array:
+        """Return the same for each member and every year, from its income by member and year."""
+        crops = self.crops
+        land_release = self.spread(self.land_release)
+        if crops.land_value is None:
+            planting_cost = crops.finance.planting_cost[:, None]
+            return finance.land_expectation_value(income, land_release, planting_cost)
+        return finance.forest_value(income, land_release, crops.land_value[:, None])
+
+    # Growth
+
+    def grow(self, members: Stands, stand: Array, year_index: Array) -> tuple[Stands, Notes]:
+        """Return the members of these stands grown to a year, with any fertilizer on the way."""
+        rows = self.rows_of(stand)
+        offsets = self.age_offsets[rows]
+        end = np.maximum(self.spread(self.ages[stand, year_index]) + offsets, members.age)
+        if np.isnan(self._last_dose_age).all():
+            return self.methods.grower.advance(members, end)
+        dose_ages = self.crops.dose_ages[rows] + offsets[:, None]
+        on_the_way = (dose_ages > members.age[:, None] - TINY) & (dose_ages < end[:, None] - TINY)
+        member, dose = np.nonzero(on_the_way)
+        nitrogen = self.crops.doses[rows[member], dose]
+        dose_ages = dose_ages[member, dose] + members.planted_at[member]
+        doses = Regime.of(member, dose_ages, Activity.FERTILIZE, nitrogen)
+        course = self.methods.grower.follow(members, end + members.planted_at, doses)
+        return course.stands, course.notes
+
+    def thin(self, members: Stands, residual_basal_area: Array) -> tuple[Stands, Notes]:
+        """Return members after each stand is thinned to so many ft²/ac. All lose the same share."""
+        basal_area = members.whole_basal_area
+        relative = basal_area / self.spread(self.stand_mean(members, basal_area))
+        residual = self.spread(residual_basal_area) * relative
+        return self.methods.grower.apply(members, Activity.THIN, residual)
