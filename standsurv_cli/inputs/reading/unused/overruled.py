@@ -34,7 +34,7 @@ def note_overruled_columns(cells: Cells) -> None:
 
 def _columns_that_give(cells: Cells, key: str) -> list[Binding]:
     """Return the field's own column, or else those that it could be worked out from."""
-    ways = [(key,)]
+    ways: list[tuple[str, ...]] = [(key,)]
     if key == "infected_pct":
         ways += [(count,) for count in _RUST_COUNTS]
     elif key in ("age", "qmd", "basal_area"):

@@ -16,8 +16,8 @@ from standsurv_cli.inputs.reading.columns import InputColumn, SampleRows
 from standsurv_cli.inputs.reading.unused.overruled import note_overruled_columns
 from standsurv_cli.inputs.reading.unused.question import Question
 from standsurv_cli.inputs.reading.unused.suspects import Suspect
-from standsurv_cli.inputs.reading.unused.topics import TOPICS, Topic
-from standsurv_cli.wording import listing, shortened
+from standsurv_cli.inputs.reading.unused.topics import READ_BY, TOPICS, VAGUE_FIELDS, Topic
+from standsurv_cli.wording import as_remark, listing, shortened
 
 _CODE = "unused_column"
 
@@ -63,7 +63,9 @@ class Review:
             return []
         topics = [topic for topic in TOPICS if topic.matters_to(self.question)]
         topics = [topic for topic in topics if topic.name not in layout.refused]
-        fields = {binding.index: key for key, binding in layout.columns.items()}
+        fields = {
+            binding.index: key for key, binding in layout.columns.items() if key not in VAGUE_FIELDS
+        }
         watched = []
         for index in self._unused():
             header = layout.source.header[index]
@@ -76,7 +78,7 @@ class Review:
                 if suspect is None or layout.refused.intersection(suspect.fields):
                     continue
                 if suspect.rows.any() or len(layout.sample) >= SAMPLE_ROWS:
-                    remark = self._remark(column, topic, suspect, is_field=field is not None)
+                    remark = self._remark(column, topic, suspect)
                     watched.append(_Watched(header, topic, remark))
                     break
         return watched
@@ -84,30 +86,38 @@ class Review:
     def _unused(self) -> list[int]:
         """Return the columns that are unused, or only copied, and of which nothing was said."""
         layout = self.layout
-        copied = {layout.position(name) for name in self.question.kept}
-        indices = {*layout.unused(), *copied.intersection(layout.spare()), *layout.notes_columns}
-        said = [r for r in self.remarks_so_far() if getattr(r, "code", "") == _CODE]
+        kept = {layout.position(name) for name in self.question.kept}
+        copied = [index for index in layout.spare() if index in kept]
+        indices = {*layout.unused(), *copied, *layout.notes_columns} - layout.our_results
+        said = [remark for remark in self.remarks_so_far() if as_remark(remark).code == _CODE]
         return [
             index
-            for index in sorted(indices - layout.our_results)
+            for index in sorted(indices)
             if not any(f"column {layout.source.header[index]} " in remark for remark in said)
         ]
 
-    def _remark(self, column: InputColumn, topic: Topic, suspect: Suspect, is_field: bool) -> str:
-        telling = arrays.distinct(column.text.filter(arrays.wrap(suspect.rows)))[1].to_pylist()
-        examples = ", ".join([*map(shortened, telling[:3]), *["..."][: len(telling) > 3]])
-        named = f"column {column.header} ({examples})" if telling else f"column {column.header}"
+    def _remark(self, column: InputColumn, topic: Topic, suspect: Suspect) -> str:
+        """Return what to say of a column: its telling values, and the ways out."""
+        telling = arrays.distinct(column.text.filter(arrays.wrap(suspect.rows)))[1][:4].to_pylist()
+        examples = [shortened(text) for text in telling[:3]] + (["..."] if telling[3:] else [])
+        shown = f"{column.header} ({', '.join(examples)})" if telling else column.header
+        said = f"column {shown} may {topic.may}, and {self.question.command} does not use it"
         silencer = mapping(topic.name, NO_COLUMN)
-        if is_field and not suspect.advice.startswith("pass"):
-            return f"{named} is not used by {self.question.command}; {silencer} silences this"
-        ways = [mapping(name, column.header) for name in suspect.fields if self._is_free(name)]
-        advice = f"pass {listing(ways, 'or')}" if ways else suspect.advice
-        said = f"{named} may {topic.may}, and is not used"
-        if not advice:
-            return f"{said}; {silencer} silences this"
-        return f"{said}; if so, {advice}; if not, pass {silencer}"
 
-    def _is_free(self, name: str) -> bool:
-        """Tell whether there is such a field, and no other column gives it."""
-        found = match_header(name)
-        return found is not None and found.field.key not in self.layout.columns
+        if ways := [mapping(name, column.header) for name in suspect.fields if self._takes(name)]:
+            way_out = f"pass {listing(ways, 'or')}"
+        elif self._takes(suspect.new_column):
+            way_out = f"add a column {suspect.new_column}"
+        elif suspect.option:
+            way_out = f"pass {suspect.option}"
+        else:
+            return f"{said}; {silencer} silences this"
+        return f"{said}; {way_out}, or silence this with {silencer}"
+
+    def _takes(self, name: str) -> bool:
+        """Tell whether the command reads a field of this name, and no column gives it yet."""
+        found = match_header(name) if name else None
+        if found is None or found.field.key in self.layout.columns:
+            return False
+        readers = READ_BY.get(found.field.key)
+        return readers is None or self.question.command in readers

@@ -55,7 +55,7 @@ TOPICS = (
     Topic("thinnings", "record thinnings", suspects.thinning, (*_GROWTH, *_VISITS, "tally"),
           ("thin_year", "thin2_year")),
     Topic("clearcuts", "record clearcuts", suspects.clearcut, (*_GROWTH, *_VISITS, *_PROJECTIONS),
-          ("clearcut_year",)),
+          ("clearcut_year", "cut")),
     Topic("marks", "mark trees to cut or leave", suspects.marks, ("stock",), ("cut",)),
     Topic("treatment", "record a treatment", suspects.treatment, (*_GROWTH, "hazard"),
           ("treatment", "fertilized_year")),
@@ -63,3 +63,14 @@ TOPICS = (
           ("defect_pct", "degrade_pct")),
 )
 # fmt: on
+
+# A hint offers one of these fields only to the commands that read it. All read any other field.
+READ_BY: dict[str, Collection[str]] = {
+    **dict.fromkeys(("thin_year", "thin2_year", "thinned_to", "clearcut_year"), _GROWTH),
+    **dict.fromkeys(("pulp_price", "chip_n_saw_price", "saw_price"), _GROWTH),
+    **dict.fromkeys(("fertilized_year", "degrade_pct"), _GROWTH),
+    "treatment": ("hazard",),
+    "defect_pct": ("stock",),
+}
+# In a list of stands, these tree fields' headers may stand over anything.
+VAGUE_FIELDS = ("status", "condition", "history", "tree_id")
