@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from standsurv_cli.cli.allocator import keep_freed_memory
 from standsurv_cli.cli.inputs import Inputs
@@ -15,7 +15,7 @@ from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.options.kinds import InputFile, OutputFile
-from standsurv_cli.output.display.first_rows import FILE_ROWS, PAGE_ROWS, SCREEN_ROWS, FirstRows
+from standsurv_cli.output.display.answer import FILE_ROWS, PAGE_ROWS, SCREEN_ROWS, Answer, FirstRows
 from standsurv_cli.output.display.messages import Messages
 from standsurv_cli.output.display.notices import in_brief, in_full, notices
 from standsurv_cli.output.display.progress import Progress
@@ -26,9 +26,6 @@ from standsurv_cli.output.writing.writers import WRITERS, SheetWriter, format_of
 from standsurv_cli.tables import Source, Table
 from standsurv_cli.threads import thread_mapper
 from standsurv_cli.wording import plural, shortened
-
-if TYPE_CHECKING:
-    from standsurv_cli.output.display.answer import Answer
 
 FOR_PEOPLE = ("table", "html")
 
@@ -231,8 +228,6 @@ class Run:
         writer.legend = legend(self._answer(rows, report, intake))
 
     def _answer(self, rows: FirstRows, report: Report, intake: Intake) -> Answer:
-        from standsurv_cli.output.display.answer import Answer
-
         return Answer(self.job, report, intake, rows, self.options.currency, self.options.decimals)
 
     @contextmanager

@@ -39,7 +39,7 @@ from standsurv_cli.inputs.fields.headers import (
 from standsurv_cli.inputs.fields.numbers import parse_numbers
 from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.fields.vocabulary import could_be_states
-from standsurv_cli.tables import Rows, Source, as_text
+from standsurv_cli.tables import Rows, Source, as_text, group_codes
 from standsurv_cli.units import Unit, is_unit, squeezed, unit_of
 from standsurv_cli.wording import as_remark, listing, shortened
 
@@ -254,6 +254,14 @@ class Layout:
             if a in spare or arrays.first_bytes(as_text(self.sample.columns[a])).all()
         ]
 
+    @property
+    def place_columns(self) -> list[int]:
+        """Every column that may have a part in naming a plot: its own, its stand's and so on."""
+        header = self.source.header
+        fields = [self.columns[key].index for key in ("plot_id", "stand") if key in self.columns]
+        spare = [at for at in self.spare() if header_words.role(header[at]) in ("place", "point")]
+        return sorted({at for at in (*fields, *spare, self.stand_column) if at is not None})
+
     def sample_numbers(self, index: int) -> Array:
         """The first values of a column. NaN where they are no numbers."""
         numbers = parse_numbers(self.sample.columns[index], self.decimal_mark(index))
@@ -273,12 +281,10 @@ class Layout:
         return self._unit_doubts[key, binding.index]
 
     def _unit_doubt(self, binding: Binding) -> tuple[str, str]:
-        plot = self.columns.get("plot_id")
         if binding.unit or binding.index is None or not binding.field.dimension:
             return "", ""
-        plots = np.zeros(len(self.sample), int)
-        if plot and plot.index is not None:
-            plots = arrays.distinct(as_text(self.sample.columns[plot.index]))[0]
+        names = [arrays.distinct(as_text(self.sample.columns[at]))[0] for at in self.place_columns]
+        plots = group_codes(np.zeros(len(self.sample), np.int8), *names)[0]
         values = self.sample_numbers(binding.index)
         return unit_doubts.doubt(binding.field, binding.label, values, plots, self.unit(binding))
 

@@ -10,20 +10,53 @@ from functools import cached_property
 import numpy as np
 
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.output.display.first_rows import FirstRows
 from standsurv_cli.output.display.grid import Grid, Shown
 from standsurv_cli.output.display.headings import Style, us_name
 from standsurv_cli.output.display.notices import Notice, notices, row_notes
 from standsurv_cli.output.results.report import Exhibit, Heading, Job, Report
 from standsurv_cli.output.results.target_job import TargetJob
-from standsurv_cli.tables import Column, Table, row_count, take_rows
+from standsurv_cli.tables import Column, Table, row_count, stack, take_rows
 from standsurv_cli.wording import plural
+
+# The most rows of a result that people are shown.
+SCREEN_ROWS = 40
+PAGE_ROWS = 200
+FILE_ROWS = 10_000
 
 _NEVER_SHOWN = ("stand_table", "growth_state", "notes")  # notes are told in words
 
 
+class FirstRows:
+    """Takes a result in pieces, like a writer. It keeps the first rows and counts them all."""
+
+    def __init__(self, most: int) -> None:
+        self.most = most
+        self.count = 0
+        self._tables: list[Table] = []
+
+    def encode(self, table: Table) -> Table:
+        return table
+
+    def write(self, table: Table) -> None:
+        if self.count < self.most:
+            wanted = min(self.most - self.count, row_count(table))
+            self._tables.append(take_rows(table, np.arange(wanted)))
+        self.count += row_count(table)
+
+    @property
+    def table(self) -> Table:
+        return stack(self._tables) if self._tables else {}
+
+    @property
+    def whole(self) -> Table | None:
+        """The result, if none of it was left off."""
+        return self.table if self.count <= self.most else None
+
+
 @dataclass(frozen=True)
 class Answer:
+    """All that a table, a report or a workbook's second sheet is made from."""
+
     job: Job
     report: Report
     intake: Intake

@@ -73,3 +73,10 @@ def test_only_a_diameter_at_breast_height_is_dbh(cli, write, header, is_dbh):
 def test_a_volume_of_the_stand_does_not_name_it(cli, write):
     path = write("POLY_ID,age,tph,site_index,LIVE_STAND\n501,30,900,22,182.4\n502,25,950,20,96.1\n")
     assert list(cli("grow --years 0 --by stand", path).table.stand) == [501, 502]
+
+
+def test_plots_of_one_number_in_several_stands_are_no_visits_a_year_apart(cli, write):
+    rows = [
+        f"{stand},{plot},{age},400" for stand, age in enumerate((14, 26, 38)) for plot in (1, 2)
+    ]
+    assert cli("hazard --years 1 -q", write("\n".join(["stand,plot,age,tpa", *rows]))).err == ""
