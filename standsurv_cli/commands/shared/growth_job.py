@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from standsurv_cli.commands.grow.rust import rust_models
-from standsurv_cli.commands.grow.timber import Appraiser as OldAppraiser
 from standsurv_cli.commands.shared import timber_options as options
 from standsurv_cli.commands.shared.growth_options import FORECAST, GrowthOptions
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup, tons_of_output
@@ -29,10 +27,7 @@ from standsurv_cli.inputs.stands.reader import StandReader
 from standsurv_cli.inputs.stands.system_inputs import system_named
 from standsurv_cli.models import GROWTH_SYSTEMS, published
 from standsurv_cli.models.base import Model
-from standsurv_cli.models.growth_system import Limit, System
-from standsurv_cli.simulation.growth import grower as old_grower
-from standsurv_cli.simulation.growth import survival as old_survival
-from standsurv_cli.simulation.growth import yields as old_yields
+from standsurv_cli.models.growth_system import System
 from standsurv_cli.units import factor
 from standsurv_cli.wording import caveat, listing
 
@@ -116,38 +111,6 @@ class GrowthJob(GrowthOptions):
         )
         rust = Rust.beside(model)
         return Grower(survival_by(model) if model else system_survival, rust, practice)
-
-    def prepare(self, intake: Intake, needs_year: bool) -> tuple[StandReader, OldAppraiser]:
-        """Refuse a source that cannot be grown, and say what the options will miss."""
-        swapped, given = self.survival_model, intake.layouts[0].system or "us"
-        reader = StandReader(self.named_system, swapped, needs_year)
-        intake.will_run([swapped] if swapped else [system.survival for system in GROWTH_SYSTEMS])
-        intake.meanings |= NOTES
-        for layout in intake.layouts:
-            reader.check(layout)
-            intake.decide_on_sample(Stage.GROWTH, layout)
-        rusty = any(provides(layout, "infected") for layout in intake.layouts)
-        self._say_what_options_miss(intake, rusty)
-
-        inch = factor("diameter", given, "us")
-        limits = [
-            Limit(d * inch, t * inch) for d, t in options.product_limits(self.products, given)
-        ]
-        appraiser = OldAppraiser(
-            old_grower.Grower(
-                old_survival.survival_by(swapped) if swapped else old_survival.own_survival,
-                USUAL_ROW_SHARE if self.row_share is None else self.row_share,
-            ),
-            old_yields.Scale(
-                limits, self.rust_loss, options.pounds_a_cubic_foot(self.wood_weight, given)
-            ),
-            intake.system,
-            rust_models=rust_models(swapped) if rusty else [],
-            prices=self.prices,
-            rate=self.rate,
-            carbon=self.carbon,
-        )
-        return reader, appraiser
 
     def _say_what_options_miss(self, intake: Intake, rusty: bool) -> None:
         tabled = any("stand_table" in layout for layout in intake.layouts)

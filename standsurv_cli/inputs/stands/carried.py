@@ -18,7 +18,6 @@ from standsurv_cli.inputs.fields.quantities import Quantities, provides
 from standsurv_cli.inputs.fields.vocabulary import MISSING, YES_NO
 from standsurv_cli.inputs.stands import growth_state, stand_tables
 from standsurv_cli.inputs.stands.building import SAVED
-from standsurv_cli.simulation.growth.yields import has_table
 from standsurv_cli.tables import as_text
 from standsurv_cli.units import tree_basal_area
 
@@ -94,7 +93,8 @@ def _with_memory(plots: Plots, saved: dict[str, Array]) -> Plots:
     """A row whose table has been blanked goes by its own rust."""
     saved = {SAVED + word: numbers for word, numbers in saved.items()}
     if "saved galled" in saved:
-        saved["saved galled"] = np.where(has_table(plots), saved["saved galled"], np.nan)
+        has_table = "trees" in plots.values and plots["trees"].counts > 0
+        saved["saved galled"] = np.where(has_table, saved["saved galled"], np.nan)
     return plots.having(**saved)
 
 
