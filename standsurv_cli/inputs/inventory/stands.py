@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -16,12 +15,10 @@ from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import normalized
-from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.tables import as_text, group_codes
-from standsurv_cli.wording import assumed
+from standsurv_cli.units import squeezed
 
 _OWN_HEADERS = ("area", "area_acres", "area_ha", "area_hectares")  # under which it is each row's
-_OVERRULED = "(--area-of plot overrules)"
 _MERGED = "\x01"  # starts the name of an owner that is a merged cell
 
 
@@ -50,8 +47,17 @@ def place_columns(layout: Layout) -> list[int]:
 
 
 def place_names(cells: Cells, indices: Sequence[int]) -> list[Arrow]:
-    """Return the cells of some columns of places, without their case or outer spaces."""
-    columns = [arrays.distinct(as_text(cells.rows.columns[index])) for index in indices]
+    """Return the cells of some columns of places, without their case or outer spaces.
+
+    The columns come in an order that does not depend on the file's, with the stand last.
+    """
+    layout = cells.layout
+
+    def place_in_any_file(index: int) -> tuple[bool, str]:
+        return index == layout.stand_column, squeezed(layout.source.header[index])
+
+    ordered = sorted(indices, key=place_in_any_file)
+    columns = [arrays.distinct(as_text(cells.rows.columns[index])) for index in ordered]
     return [arrays.take(normalized(names), codes) for codes, names in columns]
 
 
@@ -67,7 +73,7 @@ def stand_names(cells: Cells) -> Arrow:
     return arrays.put(names, blank, arrays.blanks(int(blank.sum()))) if blank.any() else names
 
 
-def area_owners(cells: Cells, area_of: str | None, of_trees: bool = False) -> Arrow:
+def area_owners(cells: Cells, area_of: str | None) -> Arrow:
     """Return, for each row, the name of what its area may be shared within, or a blank."""
     layout = cells.layout
     nobody = arrays.blanks(len(cells))
@@ -82,7 +88,7 @@ def area_owners(cells: Cells, area_of: str | None, of_trees: bool = False) -> Ar
             return arrays.join("all", nobody)
         holders = place_names(cells, place_columns(layout))
         return arrays.join(*holders, cells.plot_ids(), between="/")
-    is_each_rows = binding.index is None or (has_own_area_header(layout) and not of_trees)
+    is_each_rows = binding.index is None or has_own_area_header(layout)
     return nobody if is_each_rows and not area_of else stand_names(cells)
 
 
@@ -99,42 +105,6 @@ def has_own_area_header(layout: Layout) -> bool:
 
 def rows_are_stands(layout: Layout) -> bool:
     return "plot_id" in layout.columns and header_words.is_stand(layout.columns["plot_id"].label)
-
-
-@dataclass(frozen=True)
-class Owners:
-    """For each owner of an area: its name, its plots, and whether they all give the same."""
-
-    names: Arrow
-    plots: Array
-    alike: Array
-
-    def sharing(self, area_of: str | None, intake: Intake) -> Array:
-        """Those whose area is shared among their plots. Says what was decided."""
-        owned = arrays.first_bytes(self.names) > 0
-        merged = arrays.matches(self.names, f"^{_MERGED}")
-        several = owned & (self.plots > 1)
-        alike = several & self.alike
-        if area_of == "stand" and (several & ~alike).any():
-            intake.say(
-                "the plots of some stands give different areas, so each such stand takes their mean"
-            )
-        if area_of == "stand" or (several & merged).any():
-            if not area_of:
-                full = "an area in a merged cell is shared among its rows"
-                intake.say(assumed("a merged area counts once", f"{full} {_OVERRULED}"))
-            return several
-        if several.any() and alike[several].all():
-            full = "the area is the same on all plots of each stand, so it counts once"
-            intake.say(assumed("each stand's area counts once", f"{full} {_OVERRULED}"))
-            return several
-        if alike.sum() > several.sum() / 2:
-            intake.doubt(
-                "area_repeated",
-                "most stands give one area on all their plots, but some do not, so each plot "
-                "counts its own; if it is the stand's, pass --area-of stand",
-            )
-        return np.zeros(len(self.plots), bool)
 
 
 def shared_visits(group: Array, plot: Array, year: Array, age: Array) -> Array:

@@ -10,7 +10,6 @@ from standsurv_cli.inputs.fields.header_words import is_stand
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.targets import Target
 from standsurv_cli.models.base import Model
-from standsurv_cli.output.results.summary import Totals
 from standsurv_cli.tables import Column
 from standsurv_cli.units import unit_of
 from standsurv_cli.wording import about, money, per_area, plural
@@ -50,8 +49,8 @@ class Overview:
             return who
         area = self.mean["weight"]
         size = f"{area:,.0f}" if area >= 10 else f"{area:.2g}"
-        unit = self.unit("area").removesuffix("s" * (size == "1"))
-        return f"{who} on {size} {unit}"
+        unit = self.unit("area")
+        return f"{who} on {size} {unit.removesuffix('s') if size == '1' else unit}"
 
     @property
     def when(self) -> str:
@@ -96,13 +95,6 @@ class Overview:
             return f"{said}."
         loss = 1 - self.mean["survival"]
         return f"{said}, from {self.mean['start_density']:,.0f} now: a loss of {loss:.1%}."
-
-
-def overall_means(totals: Mapping[str, Totals]) -> tuple[dict[str, float], bool]:
-    """The means by area where there is one, or else by plot, and whether they are by area."""
-    by_area = "area" in totals and bool(totals["area"].means["weight"][0] > 0)
-    means = totals["area" if by_area else "plots"].means
-    return {key: float(values[0]) for key, values in means.items()}, by_area
 
 
 def models_in(table: Mapping[str, Column]) -> list[str]:

@@ -20,39 +20,45 @@ __all__ = ["Summary", "Term", "Totals"]
 
 WINDOW = 100_000  # rows among which a plot's species are found, in any order
 _OWNER = "\0owner"  # a grouping that no column can be named
+_OF_OWNERS = ("owner's plots", "owner's areas", "owner's squared areas")
 
 
 @dataclass(frozen=True)
 class _Sums:
-    """By group and by owner of the area."""
+    """Weighted sums, with a value for each group and each owner of an area.
+
+    A term's sum is under its key and, unless it is so much an acre, its weight under "KEY weight".
+    """
 
     groups: Mapping[str, Labels]
     sums: Mapping[str, Array]
 
     @classmethod
     def of(cls, part: PlotTerms) -> _Sums:
-        area, plot, groups = part.rows["area"], part.plots(), part.groups
-        of_plot = of_group = np.ones(
-            len(part)
-        )  # each row's share of its plot, in all and in its group
-        if plot is not None:
-            within = group_codes(plot, *(labels.codes for labels in groups.values()))[0]
-            of_plot, of_group = 1 / np.bincount(plot)[plot], 1 / np.bincount(within)[within]
-        sums = {"plots": of_group, "weight": area * of_group}
+        area = part.area
+        groups = dict(part.groups)
+        # A row that is one of a plot's three species counts as a third of a plot.
+        share_of_plot = share_in_group = np.ones(len(part))
+        if (plot := part.plots()) is not None:
+            in_group = group_codes(plot, *(labels.codes for labels in groups.values()))[0]
+            share_of_plot = 1 / np.bincount(plot)[plot]
+            share_in_group = 1 / np.bincount(in_group)[in_group]
+
+        sums = {"plots": share_in_group, "weight": area * share_in_group}
         for key, term in part.terms.items():
-            value = term.column.values
+            values = term.column.values
             if term.over in ("area", "variance"):
-                sums[key] = area ** (2 if term.over == "variance" else 1) * value
+                sums[key] = area ** _weight_power(term) * values
                 continue
-            weight = area * (
-                of_group if term.over == "plots" else part.terms["density"].column.values
-            )
-            sums[f"{key} weight"] = weight = np.where(np.isnan(value), 0, weight)
-            sums[key] = weight * np.nan_to_num(value) ** (2 if term.over == "tree squares" else 1)
-        if "owner" in part.rows:
-            groups[_OWNER] = Labels.of(part.rows["owner"])
-            counted = of_plot * part.rows["last"]
-            sums |= {f"owned {power}": counted * area**power for power in range(3)}
+            density = part.terms["density"].column.values
+            weight = area * (share_in_group if term.over == "plots" else density)
+            weight = np.where(np.isnan(values), 0, weight)
+            sums[f"{key} weight"] = weight
+            sums[key] = weight * np.nan_to_num(values) ** _value_power(term)
+        if part.owner is not None:
+            groups[_OWNER] = Labels.of(part.owner)
+            plots = share_of_plot * part.is_last
+            sums |= dict(zip(_OF_OWNERS, (plots, plots * area, plots * area**2), strict=True))
         return cls(groups, sums).merged()
 
     def merged(self) -> _Sums:
@@ -66,29 +72,27 @@ class _Sums:
 
 
 class Summary:
-    """Its memory grows with the groups and the stands, and not with the plots."""
+    """Adds up results. Its memory grows with the groups and the stands, and not with the plots."""
 
     def __init__(self) -> None:
         self._waiting: list[PlotTerms] = []
         self._parts: list[_Sums] = []
         self._terms: Mapping[str, Term] = {}
-        self._probe: Arrow | None = None  # some plots of the first window, with their species
+        self._first_plots: Arrow | None = None  # the names of some plots of the first window
+        self._first_rows: Arrow | None = None  # the same, each with a species that it has
         self._scattered = False
 
     def add(self, part: PlotTerms) -> None:
         self._terms = self._terms or part.take(np.zeros(0, int)).terms
-        if "species" not in part.rows:
+        if part.species is None:
             self._sum(part)
             return
         self._waiting.append(part)
         if sum(map(len, self._waiting)) > WINDOW:
             rows = PlotTerms.joined(self._waiting)
-            names = rows.rows["name"][-WINDOW // 10 :]
-            # The last plot waits, since more of its species may follow.
-            others = np.flatnonzero(arrays.unwrap(pc.not_equal(names, names[-1])))
-            cut = len(rows) - len(names) + (others[-1] + 1 if len(others) else 0)
-            self._waiting = [rows.take(np.arange(cut, len(rows)))]
-            self._sum(rows.head(cut))
+            end = _start_of_last_plot(rows.name)  # which waits, as more of its species may follow
+            self._waiting = [rows.take(np.arange(end, len(rows)))]
+            self._sum(rows.take(slice(end)))
 
     def totals(self, intake: Intake) -> Totals:
         if self._waiting:
@@ -106,30 +110,26 @@ class Summary:
         return Totals(whole.groups, _means(whole.sums, self._terms), self._terms)
 
     def _sum(self, part: PlotTerms) -> None:
-        if "species" in part.rows:
-            self._look_for_scatter(part)
+        if part.species is not None:
+            self._look_for_scatter(part.name, part.species)
         self._parts.append(_Sums.of(part))
         sizes = [len(each.sums["plots"]) for each in self._parts]
         if sum(sizes) > 2 * sizes[0] + 1000:
             self._merge()
 
-    def _look_for_scatter(self, part: PlotTerms) -> None:
-        """Whether a plot that has been summed comes again as another species."""
-        names, species = part.rows["name"], part.rows["species"]
-        if self._probe is None:
-            rows = np.flatnonzero(arrays.unwrap(pc.is_in(names, value_set=names[:500])))
-            self._probe = (
-                arrays.take(names, rows),
-                arrays.join(arrays.take(names, rows), species[rows].text()),
-            )
+    def _look_for_scatter(self, names: Arrow, species: Labels) -> None:
+        """Check, on a sample, whether a plot that was summed comes again as another species."""
+
+        def with_species(rows: Array) -> Arrow:
+            return arrays.join(arrays.take(names, rows), species[rows].text())
+
+        if self._first_plots is None:
+            self._first_plots = names[:500]
+            self._first_rows = with_species(np.flatnonzero(_among(names, self._first_plots)))
         elif not self._scattered:
-            some = np.arange(0, len(names), 7)
-            rows = some[arrays.unwrap(pc.is_in(arrays.take(names, some), value_set=self._probe[0]))]
-            seen = pc.is_in(
-                arrays.join(arrays.take(names, rows), species[rows].text()),
-                value_set=self._probe[1],
-            )
-            self._scattered = not arrays.unwrap(seen).all()
+            sample = np.arange(0, len(names), 7)
+            again = sample[_among(arrays.take(names, sample), self._first_plots)]
+            self._scattered = not _among(with_species(again), self._first_rows).all()
 
     def _merge(self) -> _Sums:
         first = self._parts[0]
@@ -142,18 +142,37 @@ class Summary:
         return self._parts[0]
 
 
+def _among(texts: Arrow, wanted: Arrow) -> Array:
+    return arrays.unwrap(pc.is_in(texts, value_set=wanted))
+
+
+def _start_of_last_plot(names: Arrow) -> int:
+    """Return the position from which all rows have the last one's name."""
+    tail = names[-WINDOW // 10 :]
+    others = np.flatnonzero(arrays.unwrap(pc.not_equal(tail, tail[-1])))
+    return len(names) - len(tail) + (int(others[-1]) + 1 if len(others) else 0)
+
+
+def _weight_power(term: Term) -> int:
+    return 2 if term.over == "variance" else 1
+
+
+def _value_power(term: Term) -> int:
+    return 2 if term.over == "tree squares" else 1
+
+
 def _with_areas_shared(whole: _Sums, terms: Mapping[str, Term], intake: Intake) -> _Sums:
     """Where an area is a stand's, each of its plots weighs only its share."""
     owner = whole.groups[_OWNER]
     plots, area, squares = (
-        np.bincount(owner.codes, whole.sums[f"owned {n}"], len(owner.names)) for n in range(3)
+        np.bincount(owner.codes, whole.sums[key], len(owner.names)) for key in _OF_OWNERS
     )
     is_shared = np.array([bool(name) for name in owner.names], bool) & (np.rint(plots) > 1)
     if (is_shared & (squares * plots > area**2 * (1 + 1e-10))).any():
         said = "the plots of some stands give different areas, so each such stand takes their mean"
         intake.doubt("outvoted", said)
     scale = 1 / np.where(is_shared, plots, 1)[owner.codes]
-    powers = {"plots": 0} | {key: 2 for key, term in terms.items() if term.over == "variance"}
+    powers = {"plots": 0} | {key: _weight_power(term) for key, term in terms.items()}
     sums = {key: values * scale ** powers.get(key, 1) for key, values in whole.sums.items()}
     return _Sums(
         {name: labels for name, labels in whole.groups.items() if name != _OWNER}, sums
@@ -164,17 +183,17 @@ def _means(sums: Mapping[str, Array], terms: Mapping[str, Term]) -> dict[str, Ar
     means = {"plots": np.rint(sums["plots"]).astype(np.int64), "weight": sums["weight"]}
     with np.errstate(all="ignore"):
         for key, term in terms.items():
-            weight = sums.get(f"{key} weight", sums["weight"]) ** (
-                2 if term.over == "variance" else 1
-            )
-            means[key] = (sums[key] / weight) ** (0.5 if term.over == "tree squares" else 1)
-        start, end = means["start_density"], means["density"]
-        means["survival"] = np.where(start == 0, 1, end / start)
+            weight = sums.get(f"{key} weight", sums["weight"]) ** _weight_power(term)
+            means[key] = (sums[key] / weight) ** (1 / _value_power(term))
+        start = means["start_density"]
+        means["survival"] = np.where(start == 0, 1, means["density"] / start)
     return means
 
 
 @dataclass(frozen=True)
 class Totals:
+    """A finished summary, with a value for each group."""
+
     groups: Mapping[str, Labels]
     means: Mapping[str, Array]  # by key, with the number of `plots` and their total `weight`
     terms: Mapping[str, Term]
@@ -203,7 +222,7 @@ class Totals:
         return Totals(groups, means, self.terms), areas[codes[rows]] * 1.0
 
     def table(self, worked_out: Table, system: str, by_area: bool) -> Table:
-        """`worked_out` holds columns, by key, that replace or follow the means."""
+        """Return the summary's table. The columns `worked_out` replace or follow the means."""
         means = {**self.means, **{key: column.values for key, column in worked_out.items()}}
         table = {"plots": plain(means["plots"])}
         if by_area:
@@ -224,9 +243,7 @@ class Totals:
                 table[term.total] = Column(
                     np.where(means["weight"] == 0, 0, means[key] * means["weight"])
                 )
-        own = {
-            name: column
-            for name, column in table.items()
-            if name not in self.groups or name != "age"
-        }
-        return {free_name(name, own): Column(labels) for name, labels in self.groups.items()} | own
+        if "age" in self.groups:
+            del table["age"]
+        groups = {free_name(name, table): Column(labels) for name, labels in self.groups.items()}
+        return groups | table

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
 from standsurv_cli import arrays
-from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.errors import StandsurvError
+from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots, last_results
 from standsurv_cli.inputs.fields import result_notes as notes
 from standsurv_cli.inputs.fields.cells import Cells
@@ -20,7 +20,6 @@ from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.input_notes import unpacked
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import provides, require
-from standsurv_cli.inputs.fields.vocabulary import SPECIES
 from standsurv_cli.inputs.inventory.intake import MOST_NAMED, Intake
 from standsurv_cli.inputs.inventory.stands import area_owners
 from standsurv_cli.inputs.kept_columns import is_name, kept_column, kept_name
@@ -29,22 +28,30 @@ from standsurv_cli.inputs.stands.left_out import Ledger, LeftOut, area_column
 from standsurv_cli.inputs.stands.survey import Purpose, Survey
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.output.results.doubts import with_doubts
+from standsurv_cli.output.results.groupings import Groupings, groups_in_result
 from standsurv_cli.output.results.left_out import (
     before_notes,
     left_out_remark,
     passing_on,
     with_left_out,
 )
-from standsurv_cli.output.results.overview import Overview, models_in, overall_means, row_noun
+from standsurv_cli.output.results.overview import Overview, models_in, row_noun
 from standsurv_cli.output.results.plot_terms import PlotTerms, Term
 from standsurv_cli.output.results.report import Report, Wanted, Write
 from standsurv_cli.output.results.summary import Summary, Totals
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.years import in_order_of_years, year_terms
-from standsurv_cli.tables import Column, Table, as_groups, as_text, measure, pick, plain, row_count
-from standsurv_cli.units import squeezed
+from standsurv_cli.tables import Column, Table, as_text, measure, pick, plain, row_count
 
-_SHARED_GROUPS = ("plot_id", "species", "year", "model", "start_age", "age", "notes")
+_AREA_DECIMALS = 4  # so that small plots, and shares of a stand, still add up
+
+
+class Sums(Enum):
+    """What a set of sums is wanted for."""
+
+    SUMMARY = auto()  # the result of --summary or --by
+    BY_AREA = auto()  # the answer in words
+    BY_PLOT = auto()  # the same, in case the areas turn out to be of no use
 
 
 @dataclass(frozen=True)
@@ -52,8 +59,8 @@ class Result:
     """One chunk's part of the answer."""
 
     table: Table
-    notes: Counter[str]
-    summed: Mapping[str, PlotTerms]  # by what they are wanted for
+    notes: Counter[str]  # how many plots have each code
+    summed: Mapping[Sums, PlotTerms]
     noted: Mapping[str, list[str]]  # by code, the names of its plots, if they are few
     area: Column | None = None  # of each row, where that goes on to the next command
     visits: Array | None = None  # the rows of the input that were started from, among visits
@@ -67,19 +74,20 @@ class Result:
 
 @dataclass(frozen=True)
 class TargetRows:
-    """The shape of one run's result."""
+    """The shape of one run's result: what every row has around the job's own columns."""
 
     job: TargetJob
     system: str
-    first: Layout
+    first: Layout  # of the first file
     known: frozenset[str]  # which of species, year and plot_key the input gives
     plot_keys: Sequence[str]  # the columns that tell plots of one name apart
     weighted: bool  # by area
-    overview: bool
+    overview: bool  # a person will be told the answer in words
     currency: str
-    survey: Survey = Survey()
-    purpose: Purpose | None = None
-    ledger: Ledger | None = None  # where the result tells of the stands that it leaves out
+    groupings: Groupings
+    survey: Survey
+    passes_area: bool  # each row has its own share of the area, for the next command
+    ledger: Ledger | None  # where the result tells of the stands that it leaves out
 
     @classmethod
     def of(
@@ -105,6 +113,7 @@ class TargetRows:
         for name in job.keep:
             layouts[0].find(name, "--keep")
 
+        groupings = Groupings(job)
         adds_up = job.summarises or wanted.overview
         purpose = Purpose(
             area_of=job.area_of,
@@ -113,50 +122,47 @@ class TargetRows:
             needs_totals=job.summarises,
             gives_shares=plans or (passes_area and not job.summarises),
             follows_visits=job.knows_visits,
-            keeps_times_apart=bool({"age", "year"} & _lower(job.by)),
+            keeps_times_apart=groupings.has_times,
             checks_years=(plans or passes_area) and "year" in known and not job.knows_visits,
             plans=plans,
         )
         counts_acres = adds_up or purpose.has_areas
         survey = Survey.of(intake, purpose) if counts_acres or purpose.checks_years else Survey()
-        rows = cls(
-            job,
-            intake.system,
-            layouts[0],
-            frozenset(known),
-            intake.overrides.plot_keys or _place_keys(job, intake),
-            survey.has_areas,
-            wanted.overview,
-            wanted.currency,
-            survey,
-            purpose,
+        ledger = None
+        if survey.has_areas or wanted.overview:
+            ledger = Ledger(intake, purpose, survey, job.by, groupings.without_result)
+        return cls(
+            job=job,
+            system=intake.system,
+            first=layouts[0],
+            known=frozenset(known),
+            plot_keys=intake.overrides.plot_keys or _place_keys(job, intake),
+            weighted=survey.has_areas,
+            overview=wanted.overview,
+            currency=wanted.currency,
+            groupings=groupings,
+            survey=survey,
+            passes_area=survey.has_areas and purpose.gives_shares,
+            ledger=ledger,
         )
-        if not (survey.has_areas or wanted.overview):
-            return rows
-        return replace(rows, ledger=Ledger(intake, purpose, survey, job.by, rows._groups_given))
 
     @property
     def summarises(self) -> bool:
         return self.job.summarises
 
-    @property
-    def _passes_area(self) -> bool:
-        return self.weighted and self.purpose is not None and self.purpose.gives_shares
-
     def extras(self, cells: Cells, every_row_has_area: bool = True) -> dict[str, Any]:
-        """The values of each row that go to the output or the summary, but into no model.
+        """Return the values of each row that go to the output or the summary, but into no model.
 
         Call it last, since it takes along the notes on how the row was read.
         """
         extras = {"plot_id": cells.plot_ids()}
         for name in self.job.keep:
             extras[f"keep {name}"] = kept_column(cells, name)
-        for name in self.job.by:
-            if (index := self._group_column(cells.layout, name)) is not None:
-                extras[f"by {name}"] = as_groups(cells.names(index))
+        for name, labels in self.groupings.in_input(cells).items():
+            extras[f"by {name}"] = labels
         if self.weighted:
             extras["area"] = self.survey.area_in(cells, self._areas(cells, every_row_has_area))
-        if self.survey.shares_areas and not self._passes_area:
+        if self.survey.shares_areas and not self.passes_area:
             extras["area owner"] = area_owners(cells, self.job.area_of)
         if self.survey.counts is not None:
             extras["counts"] = self.survey.counts_in(cells)
@@ -174,20 +180,6 @@ class TargetRows:
         need = "the summary weighs each plot by its area" if every_row_has_area else ""
         return cells.accept(cells.number("area"), need=need)
 
-    def _groups_given(self, cells: Cells) -> dict[str, Labels]:
-        """Return each row's groups as far as the input shows them, for a row with no result."""
-        groups = {}
-        for name in self.job.by:
-            if (index := self._group_column(cells.layout, name)) is not None:
-                groups[name] = as_groups(cells.rows.columns[index])
-            elif name == "species":
-                groups[name] = cells.words("species", SPECIES)
-            elif name == "plot_id":
-                groups[name] = as_groups(cells.plot_ids())
-            else:
-                groups[name] = Labels.repeat("", len(cells))
-        return groups
-
     def result(
         self,
         plots: Plots,
@@ -197,54 +189,58 @@ class TargetRows:
         terms: Mapping[str, Term],
         start_density: Array,
     ) -> Result:
-        """The table around a job's `own` columns, and the sums of its `terms`. Both are by key.
+        """Return the table around a job's `own` columns, with the sums of its `terms`.
 
         `plots` hold their `extras`. All else has a value for each result of the schedule.
         """
-        each, last = _Spread(plots, schedule), last_results(schedule)
+        each = _Spread(plots, schedule)
         result = self.plain_result(plots, schedule, flags, own)
-        table = result.table
-        terms = {
-            "start_age": Term(plain(each["age"]), "plots"),
-            "age": Term(plain(schedule.age), "plots"),
-            "start_density": Term(measure(start_density), total="start_trees"),
-            "density": Term(own["density"], total="trees"),
-            **terms,
-        }
-
-        rows = {"area": np.ones(len(schedule.plot)), "last": np.zeros(len(schedule.plot), bool)}
-        rows["last"][last] = True
-        summed = {}
         if self.job.summarises or self.overview:
-            whole = PlotTerms(terms, rows | self._whose(each))
-            areas = {"area": each["area"]} if self.weighted else {}
-            if "area owner" in plots.values:
-                areas["owner"] = each["area owner"]
-        if self.job.summarises:
-            groups = {
-                f"by {name}": each[f"by {name}"]
-                if f"by {name}" in plots.values
-                else _groups(table, name)
-                for name in self.job.by
+            terms = {
+                "start_age": Term(plain(each["age"]), "plots"),
+                "age": Term(plain(schedule.age), "plots"),
+                "start_density": Term(measure(start_density), total="start_trees"),
+                "density": Term(own["density"], total="trees"),
+                **terms,
             }
-            own_terms = {**terms, **year_terms(self.job.by, rows["last"])}
-            summed["summary"] = PlotTerms(own_terms, {**whole.rows, **areas, **groups})
+            result = replace(result, summed=self._summed(each, terms, result.table))
+        if self.passes_area:
+            result = replace(result, area=Column(each["area"], _AREA_DECIMALS, trim=True))
+        return replace(result, visits=plots["row"]) if self.job.knows_visits else result
+
+    def _summed(
+        self, each: _Spread, terms: Mapping[str, Term], table: Table
+    ) -> dict[Sums, PlotTerms]:
+        """Return the results that count, for each of the sums that the run wants."""
+        is_last = np.zeros(len(each.schedule.plot), bool)
+        is_last[last_results(each.schedule)] = True
+        by_plot = self._with_species(PlotTerms(terms, np.ones(len(is_last)), is_last), each)
+        by_area = by_plot
+        if self.weighted:
+            by_area = replace(by_plot, area=each["area"], owner=each.get("area owner"))
+
+        summed = {}
+        if self.job.summarises:
+            given = {name: each.get(f"by {name}") for name in self.job.by}
+            groups = {
+                name: groups_in_result(table, name) if labels is None else labels
+                for name, labels in given.items()
+            }
+            with_years = {**terms, **year_terms(self.job.by, is_last)}
+            summed[Sums.SUMMARY] = replace(by_area, terms=with_years, groups=groups)
         if self.overview:
-            summed["plots"] = whole
-            if self.weighted:
-                summed["area"] = replace(whole, rows={**whole.rows, **areas})
-        for purpose, part in summed.items():
-            counted = rows["last"] | (purpose == "summary" and self._by_grid)
-            if "counts" in plots.values:
-                counted = counted & each["counts"]
-            if not counted.all():
-                summed[purpose] = part.take(np.flatnonzero(counted))
-        return replace(
-            result,
-            summed=summed,
-            area=measure(each["area"]) if self._passes_area else None,
-            visits=plots["row"] if self.job.knows_visits else None,
-        )
+            summed[Sums.BY_PLOT] = by_plot
+        if self.overview and self.weighted:
+            summed[Sums.BY_AREA] = by_area
+
+        is_latest_visit = each.get("counts")
+        for sums, part in summed.items():
+            counts = is_last | (sums is Sums.SUMMARY and bool(self.groupings.steps))
+            if is_latest_visit is not None:
+                counts &= is_latest_visit
+            if not counts.all():
+                summed[sums] = part.take(np.flatnonzero(counts))
+        return summed
 
     def plain_result(
         self,
@@ -253,7 +249,7 @@ class TargetRows:
         flags: Mapping[str, Array],
         own: Mapping[str, Column],
     ) -> Result:
-        """As `result`, with nothing summed."""
+        """Return the table as `result` does, with nothing summed."""
         each = _Spread(plots, schedule)
         flags = {**flags, **unpacked(each["input_notes"])}
         joined, counts = notes.joined(flags, last_results(schedule), len(schedule.plot))
@@ -280,28 +276,32 @@ class TargetRows:
         table's columns in the job's order.
         """
         models: dict[str, None] = {}
-        summaries: dict[str, Summary] = defaultdict(Summary)
+        summaries: dict[Sums, Summary] = defaultdict(Summary)
 
         def tables() -> Iterator[Table]:
             for result in results:
                 result.count_notes(intake)
                 models.update(dict.fromkeys(models_in(result.table) if self.overview else ()))
-                for purpose, part in result.summed.items():
-                    summaries[purpose].add(part)
+                for sums, part in result.summed.items():
+                    summaries[sums].add(part)
                 if self.ledger and result.visits is not None:
                     self.ledger.answered(result.visits)
                 if not self.job.summarises and (row_count(result.table) or not intake.read):
                     area = {column_name("area", self.system): result.area} if result.area else {}
                     yield before_notes(arranged(result.table), area)
             if self.job.summarises:
-                yield self._summary(settled(summaries["summary"].totals(intake)), intake, arranged)
+                totals = settled(summaries[Sums.SUMMARY].totals(intake))
+                yield self._summary(totals, intake, arranged)
 
         write(self.passing_on(tables()))
         noun = row_noun(self.first, self.job.noun)
         if not self.overview:
             return Report(noun=noun)
-        purposes = [purpose for purpose in ("area", "plots") if purpose in summaries]
-        mean, by_area = overall_means({p: settled(summaries[p].totals(intake)) for p in purposes})
+        totals = settled(summaries[Sums.BY_AREA if self.weighted else Sums.BY_PLOT].totals(intake))
+        by_area = self.weighted and bool(totals.means["weight"][0] > 0)
+        if self.weighted and not by_area:
+            totals = settled(summaries[Sums.BY_PLOT].totals(intake))
+        mean = {key: float(values[0]) for key, values in totals.means.items()}
         whole = Overview(
             mean,
             by_area,
@@ -321,7 +321,7 @@ class TargetRows:
 
     def passing_on(self, tables: Iterable[Table]) -> Iterable[Table]:
         """Return a result's tables with what the next command needs to balance its books."""
-        if self.ledger is None or self.job.summarises or not self._passes_area:
+        if self.ledger is None or self.job.summarises or not self.passes_area:
             return tables
         return passing_on(tables, self.ledger, self.system)
 
@@ -329,8 +329,7 @@ class TargetRows:
         added = {}
         if self.weighted:
             left_out = self.left_out()
-            times = ("age", "year") if self._by_grid else ()
-            totals, areas = totals.with_left_out(left_out, times)
+            totals, areas = totals.with_left_out(left_out, self.groupings.steps)
             added[area_column(self.system)] = measure(areas)
             if left_out.total_area and not self.overview:
                 intake.say(left_out_remark(left_out, self.system))
@@ -339,27 +338,25 @@ class TargetRows:
         return in_order_of_years(before_notes(arranged(table), added), totals, intake)
 
     def _plot_keys(self, cells: Cells) -> Any:
-        """As they came, or the plot's id within its keys."""
+        """Return each plot's lasting name, within the places that tell it from its namesakes."""
         stated = cells.text("plot_key")
         own = pc.if_else(arrays.wrap(arrays.first_bytes(stated) > 0), stated, cells.plot_ids())
         keys = self.plot_keys if self.job.reads == "plots" else ()
         outer = [as_text(cells.kept(cells.layout.find(name, "--plot-key"))) for name in keys]
         return arrays.join(*outer, own, between="/")
 
-    def _whose(self, each: _Spread) -> dict[str, Any]:
-        """What shows that rows of several species are one plot at one time."""
+    def _with_species(self, results: PlotTerms, each: _Spread) -> PlotTerms:
+        """Return results with what shows that rows of several species are one plot at one time."""
         if "species" not in self.known:
-            return {}
+            return results
         is_keyed = self.job.knows_visits and "plot_key" in each.plots.values
+        when = each["age"]
+        if "year" in self.known:
+            when = np.where(np.isnan(each["year"]), when, each["year"])
+        if self.groupings.steps:
+            when = when + 1e4 * np.round(each.schedule.age - each["age"])  # no two steps alike
         name = each["plot_key" if is_keyed else "full name"]
-        when = (
-            np.where(np.isnan(each["year"]), each["age"], each["year"])
-            if "year" in self.known
-            else each["age"]
-        )
-        if self._by_grid:
-            when = when + 1e4 * np.round(each.schedule.age - each["age"])
-        return {"species": each["species"], "name": name, "when": when}
+        return replace(results, species=each["species"], name=name, when=when)
 
     def _table(self, each: _Spread, own: Mapping[str, Column]) -> Table:
         start_age, age = each["age"], each.schedule.age
@@ -379,24 +376,6 @@ class TargetRows:
             table.setdefault("plot_key", Column(each["plot_key"]))
         return table
 
-    @property
-    def _by_grid(self) -> bool:
-        """Whether the summary follows the inventory through time."""
-        return bool(self.job.target.every) and bool({"age", "year"} & set(self.job.by))
-
-    def _group_column(self, layout: Layout, name: str) -> int | None:
-        """The input column to group by, or None to take the output's."""
-        if self._by_grid and name in ("age", "year"):
-            return None
-        try:
-            index = layout.find(name, "--by")
-        except StandsurvError:
-            if name in (*_SHARED_GROUPS, *self.job.groups):
-                return None
-            raise
-        species = layout.bindings.get("species")
-        return None if species and species.index == index and squeezed(name) == "species" else index
-
 
 @dataclass(frozen=True)
 class _Spread:
@@ -408,6 +387,9 @@ class _Spread:
     def __getitem__(self, key: str) -> Any:
         same = len(self.schedule.plot) == len(self.plots)
         return self.plots[key] if same else pick(self.plots[key], self.schedule.plot)
+
+    def get(self, key: str) -> Any:
+        return self[key] if key in self.plots.values else None
 
 
 def _has_areas(job: TargetJob, intake: Intake, passes_area: bool) -> bool:
@@ -427,17 +409,3 @@ def _place_keys(job: TargetJob, intake: Intake) -> list[str]:
         return []
     keys = telling_places([Cells(layout.sample, layout, intake.system) for layout in layouts])
     return [name for name in keys if all(x.source.header.count(name) == 1 for x in layouts)]
-
-
-def _lower(names: Sequence[str]) -> set[str]:
-    return set(map(str.lower, names))
-
-
-def _groups(table: Table, name: str) -> Labels:
-    if (column := table.get(name.lower())) is None:
-        raise StandsurvError(f"Neither the input nor the result has a column {name} (--by).")
-    if isinstance(column.values, Labels):
-        return column.values
-    return as_groups(
-        as_text(Column(np.round(column.values, 2)).arrow()) if column.numeric else column.values
-    )

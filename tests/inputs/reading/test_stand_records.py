@@ -31,7 +31,7 @@ def test_a_column_that_may_mark_thinnings_is_named(cli, write, command):
 
 def test_a_row_that_comes_twice_is_named_beside_a_total(cli, write):
     twice = write(ESTATE + ESTATE.splitlines()[1])
-    assert "more than once for A," in cli("schedule", twice, MONEY, "--by year").err
+    assert "Check: rows of A repeat" in cli("schedule", twice, MONEY, "--by year").err
     assert "more than once" not in cli("grow", write(ESTATE), "--years 1 --summary").err
 
 

@@ -68,22 +68,29 @@ class _Index:
     def __init__(self, table: Held, names: Collection[str], content: Collection[str]) -> None:
         self._table, self._content = table, content
         self._parts = [table.text(name) for name in names]
-        self._exact = self._positions(_spelled(self._parts, as_id))
-        named_na = np.flatnonzero(_is_na(self._parts))
-        self._named_na = named_na[0] if len(named_na) == 1 else _NOWHERE
+        # NA is R's blank, but it is a name in a column of the key in which the table has it.
+        self._has_na = [bool(_is_na(part).any()) for part in self._parts]
+        self._exact = self._positions(self._spelled(self._parts, as_id))
 
     def find(self, parts: Sequence[Arrow]) -> Array:
         codes, first = group_codes(*(arrays.distinct(part)[0] for part in parts))
         parts = [arrays.take(part, first) for part in parts]
-        found = _looked_up(self._exact, _spelled(parts, as_id))
+        found = _looked_up(self._exact, self._spelled(parts, as_id))
         if len(missed := np.flatnonzero(found == _NOWHERE)):
-            loose = _spelled([arrays.take(part, missed) for part in parts], loose_id)
+            loose = self._spelled([arrays.take(part, missed) for part in parts], loose_id)
             found[missed] = _looked_up(self._loose, loose)
-        return np.where(_is_na(parts), self._named_na, found)[codes]
+        return found[codes]
 
     @cached_property
     def _loose(self) -> dict[str, int]:
-        return self._positions(_spelled(self._parts, loose_id))
+        return self._positions(self._spelled(self._parts, loose_id))
+
+    def _spelled(self, parts: Sequence[Arrow], spell: Callable[[Arrow], Arrow]) -> Arrow:
+        spelled = [
+            pc.if_else(arrays.wrap(_is_na(part)), part, spell(part)) if has_na else spell(part)
+            for part, has_na in zip(parts, self._has_na, strict=True)
+        ]
+        return arrays.join(*spelled, between=_BETWEEN)
 
     def _positions(self, keys: Arrow) -> dict[str, int]:
         """Rows that repeat a key are one row if they agree in their content."""
@@ -298,13 +305,8 @@ def _columns(rows: Rows, header: Sequence[str], key: Key) -> list[Arrow]:
     return [as_text(rows.columns[own[n]]) if n in own else arrays.blanks(len(rows)) for n in key]
 
 
-def _is_na(parts: Sequence[Arrow]) -> Array:
-    """Find the keys that are just NA. That is R's blank, unless the table has one row so named."""
-    return arrays.unwrap(pc.equal(parts[0], arrays.literal("NA"))) & (len(parts) == 1)
-
-
-def _spelled(parts: Sequence[Arrow], spell: Callable[[Arrow], Arrow]) -> Arrow:
-    return arrays.join(*map(spell, parts), between=_BETWEEN)
+def _is_na(text: Arrow) -> Array:
+    return arrays.unwrap(pc.equal(text, arrays.literal("NA")))
 
 
 def _looked_up(index: Mapping[str, int], keys: Arrow) -> Array:
