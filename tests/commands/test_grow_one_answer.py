@@ -1,8 +1,6 @@
-"""A stand has one answer, by whatever route. All the stands are made up.
+"""A stand has one answer, by whatever route. All the stands are made up."""
 
-Figures with decimals come from a separate scalar implementation of the published equations.
-"""
-
+import by_hand
 import numpy as np
 import pandas as pd
 import pytest
@@ -100,15 +98,21 @@ def test_a_planting_that_is_thinned_is_not_taken_for_seedlings_again():
 
 def test_a_stand_thinned_before_its_cruise_grows_as_one_thinned_here():
     before = pd.DataFrame({"age": 10, "tpa": 600, **REGIONS})
-    after = pd.DataFrame({"age": 15, "tpa": [314.88, 288.37], "basal_area": 70, **REGIONS})
+    cut = [by_hand.Loblolly(10, 600, 65, lower).at(15).thinned(70) for lower in (False, True)]
+    after = pd.DataFrame({"age": 15, "tpa": [s.trees for s in cut], "basal_area": 70, **REGIONS})
+    tons = [stand.at(28).total("tons") for stand in cut]
+    saw_tons = [stand.at(28).products[-1] for stand in cut]
     for grown in (
         standsurv.grow(before, to_age=28, thin=["15:70ba"]),
         standsurv.grow(after.assign(thinned=["yes", "2019"]), to_age=28),
         standsurv.grow(after, to_age=28, thinned=True),
     ):
-        assert [*grown.tons, *grown.saw_tons] == approx([110.23, 111.08, 19.80, 15.04], abs=0.02)
+        assert [*grown.tons, *grown.saw_tons] == approx([*tons, *saw_tons], abs=0.02)
         assert set(grown.thinned) == {"yes"}
-    assert list(standsurv.grow(after, to_age=28).tons) == approx([92.73, 94.52], abs=0.02)
+
+    uncut = [by_hand.Loblolly(15, s.trees, 65, s.lower_coastal).measured(70) for s in cut]
+    tons = [stand.at(28).total("tons") for stand in uncut]
+    assert list(standsurv.grow(after, to_age=28).tons) == approx(tons, abs=0.02)
 
 
 @pytest.mark.parametrize(("state", "code"), [("NA", 0), ("lag=2", 3), ("=SUM(A1)", 3)])
@@ -162,7 +166,9 @@ def test_stands_that_stay_under_215_follow_the_published_equations(monkeypatch):
 def test_a_plots_species_share_its_acre():
     pure = standsurv.grow(MIXED.assign(plot=["A", "B"], tpa=600), to_age=25)
     mixed = standsurv.grow(MIXED, to_age=25)
-    assert list(pure.tons) == approx([123.91, 106.84], abs=0.02)
+    loblolly_tons = by_hand.Loblolly(12, 600, 65).at(25).total("tons")
+    (*_, slash_volume), _ = by_hand.slash(12, 600, 65, 25)
+    assert list(pure.tons) == approx([loblolly_tons, slash_volume * 55.4 / 2000], abs=0.02)
     assert list(mixed.tons) == approx(list(pure.tons / 2))
     assert mixed.notes.str.contains("mixed_species").all()
 

@@ -2,6 +2,7 @@
 
 import runpy
 
+import by_hand
 import numpy as np
 import pandas as pd
 import pytest
@@ -27,17 +28,21 @@ def trees_of(rows):
 
 
 def test_kinanes_example():
-    """His own sizes; the tons are from a separate scalar implementation, with sharp limits."""
-    counts = zip(range(6, 14), [40, 50, 65, 45, 35, 20, 15, 8], strict=True)
-    table = "dbh_in:tpa " + " ".join(f"{dbh}:{count}" for dbh, count in counts)
+    """The stand and its later sizes are those of Kinane's R scripts for the PMRC 1996 system."""
+    dbhs = range(6, 14)
+    counts = [40, 50, 65, 45, 35, 20, 15, 8]
+    table = "dbh_in:tpa " + " ".join(
+        f"{dbh}:{count}" for dbh, count in zip(dbhs, counts, strict=True)
+    )
     stand = row(table, 278, age=22, height_ft=62.62, region="upper-coastal")
     stand = stand.drop(columns="site_index")
     now, then = (standsurv.grow(stand, to_age=age).iloc[0] for age in (22, 35))
-    assert list(now[["tons", *PRODUCTS]]) == approx([89.80, 33.64, 43.11, 12.60], abs=0.02)
-    assert [then.tpa, then.basal_area_ft2, then.tons] == approx(
-        [231.031, 154.5803, 162.68], abs=0.02
-    )
+    tons_now = by_hand.upper_coastal_tons(dbhs, counts, 62.62)
+    assert list(now[["tons", *PRODUCTS]]) == approx(tons_now, abs=0.02)
+    assert [then.tpa, then.basal_area_ft2] == approx([231.031, 154.5803], abs=0.02)
     trees = trees_of(then.to_frame().T)
+    tons_then = by_hand.upper_coastal_tons(trees.dbh, trees.density, 85.3415)
+    assert then.tons == approx(tons_then[0], rel=0.002)  # The table rounds diameters down.
     assert list(trees.density[[0, -1]]) == approx([28.056, 7.491], abs=0.002)
     assert list(trees.dbh[[0, -1]]) == approx([7.8302, 15.6992], abs=0.01)
 
@@ -169,10 +174,10 @@ def test_us_and_metric_cruises_agree():
 
 
 def test_carbon_without_a_table_is_that_of_the_mean_tree():
-    """From a separate scalar implementation of Westfall et al. (2024), with Jenkins' roots."""
     plots = pd.DataFrame({"species": ["loblolly", "slash", "longleaf"], "tpa": 400, "qmd": 8})
     grown = standsurv.grow(plots.assign(age=25, height_ft=65), years=0, carbon=True)
-    assert list(grown.co2e_tonnes) == approx([127.37, 151.83, 154.68], abs=0.02)
+    expected = [400 * by_hand.co2_tonnes(species, 8, 65) for species in plots.species]
+    assert list(grown.co2e_tonnes) == approx(expected, abs=0.02)
     assert list(grown.carbon_tonnes) == approx(list(grown.co2e_tonnes * 12 / 44))
 
 

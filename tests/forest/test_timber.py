@@ -1,5 +1,6 @@
 """Weighing trees, and the text of a stand table."""
 
+import by_hand
 import numpy as np
 import pytest
 from pytest import approx
@@ -34,11 +35,12 @@ def cruises(stands=30, trees=6000):
     )
 
 
-def test_kinanes_stand_as_a_scalar_implementation_weighs_it():
-    trees = one_stand(range(6, 14), [40, 50, 65, 45, 35, 20, 15, 8])
+def test_kinanes_stand_weighs_the_sum_of_its_trees():
+    counts = [40, 50, 65, 45, 35, 20, 15, 8]
+    trees = one_stand(range(6, 14), counts)
     trees = with_heights(trees, UNKNOWN, np.array([62.62]))
     tons = weigh(trees, UNKNOWN, LIMITS, None).sum(axis=1)
-    assert tons == approx([89.80, 33.64, 43.11, 12.60], abs=0.02)
+    assert tons == approx(by_hand.upper_coastal_tons(range(6, 14), counts, 62.62), abs=0.02)
 
 
 def test_a_call_caps_a_tree_and_a_tree_on_a_limit_meets_it():

@@ -1,7 +1,8 @@
-"""The four growth systems against other people's results and a separate scalar implementation."""
+"""The four growth systems against other people's results and the equations worked by hand."""
 
 import math
 
+import by_hand
 import numpy as np
 import pandas as pd
 import pytest
@@ -28,24 +29,15 @@ def test_height_at_25_is_the_site_index(system):
     assert system.height(65, 25) == approx(65, rel=1e-5)
 
 
-# From the scalar implementation: site index 65, 600 trees at age 5, thinned at 15 to 70 ft².
-PMRC = [
-    ("pie", False, 15, [516.57, 45.20, 108.40, 6.20, 2226.19, 57.86, 48.78, 4.95, 0.00]),
-    ("pie", False, 25, [408.72, 65.00, 151.56, 8.25, 4462.96, 121.36, 47.13, 68.36, 3.89]),
-    ("ucp", True, 15, [309.08, 45.20, 70.00, 6.44, 1424.30, 37.14, 30.08, 4.84, 0.00]),
-    ("ucp", True, 25, [273.39, 65.00, 118.13, 8.90, 3453.32, 95.14, 26.88, 58.09, 9.10]),
-    ("lcp", False, 15, [516.57, 45.20, 116.65, 6.43, 2169.58, 61.40, 50.53, 7.60, 0.00]),
-    ("lcp", False, 25, [408.72, 65.00, 152.34, 8.27, 4367.56, 124.83, 50.05, 70.17, 2.73]),
-    ("lcp", True, 15, [282.27, 45.20, 70.00, 6.74, 1311.87, 37.13, 30.30, 4.96, 0.00]),
-    ("lcp", True, 25, [253.77, 65.00, 115.42, 9.13, 3341.64, 95.54, 28.10, 59.25, 7.21]),
-]
-
-
-@pytest.mark.parametrize(("region", "thinned", "age", "expected"), PMRC)
-def test_pmrc1996(region, thinned, age, expected):
+@pytest.mark.parametrize("region", ["pie", "ucp", "lcp"])
+@pytest.mark.parametrize("thin", [(), "15:70ba"])
+@pytest.mark.parametrize("age", [15, 25])
+def test_pmrc1996(region, thin, age):
+    stand = by_hand.Loblolly(5, 600, 65, lower_coastal=region == "lcp").at(15)
+    stand = (stand.thinned(70) if thin else stand).at(age)
     start = {"age": 5, "tpa": 600, "site_index": 65, "region": region}
-    row = grow(start, to_age=age, thin=["15:70ba"] * thinned).loc[age]
-    assert list(row[US + PRODUCTS]) == approx(expected, abs=0.006)
+    row = grow(start, to_age=age, thin=thin).loc[age]
+    assert list(row[US + PRODUCTS]) == approx([*stand.sizes, *stand.products], abs=0.006)
 
 
 def test_pmrc1996_as_in_kinanes_script():
@@ -66,23 +58,18 @@ def test_pmrc1996_as_in_a_public_rotation_workbook():
 
 
 def test_pmrc1996_keeps_a_measured_stands_ratio():
-    """From the scalar implementation."""
     start = {"age": 12, "tpa": 500, "site_index": 65, "basal_area": 120}
-    for thin, expected in [((), [383.52, 209.53]), ("15:70ba", [187.85, 135.93])]:
+    stand = by_hand.Loblolly(12, 500, 65).measured(120).at(15)
+    for thin, expected in [((), stand), ("15:70ba", stand.thinned(70))]:
         row = grow(start, to_age=25, thin=thin).loc[25]
-        assert [row.tpa, row.basal_area_ft2] == approx(expected, abs=0.006)
+        assert list(row[US]) == approx(expected.at(25).sizes, abs=0.006)
 
 
 def test_pmrc_slash():
-    """From the scalar implementation, whose products are in ft³."""
     table = grow({"species": "slash", "age": 5, "tpa": 600, "site_index": 65}, to_age=30, every=5)
-    for age, expected in {
-        10: [567.88, 27.35, 46.29, 3.87, 659.19, 293.34, 0.00, 0.00],
-        15: [531.72, 42.91, 83.29, 5.36, 1776.84, 1542.11, 15.91, 0.00],
-        20: [493.81, 55.47, 107.98, 6.33, 2871.13, 2274.83, 448.88, 0.04],
-        25: [455.53, 65.00, 122.16, 7.01, 3711.14, 2308.39, 1285.93, 5.75],
-        30: [417.79, 71.99, 128.85, 7.52, 4261.34, 2099.31, 2024.34, 49.32],
-    }.items():
+    for age in range(10, 31, 5):
+        sizes, product_volumes = by_hand.slash(5, 600, 65, age)
+        expected = [*sizes, *product_volumes]
         row = table.loc[age]
         assert [*row[US[:5]], *row[PRODUCTS] * 2000 / 55.4] == approx(expected, abs=0.006)
 
@@ -105,21 +92,17 @@ def test_gonzalez2012_as_in_longleafgy():
 
 @pytest.mark.parametrize("named", [{"species": "longleaf"}, {"model": "gonzalez2012"}])
 def test_gonzalez2012_takes_base_age_50_on_its_own_curve(named):
-    """From the scalar implementation."""
     start = {"age": 10, "tph": 1200, "site_index": 26, "base_age": 50}
     limits = "pulp=20:15,chip_n_saw=20:15,saw=20:15"
     table = grow(start, to_age=50, every=5, products=limits, **named)
-    for age, expected in {
-        20: [1094.07, 14.02, 16.97, 14.05, 130.95, 0.04],
-        30: [952.95, 19.34, 27.15, 19.05, 251.34, 113.67],
-        50: [666.03, 26.00, 37.74, 26.86, 427.64, 384.68],
-    }.items():
+    for age in (20, 30, 50):
+        expected = by_hand.longleaf(10, 1200, 26, age)
         row = table.loc[age]
         sizes = row[["tph", "height_m", "basal_area_m2", "qmd_cm", "volume_m3"]]
         assert [*sizes, row.saw_tonnes / row.tonnes * row.volume_m3] == approx(expected, abs=0.006)
     assert table.site_index_m[50] == approx(table.height_m[25])
     alone = hazard(start, to_age=50, **named | {"model": "gonzalez2012"})
-    assert alone.tph[50] == approx(666.03, abs=0.006)
+    assert alone.tph[50] == approx(table.tph[50])
 
 
 def test_gonzalez2012_thins_at_random_and_catches_up_with_the_uncut_stand():
@@ -163,14 +146,10 @@ def test_the_weibull_has_the_mean_square_and_93rd_percentile_that_scipy_finds():
 
 
 def test_baldwin1987_unthinned():
-    """From the scalar implementation."""
     start = {"region": "west-gulf", "age": 5, "tpa": 600, "site_index": 65}
     table = grow(start, to_age=35, every=10, products="pulp=0:4")
-    for age, expected in {
-        15: [522.62, 48.19, 125.18, 6.63, 2952.45, 74.76, 64.32],
-        25: [406.36, 65.00, 164.84, 8.62, 5138.83, 136.47, 129.79],
-        35: [298.20, 77.15, 178.87, 10.49, 6481.74, 181.24, 177.49],
-    }.items():
+    for age in (15, 25, 35):
+        expected = by_hand.west_gulf(5, 600, 65, age)
         row = table.loc[age]
         assert [*row[US], row[PRODUCTS].sum()] == approx(expected, abs=0.006, rel=3e-5)
 

@@ -1,5 +1,6 @@
-"""Tree weights, heights and carbon, against a scalar implementation and Kinane's script."""
+"""Tree weights, heights and carbon, against the equations worked by hand and Kinane's script."""
 
+import by_hand
 import numpy as np
 import pytest
 from pytest import approx
@@ -15,17 +16,17 @@ def pounds(equations, dbh, height, top, age=25):
     return equations.weights(*np.array([[dbh], [height], [age]], float), [top])[0][0]
 
 
-@pytest.mark.parametrize(
-    ("tree", "expected"),
-    [
-        ((6, 45, 3), [199.2, 213.3, 209.4, 226.7, 246.1]),
-        ((10, 65, 0), [863.4, 892.5, 915.6, 946.8, 1009.1]),
-        ((14, 80, 8), [1738.5, 1816.1, 1887.7, 1951.1, 2175.5]),
-    ],
-)
-def test_green_weights(tree, expected):
-    kinds = (PIEDMONT, UPPER, LOWER, SLASH, LONGLEAF)
-    assert [pounds(own, *tree) for own in kinds] == approx(expected, abs=0.06)
+@pytest.mark.parametrize("tree", [(6, 45, 3), (10, 65, 0), (14, 80, 8)])
+def test_green_weights(tree):
+    kinds = {
+        "piedmont": PIEDMONT,
+        "upper-coastal": UPPER,
+        "lower-coastal": LOWER,
+        "slash": SLASH,
+        "longleaf": LONGLEAF,
+    }
+    for kind, equations in kinds.items():
+        assert pounds(equations, *tree) == approx(by_hand.pounds(kind, *tree))
 
 
 def test_baldwins_weight_is_the_papers_and_assumes_age_25():
@@ -44,17 +45,10 @@ def test_the_height_curve_as_in_kinanes_script():
     assert UPPER.heights(7, {"height": 85.34153, "qmd": 11.08266}) == approx(68.8493, abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("species", "trees", "dbh", "height", "dry", "co2"),
-    [
-        ("loblolly", 400, 8, 65, 330.20, 127.37),
-        ("loblolly", 200, 11, 80, 789.96, 152.11),
-        ("slash", 400, 8, 65, 365.40, 151.83),
-        ("longleaf", 400, 8, 65, 403.08, 154.68),
-    ],
-)
-def test_carbon(species, trees, dbh, height, dry, co2):
+@pytest.mark.parametrize("species", ["loblolly", "slash", "longleaf"])
+@pytest.mark.parametrize("tree", [(8, 65), (11, 80)])
+def test_carbon(species, tree):
     equations = westfall2024.stem_equations(SOUTHERN_PINES[species], planted=True)
-    assert equations.dry_weight(dbh, height) == approx(dry, abs=0.006)
-    tonnes = trees * westfall2024.carbon(species, dbh, height) * 0.00045359237
-    assert tonnes * westfall2024.CO2_PER_CARBON == approx(co2, abs=0.006)
+    assert equations.dry_weight(*tree) == approx(by_hand.dry_pounds(species, *tree))
+    tonnes = westfall2024.carbon(species, *tree) * 0.00045359237
+    assert tonnes * westfall2024.CO2_PER_CARBON == approx(by_hand.co2_tonnes(species, *tree))

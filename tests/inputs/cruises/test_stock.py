@@ -1,5 +1,6 @@
 """`stock` against the equations worked by hand, and against pandas."""
 
+import by_hand
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,17 +23,12 @@ def stock(trees, **options):
 
 
 @pytest.mark.parametrize(
-    ("kind", "pounds"),
-    [  # of a tree of 10 inches and 65 feet, from a separate scalar implementation
-        ({"region": "piedmont"}, 863.4),
-        ({"region": "upper-coastal"}, 892.5),
-        ({"region": "lower-coastal"}, 915.6),
-        ({"species": "slash"}, 946.8),
-        ({"species": "longleaf"}, 1009.1),
-    ],
+    "kind", ["piedmont", "upper-coastal", "lower-coastal", "slash", "longleaf"]
 )
-def test_a_tree_weighs_what_its_equation_gives(kind, pounds):
-    assert stock(one_tree(10, 65, **kind)).tons[0] * 2000 / 10 == approx(pounds, abs=0.06)
+def test_a_tree_weighs_what_its_equation_gives(kind):
+    column = "species" if kind in ("slash", "longleaf") else "region"
+    tons = stock(one_tree(10, 65, **{column: kind})).tons[0]
+    assert tons * 2000 / 10 == approx(by_hand.pounds(kind, 10, 65))
 
 
 def test_a_top_falls_to_the_products_below():
