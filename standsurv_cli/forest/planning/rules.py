@@ -62,5 +62,10 @@ class Rules:
 
 
 def residual_options(basal_area: Array) -> Array:
-    """Return, by stand and option, the ft²/ac that a thinning from `basal_area` may leave."""
-    return np.tile(RESIDUAL_BASAL_AREAS, (len(basal_area), 1))
+    """Return, by stand and option, the ft²/ac that a thinning from `basal_area` may leave.
+
+    Where even the lightest thinning would take more than `MOST_SHARE`, it takes that share.
+    """
+    options = np.tile(RESIDUAL_BASAL_AREAS, (len(basal_area), 1))
+    options[:, -1] = np.maximum(options[:, -1], (1 - MOST_SHARE) * basal_area)
+    return options
