@@ -162,7 +162,7 @@ def stand_binding(header: list[str], plot: Binding | None) -> Binding | None:
     spelled = [squeezed(word) for word in (entry.key, *entry.spellings.split())]
     found = [own.index(word) for word in spelled if word in own]
     found += [at for at, name in enumerate(header) if header_words.is_stand(name)]
-    found += [at for at, name in enumerate(header) if header_words.is_polygon(name)]
+    found.sort(key=lambda at: header_words.is_polygon(header[at]))  # a stand may have several
     if plot and header_words.is_stand(plot.label):  # each row is a stand, whatever holds it
         return None
     return next((Binding(entry, header[at], index=at) for at in found), None)

@@ -115,6 +115,8 @@ def is_stand(header: str) -> bool:
     stands = "stand compartment tract"
     if has_word(header, _AMOUNTS):
         return False
+    if is_polygon(header):
+        return True
     return any(word in stands.split() for word in telling[-1:]) or _is_id_of(telling, stands)
 
 

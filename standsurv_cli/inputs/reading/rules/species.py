@@ -69,7 +69,7 @@ def species_under_another_header(file: Evidence) -> Iterator[Finding]:
         elif not column.role:  # it may as well be a neighbour, or slash on the ground
             yield Warn(
                 f"{column.shown()} may give the species, and is not used; if so, pass "
-                f"{mapping('species', column.header)}",
+                f"{mapping('species', column.header)}, and if not, --column species=none",
                 file.own_rows,
             )
 

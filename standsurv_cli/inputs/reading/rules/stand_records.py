@@ -68,7 +68,7 @@ def species_as_a_type(file: Evidence) -> Iterator[Finding]:
         elif column.matching(_ANY_PINE).mean() > 0.5:
             yield Warn(
                 f"{column.shown()} may give the species, and is not used; if so, pass "
-                f"{mapping('species', column.header)}"
+                f"{mapping('species', column.header)}, and if not, --column species=none"
             )
 
 
@@ -90,7 +90,7 @@ def flag_that_may_mark_thinnings(file: Evidence) -> Iterator[Finding]:
         if column.all_among((*YES_NO, "x")) and yes.any():
             yield Warn(
                 f"{column.shown()} is not used; if it marks thinnings that have been made, pass "
-                f"{mapping('thinned', column.header)}",
+                f"{mapping('thinned', column.header)}, and if not, --column thinned=none",
                 yes,
             )
 

@@ -38,7 +38,7 @@ _YES = r"^(y|yes|t|true|x|1(\.0+)?)$"
 _NO = r"^(n|no|f|false|0(\.0+)?)$"
 _NOTHING = r"^(n|no|f|false|0(\.0+)? ?%?|none|nil|never|not .*|un[a-z]+|\?)$"
 _DENIED = r"\b(no|not|never|be|un|needs?|pre|due|ready)\b"  # in a phrase, it has not been done
-_YEAR_OR_DATE = r"(^|\D)(19|20)\d\d(\.0+)?($|[-/ t,;])|^\d\d?[-/.]\w{1,3}[-/.]\d\d$"
+_YEAR_OR_DATE = r"(^|\D)(1[,. ]?9|2[,. ]?0)\d\d(\.0+)?($|[-/ t,;])|^\d\d?[-/.]\w{1,3}[-/.]\d\d$"
 _AMOUNT = r"^-?[$€£]? ?[\d.,]*[1-9][\d.,]* ?(%|/ ?[a-z]+)?$"
 _MEASURES = (
     "pct percent share ratio count ba basal vol volume tons tonnes mbf cords tpa tph trees stems "
