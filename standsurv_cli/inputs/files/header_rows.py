@@ -56,7 +56,10 @@ def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Head
         if (scores[-1], filled[position]) > (scores[at], filled[at]):
             at = position
     usual = Counter(filter(None, filled)).most_common(1)[0][0]
-    if scores[at] < 1 or filled[at] == 1 < usual:  # no known name: the first full line
+    # In a table of words alone, one known name below a full line is a value, as a farm's North is.
+    is_below_a_full_line = at > 0 and filled[at - 1] >= filled[at] > 1
+    is_a_value = scores[at] == 1 and is_below_a_full_line and not _has_numbers(records[at:])
+    if scores[at] < 1 or filled[at] == 1 < usual or is_a_value:  # the first full line
         at = next(position for position, count in enumerate(filled) if count >= usual)
         numeric = [any(map(_NUMERIC.match, cells)) for cells in records[max(at - 1, 0) : at + 1]]
         if numeric == [False, True] and filled[at - 1] == usual - 1 > 1 and not records[at - 1][0]:
@@ -93,6 +96,10 @@ def check_width(name: str, columns: int) -> None:
         raise StandsurvError(
             f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}. Drop those not needed."
         )
+
+
+def _has_numbers(records: Sequence[Sequence[str]]) -> bool:
+    return any(_NUMERIC.match(cell) for cells in records for cell in cells)
 
 
 def _two_lines(

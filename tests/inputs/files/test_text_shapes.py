@@ -126,3 +126,10 @@ def test_parquet_decimals_lose_their_padding_and_no_digit(tmp_path):
     column = pa.array([text and Decimal(text) for text in written], pa.decimal128(38, 10))
     pq.write_table(pa.table({"plot": column}), tmp_path / "p.parquet")
     assert read(tmp_path / "p.parquet") == [[text or ""] for text in written]
+
+
+def test_a_known_name_among_the_values_of_a_table_of_words_is_no_header(write):
+    assert read(write("manager,farm\nmade up,Age\nmade up,South\n")) == [
+        ["made up", "Age"],
+        ["made up", "South"],
+    ]
