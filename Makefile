@@ -30,6 +30,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 docs: .venv/installed-dev
+	$(BIN)/python docs/make_api.py
 	$(BIN)/python docs/make_reference.py > docs/reference/commands.md
 	$(BIN)/python docs/make_examples.py
 	$(BIN)/python docs/make_pictures.py

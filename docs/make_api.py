@@ -11,7 +11,7 @@ import textwrap
 from pathlib import Path
 
 from standsurv_cli.commands.catalogue import COMMANDS
-from standsurv_cli.options.declaration import SECTIONS
+from standsurv_cli.options.declaration import sections
 from standsurv_cli.options.kinds import Choice
 
 ROOT = Path(__file__).parents[1]
@@ -95,7 +95,8 @@ def arguments(command):
         for option in command.offered_options
         if option.only != "command line" and (not option.is_field or option in command.more_fields)
     ]
-    options.sort(key=lambda option: (SECTIONS.index(option.section), option.name == "settings"))
+    titles = sections(options)
+    options.sort(key=lambda option: (titles.index(option.section), option.name == "settings"))
     released = [name for name, *_ in RELEASED.get(command.name, [])]
     old = [option for option in options if option.name in released]
     in_released_order = iter(sorted(old, key=lambda option: released.index(option.name)))

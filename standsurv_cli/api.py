@@ -466,8 +466,8 @@ def project(
 ) -> pd.DataFrame:
     """Survivors with and without stem rust.
 
-    Needs species (loblolly or slash), age, density and rust. Site index, and for slash pine RNTB,
-    choose a closer model.
+    Needs species (loblolly or slash), age, density and rust. Site index chooses a closer model, as
+    does an RNTB of 0.03 or more for slash pine.
 
     Parameters
     ----------
@@ -484,7 +484,7 @@ def project(
     area_of : "stand" or "plot", optional
         Whose area a row gives. Default: the stand's, if it is the same on all its plots.
     model : str, optional
-        lee-coble2002, adams1996-site or adams1996. Default: the first that each row can feed.
+        lee-coble2002, adams1996-site or adams1996. Default: the first that suits each row.
     coefficients : Coefficients, optional
         Local coefficients to use: the result of `fit`, or a file that it wrote.
     keep : Names, optional
@@ -563,8 +563,8 @@ def transition(
     """Moves between rust classes, in steps of three years.
 
     Needs species, age, density, site index and basal area. Starts from the clear, branch and stem
-    counts or, without them, from the model's estimate, which `years=0` shows. The default target is
-    one step.
+    counts, or else from the percent infected. The model estimates what was not measured, and
+    `years=0` shows that start. The default target is one step.
 
     Parameters
     ----------
@@ -617,7 +617,7 @@ def transition(
         Leave bad rows out, and do not raise `RejectedRowsError`.
     **options
         Any field's name sets it for every row, such as `species`, `age`, `year`, `planting_year`,
-        `tpa`, `tph`, `site_index`, `basal_area`, `flat`, `north`.
+        `tpa`, `tph`, `infected_pct`, `site_index`, `basal_area`, `flat`, `north`.
 
     Returns
     -------
@@ -980,12 +980,16 @@ def schedule(
     planting_cost: float | None = None,
     land_value: float | None = None,
     annual_cost: float | None = None,
+    clearing_cost: float | None = None,
     risk: float | None = None,
     salvage: float | None = None,
     replant: float | None = None,
     thinnings: int | None = None,
     last_age: int | None = None,
     least_cut: float | None = None,
+    next_species: str | None = None,
+    next_site_index: float | None = None,
+    next_infected_pct: float | None = None,
     as_of: int | None = None,
     products: str | Mapping[str, Any] | None = None,
     rust_loss: float | None = None,
@@ -995,6 +999,7 @@ def schedule(
     summary: bool = False,
     by: Names = (),
     harvests: bool = False,
+    work_plan: bool = False,
     to_year: int | None = None,
     units: str | None = None,
     column: Names | Mapping[str, str] = (),
@@ -1041,6 +1046,8 @@ def schedule(
         Worth of bare land, in place of `planting_cost`. [money per acre or hectare of the output]
     annual_cost : float, optional
         Cost of a year, per acre or hectare. Default: 0.
+    clearing_cost : float, optional
+        Cost of clearing a stand too young to sell, per acre or hectare. Default: 0.
     risk : float, optional
         Yearly chance of losing the stand. Default: 0. [percent]
     salvage : float, optional
@@ -1053,6 +1060,12 @@ def schedule(
         The latest age for the clearcut. Default: 40. [years]
     least_cut : float, optional
         The least that a thinning must yield, in the input's units. Default: 25 tons/ac.
+    next_species : "loblolly", "slash" or "longleaf", optional
+        Species of later crops: loblolly, slash or longleaf. Default: the stand's.
+    next_site_index : float, optional
+        Site index of later crops, in the input's units. Default: the stand's.
+    next_infected_pct : float, optional
+        Trees of later crops that will have a stem gall at age 5. Default: no rust. [percent]
     as_of : int, optional
         Year of the plan and its money. Default: the latest in the input.
     products : str | Mapping[str, Any], optional
@@ -1073,8 +1086,10 @@ def schedule(
         Write totals for each group. Takes one, or a list.
     harvests : bool, optional
         Write a row for each thinning and clearcut.
+    work_plan : bool, optional
+        Write a row for each thing to do, in order of year.
     to_year : int, optional
-        Follow `by="year"` or `harvests` to this year, replanting. Default: the last clearcut.
+        Follow the years, harvests or work to this year. Default: the last clearcut.
     units : "us" or "metric", optional
         Units of the output. Default: the input's.
     column : Names | Mapping[str, str], optional

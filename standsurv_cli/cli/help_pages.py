@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from standsurv_cli.options.declaration import SECTIONS, Option
+from standsurv_cli.options.declaration import Option, sections
 from standsurv_cli.options.kinds import Choice, Flag, Number, WholeNumber
 
 
@@ -45,12 +45,13 @@ class SectionedCommand(click.Command):
         examples = (self.epilog or "").strip("\n")
         formatter.write(f"\nExamples:\n{examples}\n")
 
-        sections: dict[str, list[click.Option]] = {title: [] for title in SECTIONS}
+        titles = sections(each.declared for each in options if isinstance(each, ClickOption))
+        by_title: dict[str, list[click.Option]] = {title: [] for title in titles}
         for option in options:
             if option not in main:
                 title = option.declared.section if isinstance(option, ClickOption) else "Options"
-                sections[title].append(option)
-        for title, members in sections.items():
+                by_title[title].append(option)
+        for title, members in by_title.items():
             heading = "More options" if title == "Options" and main else title
             _write_section(heading, members, ctx, formatter)
 

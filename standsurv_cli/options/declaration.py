@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
@@ -11,19 +11,9 @@ from standsurv_cli.options.kinds import File, Flag, Kind, Parsed
 from standsurv_cli.wording import option as flag_of
 
 FIELDS_SECTION = "Fields (set for every row, over the file; with no file, one plot)"
-# The headings under which --help lists the options, in order.
-SECTIONS = (
-    "Target",
-    "Options",
-    "Money",
-    "Rules",
-    "Limits",
-    "Timber",
-    FIELDS_SECTION,
-    "Output",
-    "Reading",
-    "Bad rows",
-)
+# In --help, a command's other sections stand between these, in the order of their options.
+_FIRST_SECTIONS = ("Target", "Options")
+_LAST_SECTIONS = ("Timber", FIELDS_SECTION, "Output", "Reading", "Bad rows")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +23,7 @@ class Option:
     kind: Kind
     metavar: str  # stands for the value in --help
     help: str
-    section: str = "Options"  # one of SECTIONS
+    section: str = "Options"  # the heading above it in --help
     name: str = ""  # its keyword in Python and in a settings file; `option` takes the field's name
     default: Any = None
     repeat: bool = False  # it may be given several times, and the job holds a list
@@ -61,6 +51,13 @@ class Option:
         if self.repeat:
             return [self.kind.read(self.name, item) for item in several(value)]
         return None if value is None else self.kind.read(self.name, value)
+
+
+def sections(options: Iterable[Option]) -> list[str]:
+    """List the headings of a command's help, in order."""
+    used = dict.fromkeys(each.section for each in options)
+    middle = [title for title in used if title not in (*_FIRST_SECTIONS, *_LAST_SECTIONS)]
+    return [*_FIRST_SECTIONS, *middle, *_LAST_SECTIONS]
 
 
 def option(kind: Kind, metavar: str, help: str, section: str = "Options", **details: Any) -> Any:

@@ -12,7 +12,7 @@ from standsurv_cli.cli.help_pages import ClickOption
 from standsurv_cli.commands.catalogue import COMMANDS
 from standsurv_cli.commands.grow.options import GrowOptions
 from standsurv_cli.errors import UsageError
-from standsurv_cli.options.declaration import SECTIONS, Options, flag, option
+from standsurv_cli.options.declaration import Options, flag, option, sections
 from standsurv_cli.options.kinds import Choice, InputFile, TableFile, Text, WholeNumber
 from standsurv_cli.settings.forms import option_value
 
@@ -71,8 +71,11 @@ def test_parsed_values_survive_a_copy():
     assert replace(options) == options
 
 
+def test_a_new_section_of_help_stands_before_the_shared_ones():
+    titles = sections([replace(BurnOptions.named("season"), section="Fire")])
+    assert titles.index("Options") < titles.index("Fire") < titles.index("Output")
+
+
 @pytest.mark.parametrize("name", COMMANDS)
-def test_every_option_has_a_place_in_the_help(name):
-    command = COMMANDS[name]
-    assert {each.section for each in command.offered_options} <= set(SECTIONS)
-    assert set(command.lacks) <= command.all_options.keys()
+def test_a_command_lacks_only_options_that_exist(name):
+    assert set(COMMANDS[name].lacks) <= COMMANDS[name].all_options.keys()

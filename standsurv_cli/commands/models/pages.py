@@ -14,9 +14,11 @@ from rich.table import Table
 from rich.text import Text
 
 from standsurv_cli import commands
+from standsurv_cli.commands.plant import presentation as plant_presentation
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.plots import converted, needs
 from standsurv_cli.inputs.coefficients.catalogue import model_or_file
+from standsurv_cli.inputs.cruise import flags
 from standsurv_cli.inputs.fields.definitions import FIELDS, column_name, dimension_of
 from standsurv_cli.inputs.fields.input_notes import INPUT_NOTES
 from standsurv_cli.inputs.fields.result_notes import meanings
@@ -70,7 +72,9 @@ def page(name: str | None) -> RenderableType:
 
 def note_meanings() -> dict[str, str]:
     """Gather what each code means: the shared ones, the models', and each command's `notes.py`."""
-    found = meanings(MODELS.values()) | years.NOTES | histories.NOTES
+    found = meanings(MODELS.values())
+    for module in (years, histories, flags, plant_presentation):
+        found |= module.NOTES
     for folder in pkgutil.iter_modules(commands.__path__, f"{commands.__name__}."):
         if folder.ispkg and find_spec(f"{folder.name}.notes"):
             found |= import_module(f"{folder.name}.notes").NOTES
