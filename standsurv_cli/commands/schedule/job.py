@@ -229,7 +229,6 @@ class _Views:
 
     def _gathered_table(self) -> Table:
         intake = self.intake
-        intake.name_unused(fields_too=False)
         if self.job.work_plan:
             table = self.work_plan.table(self.years)
         elif self.job.by_year:
