@@ -26,7 +26,7 @@ from standsurv_cli.inputs.fields.quantities import provides
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.report import Report, Wanted, Write
-from standsurv_cli.output.results.rust_share import rust_percent
+from standsurv_cli.output.results.summary import rust_percent
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import Result, TargetRows
 from standsurv_cli.tables import Table

@@ -10,9 +10,9 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.commands.projection import charts
 from standsurv_cli.commands.projection.job import Projected, Projection
 from standsurv_cli.output.results.chart_data import Chart
-from standsurv_cli.output.results.overview import Overview
+from standsurv_cli.output.results.overview import Overview, rust_sentences
 from standsurv_cli.output.results.plot_terms import Term
-from standsurv_cli.output.results.rust_share import rust_percent, rust_sentences
+from standsurv_cli.output.results.summary import rust_percent
 from standsurv_cli.tables import Table, measure
 
 

@@ -21,10 +21,10 @@ from standsurv_cli.inputs.fields.quantities import CLASSES, Quantities, provides
 from standsurv_cli.models import arabatzis1991
 from standsurv_cli.models.base import Settings
 from standsurv_cli.output.results.chart_data import Chart
-from standsurv_cli.output.results.overview import Overview
+from standsurv_cli.output.results.overview import Overview, rust_sentences
 from standsurv_cli.output.results.plot_terms import Term
 from standsurv_cli.output.results.report import Heading
-from standsurv_cli.output.results.rust_share import rust_percent, rust_sentences
+from standsurv_cli.output.results.summary import rust_percent
 from standsurv_cli.tables import Column, Table, measure, row_count, share, take_rows
 from standsurv_cli.wording import assumed
 

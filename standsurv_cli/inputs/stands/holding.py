@@ -37,7 +37,11 @@ class ResultShape(Protocol):
 
 @dataclass(frozen=True)
 class Holding:
-    """Every row has its `row`, its `stand`, the `acres` of that stand, and its age `now`."""
+    """All the rows of a stand list, rejected or not.
+
+    Besides what was read, each of the `plots` has its `row` in the input, a code for its `stand`,
+    the `acres` of that stand, and its age `now`, in the year of the plan.
+    """
 
     plots: Plots
     gathered: Gathered
@@ -52,29 +56,26 @@ class Holding:
         rows: ResultShape,
         as_of: int | None,
     ) -> Holding:
+        """Read every row, and reject those that cannot be grown to the year of the plan."""
+
         def read(cells: Cells) -> Plots:
             with np.errstate(all="ignore"):
                 plots = read_stands(cells)
                 area = cells.if_usable(lambda: cells.number("area"))
-                whose = {"name": plot_names(cells, intake), "own area": area}
-                plots = plots.having(**whose, **rows.extras(cells))
+                identity = {"name": plot_names(cells, intake), "own area": area}
+                plots = plots.having(**identity, **rows.extras(cells))
             cells.forget()
             return plots
 
         gathered = intake.hold()
         plots = Plots.joined(list(intake.mapper(read, gathered.chunks)))
-        every, good = np.arange(len(plots)), gathered.good
+        every = np.arange(len(plots))
+        good = gathered.good
         stand = same_plots(plots, plots["name"], plots["own area"])
         stand = every if stand is None else stand
 
         years = np.floor(plots["year"] + 0.5)
-        year = np.fmax.reduce(years[good], initial=np.nan) if as_of is None else as_of
-        if as_of is None and (years[good] < year).any():
-            said = f"stands were grown to {year:.0f}, the latest year given, and money is of then"
-            intake.say(assumed(f"all grown to {year:.0f}", f"{said} (--as-of sets it)"))
-        elif as_of is None and not np.isnan(year):
-            said = f"the plan and its money are of {year:.0f}, the year given (--as-of sets it)"
-            intake.say(assumed(f"money of {year:.0f}", said))
+        year = _year_of_the_plan(years[good], as_of, intake)
         now = plots["age"] + np.nan_to_num(year - years)
         late = "it was measured after the year of the plan; give a later --as-of, or none"
         gathered.reject(every[years > year], late, "year")
@@ -84,9 +85,6 @@ class Holding:
         has_areas = rows.weighted and (rows.summarises or plots["area"][good].sum() > 0)
         acres = plots["area"] if rows.weighted else np.ones(len(plots))
         undated = np.isnan(years) & ~np.isnan(years).all()
-        if as_of is not None and len(years) and np.isnan(years).all():
-            said = f"the rows give no year, so they are taken to be of {as_of} (--year sets it)"
-            intake.say(assumed(f"measured in {as_of}", said))
         plots = plots.having(row=every, stand=stand, now=now, acres=acres, year_assumed=undated)
         return cls(plots, gathered, year, has_areas)
 
@@ -99,3 +97,20 @@ class Holding:
                 self.gathered.reject(plots["row"][whole], cause)
                 refused |= whole
         return refused
+
+
+def _year_of_the_plan(years: Array, as_of: int | None, intake: Intake) -> float:
+    """Return `as_of`, or else the latest of the stands' `years`, and say what that assumes."""
+    latest = float(np.fmax.reduce(years, initial=np.nan))
+    if as_of is not None:
+        if len(years) and np.isnan(latest):
+            said = f"the rows give no year, so they are taken to be of {as_of} (--year sets it)"
+            intake.say(assumed(f"measured in {as_of}", said))
+        return as_of
+    if (years < latest).any():
+        said = f"stands were grown to {latest:.0f}, the latest year given, and money is of then"
+        intake.say(assumed(f"all grown to {latest:.0f}", f"{said} (--as-of sets it)"))
+    elif not np.isnan(latest):
+        said = f"the plan and its money are of {latest:.0f}, the year given (--as-of sets it)"
+        intake.say(assumed(f"money of {latest:.0f}", said))
+    return latest

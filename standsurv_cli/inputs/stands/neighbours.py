@@ -36,19 +36,26 @@ class Batch:
     rows: Array  # of the chunk, for each plot that is its own
 
     def reject(self, positions: Array, cause: str) -> None:
-        own = positions[positions < len(self.rows)]
-        self.cells.reject(self.cells.mask(self.rows[own]), cause)
+        """Reject some of the plots. Those of a neighbouring chunk are left to its own batch."""
+        of_this_chunk = positions[positions < len(self.rows)]
+        self.cells.reject(self.cells.mask(self.rows[of_this_chunk]), cause)
+
+
+@dataclass(frozen=True)
+class _Neighbourhood:
+    cells: Cells
+    beside: Sequence[Cells]  # the chunks before and after it
+    top: Cells | None  # the first rows of the input, once they are out of its reach
 
 
 def batches(intake: Intake, read: Callable[[Cells], Plots], size: int = 0) -> Iterator[Batch]:
-    """Each chunk as `read` gives it. The caller passes each to `finish` when it is done with it."""
+    """Yield each chunk as `read` gives it. The caller passes each to `finish` afterwards."""
 
-    def work(near: tuple[Cells, Sequence[Cells], Cells | None]) -> Batch:
-        cells, others, top = near
+    def work(near: _Neighbourhood) -> Batch:
         with np.errstate(all="ignore"):
-            if top is not None:
-                _note_far_species(cells, top, intake)
-            return _batch(cells, others, read, intake)
+            if near.top is not None:
+                _note_far_species(near.cells, near.top, intake)
+            return _batch(near.cells, near.beside, read, intake)
 
     return intake.mapper(work, _with_neighbours(intake.chunks(size or intakes.CHUNK)))
 
@@ -57,16 +64,20 @@ def finish(batch: Batch, intake: Intake) -> None:
     intake.report(batch.cells, Rejects.of(batch.cells))
 
 
-def _with_neighbours(
-    chunks: Iterator[Cells],
-) -> Iterator[tuple[Cells, Sequence[Cells], Cells | None]]:
-    """Each chunk, those beside it, and the first rows of all once they are out of its reach."""
-    before, now, top, seen = list[Cells](), next(chunks, None), None, 0
-    while now is not None:
-        after = next(chunks, None)
-        yield now, [*before, *([] if after is None else [after])], top if seen > 1 else None
-        top = _some(now, np.arange(min(len(now), _PROBE))) if top is None else top
-        before, now, seen = [now], after, seen + 1
+def _with_neighbours(chunks: Iterator[Cells]) -> Iterator[_Neighbourhood]:
+    previous: Cells | None = None
+    top: Cells | None = None
+    current = next(chunks, None)
+    number = 0
+    while current is not None:
+        following = next(chunks, None)
+        beside = [cells for cells in (previous, following) if cells is not None]
+        yield _Neighbourhood(current, beside, top if number > 1 else None)
+        if top is None:
+            top = _some(current, np.arange(min(len(current), _PROBE)))
+        previous = current
+        current = following
+        number += 1
 
 
 def _batch(
@@ -76,7 +87,8 @@ def _batch(
     rows = np.flatnonzero(cells.good)
     if not _may_mix(cells) or _in_order([cells, *others]):
         return Batch(cells, plots.where(cells.good), rows)
-    parts, ids = [_placed(cells, plots, intake)], _ids(cells)
+    parts = [_placed(cells, plots, intake)]
+    ids = _ids(cells)
     for other in filter(_may_mix, others):
         if len(near := np.flatnonzero(arrays.unwrap(pc.is_in(_ids(other), value_set=ids)))):
             some = _some(other, near)
@@ -90,7 +102,7 @@ def _batch(
 
 
 def same_plots(plots: Plots, names: Any, area: Array) -> Array | None:
-    """A code for each row's plot, as a summary finds them, or None if each is its own."""
+    """Return a code for each row's plot, as a summary finds them, or None if each is its own."""
     when = np.where(np.isnan(plots["year"]), plots["age"], plots["year"])
     if isinstance(names, np.ndarray):
         names = arrays.wrap(names)
@@ -113,7 +125,7 @@ def _ids(cells: Cells) -> Arrow:
 
 
 def _in_order(near: Sequence[Cells]) -> bool:
-    """Whether the ids rise all through, so that none repeats. It is quicker than finding out."""
+    """Say whether the ids rise all through, which is a quick way to see that none repeats."""
     last = None
     for cells in sorted(filter(_may_mix, near), key=lambda cells: cells.rows.before):
         ids = _ids(cells)

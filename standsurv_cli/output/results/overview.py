@@ -28,6 +28,8 @@ def who(summarises: bool) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Overview:
+    """The means of a whole result, and the phrases from which its answer is put together."""
+
     mean: Mapping[str, float]  # by the key of each term; with `plots`, and their `weight`
     by_area: bool  # the weight is the area
     models: Sequence[str]  # the names of those that had a part
@@ -43,7 +45,7 @@ class Overview:
 
     @property
     def who(self) -> str:
-        """As in "3 stands on 135 acres", or "The stand"."""
+        """The subject of the answer, as in "3 stands on 135 acres", or "The stand"."""
         who = f"The {self.noun}" if self.is_one else plural(int(self.mean["plots"]), self.noun)
         if not self.by_area:
             return who
@@ -73,14 +75,14 @@ class Overview:
         return money(amount, self.currency)
 
     def total(self, key: str) -> float:
-        """Over the whole area, of a figure for each acre or hectare."""
+        """Return the total, over all the area, of a figure for each acre or hectare."""
         return self.mean[key] * self.mean["weight"]
 
     def used(self, models: Iterable[Model]) -> list[Model]:
         return [model for model in models if model.name in self.models]
 
     def trees_in_all(self) -> list[str]:
-        """The sentence on the whole area's trees, if the area is known."""
+        """Return the sentence on the whole area's trees, if the area is known."""
         if not self.by_area:
             return []
         now, then = (about(self.total(key)) for key in ("start_density", "density"))
@@ -89,7 +91,7 @@ class Overview:
         return [f"Over {area}, that is about {then} live trees{change}."]
 
     def survivors(self) -> str:
-        """The sentence on how many trees are left."""
+        """Return the sentence on how many trees are left."""
         said = f"{self.who} {self.holds} {self.trees()} {self.when}"
         if self.target.years == 0:
             return f"{said}."
@@ -97,8 +99,15 @@ class Overview:
         return f"{said}, from {self.mean['start_density']:,.0f} now: a loss of {loss:.1%}."
 
 
+def rust_sentences(galled: float, density: float) -> list[str]:
+    """Return the sentence on the share of the trees that carry a stem gall, if that is known."""
+    if not (density > 0 and galled >= 0):
+        return []
+    return [f"Of the live trees then, {galled / density:.1%} carry a stem gall."]
+
+
 def models_in(table: Mapping[str, Column]) -> list[str]:
-    """The models that a piece of a result names."""
+    """Return the models that a piece of a result names."""
     columns = [table[name].values for name in _MODEL_COLUMNS if name in table]
     texts = [text for labels in columns if isinstance(labels, Labels) for text in labels.present()]
     return [name for text in texts for name in text.split(";") if name]

@@ -16,7 +16,7 @@ from standsurv_cli.inputs.stands.left_out import LeftOut
 from standsurv_cli.output.results.plot_terms import PlotTerms, Term
 from standsurv_cli.tables import Column, Table, free_name, group_codes, measure, plain, share
 
-__all__ = ["Summary", "Term", "Totals"]
+__all__ = ["Summary", "Term", "Totals", "rust_percent"]
 
 WINDOW = 100_000  # rows among which a plot's species are found, in any order
 _OWNER = "\0owner"  # a grouping that no column can be named
@@ -177,6 +177,12 @@ def _with_areas_shared(whole: _Sums, terms: Mapping[str, Term], intake: Intake) 
     return _Sums(
         {name: labels for name, labels in whole.groups.items() if name != _OWNER}, sums
     ).merged()
+
+
+def rust_percent(galled: Array, density: Array) -> Table:
+    """Return the column for the percent of a summary's trees that carry a stem gall."""
+    with np.errstate(all="ignore"):
+        return {"infected_pct": measure(100 * galled / density)}
 
 
 def _means(sums: Mapping[str, Array], terms: Mapping[str, Term]) -> dict[str, Array]:

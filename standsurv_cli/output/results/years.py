@@ -24,13 +24,19 @@ NOTES = {
 
 
 def year_terms(by: Sequence[str], last: Array) -> dict[str, Term]:
-    """Each stand ends in one year, so those that end add up to them all."""
+    """Return the term by which a summary by year finds the years that lack some stands.
+
+    Each stand has its `last` result in one year, so the stands that end add up to them all.
+    """
     by_year = any(name.lower() == "year" for name in by)
     return {"ending": Term(share(last * 1.0), "plots", shown=False)} if by_year else {}
 
 
 def in_order_of_years(table: Table, totals: Totals, intake: Intake) -> Table:
-    """The years of each other group rise. Groups before the year keep their rows together."""
+    """Return a summary with its years rising, and a note on those that lack some stands.
+
+    The groups that --by names before the year keep their rows together.
+    """
     if "ending" not in totals.means or not (count := len(totals.means["plots"])):
         return table
     groups = list(totals.groups.values())
@@ -40,7 +46,8 @@ def in_order_of_years(table: Table, totals: Totals, intake: Intake) -> Table:
     def codes(some: Sequence[Labels]) -> Array:
         return group_codes(np.zeros(count, np.int8), *(labels.codes for labels in some))[0]
 
-    weight, others = totals.means["weight"], codes(groups)
+    weight = totals.means["weight"]
+    others = codes(groups)
     everything = np.bincount(others, weight * np.nan_to_num(totals.means["ending"]))[others]
     if (partial := (weight < everything * (1 - 1e-6)) & (totals.means["plots"] > 0)).any():
         table = with_code(table, SOME_STANDS, partial)
