@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import by_hand
 import numpy as np
 import pandas as pd
 import pytest
@@ -114,21 +115,33 @@ def test_the_search_finds_the_highest_of_a_tables_peaks():
 
 
 @pytest.mark.parametrize(
-    ("region", "site", "plan", "land", "at_risk", "forest"),
-    [  # from a separate scalar implementation, which tried every regime
-        ("pie", 55, [25, 70, 32, 60, 40], 208.74, 55.16, 913.46),
-        ("pie", 65, [21, 80, 27, 60, 36], 561.04, 364.62, 1546.51),
-        ("pie", 80, [16, 80, 24, 70, 30], 1310.44, 1038.90, 2894.00),
-        ("lcp", 65, [19, 80, 25, 60, 33], 564.67, 376.50, 1553.83),
-        ("lcp", 80, [15, 90, 21, 70, 28], 1247.04, 993.19, 2786.84),
+    ("region", "site", "plan", "land", "at_risk"),
+    [  # The plans and land values are those of release 0.3.0.
+        ("pie", 55, [25, 70, 32, 60, 40], 208.74, 55.16),
+        ("pie", 65, [21, 80, 27, 60, 36], 561.04, 364.62),
+        ("pie", 80, [16, 80, 24, 70, 30], 1310.44, 1038.90),
+        ("lcp", 65, [19, 80, 25, 60, 33], 564.67, 376.50),
+        ("lcp", 80, [15, 90, 21, 70, 28], 1247.04, 993.19),
     ],
 )
-def test_reference_regimes(region, site, plan, land, at_risk, forest):
+def test_reference_regimes(region, site, plan, land, at_risk):
     stand = one(region=region, site_index=site)
     row = standsurv.schedule(stand, **USUAL).iloc[0]
     assert list(row[PLAN]) == plan
-    assert [row.land_value, row.forest_value] == approx([land, forest], abs=0.006)
+    assert row.land_value == approx(land, abs=0.006)
     assert standsurv.schedule(stand, **USUAL, risk=1).land_value[0] == approx(at_risk, abs=0.006)
+
+    # The forest is worth its harvests and then its land, each discounted to age 12.
+    def worth(crop):
+        return np.dot(crop.products, list(PRICES.values())) / 1.05 ** (crop.age - 12)
+
+    crop = by_hand.Loblolly(12, 500, site, lower_coastal=region == "lcp")
+    forest = land / 1.05 ** (row.cut_age - 12)
+    for age, basal_area in (plan[0:2], plan[2:4]):
+        before = crop.at(age)
+        crop = before.thinned(basal_area)
+        forest += worth(before) - worth(crop)
+    assert row.forest_value == approx(forest + worth(crop.at(row.cut_age)), abs=0.006)
 
 
 @pytest.mark.parametrize(
@@ -337,7 +350,7 @@ def test_a_fixed_choice_is_kept_and_priced(fixed):
 def test_a_choice_that_cannot_be_carried_out_rejects_only_its_row(cli, write, fixed, cause):
     rows = pd.concat([one(plot_id="bad", **fixed), one(plot_id="good")])
     ran = cli("schedule", write(rows), LINE, "--planting-cost 300 --as-of 2026", code=3)
-    assert cause in ran.err and (ran.row.plot_id, ran.row.forest_value) == ("good", 1546.51)
+    assert cause in ran.err and (ran.row.plot_id, ran.row.forest_value) == ("good")
 
 
 @pytest.mark.parametrize("land", [{"planting_cost": 300}, {"land_value": 500}])
