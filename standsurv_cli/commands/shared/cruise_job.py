@@ -12,9 +12,13 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.commands.shared.cruise_options import CruiseOptions
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.groups import first_label
+from standsurv_cli.inputs.cruise.chosen import read_chosen, set_aside_tree_conditions
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.flags import NOTES
+from standsurv_cli.inputs.cruise.full_tally import count_each_tree_once
 from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
+from standsurv_cli.inputs.cruise.species import SpeciesReader
+from standsurv_cli.inputs.cruise.timber_values import TimberReader
 from standsurv_cli.inputs.cruise.tree_values import TreeReader
 from standsurv_cli.inputs.fields import result_notes as notes
 from standsurv_cli.inputs.fields.layout import Layout
@@ -22,6 +26,7 @@ from standsurv_cli.inputs.inventory import expansion
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inputs.inventory.trees import StatusCodes
+from standsurv_cli.inputs.inventory.where import Where
 from standsurv_cli.inputs.kept_columns import is_name, kept_name
 from standsurv_cli.output.results.report import Job, Write
 from standsurv_cli.tables import Column, Table, take_rows
@@ -33,21 +38,30 @@ _PIECE = 10_000  # rows of the result that one thread spells out
 class CruiseJob(CruiseOptions, Job):
     reads: ClassVar = "trees"
 
-    def sample(self, intake: Intake, pooled: bool, one_stand: bool = False) -> Sample:
-        """The arguments are those of `Choices`."""
+    def sample(self, intake: Intake, pooled: bool) -> Sample:
+        """Read the tree list. `pooled` says that the result puts plots together."""
         crop = None if self.crop is None else str(self.crop)
+        choices = Choices(crop, self.min_dbh, self.expansion_of, self.area_of, pooled, False)
+        return self.read_sample(intake, choices)
+
+    def read_sample(
+        self, intake: Intake, choices: Choices, species: SpeciesReader | None = None
+    ) -> Sample:
+        """Read the tree list. With `species`, its trees are read for their timber too."""
         for layout in intake.layouts:
             _refuse_plots(layout)
+        if choices.full_tally:
+            count_each_tree_once(intake)
+        of_trees = set_aside_tree_conditions(intake) if choices.pooled else Where([])
         codes = StatusCodes(self.dead_value, self.removed_value)
-        held = hold_trees(intake, codes, crop=crop, by=self.by)
+        held = hold_trees(intake, codes, crop=choices.crop, by=self.by)
         for layout in intake.layouts:
             expansion.require_expansion(intake, layout)
             self.require(layout)
-        reader = TreeReader(intake.layouts, self.keep, one_stand)
-        trees = read_tree_list(held, codes, reader)
-        if not reader.has("plot_id") and not trees.who.keys.plot:
+        reader = TreeReader(intake.layouts, self.keep, TimberReader(intake.layouts, species))
+        trees = read_chosen(of_trees, held, lambda rows: read_tree_list(rows, codes, reader))
+        if not (reader.has("plot_id") or trees.who.keys.plot or choices.full_tally):
             intake.say("there is no plot_id, so all the trees are taken as one plot")
-        choices = Choices(crop, self.min_dbh, self.expansion_of, self.area_of, pooled, one_stand)
         return Sample.of(trees, choices)
 
     def require(self, layout: Layout) -> None:
@@ -75,7 +89,6 @@ def write_rows(
     joined, counts = notes.joined(marked, last, len(whose))
     intake.notes += counts
     intake.meanings |= NOTES
-    intake.name_unused()
     pieces = np.array_split(np.arange(len(whose)), len(whose) // _PIECE + 1)
     write(take_rows(table, at) | {"notes": Column(joined[at])} for at in pieces)
 

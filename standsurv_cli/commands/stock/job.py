@@ -1,73 +1,67 @@
-"""A tree list to its tons by product and their value, for each stand or in total."""
+"""A tree list to its tons, board feet and value, for each stand or in total."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
-from standsurv_cli.commands.shared import timber_options as options
+from standsurv_cli.arrays import Array
 from standsurv_cli.commands.shared.cruise_job import CruiseJob, write_rows
 from standsurv_cli.commands.stock import notes
-from standsurv_cli.commands.stock.groups import Groups, species_rows
-from standsurv_cli.commands.stock.heights import Heights
+from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.groups import Grouping, plot_columns
+from standsurv_cli.commands.stock.headings import HEADINGS
 from standsurv_cli.commands.stock.options import StockOptions
-from standsurv_cli.commands.stock.report import Teller
-from standsurv_cli.commands.stock.rows import Rows
-from standsurv_cli.commands.stock.timber import Terms, Timber
+from standsurv_cli.commands.stock.other_stands import OtherStands, WithOthers
+from standsurv_cli.commands.stock.report import StockReport
+from standsurv_cli.commands.stock.rows import group_rows, product_rows
 from standsurv_cli.inputs.cruise.flags import flags
-from standsurv_cli.inputs.cruise.sample.expanded import Sample
+from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
 from standsurv_cli.inputs.cruise.sample.latest import today
+from standsurv_cli.inputs.cruise.species import SpeciesReader
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.system_inputs import check_system_fields
-from standsurv_cli.models.growth_system import Limit
-from standsurv_cli.output.results.report import Heading, Report, Wanted, Write
+from standsurv_cli.output.results.report import Report, Wanted, Write
 from standsurv_cli.tables import take_rows
-from standsurv_cli.units import factor, squeezed
 from standsurv_cli.wording import assumed
-
-_PRODUCTS = ("pulp_tons", "chip_n_saw_tons", "saw_tons")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Stock(StockOptions, CruiseJob):
     subject: ClassVar = "Standing timber"
-    headings: ClassVar = {
-        "stands": Heading(about="The number of stands behind the row"),
-        "plots": Heading(about="The number of sample plots behind the row"),
-        "tpa": Heading("live", decimals=1, label="live trees", about="Live trees"),
-        "basal_area_ft2": Heading(
-            "basal area", decimals=1, about="The cross-section of all stems at 4.5 ft"
-        ),
-        "total_pulp_tons": Heading(
-            "pulp", "total weight", label="pulpwood", about="All the pulpwood on the whole area"
-        ),
-        "value_se": Heading(
-            "std. error",
-            "money per area",
-            label="standard error",
-            joins=True,
-            about="The sampling error of the value",
-        ),
-        "unweighed_basal_area_ft2": Heading(
-            "not weighed", about="The basal area of the trees that the tons and value leave out"
-        ),
-    }
-    spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes")
+    headings: ClassVar = HEADINGS
+    spare: ClassVar = (
+        *("plots", "qmd_in", "area_acres", "co2e_tonnes"),
+        *("total_topwood_tons", "topwood_tons", "tpa", "basal_area_ft2"),
+    )
 
-    @property
-    def shown(self) -> Sequence[str]:
-        sizes = ("tpa", "basal_area_ft2") + ("qmd_in",) * (not self.dbh_classes)
-        land = ("area_acres", "plots") * (not self.dbh_classes)
-        each = (*sizes, *_PRODUCTS, "tons", "tons_se", "value", "carbon_tonnes", "co2e_tonnes")
-        if self.carbon and self.prices and not self.totalled:  # there is no room for all
-            each = each[1:]
-        if self.totalled and not self.dbh_classes:
-            each += ("total_tons", "total_tons_se", "total_value", "total_value_se")
-        return ("stand", "species", "dbh_class", *land, *each)
+    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+        with np.errstate(all="ignore"):
+            sample = self._standing_trees(intake)
+            grouping = self._grouping(sample)
+            appraisal = Appraisal.of(sample, grouping, self)
+            others = OtherStands.of(appraisal, self)
+            notes.require_weights(appraisal, others)
+            notes.check_input(appraisal, self)
+
+            estimates = appraisal.estimates(grouping, self.dbh_classes)
+            result = self._result(estimates, others)
+            marked = self._notes(estimates, result)
+            notes.say_assumptions(appraisal, others, self)
+            if self.totalled and not estimates.has_totals:
+                intake.say("no column gives the stands' areas, so there are means and no totals")
+            report = StockReport(appraisal, others, self, wanted).report(estimates)
+        intake.meanings |= notes.NOTES
+        source = result.rows.source
+        owner = np.where(
+            source < 0, -2 - np.arange(len(source)), np.append(estimates.unit, 0)[source]
+        )
+        write_rows(result.rows.table, marked, intake, write, owner)
+        return report
 
     def require(self, layout: Layout) -> None:
         if self.crop is None or "species" in layout or layout.is_option("region"):
@@ -75,42 +69,72 @@ class Stock(StockOptions, CruiseJob):
         if "dbh" not in layout:
             raise layout.lacks("dbh", "dbh", "Tons need each tree's diameter.")
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
-        with np.errstate(all="ignore"):
-            sample, terms = self._standing(intake), self._terms(intake)
-            groups = Groups.by(sample, self.by) if self.totalled else Groups.stands(sample)
-            timber = Timber.of(Heights.of(sample, groups.of_visit), terms)
-            notes.require_weights(timber, intake)
-            notes.say_assumptions(timber, terms, intake)
+    @property
+    def shown(self) -> Sequence[str]:
+        names = ("stand", "species", "dbh_class")
+        if self.by_product:
+            wood = ("total_trees|tpa", "total_tons|tons", "total_mbf|mbf")
+            return (*names, "product", *wood, "price", "unit", "total_value|value")
+        if self.full_tally:
+            return (*names, "total_trees", "qmd_in", "total_tons", "total_mbf", "total_value")
+        shown = [*names]
+        if not self.dbh_classes:
+            shown += ["area_acres", "plots"]
+        if not (self.carbon and self.prices and not self.totalled):  # or there is no room for it
+            shown.append("tpa")
+        shown.append("basal_area_ft2")
+        if not self.dbh_classes:
+            shown.append("qmd_in")
+        if not self.weighs_all_species:  # or there are too many, and --by-product shows them
+            shown += ["pulp_tons", "chip_n_saw_tons", "saw_tons", "pole_tons"]
+        shown += ["tons", "tons_se", "mbf", "value", "carbon_tonnes", "co2e_tonnes"]
+        if self.totalled and not self.dbh_classes:
+            shown += ["total_tons", "total_tons_se", "total_mbf", "total_value", "total_value_se"]
+            shown += ["total_value_low", "total_value_high", "premerchantable_value"]
+        return shown
 
-            by_species = not self.totalled or "species" in map(squeezed, self.by)
-            cruise = groups.cruise(sample, species_rows(sample) if by_species else None)
-            rows = Rows(timber, cruise, self.dbh_classes)
-            table, group = rows.table(by_species, self.totalled), rows.sums.group
-            table |= take_rows(self.kept(cruise, table, intake), group)
-            marked = {code: on[group] for code, on in flags(cruise, grown=False).items()}
-            marked |= notes.of_rows(rows)
-            if self.totalled and rows.area is None:
-                intake.say("no column gives the stands' areas, so there are means and no totals")
-            report = Teller(timber, terms, wanted).report(rows, self.totalled)
-        intake.meanings |= notes.NOTES
-        write_rows(table, marked, intake, write, rows.unit)
-        return report
-
-    def _standing(self, intake: Intake) -> Sample:
-        """Trees that were not planted stand there too, unless only a crop is asked for."""
-        sample = self.sample(intake, pooled=True, one_stand=True)
+    def _standing_trees(self, intake: Intake) -> Sample:
+        """Read what stands today. That includes trees that were not planted, except with --crop."""
+        choices = Choices(
+            crop=None if self.crop is None else str(self.crop),
+            min_dbh=self.min_dbh,
+            expansion_of=self.expansion_of,
+            area_of=self.area_of,
+            pooled=True,
+            one_stand=True,
+            all_species=self.weighs_all_species,
+            full_tally=self.full_tally,
+        )
+        species = SpeciesReader.of(self.species_code, self.weighs_all_species)
+        sample = self.read_sample(intake, choices, species)
         if self.crop is None:
             sample = replace(sample, counted=sample.counted | (sample.weight > 0))
-        several = sample.visits.plot.any() and not sample.trees.who.from_fia
-        if several and not sample.stands.named and not self.by:
+        has_several_plots = sample.visits.plot.any() and not sample.trees.who.from_fia
+        if has_several_plots and not sample.stands.named and not self.by:
             full = "no column names the stand, so all the plots are one (--column stand=HEADER)"
             intake.say(assumed("all plots are one stand", full))
-        return today(sample, self.by)
+        return today(sample, plot_columns(sample, self.by))
 
-    def _terms(self, intake: Intake) -> Terms:
-        given = intake.layouts[0].system
-        inch = factor("diameter", given, "us")
-        limits = options.product_limits(self.products, given)
-        in_inches = [Limit(limit.dbh * inch, limit.top * inch) for limit in limits]
-        return Terms(in_inches, self.prices, self.rust_loss, self.carbon)
+    def _grouping(self, sample: Sample) -> Grouping:
+        if self.totalled:
+            return Grouping.by(sample, self.by)
+        return Grouping.stands(sample).and_species(sample)
+
+    def _result(self, estimates: Estimates, others: OtherStands) -> WithOthers:
+        rows = (product_rows if self.by_product else group_rows)(estimates, self)
+        kept = self.kept(estimates.cruise, rows.table, estimates.appraisal.intake)
+        rows = rows.with_kept(take_rows(kept, estimates.group[rows.source]))
+        return others.added_to(rows, estimates, self.totalled)
+
+    def _notes(self, estimates: Estimates, result: WithOthers) -> Mapping[str, Array]:
+        """Return the rows of the result that get each note."""
+        of_groups = flags(estimates.cruise, grown=False)
+        marked = {code: groups[estimates.group] for code, groups in of_groups.items()}
+        marked |= notes.of_rows(estimates)
+        source = result.rows.source
+        marked = {code: np.append(rows, False)[source] for code, rows in marked.items()}
+        if "price" in result.rows.table and "unpriced" in marked:
+            marked["unpriced"] &= np.isnan(result.rows.table["price"].values)
+        return marked | {
+            code: rows | marked.get(code, False) for code, rows in result.notes.items()
+        }

@@ -1,33 +1,66 @@
-"""What `stock` says of its heights and weights, and which rows it says it of."""
+"""What `stock` says of its trees, heights and prices, and which rows it says it of."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.stock import heights
-from standsurv_cli.commands.stock.rows import Rows
-from standsurv_cli.commands.stock.timber import Terms, Timber
+from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.market import called
+from standsurv_cli.commands.stock.options import StockOptions
+from standsurv_cli.commands.stock.other_stands import OtherStands
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.forest.timber.trees import TREE_AREA, crop_shares
-from standsurv_cli.forest.timber.weighing import PRODUCTS
+from standsurv_cli.forest.cruise.heights import share_of_usual_height
+from standsurv_cli.forest.timber.trees import TREE_AREA, Grade, crop_shares
+from standsurv_cli.inputs.cruise.measured_heights import height_label
+from standsurv_cli.inputs.cruise.species import readings
+from standsurv_cli.inputs.cruise.stand_heights import Origin
 from standsurv_cli.inputs.fields.header_words import has_word
 from standsurv_cli.inputs.fields.quantities import name_default
-from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.stands.system_inputs import KNOWN_REGIONS
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS, USUAL_AGE
-from standsurv_cli.wording import assumed, caveat, listing, warning
+from standsurv_cli.units import squeezed
+from standsurv_cli.wording import assumed, caveat, input_check, listing, plural, stated, warning
 
 NOTES = {
     "no_equation": caveat(
-        "only loblolly, slash and longleaf are weighed",
-        "there are weight equations for loblolly, slash and longleaf pine only, so other species "
-        "have no tons or value",
+        "only loblolly, slash and longleaf are weighed; --all-species adds the rest",
+        "only loblolly, slash and longleaf pine are weighed, so other trees have no tons or value "
+        "(--all-species weighs them)",
     ),
+    "no_species": warning("some trees have no species, and so no tons"),
     "no_height": warning(
-        "some pines have no height, and so no tons; give a site index and age",
-        "some pines could not be weighed: their stand has no measured height, no dominant height "
+        "some trees have no height, and so no tons; give a few heights, or a site index and age",
+        "some trees could not be weighed: their stand has no measured height, no dominant height "
         "and no site index with an age, or they have no diameter",
+    ),
+    "unpriced": warning(
+        "some wood has no price, and is not in the value",
+        "some products have no price, so their wood is in the tons but not in the value",
+    ),
+    "heights_from_logs": warning(
+        "no total height was measured, so tons from logs may be a fifth too low",
+        "total heights come from the logs alone; where those end at a fork, the tons may be a "
+        "fifth too low, though board feet are right",
+    ),
+    "heights_of_others": assumed(
+        "heights like those of other species or stands",
+        "some species have no measured height in their stand, and follow other trees' heights",
+    ),
+    "logs_estimated": caveat(
+        "uncounted logs are estimated to the product's top",
+        "where no logs were counted, they are estimated from the height up to the product's top, "
+        "which may be more than a cruiser would count",
+    ),
+    "group_equation": caveat(
+        "a rare species takes its group's equations",
+        "some species have no equation of their own, and take that of their group",
+    ),
+    "premerchantable": caveat(
+        "a young stand is valued at its cost",
+        "a stand that is too young to sell is valued at its cost with interest, which is not a "
+        "market price",
     ),
     "heights_assumed": assumed(
         "heights, as none was measured",
@@ -50,98 +83,228 @@ NOTES = {
     ),
 }
 _SHAPE = (3, 16)  # feet of mean height for an inch of mean dbh, beyond which a stand is unlikely
+_SAWLOG_SIZE = 11  # inches of dbh, from which a short tree is suspect
+_TOO_SHORT, _RATHER_SHORT = 0.7, 0.88  # of the usual height
 
 
-def require_weights(timber: Timber, intake: Intake) -> None:
-    """Stops if there are pines, and none of them has a height."""
-    trees = timber.stems.trees
-    if (trees.kinds >= 0).any() and not timber.weighed.any():
+def require_weights(appraisal: Appraisal, others: OtherStands) -> None:
+    """Stop if some trees have equations, but none of them has a height."""
+    intake, stems = appraisal.intake, appraisal.stems
+    if appraisal.timber.weighed.any() or others.is_valued.any():
+        return
+    if (appraisal.trees.kind[appraisal.chosen] >= 0).any():
+        if (stems.trees.kinds < 0).all():
+            by_site = ""
+        elif np.isnan(stems.age).all():
+            by_site = (
+                "--age, or " if stems.sample.has("site_index") else "--site-index with --age, or "
+            )
+        else:
+            by_site = "--site-index, or "
+        unusable = [f"\n{said}." for said in intake.remarks() if "cannot be the total" in said]
         raise StandsurvError(
-            f"{intake.sources[0].name} gives no heights, and tons need them. Pass "
-            f"{_site_and_age(timber)}, or the dominant height with --height.\nIf a column holds "
-            "total heights (a few in each stand will do), pass --column tree_height=HEADER."
+            f"{intake.sources[0].name} gives no heights, and tons need them. Pass {by_site}the "
+            "dominant height with --height.\nIf a column holds heights (a few in each stand will "
+            "do), pass --column tree_height=HEADER, or merch_height or logs in its place."
+            + "".join(unusable)
         )
-    if len(trees) and not timber.weighed.any():
+    if appraisal.chosen.any() and not stems.sample.choices.all_species:
         intake.say(
-            "no tree is loblolly, slash or longleaf pine, so there are no tons; if they go by "
-            "another name, as Pine, say which with --crop (or --species, if all trees are one)"
+            "no tree is loblolly, slash or longleaf pine, so there are no tons; pass "
+            "--all-species, or if a pine goes by another name, --species-code Pine=slash or --crop"
         )
 
 
-def _site_and_age(timber: Timber) -> str:
-    stems = timber.stems
-    if np.isnan(stems.age).all():
-        return "--age" if stems.sample.has("site_index") else "--site-index with --age"
-    return "--site-index"
+def check_input(appraisal: Appraisal, options: StockOptions) -> None:
+    """Raise the Checks about the input that only the timber shows."""
+    _check_short_trees(appraisal)
+    _check_marks(appraisal, options)
+    _check_unread_calls(appraisal)
+    tally = appraisal.trees.tally
+    above_tip = appraisal.counts & (tally.product_end > tally.height + 1)
+    above_tip &= appraisal.height_origin == Origin.MEASURED
+    said = f"a merchantable height exceeds the total height in {plural(above_tip.sum(), 'row')}"
+    appraisal.stems.note("bad_cell", above_tip, said)
 
 
-def of_rows(rows: Rows) -> dict[str, Array]:
-    """The rows that get each of `NOTES`."""
-    timber = rows.timber
-    stems, trees, origin = timber.stems, timber.stems.trees, timber.origin
-    pine, unmeasured = (trees.kinds >= 0)[trees.stand], origin != heights.MEASURED
-    guessed = timber.weighed & (origin >= heights.FROM_DOMINANT)
+def _check_short_trees(appraisal: Appraisal) -> None:
+    """Point out total heights that look merchantable: too short, or short and in half logs."""
+    trees, stems = appraisal.trees, appraisal.stems
+    judged = appraisal.counts & (appraisal.height_origin == Origin.MEASURED)
+    judged &= (trees.tally.dbh >= _SAWLOG_SIZE) & np.isnan(trees.tally.product_end)
+    if not judged.any() or not appraisal.intake.layouts[0].is_typed:
+        return
+    share = share_of_usual_height(trees)
+    for whose, kin in (("softwoods", trees.is_softwood), ("hardwoods", ~trees.is_softwood)):
+        suspects = judged & kin
+        if not suspects.any():
+            continue
+        heights = trees.tally.height[suspects]
+        in_half_logs = len(heights) >= 4 and np.mean(np.round(heights, 3) % 8 == 0) >= 0.8
+        if np.median(share[suspects]) < (_RATHER_SHORT if in_half_logs else _TOO_SHORT):
+            label = height_label(stems.sample.trees)
+            whose = "trees" if (suspects == judged).all() else whose
+            said = (
+                f"{label} is read as total height, but is short for {whose} of these diameters; if "
+                f"it ends at the product's top, pass {mapping('merch_height', label)}"
+            )
+            stems.note("merchantable_heights", suspects, said)
+
+
+def _check_marks(appraisal: Appraisal, options: StockOptions) -> None:
+    """Point out that trees which are marked to stay are in the totals."""
+    sample, layout = appraisal.sample, appraisal.intake.layouts[0]
+    if "marked" not in sample.trees.gathered.columns or "cut" not in layout.columns:
+        return
+    if {"cut", squeezed(layout.columns["cut"].label)} & set(map(squeezed, options.by)):
+        return
+    marks, counted = sample.trees["marked"], sample.counted & sample.chosen & (sample.weight > 0)
+    if (counted & marks.among("no")).any():
+        stays = counted & marks.among("no")
+    else:
+        stays = counted & marks.among("") & (counted & marks.among("yes")).any()
+    is_asked_for = not sample.chosen.all() and (stays == counted).all()
+    if stays.any() and not is_asked_for:
+        share = np.nansum(sample.area[stays]) / np.nansum(sample.area[counted])
+        test = "cut=yes" if (counted & marks.among("yes")).any() else '"cut!=no"'
+        said = (
+            f"trees that are marked to stay count too, and are {share:.0%} of the sampled basal "
+            f"area; for those to be cut, pass --where {test}"
+        )
+        sample.trees.gathered.note("leave_trees", stays, said)
+
+
+def _check_unread_calls(appraisal: Appraisal) -> None:
+    """Point out products that are given as codes, whose meaning differs from cruiser to cruiser."""
+    for layout in appraisal.intake.layouts:
+        headers = [layout.source.header[at] for at in layout.spare()]
+        for header in (name for name in headers if has_word(name, "product products prod")):
+            if "product" not in layout and appraisal.counts.any():
+                said = f"column {header} caps no tree's product; write saw, cns, pulp or cull there"
+                appraisal.sample.trees.gathered.note("unused_column", True, said)
+
+
+def of_rows(estimates: Estimates) -> dict[str, Array]:
+    """Return the rows that get each of `NOTES`."""
+    appraisal = estimates.appraisal
+    stems, trees, timber = appraisal.stems, appraisal.trees, appraisal.timber
+    weighed, origin = timber.weighed, appraisal.height_origin
+    all_species = stems.sample.choices.all_species
+    guessed = weighed & ((origin == Origin.DOMINANT_HEIGHT) | (origin == Origin.SITE_INDEX))
+    on_curve = guessed | (origin == Origin.CURVE)
+    by_group = np.array([*(kind.stem.by_group for kind in trees.kinds), False])
+    by_group &= np.array(
+        [*(kind.species.market_group != "mixed hardwood" for kind in trees.kinds), False]
+    )
 
     def in_stands(stands: Array) -> Array:
-        return stands[trees.stand] & timber.weighed
+        return stands[stems.trees.stand] & weighed
 
-    entries = {
-        "no_equation": ~pine,
-        "no_height": pine & ~timber.weighed,
+    marked = {
+        "no_species" if all_species else "no_equation": trees.kind < 0,
+        "no_height": (trees.kind >= 0) & ~weighed,
         "heights_assumed": guessed,
-        "odd_heights": guessed & in_stands(_oddly_shaped(timber)) if guessed.any() else guessed,
-        "borrowed_heights": unmeasured & in_stands(_have(timber, "borrows_heights")),
-        "age_assumed": in_stands(_have(timber, "needs_age") & np.isnan(stems.age)),
-        "region_assumed": in_stands(_unplaced(timber) & stems.sample.has("region")),
+        "odd_heights": guessed & in_stands(_oddly_shaped(appraisal)) if guessed.any() else guessed,
+        "borrowed_heights": on_curve & in_stands(_borrows_heights(appraisal)),
+        "age_assumed": in_stands(_needs_age(appraisal) & np.isnan(stems.age)),
+        "region_assumed": in_stands(_unplaced(appraisal) & stems.sample.has("region")),
+        "heights_from_logs": weighed & (origin == Origin.LOGS),
+        "heights_of_others": weighed & (origin == Origin.OTHER_TREES),
+        "group_equation": weighed & by_group[trees.kind],
     }
-    some = {code: marked for code, marked in entries.items() if marked.any()}
-    sums = timber.sums(rows.cruise, values=some)
-    return {code: sums[code][rows.sums.group] > 0 for code in some}
+    if timber.product_mbf:
+        marked["logs_estimated"] = (timber.mbf > 0) & np.isnan(trees.tally.product_end)
+    if appraisal.market.prices:
+        marked["unpriced"] = timber.unpriced_tons > 0
+    return {code: estimates.any(some) for code, some in marked.items() if some.any()}
 
 
-def _have(timber: Timber, trait: str) -> Array:
-    """The stands whose equations have it."""
-    traits = [bool(getattr(equations, trait)) for equations in TREE_EQUATIONS]
-    return np.array([*traits, False])[timber.stems.trees.kinds]
+def _of_stands(appraisal: Appraisal, of_equations: list[bool]) -> Array:
+    """Return for each stand what is true of its pine's equations, and false if it has none."""
+    return np.array([*of_equations, False])[appraisal.stems.trees.kinds]
 
 
-def _unplaced(timber: Timber) -> Array:
-    return _have(timber, "regions") & ~timber.stems.region.among(*KNOWN_REGIONS)
+def _borrows_heights(appraisal: Appraisal) -> Array:
+    return _of_stands(appraisal, [equations.borrows_heights for equations in TREE_EQUATIONS])
 
 
-def _oddly_shaped(timber: Timber) -> Array:
-    trees = timber.stems.trees
+def _needs_age(appraisal: Appraisal) -> Array:
+    return _of_stands(appraisal, [equations.needs_age for equations in TREE_EQUATIONS])
+
+
+def _unplaced(appraisal: Appraisal) -> Array:
+    """Tell which stands have equations that differ by region, but no known region."""
+    is_regional = _of_stands(appraisal, [bool(equations.regions) for equations in TREE_EQUATIONS])
+    return is_regional & ~appraisal.stems.region.among(*KNOWN_REGIONS)
+
+
+def _oddly_shaped(appraisal: Appraisal) -> Array:
+    """Tell which stands are too tall or too short for their mean diameter."""
+    trees = appraisal.stems.trees
     crop = trees.density * crop_shares(trees)
     count = trees.total(crop)
     qmd = np.sqrt(trees.total(trees.area * crop / trees.density) / count / TREE_AREA)
-    shape = trees.total(crop * trees.height) / count / qmd
+    shape = trees.total(crop * appraisal.trees.tally.height) / count / qmd
     return (shape < _SHAPE[0]) | (shape > _SHAPE[1])
 
 
-def _say_unread_calls(timber: Timber, intake: Intake) -> None:
-    """Products that are given as codes, whose meaning differs from one cruiser to the next."""
-    for layout in intake.layouts:
-        headers = [layout.source.header[at] for at in layout.spare()]
-        for header in (name for name in headers if has_word(name, "product products prod")):
-            if "product" not in layout and timber.weighed.any():
-                said = f"column {header} caps no tree's product; write saw, cns, pulp or cull there"
-                timber.stems.sample.trees.gathered.note("unused_column", True, said)
-
-
-def say_assumptions(timber: Timber, terms: Terms, intake: Intake) -> None:
-    sample, origin = timber.stems.sample, timber.origin[timber.weighed]
-    if _unplaced(timber).any() and not sample.has("region"):
+def say_assumptions(appraisal: Appraisal, others: OtherStands, options: StockOptions) -> None:
+    """Say what was read, assumed and left out in the run as a whole."""
+    intake, sample = appraisal.intake, appraisal.sample
+    if options.full_tally:
+        trees = round(float(np.sum(sample.weight * sample.counted * sample.chosen)))
+        intake.say(stated(f"a full tally of {plural(trees, 'live tree')}"))
+    rows = appraisal.stems.rows[appraisal.chosen]
+    if codes := readings(sample.trees, sample.species, rows):
+        intake.say(stated(f"species were read as: {', '.join(map(str, codes))}"))
+    if _unplaced(appraisal).any() and not sample.has("region"):
         for layout in intake.layouts:
             name_default(layout, "region", KNOWN_REGIONS[0])
-    if (origin == heights.SCALED).any():
-        measured = int((origin == heights.MEASURED).sum())
+    origin = appraisal.height_origin
+    if (origin[appraisal.counts] == Origin.CURVE).any():
+        measured = int((origin[appraisal.timber.weighed] <= Origin.TO_A_TOP).sum())
         full = f"missing heights come from a curve through the {measured:,} that were measured"
         intake.say(assumed(f"other heights from the {measured:,} measured", full))
-    _say_unread_calls(timber, intake)
-    if terms.prices and (unpriced := [name for name in PRODUCTS if name not in terms.prices]):
-        intake.say(f"the value counts nothing for {listing(unpriced)}, for want of a price")
-    if terms.rust_loss and not timber.stems.trees.galled.any():
+    if options.rust_loss and not appraisal.trees.tally.galled.any():
         intake.say("no tree has a stem gall, so --rust-loss changes nothing")
-    if terms.carbon:
-        full = "carbon is that of live pines, with no soil or dead wood; it is no carbon credit"
-        intake.say(caveat("carbon is of live pines only, and no carbon credit", full))
+    if options.carbon:
+        whose = "trees" if options.weighs_all_species else "pines"
+        full = f"carbon is that of live {whose}, with no soil or dead wood; it is no carbon credit"
+        intake.say(caveat(f"carbon is of live {whose} only, and no carbon credit", full))
+    _say_of_prices(appraisal, options)
+    _say_of_other_stands(appraisal, others)
+
+
+def _say_of_prices(appraisal: Appraisal, options: StockOptions) -> None:
+    intake, market, timber = appraisal.intake, appraisal.market, appraisal.timber
+    unpriced = [
+        product.name if options.product_table is None else product.title
+        for product in market.products
+        if product.name not in market.prices
+        and timber.product_tons[product.name][appraisal.counts].any()
+    ]
+    if market.prices and unpriced:
+        said = f"the value counts nothing for {listing(unpriced)}, for want of a price"
+        intake.say(input_check("unpriced", said))
+    has_poles = any(product.grade == Grade.POLE for product in market.products)
+    if not has_poles and (called(appraisal.trees, Grade.POLE) & appraisal.counts).any():
+        why = ", since the product table has none"
+        if options.product_table is None:
+            why = " (--prices pole=N gives them a price of their own)"
+        intake.say(f"poles count as sawtimber{why}")
+    if options.form_class is not None and not timber.product_mbf:
+        intake.say(
+            "nothing is scaled in board feet, so --form-class changes nothing; see --log-rule"
+        )
+
+
+def _say_of_other_stands(appraisal: Appraisal, others: OtherStands) -> None:
+    intake = appraisal.intake
+    if len(unvalued := others.unvalued):
+        said = unvalued.sentence(appraisal.system)
+        if others.costs is None and others.is_young.any():
+            said += " (--planting-cost and --rate value a young stand at its cost)"
+        intake.say(input_check("left_out", said))
+    if others.costs is not None and others.is_valued.any() and not others.costs.land_value:
+        full = "the cost of a young stand counts no rent for its land (--land-value adds it)"
+        intake.say(assumed("no rent on young stands", full))

@@ -1,4 +1,4 @@
-"""What `stock` tells a person: the answer in sentences, and the page for a landowner."""
+"""What `stock` tells a person: the answer in sentences, and the page for a landowner or a buyer."""
 
 from __future__ import annotations
 
@@ -8,243 +8,258 @@ from functools import cached_property
 import numpy as np
 
 from standsurv_cli import arrays
-from standsurv_cli.commands.stock import chart, heights
-from standsurv_cli.commands.stock.groups import Groups
-from standsurv_cli.commands.stock.rows import Rows, name_of
-from standsurv_cli.commands.stock.timber import Terms, Timber
-from standsurv_cli.forest.timber.weighing import PRODUCTS, rust_losses
-from standsurv_cli.inputs.fields.definitions import column_name
-from standsurv_cli.models import westfall2024
-from standsurv_cli.models.tree_equations import TREE_EQUATIONS
-from standsurv_cli.output.results import timber_terms
+from standsurv_cli.arrays import Array
+from standsurv_cli.commands.stock import chart, methods
+from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.exhibits import Exhibits
+from standsurv_cli.commands.stock.groups import Grouping
+from standsurv_cli.commands.stock.market import ton_of
+from standsurv_cli.commands.stock.options import StockOptions
+from standsurv_cli.commands.stock.other_stands import OtherStands
+from standsurv_cli.commands.stock.rows import tons_word
+from standsurv_cli.inputs.stands.left_out import LeftOut
+from standsurv_cli.models.westfall2024 import CO2_PER_CARBON
+from standsurv_cli.output.results.left_out import with_left_out
 from standsurv_cli.output.results.report import Exhibit, Report, Wanted
-from standsurv_cli.output.results.timber_terms import PRODUCT_WORDS
-from standsurv_cli.tables import Column, concatenate, take_rows
-from standsurv_cli.units import unit_of
-from standsurv_cli.wording import listing, money, per_area, plural, shortened
-
-_GIVEN = {"age": "an age", "site_index": "a site index", "height": "a dominant height"}
-_MOST_ROWS = 60  # of a table of totals
-_CONFIDENCE = 0.9
+from standsurv_cli.wording import about, listing, money, per_area, plural, roughly, shortened
 
 
 @dataclass(frozen=True)
-class Teller:
-    timber: Timber
-    terms: Terms
+class StockReport:
+    appraisal: Appraisal
+    others: OtherStands
+    options: StockOptions
     wanted: Wanted
 
-    def report(self, rows: Rows, totalled: bool) -> Report:
-        """`rows` are those of the result, which may be `totalled` over stands and species."""
-        report = Report(noun="group" if totalled else "stand")
+    def report(self, estimates: Estimates) -> Report:
+        """Return what there is to say of a result with these rows."""
+        report = Report(noun="group" if self.options.totalled else "stand")
         if self.wanted.overview:
-            totals = self._totals(rows, "Totals") if totalled and not rows.by_class else None
-            report = replace(report, overview=self._overview(), table=totals)
+            report = replace(report, overview=self._overview(), table=self._main_table(estimates))
         if self.wanted.chart:
-            report = replace(report, chart=chart.whole_cruise(self.timber, self.whole.cruise))
-        if not self.wanted.page:
-            return report
-        stands = Groups.stands(self.timber.stems.sample).cruise(self.timber.stems.sample, None)
-        tables = [
-            None if report.table else self._totals(Rows(self.timber, stands), "Totals by stand"),
-            None if rows.by_class else self._sizes(),
-        ]
+            report = replace(report, chart=chart.whole_cruise(self._by_class))
+        if self.wanted.page:
+            report = self._with_page(report, estimates)
+        if self.wanted.overview:
+            lost = self.others.unvalued
+            named = LeftOut(arrays.strings(lost.names), lost.area, arrays.strings(lost.reasons), {})
+            with_them = with_left_out(replace(report, noun="stand"), named, self.appraisal.system)
+            report = replace(with_them, noun=report.noun)
+        return report
+
+    def _main_table(self, estimates: Estimates) -> Exhibit | None:
+        """Return what people see in place of the result's own rows, if anything."""
+        if not self._has_total or not self.options.totalled or estimates.by_class:
+            return None
+        if self.options.by_product:
+            return None if self.options.by else self._exhibits.by_product()
+        return self._exhibits.totals(estimates, self._totals_title)
+
+    @property
+    def _totals_title(self) -> str:
+        return f"Totals by {listing(self.options.by)}" if self.options.by else "Totals"
+
+    def _with_page(self, report: Report, estimates: Estimates) -> Report:
+        appraisal, exhibits = self.appraisal, self._exhibits
+        stands = Grouping.stands(appraisal.sample)
+        tables: list[Exhibit | None] = []
+        if self._has_total:
+            tables = [
+                exhibits.totals(appraisal.estimates(stands), "Totals by stand"),
+                exhibits.by_product(),
+                exhibits.by_stand_species_and_product(),
+                exhibits.by_diameter(self._by_class),
+            ]
+        main_title = report.table.title.lower() if report.table else ""
+        more_tables = [table for table in tables if table and table.title.lower() != main_title]
+        is_plain = not (self.options.by or estimates.by_class)
+        if is_plain and not report.table and more_tables:  # the rows would only repeat the tables
+            report = replace(report, table=more_tables.pop(0))
+        currency = self.wanted.currency
         return replace(
             report,
             details=self._details(),
-            more_charts=chart.each_stand(self.timber, stands),
-            more_tables=[table for table in tables if table],
-            assumptions=self._assumptions(),
-            sureness=self._sureness(),
-            sources=self._sources(),
+            more_charts=chart.each_stand(appraisal.estimates(stands, by_class=True)),
+            more_tables=more_tables,
+            assumptions=methods.assumptions(appraisal, self.others, currency),
+            sureness=[*self._range(), *methods.limits(appraisal)] if self._has_total else [],
+            sources=methods.sources(appraisal),
         )
 
     @cached_property
-    def whole(self) -> Rows:
-        sample = self.timber.stems.sample
-        return Rows(self.timber, Groups.by(sample, []).cruise(sample, None))
-
-    @property
-    def system(self) -> str:
-        return self.whole.system
-
-    @property
-    def tons(self) -> str:
-        return unit_of("weight", self.system).suffix
+    def _whole(self) -> Estimates:
+        return self.appraisal.estimates(Grouping.whole(self.appraisal.sample))
 
     @cached_property
-    def acres(self) -> float | None:
-        """The whole area, if it is known."""
-        area = self.whole.area
+    def _by_class(self) -> Estimates:
+        return replace(self._whole, by_class=True)
+
+    @cached_property
+    def _exhibits(self) -> Exhibits:
+        return Exhibits(self._whole, self.others, self.options)
+
+    @property
+    def _has_total(self) -> bool:
+        """Not so for several cruises of the same land, or where nothing was weighed."""
+        sample = self.appraisal.sample
+        is_one_cruise = sample.at_one_time or not sample.visits.turn.any()
+        return bool(self.appraisal.counts.any() and is_one_cruise)
+
+    @cached_property
+    def _acres(self) -> float | None:
+        """Return the area that the totals are of, if it is known."""
+        area = self._whole.area
         return float(area.values[0]) if area is not None and area.values[0] > 0 else None
 
     @property
-    def has_total(self) -> bool:
-        """Not so for several cruises of the same land, or where nothing was weighed."""
-        sample = self.timber.stems.sample
-        return bool(
-            self.timber.weighed.any() and (sample.at_one_time or not sample.visits.turn.any())
-        )
+    def _scale(self) -> float:
+        """Return what turns the whole cruise's sums into the amounts that the sentences give."""
+        return 1.0 if self._whole.is_full_tally else self._acres or 1.0
 
     @property
-    def each(self) -> str:
-        """What follows an `_amount`."""
-        return "" if self.acres else f" {per_area(self.system)}"
+    def _each(self) -> str:
+        """Return what follows such an amount."""
+        is_total = self._acres or self._whole.is_full_tally
+        return "" if is_total else f" {per_area(self.appraisal.system)}"
 
-    def _amount(self, key: str) -> float:
-        """On the whole area, or else on an acre of it."""
-        return float(self.whole.per_area[key][0]) * (self.acres or 1)
+    @property
+    def _tons(self) -> str:
+        return tons_word(self.appraisal.system)
+
+    @property
+    def _wood(self) -> str:
+        return "timber" if self.options.weighs_all_species else "pine"
+
+    def _amount(self, amounts: Array) -> float:
+        return float(self._whole.sums(amounts)[0]) * self._scale
+
+    def _weight(self, short_tons: Array) -> float:
+        return self._amount(short_tons) * ton_of(self.appraisal.system)
 
     def _money(self, amount: float) -> str:
         return money(amount, self.wanted.currency)
 
-    def _overview(self) -> list[str]:
-        if not self.has_total:
-            return []
-        weight = self._amount("weight")
-        land = f"{self.acres or 0:,.1f}".removesuffix(".0")
-        land += " acres" if self.system == "us" else " hectares"
-        whose = f"The {land} hold" if self.acres else "The plots average"
-        said = f"{whose} {weight:,.0f} {self.tons} of pine{self.each}"
-        if (error := self._amount("weight_se")) > 0:
-            said += f" (standard error {error / weight:.0%})"
-        if self.terms.prices:
-            said += f", worth {self._money(self._amount('value'))}"
-        return [f"{said}.", *self._left_out()]
+    def _land(self, area: float) -> str:
+        number = f"{area:,.1f}".removesuffix(".0")
+        return f"{number} {'acres' if self.appraisal.system == 'us' else 'hectares'}"
 
-    def _left_out(self) -> list[str]:
-        timber, sums = self.timber, self.whole.sums
-        if timber.weighed.all():
+    def _overview(self) -> list[str]:
+        if not self._has_total:
+            return self._young_stands()
+        timber = self.appraisal.timber
+        if self._whole.is_full_tally:
+            whose = f"The {self._amount(self.appraisal.trees.tally.density):,.0f} trees hold"
+        elif self._acres and self.appraisal.sample.chosen.all():
+            whose = f"The {self._land(self._acres)} hold"
+        elif self._acres:
+            whose = f"On {self._land(self._acres)}, the chosen trees hold"
+        else:
+            whose = "The plots average"
+        said = f"{whose} {self._weight(timber.tons):,.0f} {self._tons} of {self._wood}{self._each}"
+        error = self._whole.error(timber.tons).standard_error / self._whole.sums(timber.tons)
+        if error[0] > 0:
+            said += f" (standard error {error[0]:.0%})"
+        if self.appraisal.market.prices:
+            said += f", worth {self._money(self._amount(timber.value))}"
+        return [f"{said}.", *self._unpriced(), *self._unweighed(), *self._young_stands()]
+
+    def _unpriced(self) -> list[str]:
+        if not self.appraisal.market.prices:
             return []
-        species = timber.stems.sample.species[timber.stems.rows[~timber.weighed]]
-        weighed = timber.stems.sample.species[timber.stems.rows[timber.weighed]].present()
+        tons = self._weight(self.appraisal.timber.unpriced_tons)
+        said = f"That value leaves out {tons:,.0f} {self._tons}{self._each} with no price."
+        return [said] if tons >= 0.5 else []
+
+    def _unweighed(self) -> list[str]:
+        appraisal = self.appraisal
+        visit = appraisal.sample.visits.of_row[appraisal.stems.rows]
+        lacking = ~appraisal.timber.weighed & appraisal.chosen & ~self._whole.apart[visit]
+        if not lacking.any():
+            return []
+        species = appraisal.sample.species[appraisal.stems.rows]
+        weighed = species[appraisal.counts].present()
         names = [
             f"some {name}" if name in weighed else shortened(name, 20) or "trees of no species"
-            for name in species.present()
+            for name in species[lacking].present()
         ]
         names = [f"species {name}" if name.isdigit() else name for name in names]
-        share = float((sums["unweighed"] / sums["basal_area"])[0])
+        basal_area = appraisal.basal_area
+        share = self._amount(np.where(lacking, basal_area, 0)) / self._amount(basal_area)
         part = f", {max(share, 0.01):.0%} of the basal area" if share >= 0 else ""
         return [f"That leaves out {listing(names, most=3)}{part}."]
 
-    def _details(self) -> list[str]:
-        if not self.has_total:
+    def _young_stands(self) -> list[str]:
+        valued = self.others.is_valued
+        if not valued.any():
             return []
-        parts = [f"{self._amount(name):,.0f} are {PRODUCT_WORDS[name]}" for name in PRODUCTS[::-1]]
-        rest = "The rest is tops, culls and trees too small to sell."
-        said = [f"Of those {self.tons}, {listing(parts)}. {rest}"]
-        if self.acres:
-            mean = {key: float(values[0]) for key, values in self.whole.per_area.items()}
-            worth = f", worth {self._money(mean['value'])}" if self.terms.prices else ""
-            weight = f"{mean['weight']:,.0f} {self.tons} {per_area(self.system)}"
-            said.append(f"On average there are {weight}{worth}.")
-        if self.terms.carbon:
-            carbon, dioxide = self._amount("carbon"), self._amount("co2e")
+        land = self._land(float(self.others.stands.area[valued].sum()))
+        value = self._money(float(self.others.value[valued].sum()))
+        return [f"Besides, {land} of young trees are valued at their cost, {value}."]
+
+    def _details(self) -> list[str]:
+        if not self._has_total:
+            return []
+        timber, market = self.appraisal.timber, self.appraisal.market
+        weights = {each: self._weight(timber.product_tons[each.name]) for each in market.products}
+        parts = [f"{tons:,.0f} are {each.title}" for each, tons in weights.items() if tons >= 0.5]
+        said = []
+        if parts:
+            rest = "The rest is stumps, tops, defect and trees too small to sell."
+            said.append(f"Of those {self._tons}, {listing(parts[::-1])}. {rest}")
+        if scaled := self._board_feet():
+            said.append(f"In thousands of board feet (MBF), the logs scale {scaled}{self._each}.")
+        if self._acres:
+            mean = f"{self._weight(timber.tons) / self._acres:,.0f} {self._tons}"
+            worth = f", worth {self._money(self._amount(timber.value) / self._acres)}"
+            worth = worth if market.prices else ""
+            said.append(f"On average there are {mean} {per_area(self.appraisal.system)}{worth}.")
+        if timber.carbon is not None:
+            carbon = self._amount(timber.carbon)
             said.append(
-                f"The live pines hold {carbon:,.0f} tonnes of carbon{self.each}, as much as "
-                f"{dioxide:,.0f} tonnes of carbon dioxide. That is no carbon credit."
+                f"These trees hold {carbon:,.0f} tonnes of carbon{self._each}, as much as "
+                f"{carbon * CO2_PER_CARBON:,.0f} tonnes of carbon dioxide. That is no carbon "
+                "credit."
             )
         return said
 
-    def _totals(self, rows: Rows, title: str) -> Exhibit | None:
-        """On the whole area of each of several rows, and of all."""
-        if not (self.has_total and self.acres and len(rows) > 1):
-            return None
-        keys = (*PRODUCTS, "weight", "weight_se", "value", "carbon")
-        names = [column_name("area", self.system)]
-        names += [f"total_{name_of(key, self.system)}" for key in keys if key in rows.per_area]
-        shown = np.arange(min(len(rows), _MOST_ROWS))
-        each, whole = take_rows(rows.table(True, True), shown), self.whole.table(False, True)
-        whose = take_rows(rows.names(), shown)
-        if any(rows.cruise.species.present()):  # which share their land
-            whose["species"], names[0] = each["species"], column_name("basal_area", self.system)
-        whose.pop("plot_key", None)
-        labels = arrays.join(*(column.text() for column in whose.values()), between="/")
-        table = {"/".join(whose): Column(concatenate([labels, arrays.strings(["All"])]))}
-        for name in names:
-            values = np.append(each[name].values, whole[name].values)
-            table[name] = replace(each[name], values=values)
-        return Exhibit(title, table, has_total=True, more_rows=len(rows) - len(shown))
-
-    def _sizes(self) -> Exhibit | None:
-        if not self.has_total:
-            return None
-        table = replace(self.whole, by_class=True).table(False, False)
-        names = ["dbh_class", *(column_name(key, self.system) for key in ("density", "basal_area"))]
-        names += [name_of(key, self.system) for key in (*PRODUCTS, "weight", "value")]
-        return Exhibit(
-            "By diameter",
-            {name: table[name] for name in names if name in table},
-            f"The average {per_area(self.system).split()[1]} of the whole cruise.",
+    def _board_feet(self) -> str:
+        """Return the board feet under each log rule, as in "212.4 by the Doyle rule"."""
+        market, by_rule = self.appraisal.market, dict[str, float]()
+        for product in market.products:
+            if rule := market.rule_of(product):
+                mbf = self._amount(self.appraisal.timber.product_mbf[product.name])
+                by_rule[rule] = by_rule.get(rule, 0) + mbf
+        return listing(
+            f"{mbf:,.1f} by the {rule.capitalize()} rule" for rule, mbf in by_rule.items() if mbf
         )
 
-    def _assumptions(self) -> list[str]:
-        said = [timber_terms.sizes(self.terms.limits, self.system)]
-        said += timber_terms.prices(self.terms.prices, self.system, self.wanted.currency)
-        said += self._given()
-        trees = self.timber.stems.trees
-        if self.timber.stems.sample.has("product"):
-            said.append("No tree makes a better product than the cruiser called it.")
-        if (galled := (trees.galled > 0) & self.timber.weighed).any():
-            losses = rust_losses(trees.kinds, self.terms.rust_loss)[trees.stand[galled]]
-            said.append(timber_terms.rust(np.unique(losses)))
-        return said
-
-    def _given(self) -> list[str]:
-        """What options said of every stand, which a reader cannot find in the cruise."""
-        layout = self.timber.stems.sample.trees.gathered.intake.layouts[0]
-        given = [
-            f"{words} of {layout.bindings[key].constant:g}"
-            for key, words in _GIVEN.items()
-            if layout.is_option(key)
-        ]
-        return [f"Every stand is taken to have {listing(given)}."] * bool(given)
-
-    def _sureness(self) -> list[str]:
-        if not self.has_total:
+    def _range(self) -> list[str]:
+        """Return the sentence on the sampling error."""
+        if self._whole.is_full_tally:
+            return ["Every tree was tallied, so there is no sampling error."]
+        timber, level = self.appraisal.timber, self._exhibits.level
+        weight = timber.tons * ton_of(self.appraisal.system)
+        error = self._whole.error(weight)
+        if not error.standard_error[0] > 0:
             return []
-        said = [self._range()] if self._amount("weight_se") > 0 else []
-        origin = self.timber.origin[self.timber.weighed]
-        measured = int((origin == heights.MEASURED).sum())
-        said.append(
-            f"Heights were measured on {measured:,} of the {plural(len(origin), 'pine')} recorded."
-            if measured
-            else "No heights were measured. If the trees are a tenth shorter than was assumed, "
-            "they weigh about a tenth less."
-        )
+
+        def ends(amounts: Array) -> tuple[float, float, float]:
+            amount = self._amount(amounts)
+            margin = float(self._whole.error(amounts).margin(level)[0]) * self._scale
+            return max(amount - margin, 0), amount + margin, margin / amount if amount else 0
+
+        low, high, share = ends(weight)
+        said = f"{about(low)} and {about(high)} {self._tons}{self._each} (±{share:.0%})"
+        if self.appraisal.market.prices:
+            low, high, share = ends(timber.value)
+            limits = f"{self._money(roughly(low))} and {self._money(roughly(high))}"
+            said += f", and the value between {limits} (±{share:.0%})"
+        cruise = self._whole.cruise
+        assert cruise.units.weights is not None
+        plots = len(np.unique(cruise.units.weights.draw[cruise.visits.seen & ~self._whole.apart]))
+        freedom = round(float(error.degrees_of_freedom[0]))
         return [
-            *said,
-            "Weights come from regional equations, whose error is not in the sampling error. "
-            "They allow for no log lengths, and no defect but rust and the cruiser's calls.",
+            f"The cruise is a sample of {plural(plots, 'plot')}. With {level * 100:g}% confidence, "
+            f"measuring every tree would put the {self._wood} between {said}. The weight's error "
+            f"has {plural(freedom, 'degree')} of freedom, by Satterthwaite's formula."
         ]
-
-    def _range(self) -> str:
-        from scipy.special import stdtrit
-
-        weights, seen = self.whole.cruise.units.weights, self.whole.cruise.visits.seen
-        assert weights is not None
-        plots, strata = (len(np.unique(codes[seen])) for codes in (weights.draw, weights.stratum))
-        reach = float(stdtrit(plots - strata or plots - 1, (1 + _CONFIDENCE) / 2))
-
-        def ends(key: str) -> list[float]:
-            mean, error = self._amount(key), self._amount(f"{key}_se")
-            return [float(f"{max(mean + side * reach * error, 0):.3g}") for side in (-1, 1)]
-
-        low, high = ends("weight")
-        said = f"{low:,.0f} and {high:,.0f} {self.tons}{self.each}"
-        if self.terms.prices:
-            said += ", and the value between {} and {}".format(*map(self._money, ends("value")))
-        return (
-            f"The cruise is a sample of {plural(plots, 'plot')}. With {_CONFIDENCE:.0%} "
-            f"confidence, measuring every tree would put the pine between {said}."
-        )
-
-    def _sources(self) -> list[str]:
-        trees = self.timber.stems.trees
-        kinds = np.unique(trees.kinds[trees.stand[self.timber.weighed]])
-        used = [TREE_EQUATIONS[kind] for kind in kinds]
-        said = [f"Tree weights ({own.name}). {own.source}" for own in used]
-        filled = (self.timber.origin[self.timber.weighed] != heights.MEASURED).any()
-        if filled and not all(own.needs_age for own in used):
-            said.append("Heights: Harrison & Borders 1996, PMRC Technical Report 1996-1.")
-        return said + [f"Carbon: {westfall2024.SOURCE}"] * self.terms.carbon

@@ -2,128 +2,283 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from standsurv_cli import arrays
-from standsurv_cli.arrays import Array
-from standsurv_cli.commands.stock.timber import Sums, Timber
-from standsurv_cli.forest.timber.weighing import PRODUCTS
+from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.commands.stock.appraisal import Estimates
+from standsurv_cli.commands.stock.market import ton_of
+from standsurv_cli.commands.stock.options import StockOptions
+from standsurv_cli.forest.cruise.market import Market
+from standsurv_cli.forest.cruise.sampling import SamplingError
+from standsurv_cli.forest.products import BY_THE_TON, USUAL_PRODUCTS, Product
 from standsurv_cli.groups import distinct_within
-from standsurv_cli.inputs.cruise import plot_values
-from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.fields.definitions import column_name
-from standsurv_cli.tables import Column, Table, free_name, measure, plain
+from standsurv_cli.models.westfall2024 import CO2_PER_CARBON
+from standsurv_cli.tables import Column, Table, free_name, measure, plain, stack, take_rows
 from standsurv_cli.units import tree_basal_area, unit_of
 
-_NAMES = {  # in the order of the columns
-    "weight": "{weight}",
-    **{product: product + "_{weight}" for product in PRODUCTS},
-    "weight_se": "{weight}_se",
-    "value": "value",
-    "value_se": "value_se",
-    "carbon": "carbon_tonnes",
-    "co2e": "co2e_tonnes",
-}
-_WITH_ERRORS = ("weight", "value")
-
-
-def name_of(key: str, system: str) -> str:
-    return _NAMES[key].format(weight=unit_of("weight", system).suffix)
+Sums = dict[str, Array]
+"""By the name of its column, each row's amount as `Estimates.sums` gives it."""
 
 
 @dataclass(frozen=True)
 class Rows:
-    """One for each group of `cruise` that has plots, or for each diameter class of those."""
+    """A result, without its notes.
 
-    timber: Timber
-    cruise: Cruise
-    by_class: bool = False
+    Attributes:
+        table: Its columns.
+        source: For each row, the row of the estimates that it is made from.
+        later: The columns at its end that only some options add. Those of --keep go before them.
+    """
 
-    @property
-    def system(self) -> str:
-        return self.cruise.trees.gathered.intake.system
+    table: Table
+    source: Array
+    later: Sequence[str] = ()
 
-    @cached_property
-    def sums(self) -> Sums:
-        cruise = self.cruise
-        order = cruise.written()
-        order = order[cruise.units.plots[cruise.own_unit[order]] > 0]
-        sums = self.timber.sums(cruise, self.by_class)
-        if sums.dbh_class is None:
-            return sums.take(order)
-        place = np.zeros(len(cruise.first), np.int64)
-        place[order] = np.arange(len(order))
-        return sums.take(np.lexsort((sums.dbh_class, place[sums.group])))
+    def with_kept(self, kept: Table) -> Rows:
+        """Return the result with the columns of --keep."""
+        earlier = {name: column for name, column in self.table.items() if name not in self.later}
+        return replace(self, table=earlier | kept | self.table)
 
-    def __len__(self) -> int:
-        return len(self.sums.group)
 
-    @cached_property
-    def unit(self) -> Array:
-        return self.cruise.own_unit[self.sums.group]
+def tons_word(system: str) -> str:
+    """Return "tons" or "tonnes", as it stands in the names of columns."""
+    return unit_of("weight", system).suffix
 
-    @cached_property
-    def per_area(self) -> dict[str, Array]:
-        """By the keys of `_NAMES`. Blank for a row of which no tree could be weighed."""
-        sums = self.sums
-        values = dict(sums.values)
-        for key in () if self.by_class else _WITH_ERRORS:
-            if key in values:
-                values[f"{key}_se"] = self.timber.standard_error(self.cruise, key)[sums.group]
-        unknown = (sums["density"] > 0) & (sums["weighed trees"] == 0)
-        return {key: np.where(unknown, np.nan, values[key]) for key in _NAMES if key in values}
 
-    @cached_property
-    def area(self) -> Column | None:
-        """Of each row's land, if the file gives that."""
-        cruise = self.cruise
-        if "area" not in cruise or not cruise.sample.areas.is_land:
-            return None
-        return plot_values.area(cruise).take(self.sums.group)
+def names_of(estimates: Estimates) -> Table:
+    """Return the columns that say whose each row is: its plots, its trees and their size."""
+    cruise = estimates.cruise
+    names = {
+        header: Column(arrays.take(text, estimates.unit))
+        for header, text in cruise.units.names.items()
+    }
+    first_tree = cruise.first[estimates.group]
+    for header, labels in estimates.grouping.of_trees.items():
+        names[header] = Column(labels[first_tree])
+    if estimates.dbh_class is not None:
+        names["dbh_class"] = plain(estimates.dbh_class)
+    return names
 
-    @cached_property
-    def stands(self) -> Array:
-        """How many each row covers."""
-        return distinct_within(self.cruise.units.of_visit, self.cruise.sample.stands.stand)[
-            self.unit
-        ]
 
-    def names(self) -> Table:
-        """The columns that say whose each row is."""
-        own = self.cruise.units.names
-        return {name: Column(arrays.take(text, self.unit)) for name, text in own.items()}
+def group_rows(estimates: Estimates, options: StockOptions) -> Rows:
+    """Return a row for each group, with a column for each product."""
+    appraisal = estimates.appraisal
+    system, timber, market = appraisal.system, appraisal.timber, appraisal.market
+    tons = tons_word(system)
+    trees = estimates.sums(appraisal.trees.tally.density)
+    basal_area = estimates.sums(appraisal.basal_area)
 
-    def table(self, by_species: bool, totalled: bool) -> Table:
-        """`totalled` rows can be of several stands and species."""
-        cruise, sums, system, table = self.cruise, self.sums, self.system, Table()
-        if by_species:
-            table["species"] = Column(cruise.species[cruise.first[sums.group]])
-        if sums.dbh_class is not None:
-            table["dbh_class"] = plain(sums.dbh_class)
-        if totalled and cruise.sample.stands.named:
-            table["stands"] = plain(self.stands)
-        table["plots"] = plain(cruise.units.plots[self.unit])
-        qmd = np.sqrt(sums["basal_area"] / sums["density"] / tree_basal_area(system))
-        sizes = {"density": sums["density"], "basal_area": sums["basal_area"], "qmd": qmd}
-        table |= {column_name(key, system): measure(values) for key, values in sizes.items()}
-        table |= {name_of(key, system): measure(v) for key, v in self.per_area.items()}
-        if totalled:
-            table[f"unweighed_{column_name('basal_area', system)}"] = measure(sums["unweighed"])
-        if self.area is not None:
-            table[column_name("area", system)] = self.area
-            table |= self._totals(self.area.values, totalled)
+    table = _counts_of_plots(estimates, options.totalled)
+    table[column_name("density", system)] = measure(trees * estimates.to_mean)
+    table[column_name("basal_area", system)] = measure(basal_area * estimates.to_mean)
+    qmd = np.sqrt(basal_area / trees / tree_basal_area(system))
+    table[column_name("qmd", system)] = measure(qmd)
 
-        names = self.names()
-        later = {name: names.pop(name) for name in ["plot_key"] if name in names}
-        taken = [*table, "notes"]
-        return {free_name(name, taken): column for name, column in names.items()} | table | later
+    first, later = _products_in_order(market, options)
+    usual: Sums = {tons: _weight(estimates, timber.tons)}
+    for product in first:
+        usual[f"{product.name}_{tons}"] = _weight(estimates, timber.product_tons[product.name])
+    limits: Sums = {}
+    if not estimates.by_class:
+        error = estimates.error(timber.tons * ton_of(system))
+        usual[f"{tons}_se"] = error.standard_error
+        limits = _limits(tons, usual[tons], error, options.level)
+    if market.prices:
+        usual["value"] = _value(estimates)
+    if market.prices and not estimates.by_class:
+        error = estimates.error(timber.value)
+        usual["value_se"] = np.where(np.isnan(usual["value"]), np.nan, error.standard_error)
+        limits = _limits("value", usual["value"], error, options.level)
+    if timber.carbon is not None:
+        usual["carbon_tonnes"] = estimates.sums(timber.carbon)
+        usual["co2e_tonnes"] = usual["carbon_tonnes"] * CO2_PER_CARBON
 
-    def _totals(self, area: Array, in_full: bool) -> Table:
-        return {
-            f"total_{name_of(key, self.system)}": measure(values * area)
-            for key, values in self.per_area.items()
-            if in_full or key in _WITH_ERRORS
-        }
+    added: Sums = {}
+    for product in later:
+        added[f"{product.name}_{tons}"] = _weight(estimates, timber.product_tons[product.name])
+    if timber.product_mbf:
+        added["mbf"] = estimates.sums(timber.mbf)
+    if market.prices and (timber.unpriced_tons[appraisal.counts] > 0).any():
+        added[f"unpriced_{tons}"] = _weight(estimates, timber.unpriced_tons)
+    usual, added, limits = (_known_only(estimates, sums) for sums in (usual, added, limits))
+
+    table |= _means(estimates, usual)
+    if options.totalled:
+        unweighed = estimates.sums(np.where(timber.weighed, 0, appraisal.basal_area))
+        name = f"unweighed_{column_name('basal_area', system)}"
+        table[name] = measure(unweighed * estimates.to_mean)
+    if estimates.area is not None:
+        table[column_name("area", system)] = estimates.area
+    in_full = options.totalled or estimates.is_full_tally
+    wanted = [name for name in usual if in_full or name in (tons, "value")]
+    table |= _totals(estimates, {name: usual[name] for name in wanted})
+
+    later_columns = _means(estimates, added)
+    if estimates.is_full_tally:
+        later_columns |= _totals(estimates, {"trees": trees})
+    later_columns |= _totals(estimates, {n: v for n, v in added.items() if in_full or n == "mbf"})
+    later_columns |= (_totals if estimates.has_totals else _means)(estimates, limits)
+    table = _named(estimates, table, later_columns)
+    return Rows(table, np.arange(len(estimates)), list(later_columns))
+
+
+def product_rows(estimates: Estimates, options: StockOptions) -> Rows:
+    """Return a row for each product of each group, from the best product to the least."""
+    appraisal = estimates.appraisal
+    products = appraisal.market.products[::-1]
+    tables = [_of_product(estimates, product, options) for product in products]
+    has_wood = np.array([estimates.any(appraisal.timber.product_tons[p.name]) for p in products])
+
+    # A stand with nothing to sell keeps one row, with no product.
+    nothing = {name: _blanked(column, name, estimates) for name, column in tables[0].items()}
+    is_bare = np.bincount(estimates.unit, has_wood.any(axis=0))[estimates.unit] == 0
+    is_bare &= np.diff(estimates.unit, prepend=-1) != 0
+    source, place = np.nonzero(np.vstack([has_wood, is_bare]).T)
+    table = take_rows(stack([*tables, nothing]), place * len(estimates) + source)
+    return Rows(table, source)
+
+
+def _of_product(estimates: Estimates, product: Product, options: StockOptions) -> Table:
+    """Return one product's row for every group, whether the group has any of it or not."""
+    appraisal = estimates.appraisal
+    system, timber, market = appraisal.system, appraisal.timber, appraisal.market
+    tons = tons_word(system)
+    nothing = np.full(len(estimates), np.nan)
+    is_best = timber.is_best(product)
+    trees = estimates.sums(appraisal.trees.tally.density * is_best)
+    weight = timber.product_tons[product.name] * ton_of(system)
+
+    def with_error(name: str, amounts: Array | None) -> tuple[Sums, Sums]:
+        """Return the sums with their standard error, and their limits."""
+        sums = nothing if amounts is None else estimates.sums(amounts)
+        if estimates.by_class:
+            return {name: sums}, {}
+        error = SamplingError(nothing, nothing) if amounts is None else estimates.error(amounts)
+        with_se = {name: sums, f"{name}_se": error.standard_error}
+        return with_se, _limits(name, sums, error, options.level)
+
+    wood, limits = with_error(tons, weight)
+    wood[f"topwood_{tons}"] = estimates.sums(weight * ~is_best)
+    if timber.product_mbf:
+        wood |= with_error("mbf", timber.product_mbf.get(product.name))[0]
+    money: Sums = {}
+    if market.prices:
+        value = timber.value_of(product) if product.name in market.prices else None
+        money, limits = with_error("value", value)
+
+    name = product.name if options.product_table is None else product.title
+    table = {"product": Column(Labels.repeat(name, len(estimates)))}
+    table |= _counts_of_plots(estimates, totalled=True)
+    table[column_name("density", system)] = measure(trees * estimates.to_mean)
+    table |= _means(estimates, wood)
+    if market.prices:
+        table["price"] = measure(np.full(len(estimates), price_of(product, market, system)))
+    table["unit"] = Column(Labels.repeat(unit_of_sale(product, system), len(estimates)))
+    table |= _means(estimates, money)
+    if estimates.area is not None:
+        table[column_name("area", system)] = estimates.area
+    table |= _totals(estimates, {"trees": trees, **wood, **money})
+    table |= (_totals if estimates.has_totals else _means)(estimates, limits)
+    return _named(estimates, table, {})
+
+
+def price_of(product: Product, market: Market, system: str) -> float:
+    """Return the price of a ton or tonne of the output, or of an MBF; NaN if there is none."""
+    price = market.prices.get(product.name, np.nan)
+    return price / ton_of(system) if product.unit == BY_THE_TON else price
+
+
+def unit_of_sale(product: Product, system: str) -> str:
+    """Return what a product is sold by, as in "ton" or "MBF Doyle"."""
+    if product.unit == BY_THE_TON:
+        return tons_word(system).removesuffix("s")
+    return f"MBF {product.unit.capitalize()}"
+
+
+def _blanked(column: Column, name: str, estimates: Estimates) -> Column:
+    """Return a column of a product's rows as it is for no product at all."""
+    is_of_the_group = name in ("stands", "plots", "plot_key") or name.startswith("area_")
+    if name in ("product", "unit"):
+        return Column(Labels.repeat("", len(estimates)))
+    if is_of_the_group or name == "dbh_class" or not column.numeric:
+        return column
+    is_blank = estimates.is_unknown | (name == "price")
+    return replace(column, values=np.where(is_blank, np.nan, 0))
+
+
+def _products_in_order(
+    market: Market, options: StockOptions
+) -> tuple[list[Product], list[Product]]:
+    """Return the products whose columns follow `tons`, and those whose columns come last."""
+    if options.product_table is not None:
+        return list(market.products[::-1]), []
+    usual = [product.name for product in USUAL_PRODUCTS]
+    first = [product for product in market.products if product.name in usual]
+    return first, [product for product in market.products if product.name not in usual]
+
+
+def _counts_of_plots(estimates: Estimates, totalled: bool) -> Table:
+    cruise, table = estimates.cruise, Table()
+    if totalled and cruise.sample.stands.named:
+        stands = distinct_within(cruise.units.of_visit, cruise.sample.stands.stand)
+        table["stands"] = plain(stands[estimates.unit])
+    plots = cruise.units.plots[estimates.unit]
+    table["plots"] = plain(np.full(len(plots), np.nan) if estimates.is_full_tally else plots)
+    return table
+
+
+def _weight(estimates: Estimates, short_tons: Array) -> Array:
+    return estimates.sums(short_tons) * ton_of(estimates.appraisal.system)
+
+
+def _value(estimates: Estimates) -> Array:
+    """Return each row's value, which is blank if no species in it has a price."""
+    appraisal = estimates.appraisal
+    value = estimates.sums(appraisal.timber.value)
+    weighed = appraisal.timber.weighed
+    if not (weighed & ~appraisal.has_price).any():
+        return value
+    is_unpriced = estimates.any(weighed) & ~estimates.any(weighed & appraisal.has_price)
+    return np.where(is_unpriced, np.nan, value)
+
+
+def _limits(name: str, sums: Array, error: SamplingError, level: float | None) -> Sums:
+    if level is None:
+        return {}
+    margin = error.margin(level)
+    return {f"{name}_low": np.maximum(sums - margin, 0), f"{name}_high": sums + margin}
+
+
+def _known_only(estimates: Estimates, sums: Sums) -> Sums:
+    return {name: np.where(estimates.is_unknown, np.nan, each) for name, each in sums.items()}
+
+
+def _means(estimates: Estimates, sums: Mapping[str, Array]) -> Table:
+    return {name: _column(name, each * estimates.to_mean) for name, each in sums.items()}
+
+
+def _totals(estimates: Estimates, sums: Mapping[str, Array]) -> Table:
+    if not estimates.has_totals:
+        return {}
+    return {
+        f"total_{name}": _column(name, each * estimates.to_total) for name, each in sums.items()
+    }
+
+
+def _column(name: str, values: Array) -> Column:
+    """Thousands of board feet get three decimals, which make whole board feet."""
+    return Column(values, 3) if name.startswith("mbf") else measure(values)
+
+
+def _named(estimates: Estimates, table: Table, later: Table) -> Table:
+    """Put the rows' names before their figures, and the lasting name of an FIA plot after them."""
+    names = names_of(estimates)
+    lasting = {name: names.pop(name) for name in ["plot_key"] if name in names}
+    taken = [*table, *later, "notes"]
+    names = {free_name(name, taken): column for name, column in names.items()}
+    return names | table | lasting | later

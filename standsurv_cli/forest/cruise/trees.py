@@ -51,7 +51,8 @@ class Tally(Records):
 
     Attributes:
         dbh: Diameter at breast height.
-        density: The trees that it stands for, on an acre of its own plot.
+        density: The trees that it stands for, on an acre of its own plot. If these are trees on a
+            hectare, so is everything that is worked out from them.
         height: Total height. A broken tree has the height that it had when whole.
         age: Its stand's age in years.
         call: The position of the cruiser's call among the cruise's `calls`.

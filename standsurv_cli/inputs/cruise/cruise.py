@@ -44,7 +44,11 @@ class Cruise:
         unit = units.of_visit[visits.of_row]
         share = units.weights.scale[visits.of_row] if units.weights else 1.0
         group, first = group_codes(unit, species.codes)
-        own = (trees.gathered.good, species, sample.counted, unit, group, first)
+        counted = sample.counted
+        if "chosen" in trees.gathered.columns:
+            share = share * sample.chosen
+            counted = counted & sample.chosen
+        own = (trees.gathered.good, species, counted, unit, group, first)
         return cls(sample, trees, visits, units, *own, sample.weight * share, sample.area * share)
 
     def __getitem__(self, key: str) -> Any:

@@ -10,9 +10,9 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.groups import are_repeated, name_plots
 from standsurv_cli.inputs.cruise.cruise import Cruise
+from standsurv_cli.inputs.cruise.diameter_checks import check_diameters
 from standsurv_cli.inputs.cruise.groups import group_name
 from standsurv_cli.inputs.fields.input_notes import unpacked
-from standsurv_cli.inputs.inventory.where import Where
 from standsurv_cli.tables import group_codes
 from standsurv_cli.units import factor
 from standsurv_cli.wording import plural
@@ -30,11 +30,6 @@ _MOST_BASAL_AREA = 500  # ft²/ac
 # One stand's plots are within so many years of each other, or this share of the oldest's age.
 _AGE_SPAN, _AGE_SPAN_SHARE = 5, 0.25
 _STATES = ("status", "statuscd", "dead", "alive")
-_OF_TREES = (
-    *_STATES,
-    *("tree_id", "species", "dbh", "tree_height", "count"),
-    *("rust", "planted", "crown_class", "condition", "product"),
-)
 
 
 def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
@@ -43,6 +38,7 @@ def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
     who, live, intake = cruise.trees.who, cruise.live, cruise.trees.gathered.intake
     repeated = are_repeated(who.visit, who.tree, live & (who.tree >= 0))
     unplaced = np.bincount(who.plot, who.undated)[who.plot] > 0 if who.undated.any() else False
+    check_diameters(cruise.sample)
     noted = unpacked(cruise.trees.gathered.notes)
     unplaced |= _above_unnamed(cruise, noted.get("missing_id", False))
     dense = cruise.unit_total(cruise.area) > _MOST_BASAL_AREA * factor(
@@ -55,7 +51,7 @@ def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
         "zero_diameter": _counted(cruise, live & (cruise.sample.section == 0), "a diameter of 0"),
         "repeated_tree": cruise.total(repeated) > 0,
         "rows_rejected": cruise.unit_total(~cruise.good | unplaced) > 0,
-        "too_dense": dense,
+        "too_dense": dense & (not cruise.sample.choices.full_tally),
     }
     if "rust" in cruise:
         marked["rust_partial"] = _rust_partial(cruise)
@@ -68,7 +64,7 @@ def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
         marked["area_missing"] = weights.lacks_area[cruise.own_unit]
     if weights and grown:
         marked["mixed_ages"] = _mixed_ages(cruise)[cruise.own_unit]
-    if _filters(cruise, _OF_TREES if cruise.units.weights else _STATES):
+    if _filters(cruise, _STATES):
         marked["plots_filtered"] = np.ones(len(cruise.first), bool)
     read = {code: cruise.unit_total(rows) > 0 for code, rows in noted.items()}
     return marked | {code: rows | marked.get(code, False) for code, rows in read.items()}
@@ -122,4 +118,4 @@ def _filters(cruise: Cruise, keys: Sequence[str]) -> bool:
     intake = cruise.trees.gathered.intake
     layout = intake.layouts[0]
     of_trees = {layout.columns[key].index for key in keys if key in layout.columns}
-    return bool(of_trees & Where(intake.overrides.where).columns(layout).keys())
+    return bool(of_trees & intake.where.columns(layout).keys())

@@ -22,7 +22,7 @@ from standsurv_cli.wording import routine, shell_quoted, shortened
 
 _NOT_BY = {  # fields of a tree, and how to get a result by them
     "dbh": "`stock --dbh-classes` gives a row for each diameter class.",
-    "product": "`stock` gives a column for each product.",
+    "product": "`stock --by-product` gives a row for each product.",
 }
 
 

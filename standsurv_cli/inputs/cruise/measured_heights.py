@@ -1,4 +1,4 @@
-"""The heights that the cruiser took, without those that cannot be a pine's total height."""
+"""The heights that the cruiser took, without those that cannot be a tree's total height."""
 
 from __future__ import annotations
 
@@ -11,9 +11,12 @@ from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.units import factor
 
+OWN_HEIGHT = "own height"
+"""The key of each tree's total height, among the values that are read of a tree list."""
 # Feet of height for each inch of dbh. Planted pines have 5 to 10; a count of logs gives under 1,
 # metres read as feet 2, and feet read as metres over 20.
 _OF_A_STAND, _OF_A_TREE = (2.8, 17), (1, 35)
+MOST_LOGS = 6.5
 _POLE = 4  # inches; smaller trees are of any shape
 
 
@@ -31,29 +34,50 @@ def gives_dominant_height(layout: Layout) -> bool:
     return layout.is_option("height") or not named.startswith("height")
 
 
-def measured_heights(listed: TreeList, rows: Array, trees: Trees) -> Array:
-    """In feet, for the entries of `trees`, which are these `rows`."""
+def height_label(listed: TreeList) -> str:
+    """Return the header of the column of total heights."""
+    layout = next(each for each in listed.gathered.intake.layouts if height_key(each))
+    return layout.bindings[height_key(layout) or ""].label
+
+
+def measured_heights(listed: TreeList, rows: Array, trees: Trees, all_species: bool) -> Array:
+    """Return the total heights in feet of the entries of `trees`, which are these `rows`.
+
+    Only the three pines' heights are checked, unless `all_species` are to be weighed.
+    """
     gathered = listed.gathered
-    if "own height" not in gathered.columns:
+    if OWN_HEIGHT not in gathered.columns:
         return trees.height
-    height = listed["own height"][rows] * factor("height", gathered.intake.system, "us")
-    judged = (trees.kinds[trees.stand] >= 0) & (trees.dbh >= _POLE) & ~np.isnan(height)
+    height = listed[OWN_HEIGHT][rows] * factor("height", gathered.intake.system, "us")
+    is_pine = trees.kinds[trees.stand] >= 0
+    judged = (is_pine | all_species) & (trees.dbh >= _POLE) & ~np.isnan(height)
     if not judged.any():
         return height
-    layout = next(x for x in gathered.intake.layouts if height_key(x))
-    binding, shape = layout.bindings[height_key(layout) or ""], height / trees.dbh
+    layout = next(each for each in gathered.intake.layouts if height_key(each))
+    binding = layout.bindings[height_key(layout) or ""]
+    shape = height / trees.dbh
 
     low, high = _OF_A_TREE if binding.unit else _OF_A_STAND
-    if not low <= np.median(shape[judged]) <= high:
+    if (judged & is_pine).any() and not low <= np.median(shape[judged & is_pine]) <= high:
         odd = ~np.isnan(height)
-        ways = " or ".join(mapping(f"tree_height_{unit}", binding.label) for unit in ("ft", "m"))
         said = (
             f"{binding.label} cannot be the total height of pines of these diameters, so is not "
-            f"used; if it is in another unit, pass {ways}"
+            f"used; {_other_meanings(binding.label, height[odd])}"
         )
     else:
         odd = judged & ((shape < _OF_A_TREE[0]) | (shape > _OF_A_TREE[1]))
-        said = f"took {odd.sum():,} of {binding.label} as blank: no pine of that dbh has it"
+        said = f"took {odd.sum():,} of {binding.label} as blank: no tree of that dbh has it"
     if odd.any():
         gathered.note("bad_cell", np.bincount(rows[odd], minlength=len(gathered)) > 0, said)
     return np.where(odd, np.nan, height)
+
+
+def _other_meanings(label: str, heights: Array) -> str:
+    """Return the ways to read a column that holds no total heights."""
+    if heights.max() <= MOST_LOGS:
+        return f"if it counts logs, pass {mapping('logs', label)}"
+    units = " or ".join(mapping(f"tree_height_{unit}", label) for unit in ("ft", "m"))
+    return (
+        f"if it ends at the product's top, pass {mapping('merch_height', label)}, and if it is in "
+        f"another unit, {units}"
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,21 +10,25 @@ from typing import NamedTuple
 import numpy as np
 
 from standsurv_cli.arrays import Array, Arrow, Labels
+from standsurv_cli.forest.cruise.totals import CountedTrees
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.systems import system_codes
+from standsurv_cli.forest.timber import moving
 from standsurv_cli.forest.timber.heights import with_heights
 from standsurv_cli.forest.timber.trees import UNCAPPED, Trees, tree_kinds
 from standsurv_cli.groups import first_label, known, mean_known
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.measured_heights import measured_heights
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
-from standsurv_cli.inputs.fields.vocabulary import PINES, REGIONS, meaning
+from standsurv_cli.inputs.fields.vocabulary import PINES, REGIONS, grade_called, meaning
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands import stand_tables
 from standsurv_cli.tables import concatenate, group_codes
-from standsurv_cli.units import factor, tree_basal_area
+from standsurv_cli.units import factor, squeezed, tree_basal_area
+from standsurv_cli.wording import listing, shortened
 
 STEM_GALL = 2  # among the rust classes
+_USUAL_DENSITY = 200.0  # trees an acre, for a full tally, which tells none
 _PIECE = 50_000  # trees that one thread works on
 
 
@@ -49,7 +54,7 @@ class Stems:
         listed, visits = sample.trees, sample.visits
         columns, system = listed.gathered.columns, listed.gathered.intake.system
         own = wanted & (sample.weight > 0)
-        for loan in sample.loans[:2]:
+        for loan in sample.loans:
             own[loan.borrowers] = False
         rows = np.flatnonzero(own)
         visit, weight = visits.of_row[rows], sample.weight[rows]
@@ -71,9 +76,10 @@ class Stems:
             stand,
             np.round(dbh * factor("diameter", system, "us"), 9),
             weight * factor("density", system, "us"),
-            call=columns["call"][rows] if "call" in columns else UNCAPPED,
+            call=_calls(columns["product"])[rows] if "product" in columns else UNCAPPED,
         )
-        trees = trees.having(height=measured_heights(listed, rows, trees))
+        height = measured_heights(listed, rows, trees, sample.choices.all_species)
+        trees = trees.having(height=height)
         return cls(sample, rows, trees, place, first, systems, regions, ages)
 
     def having(self, **values: Array) -> Stems:
@@ -108,6 +114,8 @@ class Stems:
         plots = np.bincount(self.place, visits.seen)[self.place[visits.of_row[self.first]]]
         density = np.bincount(kind, sample.weight * sample.counted)[kind[self.first]] / plots
         density *= factor("density", sample.trees.gathered.intake.system, "us")
+        if sample.choices.full_tally:
+            density = np.full(len(density), _USUAL_DENSITY)
         scale = density / trees.total(trees.density)
         return trees.having(density=trees.density * scale[trees.stand])
 
@@ -126,51 +134,70 @@ class Stems:
         galled = np.where(np.isnan(galled), share, galled)
         return self.having(galled=galled)
 
-    def scale(self, cruise: Cruise) -> Array:
-        """From each entry to its part of a row of the result.
+    def with_stands_rust(self) -> Stems:
+        """Give each tree its own rust, or else the share of stem galls in its stand.
 
-        That includes the trees of its plot and kind that were only counted.
+        That share may be given as a percent. Trees that were assessed but not measured tell of it.
         """
-        sample = self.sample
-        scale = cruise.weight[self.rows] / sample.weight[self.rows]
-        if not sample.loans:
-            return scale
-        loan = sample.loans[0]
-        borrowed = np.bincount(
-            loan.pool[loan.borrowers], sample.area[loan.borrowers], loan.pool.max() + 1
-        )
-        pool = loan.pool[self.rows]
-        return scale * (1 + np.nan_to_num(borrowed[pool] / self._lent(pool)[pool]))
+        sample, trees = self.sample, self.trees
+        columns = sample.trees.gathered.columns
+        if "infected_pct" in columns:
+            percent = self.of_stands(mean_known(columns["infected_pct"], sample.visits.of_row))
+            return self.having(galled=np.nan_to_num(percent / 100)[trees.stand])
+        stems = self.with_rust(trees.stand)
+        if not sample.loans or "rust" not in columns:
+            return stems
+        stand = group_codes(self.place[sample.visits.of_row], sample.species.codes)[0]
+        galled = np.where(np.isnan(columns["rust"]), np.nan, columns["rust"] == STEM_GALL)
+        share = mean_known(galled, stand, np.nan_to_num(sample.weight))[stand[self.first]]
+        of_measured = moving.galled_share(stems.trees)
+        return stems.having(galled=moving.with_rust(stems.trees, of_measured, share).galled)
 
-    def count_plots(self, cruise: Cruise) -> CountPlots | None:
-        """The trees that take their sizes from other plots of their stand, if there are any."""
-        sample = self.sample
-        if len(sample.loans) < 2:
-            return None
-        loan = sample.loans[1]
-        pool = loan.pool[self.rows]
-        rows = loan.borrowers[np.isin(loan.pool[loan.borrowers], pool)]
-        rows = rows[sample.weight[rows] > 0]
-        if not len(rows):
-            return None
-        pair, first = group_codes(cruise.group[rows], loan.pool[rows])
-        lender, lent = loan.pool[rows[first]], self._lent(pool)
-        share = np.bincount(pair, cruise.area[rows]) / lent[lender]
-        return CountPlots(rows, loan.pool, cruise.group[rows[first]], lender, share)
+    def note(self, code: str, entries: Array, remark: str) -> None:
+        """Raise a Check about the input on the rows of these entries, if there are any."""
+        gathered = self.sample.trees.gathered
+        rows = np.zeros(len(gathered), bool)
+        rows[self.rows[entries]] = True
+        gathered.note(code, rows, remark)
 
-    def _lent(self, pool: Array) -> Array:
-        return np.bincount(pool, self.sample.area[self.rows])
+    def scale(self, cruise: Cruise) -> Array:
+        """Return what turns each entry, on an acre of its plot, into its part of its group."""
+        return cruise.weight[self.rows] / self.sample.weight[self.rows]
+
+    def counted_trees(self, cruise: Cruise) -> list[CountedTrees]:
+        """Return the trees that were only counted, with the entries that stand in for them."""
+        counted = []
+        for loan in self.sample.loans:
+            pool = loan.pool[self.rows]
+            lent = np.bincount(pool, self.sample.area[self.rows], loan.pool.max() + 1)
+            rows = loan.borrowers
+            rows = rows[(lent[loan.pool[rows]] > 0) & (cruise.weight[rows] > 0)]
+            if len(rows):
+                share = cruise.area[rows] / lent[loan.pool[rows]]
+                counted.append(CountedTrees(rows, cruise.group[rows], loan.pool[rows], share, pool))
+        return counted
 
 
-@dataclass(frozen=True)
-class CountPlots:
-    """Each `group` of the result holds a `share` of the measured trees of a pool, its `lender`."""
+def _calls(words: Labels) -> Array:
+    """Return the calls as a stand table holds them, in which nothing is better than sawtimber."""
+    grades = [grade_called(word) for word in words.names]
+    calls = [UNCAPPED if grade is None else min(grade, UNCAPPED) for grade in grades]
+    return np.array(calls, np.int8)[words.codes]
 
-    rows: Array  # of the trees that were only counted
-    pool: Array  # of every row
-    group: Array
-    lender: Array
-    share: Array
+
+def check_calls(stems: Stems, entries: Array, products: Collection[str] = ()) -> None:
+    """Point out those of these entries whose call is no class, nor one of the user's `products`."""
+    columns = stems.sample.trees.gathered.columns
+    if "product" not in columns:
+        return
+    words = columns["product"][stems.rows]
+    known = {"", *map(squeezed, products)}
+    unread = [w for w in words.names if squeezed(w) not in known and grade_called(w) is None]
+    entries = entries & words.among(*unread)
+    if entries.any():
+        named = listing(map(shortened, words[entries].present()), "or", most=8)
+        said = f"product {named} is not saw, chip-n-saw, pulp, pole or cull, so it caps nothing"
+        stems.note("bad_cell", entries, said)
 
 
 def _places(sample: Sample) -> Array:
@@ -207,17 +234,25 @@ def stand_table(cruise: Cruise) -> Arrow | None:
         return None
     stems = Stems.of(sample, pines).with_heights()
     group = cruise.group[stems.rows]
+    check_calls(stems, stems.trees.kinds[stems.trees.stand] >= 0)
     stems = stems.with_rust(group)
     trees, kinds = stems.trees, np.zeros(groups, np.int8)
     own = trees.having(kinds=kinds, stand=group, density=trees.density * stems.scale(cruise))
-    if counted := stems.count_plots(cruise):
-        pools = np.zeros(counted.pool.max() + 1, np.int8)
-        lenders = trees.having(kinds=pools, stand=counted.pool[stems.rows])
-        lent = stand_tables.tabulated(lenders).take(counted.lender)
-        lent = lent.having(density=lent.density * counted.share[lent.stand])
-        own = Trees.gathered(kinds, [(np.arange(groups), own), (counted.group, lent)])
+    parts = [_lent(trees, counted) for counted in stems.counted_trees(cruise)]
+    if parts:
+        own = Trees.gathered(kinds, [(np.arange(groups), own), *parts])
     del stems, trees  # the peak of memory comes next
     return _cells(own, sample.trees.gathered.intake)
+
+
+def _lent(trees: Trees, counted: CountedTrees) -> tuple[Array, Trees]:
+    """Return the groups that have counted trees, and for each the trees that stand in for them."""
+    group, pool, share = counted.pooled()
+    pools = np.zeros(counted.measured_pool.max() + 1, np.int8)
+    lenders = trees.having(kinds=pools, stand=counted.measured_pool)
+    lenders = lenders.entries(np.isin(counted.measured_pool, pool))
+    lent = stand_tables.tabulated(lenders).take(pool)
+    return group, lent.having(density=lent.density * share[lent.stand])
 
 
 def _cells(trees: Trees, intake: Intake) -> Arrow:

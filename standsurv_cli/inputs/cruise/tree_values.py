@@ -1,4 +1,4 @@
-"""What `tally` reads of each tree, beyond what names it."""
+"""What `tally` and `stock` read of each tree, beyond what names it."""
 
 from __future__ import annotations
 
@@ -9,16 +9,14 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.forest.timber.trees import CALLS, UNCAPPED
-from standsurv_cli.inputs.cruise.measured_heights import height_key
-from standsurv_cli.inputs.fields.cells import Cells, Readout
+from standsurv_cli.inputs.cruise.timber_values import TimberReader
+from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import parse_numbers
 from standsurv_cli.inputs.fields.site_index import read_base_age
 from standsurv_cli.inputs.fields.vocabulary import (
     FIA_UPPER_CANOPY,
     PINES,
-    PRODUCTS,
     SPECIES,
     UPPER_CANOPY,
     YES_NO,
@@ -28,7 +26,6 @@ from standsurv_cli.inputs.inventory.layouts import fia
 from standsurv_cli.inputs.kept_columns import kept_column
 from standsurv_cli.tables import as_groups
 from standsurv_cli.units import squeezed
-from standsurv_cli.wording import shortened
 
 # What is true of a plot rather than a tree goes through to the plot's row.
 NUMBERS = ("planting_year", "site_index", "area", "height", "plots_in_stand")
@@ -45,7 +42,7 @@ class TreeReader:
 
     layouts: Sequence[Layout]
     keep: Sequence[str]
-    for_timber: bool  # the trees are to be weighed here and now
+    timber: TimberReader
 
     def has(self, key: str) -> bool:
         return any(key in layout for layout in self.layouts)
@@ -63,10 +60,10 @@ class TreeReader:
             said = cells.choice("planted", _PLANTED, ("no", "yes"))
             need = "expected yes or no" * ("planted" in cells.layout)
             values["planted"] = cells.accept(said, tree["status"] == trees.ALIVE, need) != 0
-        values |= (
-            self._of_the_plot(cells) | self._heights(cells) | self._from_fia(cells, tree["species"])
-        )
-        values |= self._timber(cells, tree)
+        values |= self._of_the_plot(cells)
+        values |= self._heights(cells)
+        values |= self.timber(cells, tree)
+        values |= self._from_fia(cells, values.get("species", tree["species"]))
         return values | {f"keep {name}": as_groups(kept_column(cells, name)) for name in self.keep}
 
     def _of_the_plot(self, cells: Cells) -> dict[str, Any]:
@@ -105,24 +102,6 @@ class TreeReader:
             )
         }
 
-    def _timber(self, cells: Cells, tree: Mapping[str, Any]) -> dict[str, Any]:
-        """What the weight and products of a live pine depend on, besides its diameter."""
-        values, nothing = dict[str, Any](), np.full(len(cells), np.nan)
-        pines = tree["species"].among(*PINES, "") & (tree["status"] == trees.ALIVE)
-        if self.has("dbh") and any(map(height_key, self.layouts)):
-            key = height_key(cells.layout) if pines.any() else None
-            values["own height"] = _optional(cells, key, pines) if key else nothing
-        if self.for_timber and self.has("infected_pct") and not self.has("rust"):
-            values["infected_pct"] = cells.optional(cells.number("infected_pct"))
-        if self.has("product"):
-            calls = cells.words("product", PRODUCTS)
-            for word in [name for name in calls[pines].present() if name not in ("", *CALLS)][:8]:
-                said = f"product {shortened(word)} is not saw, chip-n-saw, pulp or cull"
-                cells.note("bad_cell", calls.among(word) & pines, f"{said}, so it caps nothing")
-            places = [CALLS.index(name) if name in CALLS else UNCAPPED for name in calls.names]
-            values["call"] = np.array(places, np.int8)[calls.codes]
-        return values
-
     def _from_fia(self, cells: Cells, species: Labels) -> dict[str, Any]:
         def codes(names: Sequence[str]) -> Array:
             found = [at for name in names if (at := cells.layout.position(name)) is not None]
@@ -149,8 +128,3 @@ class TreeReader:
             looked_for = np.isfinite(agents).any(axis=0) | np.isfinite(flags).any(axis=0)
             values["galled"] = np.where(looked_for, galled, -1).astype(np.int8)
         return values
-
-
-def _optional(cells: Cells, key: str, where: Array) -> Array:
-    """A column that cannot be read at all is blank, and a bad cell is noted."""
-    return cells.if_usable(lambda: Readout(cells.optional(cells.number(key), where)))

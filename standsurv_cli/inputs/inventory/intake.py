@@ -53,7 +53,7 @@ class Intake:
         if units not in (None, *SYSTEMS):
             raise UsageError(f"--units is {units}; expected us or metric.")
         self.sources, self.mapper, self._on_rejects = sources, mapper, on_rejects
-        self.units, self.overrides, self._where = units, overrides, Where(overrides.where)
+        self.units, self.overrides, self.where = units, overrides, Where(overrides.where)
         self.question = question
         self._remarks: dict[str, None] = {}
         self.layouts: list[Layout] = []
@@ -61,7 +61,7 @@ class Intake:
         for source in sources:
             self._open(Layout(source, overrides, self.layouts[0].system if self.layouts else ""))
         for layout in self.layouts:
-            self._where.columns(layout)
+            self.where.columns(layout)
         self.system = units or self.layouts[0].system or "us"  # of the output
         self.read = self.rejected = 0
         self.lost_earlier: list[Cells] = []  # rows that only hold the area of a stand left out
@@ -248,9 +248,9 @@ class Intake:
                 FillDown(layout, self.readings[layout].fills), source.chunks(self.mapper)
             ):
                 numbers = None
-                if self._where.conditions:
-                    first = self._where.seen + 1
-                    rows, kept = self._where.sift(rows, layout)
+                if self.where.conditions:
+                    first = self.where.seen + 1
+                    rows, kept = self.where.sift(rows, layout)
                     numbers = kept + first
                 rows, measured = self._without_lost_stands(rows, layout)
                 if numbers is not None and measured is not None:
@@ -260,14 +260,14 @@ class Intake:
                     own = None if numbers is None else numbers[self.read - start :][: len(part)]
                     self.read += len(part)
                     self.on_progress(f"{self.read:,} rows", None)
-                    if len(part) or not self._where.seen:
+                    if len(part) or not self.where.seen:
                         yield Cells(part, layout, self.system, own)
-            if self.read == before and len(self.layouts) > 1 and not self._where.seen:
+            if self.read == before and len(self.layouts) > 1 and not self.where.seen:
                 source.remarks["has a header but no rows"] = None
-        if self._where.seen and not self.read:
-            raise self._where.nothing_kept()
-        if self._where.seen:
-            self.say(self._where.remark())
+        if self.where.seen and not self.read:
+            raise self.where.nothing_kept()
+        if self.where.seen:
+            self.say(self.where.remark())
         if not self.read and not isinstance(self.sources[0], MemorySource):
             raise StandsurvError(f"{self.sources[0].name} has a header but no rows of data.")
 

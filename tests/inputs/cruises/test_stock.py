@@ -194,10 +194,11 @@ def test_min_dbh_keeps_the_plots_that_it_empties(cli, write):
     assert "Left out 1 live tree under 5 in" in ran.err
 
 
-def test_where_on_the_product_warns_of_the_plots_that_it_empties(cli):
-    assert cli("stock", SAMPLE, "--baf 10 --where product=saw --summary").row.notes == (
-        "plots_filtered"
+def test_where_on_the_product_keeps_the_plots_that_it_empties(cli):
+    saw, every = (
+        cli("stock", SAMPLE, "--baf 10 --summary", more).row for more in ("--where product=saw", "")
     )
+    assert (saw.plots, saw.total_saw_tons, saw.notes) == (every.plots, every.total_saw_tons, "")
 
 
 @pytest.mark.parametrize("more", ["", "--summary", "--dbh-classes", "--by species"])

@@ -35,6 +35,8 @@ class Choices:
     area_of: str | None
     pooled: bool  # plots are put together, so they can be of one stand though none is named
     one_stand: bool  # they are, if none is named
+    all_species: bool = False  # every species is to be weighed, and not only the three pines
+    full_tally: bool = False  # every tree is listed, so a weight is a number of trees
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Sample:
     section: Array  # blank for a tree that was not measured
     weight: Array  # trees an acre of its plot; 0 unless it is live, good and large enough
     area: Array  # their basal area
-    loans: Sequence[sizes.Loan]  # from trees of the plot, of the stand, and of any species
+    loans: Sequence[sizes.Loan]  # the measured trees that stand in for those only counted
     at_one_time: bool = False  # the visits that are `seen` are one cruise of each stand
 
     @classmethod
@@ -61,7 +63,9 @@ class Sample:
         stands, section = Stands.of(trees, visits), sizes.sections(trees)
         check_stray_names(trees, visits, stands)
         live = (trees.state == ALIVE) & trees.gathered.good
-        scale = checked_design(trees, visits, stands, section, choices.expansion_of)
+        scale: Array | float = 1.0
+        if not choices.full_tally:
+            scale = checked_design(trees, visits, stands, section, choices.expansion_of)
         small = _too_small(trees, section, choices.min_dbh)
         counted = trees.gathered.columns.get("planted", np.ones(len(species), bool))
 
@@ -80,6 +84,11 @@ class Sample:
 
     def has(self, key: str) -> bool:
         return any(key in layout for layout in self.trees.gathered.intake.layouts)
+
+    @property
+    def chosen(self) -> Array:
+        """Return the rows that --where keeps. The others still lend their heights and sizes."""
+        return self.trees.gathered.columns.get("chosen", np.broadcast_to(True, len(self.weight)))
 
     @cached_property
     def areas(self) -> Areas:
@@ -126,16 +135,34 @@ def _too_small(trees: TreeList, section: Array, least: float | None) -> Array:
     return small
 
 
-def _pools(trees: TreeList, stands: Stands, kind: Array, pooled: bool) -> list[Array]:
-    """Where a tree that was not measured gets its size: its plot, or else its stand."""
-    visit = trees.who.visit
-    pools = [group_codes(visit, kind)[0]]
+def _pools(trees: TreeList, stands: Stands, kind: Array, pooled: bool) -> list[sizes.Pools]:
+    """Return where a tree that was not measured gets its size, from the best place to the worst.
+
+    That is its sample group, if it has one. Otherwise it is the trees of its `kind` on its plot or
+    else in its stand, and first those with the same call and mark.
+    """
+    columns, visit = trees.gathered.columns, trees.who.visit
+    stand = stands.cruise[visit]
     by_prism = not np.isnan(trees["baf"]).all()
-    if stands.named or pooled or by_prism:
-        pools.append(group_codes(stands.cruise[visit], kind)[0])
+    places = [visit, stand] if stands.named or pooled or by_prism else [visit]
+    is_counted = ~(trees["section"] > 0)
+
+    def alike(labels: Labels) -> Array:
+        """A counted tree with a blank has no fellows here, and goes on to the wider pools."""
+        return np.where(is_counted & labels.among(""), -1, labels.codes)
+
+    keys = []
+    if "sample_group" in columns:
+        group = alike(columns["sample_group"])
+        keys += [(stand, group, kind), (stand, group)]
+    for key in ("product", "marked"):
+        if key in columns and (is_counted & ~columns[key].among("")).any():
+            keys += [(place, kind, alike(columns[key])) for place in places]
+    keys += [(place, kind) for place in places]
+    pools = [sizes.Pools(group_codes(*each)[0]) for each in keys]
     if by_prism:  # its basal area is known, so trees of another species will do
         on_fixed_plot = np.isnan(trees["baf"]) & ~(trees["section"] >= 0)
-        pools.append(np.where(on_fixed_plot, 0, stands.cruise[visit] + 1))
+        pools.append(sizes.Pools(np.where(on_fixed_plot, 0, stand + 1), lends_trees=False))
     return pools
 
 

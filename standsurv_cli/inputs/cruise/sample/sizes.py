@@ -13,8 +13,16 @@ from standsurv_cli.inputs.reading.rules.paper import COUNTED
 
 
 @dataclass(frozen=True)
+class Pools:
+    """A sorting of the rows, within which measured trees lend their sizes to counted ones."""
+
+    codes: Array  # for each row
+    lends_trees: bool = True  # with their heights and products; or else only their mean size
+
+
+@dataclass(frozen=True)
 class Loan:
-    """The measured trees of each `pool` lend their sizes to its `borrowers`."""
+    """The measured trees of each `pool` stand in for its `borrowers`."""
 
     pool: Array  # for each row
     borrowers: Array  # rows
@@ -44,14 +52,20 @@ def sections(trees: TreeList) -> Array:
     return np.where(zero & counted, np.nan, section)
 
 
-def sized(weight: Array, baf: Array, section: Array, live: Array, pools: Sequence[Array]) -> Sized:
+def sized(weight: Array, baf: Array, section: Array, live: Array, pools: Sequence[Pools]) -> Sized:
     """A tree with no diameter is the mean tree of the first of its `pools` that has one."""
-    measured, whole, loans = live & ~np.isnan(section), section, []
-    for pool in pools:
+    measured = live & ~np.isnan(section)
+    whole = section
+    loans = []
+    for each in pools:
+        pool = each.codes
         unknown = live & np.isnan(whole)
+        if not unknown.any():
+            break
         trees = np.bincount(pool, np.where(measured, weight, 0))
         area = np.bincount(pool, np.where(measured, weight * section, 0))
         whole = np.where(unknown, (area / trees)[pool], whole)
-        loans.append(Loan(pool, np.flatnonzero(unknown & ~np.isnan(whole))))
+        if each.lends_trees:
+            loans.append(Loan(pool, np.flatnonzero(unknown & ~np.isnan(whole))))
     weight = np.where(live, np.where(np.isnan(weight), baf / whole, weight), 0)
     return Sized(weight, np.where(weight == 0, 0, weight * whole), loans)

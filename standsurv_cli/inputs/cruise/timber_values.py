@@ -1,0 +1,202 @@
+"""What is read of each tree for its timber: its heights, its call, its defect and its mark."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.inputs.cruise.measured_heights import MOST_LOGS, OWN_HEIGHT, height_key
+from standsurv_cli.inputs.cruise.species import SpeciesReader
+from standsurv_cli.inputs.fields import header_words
+from standsurv_cli.inputs.fields.cells import Cells, Readout
+from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.fields.numbers import parse_numbers
+from standsurv_cli.inputs.fields.vocabulary import MARKS, PINES, YES_NO
+from standsurv_cli.inputs.inventory.trees import ALIVE
+from standsurv_cli.tables import as_groups
+from standsurv_cli.units import factor, squeezed, tree_basal_area
+from standsurv_cli.wording import assumed, shortened
+
+_MEASUREMENTS = (
+    *("logs", "merch_height", "upper_stem_height", "upper_stem_diameter"),
+    *("broken_height", "form_class"),
+)
+_FIA_TREE_CLASSES = {3: "pulp", 4: "cull"}  # TREECLCD: rough cull, and rotten cull
+_LEAST_SAWLOG = 9  # inches of dbh
+
+
+@dataclass(frozen=True)
+class TimberReader:
+    """Reads a chunk of rows. Every chunk gives the same keys, whichever layout it is from.
+
+    Attributes:
+        layouts: Those of all the files.
+        species: Names the species of trees that are to be weighed here and now. Without it, only
+            what goes into a stand table is read.
+    """
+
+    layouts: Sequence[Layout]
+    species: SpeciesReader | None = None
+
+    def __call__(self, cells: Cells, tree: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the chunk's values, given those that every tree has."""
+        values: dict[str, Any] = {}
+        if self.species is not None:
+            values |= self.species.read(cells, tree["species"])
+        wanted = tree["status"] == ALIVE
+        if not self._all_species:
+            wanted &= values.get("species", tree["species"]).among(*PINES, "")
+
+        if self._has("product") or self._has_column("treeclcd"):
+            values["product"] = _calls(cells)
+        if self._has("sample_group"):
+            values["sample_group"] = cells.words("sample_group", {})
+        if self.species is not None:
+            values |= self._for_weighing(cells, wanted)
+        if self._has("dbh") and any(map(height_key, self.layouts)):
+            key = height_key(cells.layout) if wanted.any() else None
+            values[OWN_HEIGHT] = _optional(cells, key, wanted)
+            values |= self._sorted_by_kind(cells, values, tree["section"])
+        return values
+
+    @property
+    def _all_species(self) -> bool:
+        return self.species is not None and self.species.all_species
+
+    def _has(self, key: str) -> bool:
+        return any(key in layout for layout in self.layouts)
+
+    def _has_column(self, header: str) -> bool:
+        return any(layout.position(header) is not None for layout in self.layouts)
+
+    def _for_weighing(self, cells: Cells, wanted: Array) -> dict[str, Any]:
+        values = {key: _optional(cells, key, wanted) for key in filter(self._has, _MEASUREMENTS)}
+        if self._has("upper_stem_height") and not self._has("upper_stem_diameter"):
+            values["upper_stem_diameter"] = np.full(len(cells), _top_in_header(cells))
+        if self._has("infected_pct") and not self._has("rust"):
+            values["infected_pct"] = cells.optional(cells.number("infected_pct"))
+        if self._has("defect_pct"):
+            values["defect"] = _defect(cells, wanted)
+        if self._has("cut"):
+            values["marked"] = cells.words("cut", MARKS)
+        if self._all_species and self._has_column("stdorgcd"):
+            values["natural"] = _fia_codes(cells, "stdorgcd") == 0
+        return values
+
+    def _sorted_by_kind(
+        self, cells: Cells, values: Mapping[str, Any], section: Array
+    ) -> dict[str, Array]:
+        """Move the logs and merchantable heights that share a column with total heights."""
+        has_kinds = any(_height_kinds(layout) is not None for layout in self.layouts)
+        if not (has_kinds or self._all_species):
+            return {}
+        layout, height = cells.layout, values[OWN_HEIGHT]
+        as_written = height * factor("height", cells.system, layout.system or "us")
+        label = layout.bindings[key].label if (key := height_key(layout)) else ""
+        is_merch = np.zeros(len(cells), bool)
+        if (index := _height_kinds(layout)) is not None:
+            kinds = as_groups(cells.kept(index))
+            is_merch = _matching(kinds, "^m|saw|top") & ~np.isnan(height)
+            is_logs = _matching(kinds, "^l") & ~np.isnan(height)
+            said = (
+                f"read {label} as merch_height or logs where {layout.source.header[index]} says so"
+            )
+            cells.note("merchantable_heights", is_merch | is_logs, said)
+        else:
+            dbh = np.sqrt(section / tree_basal_area(cells.system))
+            is_sawlog = dbh * factor("diameter", cells.system, "us") >= _LEAST_SAWLOG
+            is_logs = is_sawlog & (as_written <= MOST_LOGS) & (np.round(as_written, 6) % 0.5 == 0)
+            is_logs &= self._all_species and layout.system == "us"
+            if is_logs.any():
+                layout.source.remarks[assumed(f"a {label} under 7 is in logs")] = None
+        return {
+            OWN_HEIGHT: np.where(is_merch | is_logs, np.nan, height),
+            "logs": np.where(is_logs, np.round(as_written, 6), values.get("logs", np.nan)),
+            "merch_height": np.where(is_merch, height, values.get("merch_height", np.nan)),
+        }
+
+
+def _optional(cells: Cells, key: str | None, where: Array) -> Array:
+    """A column that is absent or cannot be read at all is blank, and a bad cell is noted."""
+    if key is None:
+        return np.full(len(cells), np.nan)
+    return cells.if_usable(lambda: Readout(cells.optional(cells.number(key), where)))
+
+
+def _matching(labels: Labels, pattern: str) -> Array:
+    return labels.among(*(name for name in labels.names if re.search(pattern, name.lower())))
+
+
+def _height_kinds(layout: Layout) -> int | None:
+    """Return the position of a column such as Ht Type, which says how each height was taken."""
+    for index in layout.spare():
+        header = layout.source.header[index]
+        of_heights = header_words.has_word(header, "ht height hgt")
+        if of_heights and header_words.has_word(header, "type kind basis"):
+            kinds = as_groups(layout.sample.columns[index])
+            if (
+                _matching(kinds, "^(merch|logs?$|tot|t$)").any()
+                and not _matching(kinds, "^(meas|est|mod)").any()
+            ):
+                return index
+    return None
+
+
+def _top_in_header(cells: Cells) -> float:
+    """Return the diameter in a header such as "Ht to 6 in top", in the units of the output."""
+    binding = cells.layout.bindings.get("upper_stem_height")
+    found = binding and re.search(r"\d+(\.\d+)?", binding.label)
+    if not found:
+        return np.nan
+    return float(found.group()) * factor("diameter", cells.layout.system or "us", cells.system)
+
+
+def _calls(cells: Cells) -> Labels:
+    """Return the cruiser's calls in their own words, or those that FIA's tree classes imply."""
+    if "product" in cells.layout:
+        return cells.words("product", {})
+    classes = _fia_codes(cells, "treeclcd")
+    codes = np.zeros(len(cells), np.int32)
+    for code, tree_class in enumerate(_FIA_TREE_CLASSES, 1):
+        codes[classes == tree_class] = code
+    return Labels(codes, ("", *_FIA_TREE_CLASSES.values()))
+
+
+def _fia_codes(cells: Cells, header: str) -> Array:
+    """Return one of FIA's coded columns, or NaN if the file lacks it."""
+    if (index := cells.layout.position(header)) is None:
+        return np.full(len(cells), np.nan)
+    return parse_numbers(cells.kept(index), ".").values
+
+
+def _defect(cells: Cells, wanted: Array) -> Array:
+    """Return the share that is deducted from each tree. A blank is none.
+
+    The column may hold percents, shares, or under the header Cull a yes or no.
+    """
+    layout = cells.layout
+    binding = layout.bindings.get("defect_pct")
+    if binding is None or binding.index is None:
+        return np.zeros(len(cells))
+    first = layout.sample_numbers(binding.index)
+    is_small = layout.is_typed and 0 < np.fmax.reduce(first, initial=0) <= 1
+    is_share = is_small and bool(((first > 0) & (first < 1)).any())
+    says_percent = re.search("pct|percent", squeezed(binding.label))
+    is_flag = layout.holds_words("defect_pct") or (is_small and not is_share and not says_percent)
+    if is_flag and squeezed(binding.label) == "cull":
+        return cells.words("defect_pct", YES_NO | {"x": "yes", "cull": "yes"}).among("yes") * 1.0
+    if is_flag:
+        said = f"column {shortened(binding.label)} holds no percents, so nothing is deducted for it"
+        has_defect = ~cells.words("defect_pct", YES_NO).among("", "no", "none")
+        cells.note("unused_column", has_defect & wanted, said)
+        return np.zeros(len(cells))
+    percent = np.nan_to_num(_optional(cells, "defect_pct", wanted))
+    if is_share and np.max(percent, initial=0) <= 1:
+        layout.source.remarks[assumed(f"{binding.label} is a share, so 0.25 is 25%")] = None
+        return percent
+    return percent / 100
