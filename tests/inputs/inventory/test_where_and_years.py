@@ -45,11 +45,10 @@ def test_a_where_that_cannot_be_met(cli, condition, code, says):
     assert says in cli("hazard", PLOTS, "--years 1 --where", condition, code=code).err
 
 
-def test_where_on_trees_warns_that_a_stands_mean_may_miss_plots(cli):
-    table = cli(
-        "tally", SAMPLES / "cruise.csv", "--baf 10 --by stand --where species=loblolly"
-    ).table
-    assert set(table.notes) == {"plots_filtered"}
+def test_where_on_trees_keeps_the_plots_that_it_empties(cli, write):
+    path = write("stand,plot,species,dbh_in\nA,1,loblolly,10\nA,2,oak,10\n")
+    row = cli("tally", path, "--plot-size 0.1ac --by stand --where species=loblolly").row
+    assert (row.plots, row.tpa, row.notes) == (2, 5, "")
 
 
 @pytest.mark.parametrize(

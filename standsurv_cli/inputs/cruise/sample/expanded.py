@@ -138,8 +138,8 @@ def _too_small(trees: TreeList, section: Array, least: float | None) -> Array:
 def _pools(trees: TreeList, stands: Stands, kind: Array, pooled: bool) -> list[sizes.Pools]:
     """Return where a tree that was not measured gets its size, from the best place to the worst.
 
-    That is its sample group, if it has one. Otherwise it is the trees of its `kind` on its plot or
-    else in its stand, and first those with the same call and mark.
+    That is the trees of its `kind` on its plot, or else in its stand. Those of its sample group
+    come first, and then those with the same call or mark.
     """
     columns, visit = trees.gathered.columns, trees.who.visit
     stand = stands.cruise[visit]
@@ -154,7 +154,7 @@ def _pools(trees: TreeList, stands: Stands, kind: Array, pooled: bool) -> list[s
     keys = []
     if "sample_group" in columns:
         group = alike(columns["sample_group"])
-        keys += [(stand, group, kind), (stand, group)]
+        keys += [(visit, group, kind), (stand, group, kind), (stand, group)]
     for key in ("product", "marked"):
         if key in columns and (is_counted & ~columns[key].among("")).any():
             keys += [(place, kind, alike(columns[key])) for place in places]
