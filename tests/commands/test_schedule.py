@@ -132,16 +132,19 @@ def test_reference_regimes(region, site, plan, land, at_risk):
     assert standsurv.schedule(stand, **USUAL, risk=1).land_value[0] == approx(at_risk, abs=0.006)
 
     # The forest is worth its harvests and then its land, each discounted to age 12.
-    def worth(crop):
-        return np.dot(crop.products, list(PRICES.values())) / 1.05 ** (crop.age - 12)
+    def worth(age, pulp, chip_n_saw, saw):
+        # By the equations a thinning from below can add sawtimber, which comes off the class below.
+        tons = [pulp, chip_n_saw + min(saw, 0), max(saw, 0)]
+        return np.dot(tons, list(PRICES.values())) / 1.05 ** (age - 12)
 
     crop = by_hand.Loblolly(12, 500, site, lower_coastal=region == "lcp")
     forest = land / 1.05 ** (row.cut_age - 12)
     for age, basal_area in (plan[0:2], plan[2:4]):
         before = crop.at(age)
         crop = before.thinned(basal_area)
-        forest += worth(before) - worth(crop)
-    assert row.forest_value == approx(forest + worth(crop.at(row.cut_age)), abs=0.006)
+        forest += worth(age, *np.subtract(before.products, crop.products))
+    forest += worth(row.cut_age, *crop.at(row.cut_age).products)
+    assert row.forest_value == approx(forest, abs=0.006)
 
 
 @pytest.mark.parametrize(
