@@ -32,7 +32,7 @@ from standsurv_cli.inputs.reading.unused.review import Review
 from standsurv_cli.models.base import Model
 from standsurv_cli.tables import Mapper, MemorySource, Rows, Source, as_text, concatenate
 from standsurv_cli.units import SYSTEMS
-from standsurv_cli.wording import as_remark, input_check, listing, routine, shortened
+from standsurv_cli.wording import as_remark, input_check
 
 T = TypeVar("T")
 MOST_NAMED = 3
@@ -136,14 +136,6 @@ class Intake:
     def doubts(self) -> list[str]:
         """The codes of what may change a number, for a result that has no notes of its own."""
         return [code for code in DOUBTS if any(code in x.doubts for x in self.layouts)]
-
-    def name_unused(self, fields_too: bool = True) -> None:
-        """Say which columns had no part, for a run that has no `question`."""
-        for layout in () if self.question.command else self.layouts:
-            unused = [at for at in layout.unused() if fields_too or at in layout.spare()]
-            if names := listing(shortened(layout.source.header[at]) for at in unused):
-                said = routine(f"did not use column{'s' * (len(unused) > 1)} {names}")
-                layout.source.remarks[said] = None
 
     def will_run(self, models: Sequence[Model]) -> None:
         """Be ready to explain these models' notes, and repeat what their fits warned of."""
