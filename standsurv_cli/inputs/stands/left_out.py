@@ -21,10 +21,17 @@ from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.files.related.lone_rows import unmatched_rows
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.rejects import Rejects
-from standsurv_cli.inputs.stands.identity import StandList, column_numbers, greatest, spread
+from standsurv_cli.inputs.stands.identity import (
+    StandList,
+    column_numbers,
+    greatest,
+    some_names,
+    spread,
+)
 from standsurv_cli.inputs.stands.survey import WINDOW, Purpose, Survey
 from standsurv_cli.tables import as_text, concatenate, group_codes
 from standsurv_cli.units import SYSTEMS, factor, unit_of
+from standsurv_cli.wording import input_check
 
 NAMES_COLUMN = "left_out_stands"
 _EARLIER = "an earlier command could not use its rows"
@@ -197,7 +204,11 @@ class Ledger:
         both = self._listed([*chunks, *(cells for cells, _ in self._waiting)])
         land = group_codes(both.name, known(both.given.area))[0]
         revisited = np.isin(land[:lost], land[lost:]) & (spread(both.when, land)[:lost] > 0)
-        return [self._all_of(chunks, _EARLIER, but=revisited)]
+        left_out = self._all_of(chunks, _EARLIER, but=revisited)
+        if len(left_out):
+            said = f"an earlier command could not use the rows of {some_names(left_out.names)}"
+            self._intake.say(input_check("left_out", said))
+        return [left_out]
 
     def _only_in_joined_tables(self) -> list[LeftOut]:
         """Return the stands that a joined table gives an area, but that have no row."""

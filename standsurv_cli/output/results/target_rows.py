@@ -15,7 +15,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots, last_results
 from standsurv_cli.inputs.fields import result_notes as notes
-from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.fields.cells import Cells, Readout
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.input_notes import unpacked
 from standsurv_cli.inputs.fields.layout import Layout
@@ -175,6 +175,8 @@ class TargetRows:
 
     def _areas(self, cells: Cells, every_row_has_area: bool) -> Array:
         """Return each row's area. A summary rejects a row that has none."""
+        if self.passes_area and not self.job.summarises:  # a bad cell gets a Check
+            return cells.if_usable(lambda: Readout(cells.optional(cells.number("area"))))
         if not self.job.summarises:
             return cells.if_usable(lambda: cells.number("area"))
         need = "the summary weighs each plot by its area" if every_row_has_area else ""

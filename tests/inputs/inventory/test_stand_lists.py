@@ -74,6 +74,12 @@ def test_a_stand_that_is_rejected_midway_reaches_the_last_command(cli, write, fi
     assert "left_out_acres" not in cli(first, write(STANDS)).table
 
 
+def test_an_area_that_cannot_be_passed_on_gets_a_check(cli, write):
+    ran = cli("grow --years 2 -q", write(spoil(STANDS, 1, acres="2O")))
+    assert "Check: took some acres as blank" in ran.err
+    assert list(ran.table.plot_id[ran.table.area_acres.isna()]) == ["B"]
+
+
 def test_more_stands_may_be_left_out_than_there_are_rows(cli, write):
     rows = cli("grow --years 2", write(spoil(STANDS, [0, 1, 2, 3], tpa="x")), code=3)
     assert books(cli("grow --years 0 --summary", write(rows.out, "rows.csv"))) == (110, 100)
