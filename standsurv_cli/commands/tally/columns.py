@@ -9,11 +9,13 @@ from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.inputs.cruise import measures, plot_values
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.left_out import LeftOut
+from standsurv_cli.inputs.cruise.sample.plots import stand_columns
 from standsurv_cli.inputs.cruise.stems import stand_table
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.headers import match_header
 from standsurv_cli.inputs.fields.quantities import has_estimated_age, provides
 from standsurv_cli.inputs.inventory.survivors import fates
+from standsurv_cli.inputs.reading.columns import InputColumn
 from standsurv_cli.tables import Column, Table, free_name, measure, plain
 from standsurv_cli.units import squeezed
 
@@ -132,16 +134,24 @@ class TallyColumns:
         """Return the names that lead, and those that come later."""
         cruise, who = self.cruise, self.cruise.trees.who
         leading = {"plot_id": Column(arrays.take(cruise["plot_id"], cruise.first))}
-        later = self._words("stand")
+        later = {}
+        if "stand" in cruise:
+            stand = stand_columns(cruise.trees, cruise.visits)[-1]
+            later["stand"] = self._plots_own(stand)
         for key in who.keys.plot:
-            rows = cruise.visits.first_filled(key.blank)[cruise.visits.of_row[cruise.first]]
             if squeezed(key.header) in _LEADING_KEYS.split():
-                leading[key.header] = Column(arrays.take(key.text, rows))
+                leading[key.header] = self._plots_own(key)
             elif not match_header(key.header):
-                later[key.header] = Column(arrays.take(key.text, rows))
+                later[key.header] = self._plots_own(key)
         if (lasting_names := who.plot_keys(cruise.first)) is not None:
             later["plot_key"] = Column(lasting_names)
         return leading, later | self._visit_keys()
+
+    def _plots_own(self, column: InputColumn) -> Column:
+        """Return what the trees of each group's plot say in a column of names."""
+        visits = self.cruise.visits
+        rows = visits.first_filled(column.blank)[visits.of_row[self.cruise.first]]
+        return Column(arrays.take(column.text, rows))
 
     def _visit_keys(self) -> Table:
         return {

@@ -103,10 +103,11 @@ class InputColumn:
     def _silent(self) -> Array:
         texts = self._distinct[1]
         silent = are_missing(texts) | arrays.matches(texts, SHEET_ERROR)
-        if self._names_places and not silent.all():
-            lettered = silent & arrays.matches(texts, "^[a-z]+$")
-            if lettered.any():
-                silent &= ~(lettered & self._fill_whole_plots(~silent))
+        lettered = silent & arrays.matches(texts, "^[a-z]+$")
+        if lettered.any() and self._names_places:
+            if silent.all():  # NA beside Nan are two names, but NA alone is an empty column
+                return silent & ~(lettered & (lettered.sum() > 1))
+            silent &= ~(lettered & self._fill_whole_plots(~silent))
         return silent
 
     @cached_property
@@ -126,15 +127,15 @@ class InputColumn:
         plots = np.zeros_like(codes) if plot is None else plot._distinct[0]
         rows_to_a_plot = np.bincount(codes) / distinct_within(codes, plots)
         usual = np.median(rows_to_a_plot[are_names])
-        return (
-            (rows_to_a_plot > usual / 3)
-            & (rows_to_a_plot >= min(usual, 2))
-            & (rows_to_a_plot < usual * 3)
-        )
+        if usual < 2:  # a name written once may stand over many blanks
+            return rows_to_a_plot < 2
+        return (rows_to_a_plot > usual / 4) & (rows_to_a_plot >= 2)
 
     def _field(self, key: str) -> InputColumn | None:
-        binding = self.layout.columns.get(key)
-        return None if binding is None else InputColumn(binding.label, self.chunks, self.layout)
+        headers = [binding.label for binding in [self.layout.columns.get(key)] if binding]
+        if key == "area":  # which no rule may have taken yet
+            headers += filter(header_words.area_unit, self.layout.source.header)
+        return InputColumn(headers[0], self.chunks, self.layout) if headers else None
 
     @cached_property
     def blank(self) -> Array:
@@ -179,13 +180,24 @@ class InputColumn:
         """A code for each text that parts A from a, where the two have different areas."""
         codes, apart = self._distinct[0], np.full(len(alike), -1)
         if (area := self._field("area")) is None:
-            return apart
+            return self._apart_by_plots(alike)
         rows = np.flatnonzero(area.numbers > 0)
         rows = rows[group_codes(codes[rows], area.numbers[rows])[1]]  # each text's areas, once
         same_area = group_codes(alike[codes[rows]], area.numbers[rows])[0]
         apart[codes[rows]] = codes[rows]
         apart[codes[rows[np.bincount(same_area)[same_area] > 1]]] = -1
         return np.where(np.isin(alike, alike[apart < 0]), -1, apart)
+
+    def _apart_by_plots(self, alike: Array) -> Array:
+        """A code for each text that parts A from a, where each has a whole plot of one number."""
+        codes, plot = self._distinct[0], self._field("plot_id")
+        if plot is None or len({chunk.layout.source for chunk in self.chunks}) > 1:
+            return np.full(len(alike), -1)
+        part, first = group_codes(codes, plot._distinct[0])
+        whole = first[np.bincount(part) > 2]
+        same_plot = group_codes(alike[codes[whole]], plot._distinct[0][whole])[0]
+        clashing = alike[codes[whole[np.bincount(same_plot)[same_plot] > 1]]]
+        return np.where(np.isin(alike, clashing), np.arange(len(alike)), -1)
 
     @cached_property
     def values(self) -> Arrow:

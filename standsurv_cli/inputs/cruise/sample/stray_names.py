@@ -51,15 +51,14 @@ def check_stray_names(trees: TreeList, visits: Visits, stands: Stands) -> None:
 
 
 def _repeats_an_area(trees: TreeList, visits: Visits, stands: Stands, plots: Array) -> Array:
-    """The visits with the very area of one other stand, which has more `plots`."""
+    """The visits with the very area of one other stand, where stands have several `plots`."""
     if "area" not in trees.gathered.columns:
         return np.zeros(len(visits), bool)
     area = visits.first_known(trees["area"])
     same_area = group_codes(np.nan_to_num(area))[0]
-    of_a_larger = np.bincount(same_area, plots > 1)[same_area] > 0
     of_two_stands = distinct_within(same_area, stands.stand)[same_area] == 2
     stands_own_it = not Vote.of(area, stands.stand).agreement < 0.5
-    return (area > 0) & of_a_larger & of_two_stands & stands_own_it
+    return (area > 0) & of_two_stands & stands_own_it & (plots > 1).any()
 
 
 def _is_out_of_place(trees: TreeList, visits: Visits, stands: Stands) -> Array:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from standsurv_cli.inputs.fields.header_words import area_unit
 from standsurv_cli.inputs.fields.shapes.kinds import PLACES, Kinds
 from standsurv_cli.inputs.files.related.keys import share_keys, title
 from standsurv_cli.inputs.files.related.reshaped import Held, bare, first_rows, with_constant
@@ -34,6 +35,8 @@ class _Facts:
 
         def fact(key: str) -> float:
             headers = [name for name in source.header if kinds.field(name) == key]
+            if key == "area" and not headers:
+                headers = [name for name in source.header if area_unit(name)]
             if not headers or not len(table):
                 return np.nan
             vote = Vote.of(numbers(table, bare(headers[0])), np.zeros(len(table), np.int64))

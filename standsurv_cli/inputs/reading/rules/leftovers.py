@@ -13,6 +13,7 @@ from standsurv_cli import arrays
 from standsurv_cli.groups import distinct_within, in_turn, name_plots, runs
 from standsurv_cli.inputs.fields.headers import match_header
 from standsurv_cli.inputs.fields.unit_doubts import mapping
+from standsurv_cli.inputs.ownership import Vote
 from standsurv_cli.inputs.reading.columns import loosely
 from standsurv_cli.inputs.reading.evidence import SortedEvidence
 from standsurv_cli.inputs.reading.findings import Finding, Warn
@@ -66,6 +67,10 @@ def stands_spelled_alike(file: SortedEvidence) -> Iterator[Finding]:
     names = arrays.take(column.text, rows)
     bare = pc.replace_substring_regex(loosely(names), r"(\pL)[ _.-]+|[ _.-]+(\pL)", r"\1\2")
     alike = arrays.distinct(bare)[0]
+    if "area" in file.values and np.bincount(alike, minlength=1).max() > 1:
+        area = Vote.of(file.values["area"], column.codes + 1).agreed[rows]
+        unknown = np.bincount(alike, np.isnan(area))[alike] > 0
+        alike = group_codes(alike, np.where(unknown, 0, area))[0]  # other areas settle it
     if len(twins := np.flatnonzero(np.bincount(alike)[alike] > 1)):
         shown = arrays.take(names, twins[np.argsort(alike[twins], kind="stable")]).to_pylist()
         yield Warn(

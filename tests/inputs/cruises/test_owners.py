@@ -1,0 +1,135 @@
+"""Whose a tree list's facts are. The cases restate the sample cruise, which has 118 acres."""
+
+import pandas as pd
+import pytest
+from conftest import DATA, SAMPLES
+from made_up_cruises import PRICED, cruise
+from pytest import approx
+
+CASES = DATA / "cases" / "counting"
+SAMPLE = SAMPLES / "timber_cruise.csv"
+STOCK = f"stock --baf 10 {PRICED} -q"
+BY_STAND = "tally --baf 10 --crop loblolly --by stand -q"
+
+
+@pytest.fixture
+def trees():
+    return pd.read_csv(SAMPLE, dtype=str)
+
+
+@pytest.fixture
+def is_as_the_sample(cli):
+    expected = cli(STOCK, "--summary", SAMPLE).row.total_value
+    return lambda ran: (ran.row.area_acres, ran.row.total_value) == approx((118, expected))
+
+
+@pytest.mark.parametrize(
+    "names", ["tract_last", "decimal_stands", "stand_NA", "older_hardwoods", "Pond Ridge Home"]
+)
+def test_a_restated_cruise_is_the_sample_and_is_quiet(cli, is_as_the_sample, names):
+    ran = cli(STOCK, "--summary", [CASES / f"{name}.csv" for name in names.split()])
+    assert is_as_the_sample(ran) and not ran.err
+
+
+@pytest.mark.parametrize("names", [("01", "1", "001"), ("NA", "Nan", "null"), ("A", "a", "B")])
+def test_names_are_text(cli, write, trees, is_as_the_sample, names):
+    trees.stand = trees.stand.map(dict(zip(["Pond", "Ridge", "Home"], names, strict=True)))
+    ran = cli(STOCK, "--summary", write(trees))
+    assert is_as_the_sample(ran) and not ran.err
+
+
+def test_a_name_in_another_case_is_the_same_stand(cli, write, trees, is_as_the_sample):
+    trees.loc[3, "stand"] = "POND"
+    assert is_as_the_sample(cli(STOCK, "--summary", write(trees)))
+
+
+@pytest.mark.parametrize("name", ["acres_one_plot", "age_one_tree"])
+def test_a_slip_is_a_check_on_its_stand_alone(cli, is_as_the_sample, name):
+    assert is_as_the_sample(cli(STOCK, "--summary", CASES / f"{name}.csv"))
+    ran = cli(BY_STAND, CASES / f"{name}.csv")
+    assert list(ran.table.notes) == ["outvoted", "", ""] and "of stand Pond" in ran.err
+
+
+@pytest.mark.parametrize("whole_plot", [False, True])
+@pytest.mark.parametrize(
+    ("column", "slip"),
+    [
+        ("acres", "360"),
+        ("age", "41"),
+        ("year", "2062"),
+        ("site_index", "107"),
+        ("region", "west-gulf"),
+    ],
+)
+def test_a_slip_is_outvoted(cli, write, trees, column, slip, whole_plot):
+    rows = (trees.stand == "Pond") & (trees.point == "1") if whole_plot else 0
+    trees.loc[rows, column] = slip
+    ran = cli(BY_STAND, write(trees))
+    expected = cli(BY_STAND, SAMPLE).table.assign(notes=["outvoted", "", ""])
+    pd.testing.assert_frame_equal(ran.table, expected)
+    assert f"{column} is {slip} on plot 1 of stand Pond" in ran.err
+
+
+def test_a_stray_year_joins_the_visit_that_lacks_its_tree(cli, write):
+    visits = pd.DataFrame({"plot": 1, "year": [2020] * 4 + [2025] * 4, "tree": [1, 2, 3, 4] * 2})
+    visits.loc[1, "year"] = 2202
+    ran = cli("tally --plot-size 0.1ac", write(visits.assign(dbh_in=8)))
+    assert ran.table[["year", "tpa"]].values.tolist() == [[2020, 40], [2025, 40]]
+
+
+def test_the_last_survivor_is_a_visit(cli, write):
+    visits = pd.DataFrame({"plot": 1, "age": [5] * 4 + [10], "tree": [1, 2, 3, 4, 2], "dbh_in": 8})
+    ran = cli("tally --plot-size 0.1ac", write(visits))
+    assert list(ran.table.tpa) == [40, 10] and "outvoted" not in ran.out
+
+
+def test_plots_keep_facts_that_the_file_shows_to_be_their_own(cli, write):
+    trees = cruise()
+    trees = trees.assign(acres=trees.acres + trees["plot"], site_index=60 + trees["plot"])
+    ran = cli(BY_STAND, write(trees))
+    plots = trees.groupby(["stand", "plot"]).first()
+    assert list(ran.table.area_acres) == list(plots.groupby("stand").acres.sum()) and not ran.err
+
+
+def test_older_hardwoods_keep_their_age(cli):
+    rows = cli("tally --baf 10 --by stand", CASES / "older_hardwoods.csv").table
+    given = pd.read_csv(CASES / "older_hardwoods.csv").groupby(["stand", "species"]).age.first()
+    assert rows.set_index(["stand", "species"]).age.to_dict() == given.to_dict()
+
+
+def test_a_tracts_area_counts_once(cli, write, trees):
+    path = write(trees.assign(tract="Smith", acres=118))
+    ran = cli(STOCK, "--summary", path)
+    assert ran.row.area_acres == approx(118) and "tract_area" in ran.row.notes
+    assert cli(STOCK, "--summary --area-of stand", path).row.area_acres == approx(354)
+
+
+def test_a_stand_may_lie_in_two_counties(cli, write, trees, is_as_the_sample):
+    county = trees.point.map(lambda point: "Jones" if point < "3" else "Bibb")
+    trees.point = trees.stand + trees.point
+    assert is_as_the_sample(cli(STOCK, "--summary", write(trees.assign(county=county))))
+
+
+@pytest.mark.parametrize(("column", "slip"), [("stand", "Pnod"), ("point", "11")])
+def test_a_mistyped_name_is_a_check(cli, write, trees, column, slip):
+    trees.loc[3, column] = slip
+    assert "may be mistyped" in cli(STOCK, "--summary", write(trees)).err
+
+
+def test_a_lost_stand_keeps_a_row_with_its_area(cli):
+    home = cli(BY_STAND, CASES / "home_rejected.csv", code=3).table.iloc[-1]
+    assert (home.stand, home.area_acres, home.notes) == ("Home", 24, "left_out")
+    assert pd.isna(home.tpa)
+
+
+@pytest.mark.parametrize("by", ["", "--by stand", "--by region"])
+def test_the_next_command_counts_a_lost_stand_as_left_out(cli, by):
+    cli("tally --baf 10 --crop loblolly -o rows.csv", by, CASES / "home_rejected.csv", code=3)
+    row = cli("grow rows.csv --years 0 --summary").row
+    assert (row.area_acres, row.left_out_acres) == approx((94, 24))
+
+
+def test_a_stand_whose_plots_were_never_visited_is_left_out(cli, write):
+    path = write("stand,acres,plot,dbh_in,surveyed\nA,9,1,8,y\nA,9,2,7,y\nB,5,1,,n\nB,5,2,,n\n")
+    rows = cli("tally --baf 10 --by stand", path).table
+    assert rows[["area_acres", "notes"]].values.tolist() == [[9, ""], [5, "left_out"]]
