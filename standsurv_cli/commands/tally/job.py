@@ -11,16 +11,19 @@ import numpy as np
 from standsurv_cli.commands.shared.cruise_job import CruiseJob, write_rows
 from standsurv_cli.commands.tally.columns import TallyColumns
 from standsurv_cli.commands.tally.options import TallyOptions
+from standsurv_cli.commands.tally.stocking import StockingCheck
+from standsurv_cli.commands.tally.stocking_report import StockingReport
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.flags import flags
 from standsurv_cli.inputs.cruise.groups import group_units, plot_units
 from standsurv_cli.inputs.cruise.left_out import LeftOut
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import ABSENT
+from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.output.results.report import Heading, Report, Wanted, Write
-from standsurv_cli.tables import stack, take_rows
-from standsurv_cli.units import squeezed
-from standsurv_cli.wording import input_check, plural
+from standsurv_cli.tables import Table, stack, take_rows
+from standsurv_cli.units import factor, squeezed
+from standsurv_cli.wording import input_check, plural, stated
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +36,16 @@ class Tally(TallyOptions, CruiseJob):
         "nonplanted_basal_area_ft2": Heading(
             "other basal area", about="The basal area of the trees that are not the crop"
         ),
+        "survival": Heading("survival", "share", about="The share of the planted trees that live"),
+        "stocked_share": Heading(
+            "stocked", "share", label="plots stocked", about="The plots that reach the minimum"
+        ),
+        "understocked_acres": Heading(
+            "short", "area", label="area short", about="The area of the plots that fall short"
+        ),
+        "dead_count": Heading("dead counted", about="The dead and missing trees in the sample"),
+        "tpa_low": Heading("from", about="The low end of the 90% range"),
+        "tpa_high": Heading("to", about="The high end of the 90% range"),
     }
     spare: ClassVar = ("height_ft", "year", "area_acres", "plots")
 
@@ -41,7 +54,8 @@ class Tally(TallyOptions, CruiseJob):
         whose = ("plot_id",) if self.by else ("stand", "plot_id")
         sizes = ("tpa", "tpa_se", "basal_area_ft2", "qmd_in", "height_ft")
         when = ("species", "year", "age", "plots", "area_acres")
-        return (*whose, *when, *sizes, "stem_tpa", "infected_tpa")
+        stocking = ("survival", "stocked_share", "understocked_acres")
+        return (*whose, *when, *sizes, *stocking, "stem_tpa", "infected_tpa")
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         with np.errstate(all="ignore"):
@@ -51,10 +65,10 @@ class Tally(TallyOptions, CruiseJob):
             columns = TallyColumns(cruise)
             table = columns.leading()
             table |= self.kept(cruise, table, intake)
-            taken = set(map(squeezed, table))
-            for name, column in columns.later().items():
-                if squeezed(name) not in taken:
-                    table[name] = column
+            table |= _not_in(table, columns.later())
+            check = self._stocking_check(cruise)
+            if check and self.by:
+                table |= _not_in(table, check.columns(cruise))
             left_out = LeftOut.of(sample)
             notes = columns.notes | flags(cruise)
 
@@ -70,13 +84,35 @@ class Tally(TallyOptions, CruiseJob):
         write_rows(table, notes, intake, write, np.arange(len(order) + len(left_out)))
 
         noun = "stand" if "stand" in units.names else "group" if self.by else "plot"
-        return Report([_overview(cruise)] if wanted.overview else (), noun=noun)
+        report = Report([_overview(cruise)] if wanted.overview else (), noun=noun)
+        if check is None:
+            return report
+        if wanted.overview:
+            return StockingReport(check).added_to(report)
+        for verdict in StockingReport(check).verdicts():  # beside data, on standard error
+            intake.say(stated(verdict.removesuffix(".")))
+        return report
+
+    def _stocking_check(self, cruise: Cruise) -> StockingCheck | None:
+        """Check the groups of --by or, where each plot has its row, the stands."""
+        if self.min_stocking is None:
+            return None
+        sample, intake = cruise.sample, cruise.trees.gathered.intake
+        minimum = self.min_stocking * factor("density", intake.layouts[0].system, intake.system)
+        stands = ["stand"] if sample.stands.named else []
+        units = cruise.units if self.by else group_units(sample, stands)
+        return StockingCheck.of(sample, units, minimum)
+
+
+def _not_in(table: Table, more: Table) -> Table:
+    """Return the columns whose names the table lacks, in any case and punctuation."""
+    taken = set(map(squeezed, table))
+    return {name: column for name, column in more.items() if squeezed(name) not in taken}
 
 
 def _overview(cruise: Cruise) -> str:
-    records = int((cruise.good & (cruise.trees.state != ABSENT)).sum())
-    plots = len(np.unique(cruise.visits.plot[cruise.visits.seen]))
-    return (
-        f"{plural(records, 'tree record')}, {int(cruise.live.sum()):,} of them live, on "
-        f"{plural(plots, 'plot')}."
-    )
+    plots = plural(len(np.unique(cruise.visits.plot[cruise.visits.seen])), "plot")
+    if any(map(counts_the_dead, cruise.trees.gathered.intake.layouts)):
+        return f"{plural(int(cruise['count'][cruise.live].sum()), 'live tree')} on {plots}."
+    records = plural(int((cruise.good & (cruise.trees.state != ABSENT)).sum()), "tree record")
+    return f"{records}, {int(cruise.live.sum()):,} of them live, on {plots}."

@@ -9,9 +9,7 @@ from standsurv_cli.commands.shared.command import Command
 from standsurv_cli.commands.shared.cruise_options import CruiseOptions
 from standsurv_cli.options.declaration import option
 from standsurv_cli.options.fields import BAF, PLOT_SIZE
-from standsurv_cli.options.kinds import (
-    Text,
-)
+from standsurv_cli.options.kinds import Number, Text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +22,12 @@ class TallyOptions(CruiseOptions):
         "COLUMN",
         "The mean over each group's plots, weighed by area, as in --by stand.",
         repeat=True,
+    )
+    min_stocking: float | None = option(
+        Number(1, 100_000),
+        "N",
+        "Check each stand for this many live trees an acre or hectare, in the input's units.",
+        unit="trees/ac or trees/ha",
     )
 
 
@@ -42,7 +46,7 @@ TALLY = Command(
 """,
     options=TallyOptions,
     job="tally.job:Tally",
-    main_options="--plot-size --baf --crop --by -o",
+    main_options="--plot-size --baf --crop --by --min-stocking -o",
     shown_fields="species age year planting_year site_index region",
     more_fields=(PLOT_SIZE, BAF),
     lacks=("chart",),

@@ -159,6 +159,8 @@ TREE_FIELDS = (
     Field("crown_class", "Dominant, codominant, intermediate or overtopped",
           "cclcd crown crown_position canopy_position dominance dominant"),
     Field("count", "Trees that the row stands for, before expansion", "tree_count", "", (0, 1e9)),
+    Field("dead_count", "Dead trees on the plot, beside a count of the live", "", "", (0, 1e9)),
+    Field("planted_count", "Live and dead trees on the plot together", "", "", (0, 1e9)),
     Field("rust", "clear, branch or stem", "rust_class rust_status"),
     Field("dead", "1 if dead; in a life table, the deaths", "deaths", "", (0, 1e12)),
     Field("alive", "1 if alive", "isalive"),

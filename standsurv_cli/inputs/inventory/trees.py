@@ -25,6 +25,7 @@ from standsurv_cli.inputs.fields.vocabulary import (
     YES_NO,
     meaning,
 )
+from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.inputs.reading.states import (
     ABSENT,
     ALIVE,
@@ -153,8 +154,9 @@ def _read_state(cells: Cells, codes: StatusCodes) -> Array:
     """A blank is `ABSENT`. With no column for it, a `rust` of dead tells."""
     layout = cells.layout
     if (key := state_key(layout, codes)) is None:
-        said = "no column says which trees are dead, so all count as alive"
-        layout.source.remarks[assumed("all trees alive", said)] = None
+        if not counts_the_dead(layout):
+            said = "no column says which trees are dead, so all count as alive"
+            layout.source.remarks[assumed("all trees alive", said)] = None
         return np.where(cells.words("rust", STATES).among("dead"), DEAD, ALIVE).astype(np.int8)
 
     table, expected = _TABLES[key]
@@ -213,11 +215,10 @@ def read_rust(cells: Cells, alive: Array) -> Array:
 
 
 def read_plot_ids(cells: Cells, needed: bool) -> Any:
-    if "plot_id" not in cells.layout:
+    if "plot_id" not in cells.layout and not counts_the_dead(cells.layout):
         return Labels.repeat("1", len(cells)).text()
     ids = cells.plot_ids()
     blank = (arrays.first_bytes(ids) == 0) & needed
-    cells.reject(
-        blank, "a tree must name its plot; fill the column down", cells.layout.bindings["plot_id"]
-    )
+    cause = "a tree must name its plot; fill the column down"
+    cells.reject(blank, cause, cells.layout.bindings.get("plot_id"))
     return ids

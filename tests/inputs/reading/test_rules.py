@@ -127,9 +127,12 @@ CASES = {
     "years_that_give_the_age": Case("Yr Planted,tpa|2010,500", "2010", "12", "inspect").says(
         "column,Yr Planted,planting_year"
     ),
-    "flag_that_may_mark_thinnings": Case(
-        "age,tpa,si,Thin|19,200,65,Y", ",Y", ",N", "grow --years 1"
-    ).says("--column thinned=Thin"),
+    "counts_of_live_and_dead": Case("Plot,Live,Dead|1,5,1|2,6,0", "Dead", "Gaps").gives(
+        tpa=[50, 60]
+    ),
+    "counts_with_no_plot_names": Case("Stand,Live,Dead|A,5,3|A,6,0", "A,6", "B,6").gives(
+        tpa=[50, 60]
+    ),
     "stands_spelled_alike": Case("Stand,Plot,DBH|A 1-11,1,9|A1-11,1,8", "A1-11", "A11-1").warns(
         "A 1-11 and A1-11", "similar_ids"
     ),
@@ -180,9 +183,7 @@ CASES = {
     "year_that_numbers_visits": Case(
         "Plot,Year,DBH|1,1,5|1,2,6", "1,1,5|1,2", "1,2001,5|1,2002"
     ).gives(year=None, plot_id=["1"]),
-    "numbers_dead_or_alive": Case("Plot,Alive,Dead|1,40,3|2,35,1", "40,3|2,35", "1,0|2,0").gives(
-        tpa=[400, 350]
-    ),
+    "numbers_dead_or_alive": Case("Plot,Alive|1,40|2,35", "40|2,35", "1|2,0").gives(tpa=[400, 350]),
     "state_of_a_tree": Case("Plot,State,DBH|1,dead,9", "dead", "TX").gives(tpa=[0]),
     "years_under_another_header": Case("Plot,Survey,DBH|1,2010,5|1,2015,6", "2015", "12").gives(
         year=[2010, 2015]

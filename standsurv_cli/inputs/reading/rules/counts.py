@@ -18,6 +18,7 @@ from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.reading.columns import InputColumn
 from standsurv_cli.inputs.reading.evidence import Evidence
 from standsurv_cli.inputs.reading.findings import Ask, Finding, Take, Warn
+from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.inputs.reading.states import STATE_FIELDS, state_key
 from standsurv_cli.tables import group_codes
 
@@ -130,7 +131,8 @@ def survivors_column(layout: Layout) -> int | None:
 def _candidates(file: Evidence, *signs: str) -> Iterator[_Count]:
     """The spare columns of whole numbers whose headers give one of these `signs` of a count."""
     one_tree_each = file.layout.position("tpa_unadj") is not None  # as FIA records trees
-    for column in file.spare if file.lacks("count") and not one_tree_each else ():
+    is_open = file.lacks("count") and not (one_tree_each or counts_the_dead(file.layout))
+    for column in file.spare if is_open else ():
         if (sign := _sign(file, column)) in signs:
             count = _Count(file, column, sign)
             whole = (count.values >= 0) & (count.values % 1 == 0)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.unit_doubts import mapping
-from standsurv_cli.inputs.fields.vocabulary import YES_NO
 from standsurv_cli.inputs.reading.columns import InputColumn
 from standsurv_cli.inputs.reading.evidence import Evidence
 from standsurv_cli.inputs.reading.findings import Finding, Take, Warn
@@ -79,20 +78,6 @@ def years_that_give_the_age(file: Evidence) -> Iterator[Finding]:
             own = _words(column) - _YEAR
             if own and own <= set(words.split()) and column.all_match(r"^(19|20)\d\d(\.0)?$"):
                 yield file.take(key, column, what, "its header says so, and it holds years")
-
-
-def flag_that_may_mark_thinnings(file: Evidence) -> Iterator[Finding]:
-    """Thin or Thinning over yes and no may be the past, or a treatment, or a plan."""
-    for column in file.spare if file.lacks("thinned") and "exclude" not in file.layout else ():
-        if not header_words.has_word(column.header, "thin thinning thinned"):
-            continue
-        yes = column.matching(r"^(y|yes|t|true|x|1)$")
-        if column.all_among((*YES_NO, "x")) and yes.any():
-            yield Warn(
-                f"{column.shown()} is not used; if it marks thinnings that have been made, pass "
-                f"{mapping('thinned', column.header)}, and if not, --column thinned=none",
-                yes,
-            )
 
 
 def _spare(file: Evidence) -> list[InputColumn]:

@@ -88,7 +88,7 @@ def system_of_the_other_measures(file: Evidence) -> Iterator[Finding]:
     layout = file.layout
     if "dbh" not in layout:
         yield from _system_of_a_stand_with_no_density(file)
-    if layout.system or file.units or "dbh" not in layout:
+    if layout.system or file.units or not ("dbh" in layout or "plot_size" in layout):
         return
     measures = [layout.columns.get(key) for key in ("area", "tree_height", "height", "site_index")]
     # A GIS gives square metres or feet whatever the cruiser measured in.
@@ -140,6 +140,7 @@ def system_of_a_prism_and_heights(file: Evidence) -> Iterator[Finding]:
 
 def _could_be_areas(file: Evidence, column: InputColumn) -> bool:
     """An AC that differs among the trees of a plot is an age class, or something else."""
-    own = [c.codes for c in map(file.column, ("stand", "plot_id")) if c]
-    varies = "dbh" in file.layout and own and column.splits(group_codes(*own)[0]).mean() > 0.5
+    layout = file.layout
+    places = [file.input[layout.source.header[at]].codes + 1 for at in layout.place_columns]
+    varies = "dbh" in layout and places and column.splits(group_codes(*places)[0]).mean() > 0.5
     return bool((column.numbers > 0).any() and not varies)
