@@ -211,3 +211,8 @@ def test_numbers_beside_diameter_classes_are_asked_about(cli, header):
 )
 def test_the_grades_of_a_trees_logs_are_no_counts(cli, trees):
     assert cli("tally", files(trees=trees), TENTH, "--column count=none").row.tpa == 20
+
+
+def test_a_full_tally_by_logs_is_in_inches(cli):
+    sheet = files(sheet=f"Species,DBH,1 log,1.5 logs,2 logs{BY_LOGS}")
+    assert cli("stock", sheet, "--full-tally --summary").row.total_trees == 15

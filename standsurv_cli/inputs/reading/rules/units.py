@@ -99,6 +99,10 @@ def system_of_the_other_measures(file: Evidence) -> Iterator[Finding]:
         why = f"{binding.label} is in {system.replace('us', 'US')} units"
         said = f"read numbers with no unit as {_SPOKEN[system]}, since {why} (--units overrules)"
         yield Take(why, system=system, remark=said)
+    elif not stated and "logs" in layout:
+        why = "heights are in 16-foot logs"
+        said = f"read numbers with no unit as {_SPOKEN['us']}, since {why} (--units overrules)"
+        yield Take(why, system="us", remark=assumed(_SPOKEN["us"], said))
 
 
 def _system_of_a_stand_with_no_density(file: Evidence) -> Iterator[Finding]:
