@@ -139,7 +139,7 @@ def _pools(trees: TreeList, stands: Stands, kind: Array, pooled: bool) -> list[s
     """Return where a tree that was not measured gets its size, from the best place to the worst.
 
     That is the trees of its `kind` on its plot, or else in its stand. Those of its sample group
-    come first, and then those with the same call or mark.
+    in the whole stand come first, as in FScruiser, and then those with the same call or mark.
     """
     columns, visit = trees.gathered.columns, trees.who.visit
     stand = stands.cruise[visit]
@@ -153,8 +153,7 @@ def _pools(trees: TreeList, stands: Stands, kind: Array, pooled: bool) -> list[s
 
     keys = []
     if "sample_group" in columns:
-        group = alike(columns["sample_group"])
-        keys += [(visit, group, kind), (stand, group, kind), (stand, group)]
+        keys += [(stand, alike(columns["sample_group"]))]
     for key in ("product", "marked"):
         if key in columns and (is_counted & ~columns[key].among("")).any():
             keys += [(place, kind, alike(columns[key])) for place in places]

@@ -56,11 +56,9 @@ def tree_fields(file: CruiseFile, trees: Held) -> dict[str, Arrow]:
     marks = marks.renamed([{"C": "yes", "L": "no"}.get(name.upper(), "") for name in marks.names])
     if any(marks.present()):
         fields["cut"] = marks.text()
-    groups = trees.text("samplegroupcode")
-    group_names = arrays.join(stratum_codes(trees), groups, between="/")
-    fields["sample_group"] = where(is_filled(groups), group_names, stratum_codes(trees))
 
     is_hardwood = numbers(trees, "fiacode", "speciescode", "species") >= _FIRST_HARDWOOD
+    fields["sample_group"] = _sample_groups(trees, is_hardwood)
     sizes = _partial_heights(file, trees, products.among("saw", "pole"), is_hardwood)
     sizes["form_class"] = numbers(trees, "formclass")
     sizes["defect_pct"] = _defect(file, trees)
@@ -79,6 +77,14 @@ def _tree_names(trees: Held) -> Arrow:
     number = trees.text("treenumber")
     needs_stratum = is_filled(trees.text("sharesland")) & is_filled(number)
     return where(needs_stratum, arrays.join(stratum_codes(trees), number, between="-"), number)
+
+
+def _sample_groups(trees: Held, is_hardwood: Array) -> Arrow:
+    """Name each tree's group in its stratum. Its hardwoods are apart, never to pass for pines."""
+    groups = trees.text("samplegroupcode")
+    names = arrays.join(stratum_codes(trees), groups, between="/")
+    names = where(is_hardwood, arrays.join(names, " hardwood"), names)
+    return where(is_filled(groups), names, "")
 
 
 def _species(file: CruiseFile, trees: Held) -> Arrow:
