@@ -10,14 +10,18 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.timber.trees import Trees
-from standsurv_cli.tables import pick
 
 Rows: TypeAlias = Array | slice
 
 
 def same_for_all(value: Any, count: int) -> Array:
     """Return one value as an array of `count` rows, which takes no memory however it is cut up."""
-    return np.broadcast_to(value, count)
+    one = np.asarray(value)
+    if one.ndim:
+        return np.broadcast_to(value, count)
+    repeated: Array = np.ndarray((count,), one.dtype, one, strides=(0,))  # This is much quicker.
+    repeated.flags.writeable = False
+    return repeated
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,10 @@ class Records:
     def where(self, wanted: Array) -> Self:
         """Return the rows for which `wanted` is true."""
         return self if wanted.all() else self.take(np.flatnonzero(wanted))
+
+    def compacted(self) -> Self:
+        """Return the same rows, with each attribute that they all share held only once."""
+        return type(self)(**{name: _compacted(values) for name, values in self._attributes()})
 
     def with_rows(self, rows: Array, replacements: Self) -> Self:
         """Return all the rows, with those at the rising positions `rows` replaced."""
@@ -75,11 +83,24 @@ class Records:
         return [(field.name, getattr(self, field.name)) for field in fields(self)]
 
 
+def _compacted(values: Any) -> Any:
+    if isinstance(values, Labels):
+        return Labels(_compacted(values.codes), values.names)
+    if not isinstance(values, np.ndarray) or values.ndim > 1 or not len(values):
+        return values
+    first = values[0]
+    is_shared = (values == first).all() or (values != values).all()  # NaN differs from itself.
+    return same_for_all(first, len(values)) if is_shared else values
+
+
 def _taken(values: Any, rows: Array) -> Any:
     if values is None:
         return None
-    if isinstance(values, np.ndarray | Labels):
-        return pick(values, rows)
+    if isinstance(values, np.ndarray):
+        is_shared = values.strides == (0,) and len(values)
+        return same_for_all(values[0], len(rows)) if is_shared else values[rows]
+    if isinstance(values, Labels):
+        return Labels(_taken(values.codes, rows), values.names)
     if isinstance(values, Mapping):
         return {name: _taken(each, rows) for name, each in values.items()}
     return values.take(rows)

@@ -141,7 +141,8 @@ class Aging:
         step_start = start.stands.age
         galled = start.stands.galled
         ordinary = rates.ordinary_survival(step_start)
-        grown = start
+        # These steps carry the galled share themselves, so the stands go without it meanwhile.
+        grown = replace(start, stands=replace(start.stands, galled=same_for_all(np.nan, len(end))))
         while (step_start < end).any():
             step_end = np.minimum(_next_stop(step_start), end)
             survival, galled = rates.course(galled, step_end - step_start)
@@ -153,7 +154,7 @@ class Aging:
             stands = self._after_deaths(self._freely(grown.stands, time_of_death), left)
             grown = replace(grown, spared=grown.spared * left, stands=stands)
             step_start = step_end
-        return replace(grown, stands=self._freely(grown.stands, end))
+        return replace(grown, stands=replace(self._freely(grown.stands, end), galled=galled))
 
     def _after_deaths(self, stands: Stands, left: Array) -> Stands:
         changes = self.system.after_deaths(as_system_reads(self.system, stands), left)

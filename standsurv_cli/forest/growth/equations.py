@@ -36,6 +36,9 @@ def by_growth_system(stands: Stands) -> Iterator[tuple[System | None, Rows, Stan
 
     Bare land comes under None.
     """
+    if len(stands) and stands.system.min() == stands.system.max() >= 0 and stands.density.min() > 0:
+        yield GROWTH_SYSTEMS[stands.system[0]], EVERY_ROW, stands
+        return
     codes = np.where(stands.density > 0, stands.system, _BARE)
     present = np.flatnonzero(np.bincount(codes - _BARE)) + _BARE
     for code in present:

@@ -13,6 +13,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest import finance
+from standsurv_cli.forest.growth.aging import STEP
 from standsurv_cli.forest.growth.grower import Grower
 from standsurv_cli.forest.growth.yields import FIRST_YIELD_AGE, Scale
 from standsurv_cli.forest.notes import Notes
@@ -31,7 +32,9 @@ from standsurv_cli.models.base import TINY
 from standsurv_cli.tables import group_codes
 
 BATCH_ROWS = 400  # with no stand table. Each stands for some hundreds of trial stands.
-_CLASSES_A_ROW = 3  # of a stand table, which take as much memory as a row without one
+_CLASSES_A_ROW = 8  # of a stand table, which take as much memory as a row without one
+_FEWEST_FINE_CLASSES = 12  # of equal basal area, in a table whose value grows smoothly
+_COPIES_WORTH_SHARING = 4  # of a stand, on average
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def batches(crops: Crops, methods: Methods, most_rows: int) -> Iterator[tuple[Ar
     """Yield crops in batches of about `most_rows`, each with the positions of its rows.
 
     The stands of a batch are alike in their number of species, their growth system, their having
-    a stand table, and the number of thinnings that they may need.
+    a fine or a coarse stand table, and the number of thinnings that they may need.
     """
     if not len(crops):
         return
@@ -61,6 +64,7 @@ def batches(crops: Crops, methods: Methods, most_rows: int) -> Iterator[tuple[Ar
         sizes,
         np.where(sizes == 1, crops.start.system[first_row], -1),
         np.bincount(stand, classes) > 0,
+        np.bincount(stand, _is_coarse(crops.start)) > 0,
         np.maximum(crops.choices.least_thinnings[first_row], MOST_THINNINGS),
     )
     span = np.fmax(crops.choices.cut_age, methods.rules.last_age) / USUAL_LAST_AGE
@@ -72,9 +76,21 @@ def batches(crops: Crops, methods: Methods, most_rows: int) -> Iterator[tuple[Ar
             size = int(sizes[stands[0]])
             rows = by_stand[(starts[stands, None] + np.arange(size)).ravel()]
             part = crops.take(rows)
+            start = part.start.compacted()
             if not classes[rows].any():
-                part = replace(part, start=replace(part.start, trees=None, understorey=None))
-            yield rows, Batch(methods, part, size)
+                start = replace(start, trees=None, understorey=None)
+            yield rows, Batch(methods, replace(part, start=start), size)
+
+
+def _is_coarse(stands: Stands) -> Array:
+    """Return whether each stand has a table with most of its basal area in a few sizes."""
+    trees = stands.trees
+    if trees is None:
+        return np.zeros(len(stands), bool)
+    sizes, first_entries = group_codes(trees.stand, np.round(trees.cruised, 1))
+    stand = trees.stand[first_entries]
+    shares = np.bincount(sizes, trees.area) / trees.total(trees.area)[stand]
+    return np.bincount(stand, shares**2, len(stands)) > 1 / _FEWEST_FINE_CLASSES
 
 
 @dataclass(frozen=True)
@@ -127,6 +143,11 @@ class Batch:
     def has_tables(self) -> bool:
         """Return whether these stands have cruised trees."""
         return bool(self.crops.start.has_table.any())
+
+    @property
+    def has_coarse_tables(self) -> bool:
+        """Return whether so much of each stand is in one class that its value grows in steps."""
+        return bool(_is_coarse(self.crops.start).any())
 
     @cached_property
     def is_too_young_to_sell(self) -> Array:
@@ -333,9 +354,40 @@ class Batch:
 
     def grow(self, members: Stands, stand: Array, year_index: Array) -> tuple[Stands, Notes]:
         """Return the members of these stands grown to a year, with any fertilizer on the way."""
+        return self._grow_to(members, stand, self.ages[stand, year_index])
+
+    def grow_copies(
+        self, members: Stands, copy_of: Array, stand: Array, year_index: Array
+    ) -> Stands:
+        """Return copies of some stands, each grown to its own year.
+
+        Rust kills in steps that end at fixed ages, so the copies of a rusty stand share those.
+
+        Args:
+            members: The members of the stands that are copied.
+            copy_of: For each copy, the position of its stand among those, in rising order.
+            stand: For each copy, the position of its stand in the batch.
+            year_index: The year for each copy.
+        """
+        age = self.ages[stand, year_index]
+        has_many_copies = len(copy_of) > _COPIES_WORTH_SHARING * len(members)
+        if has_many_copies and self._has_deadly_rust and self.size == 1 and not self.has_tables:
+            last_stop = np.maximum(np.floor(age / STEP - TINY) * STEP, members.age[copy_of])
+            is_new = (np.diff(copy_of, prepend=-1) != 0) | (np.diff(last_stop, prepend=-1) != 0)
+            shared = members.take(copy_of[is_new])
+            members, _ = self._grow_to(shared, stand[is_new], last_stop[is_new])
+            copy_of = np.cumsum(is_new) - 1
+        return self._grow_to(members.take(self.rows_of(copy_of)), stand, age)[0]
+
+    @cached_property
+    def _has_deadly_rust(self) -> bool:
+        start = self.crops.start
+        return bool(self.methods.grower.rust.is_deadly(start, start.age + 1).any())
+
+    def _grow_to(self, members: Stands, stand: Array, age: Array) -> tuple[Stands, Notes]:
         rows = self.rows_of(stand)
         offsets = self.age_offsets[rows]
-        end = np.maximum(self.spread(self.ages[stand, year_index]) + offsets, members.age)
+        end = np.maximum(self.spread(age) + offsets, members.age)
         if np.isnan(self._last_dose_age).all():
             return self.methods.grower.advance(members, end)
         dose_ages = self.crops.dose_ages[rows] + offsets[:, None]

@@ -6,7 +6,7 @@ each year in which a branch can be clearcut completes one regime.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -152,7 +152,7 @@ class Branches:
         """
         batch = self.batch
         stand = self.stand[branch]
-        members, _ = batch.grow(self.members.take(batch.rows_of(branch)), stand, year_index)
+        members = batch.grow_copies(self.members, branch, stand, year_index)
         wood = batch.methods.scale.wood(members)
         rows = batch.rows_of(stand)
         member_values = batch.crops.prices.take(rows).value(wood)
@@ -187,6 +187,8 @@ class Branches:
 
         rows = batch.rows_of(visit)
         after, _ = batch.thin(visits.members.take(rows), residual)
+        if after.trees is not None:  # Most of the small classes are gone, and need not be grown.
+            after = replace(after, trees=after.trees.entries(after.trees.density > 0))
         residual_wood = batch.methods.scale.wood(after)
         harvest = visits.wood.take(rows).less(residual_wood)
 

@@ -88,14 +88,15 @@ class Candidates:
             crops, batch = item
             first = crops[:: batch.size]
             with np.errstate(all="ignore"):
-                trees = RegimeTrees.grow(replace(batch), succession.start_year[first], tracking)
+                trees = RegimeTrees.grow(batch, succession.start_year[first], tracking)
             return estate.stand[succession.row[first]], trees
 
-        batches = planner.batches(succession.crops, wanted, _BATCH_ROWS)
         trees = []
-        for grown in planner.mapper(grow, batches):
+        done = 0
+        for grown in planner.mapper(grow, planner.batches(succession.crops, wanted, _BATCH_ROWS)):
             trees.append(grown)
-            on_progress(len(trees) / len(batches))
+            done += len(grown[0])
+            on_progress(done / len(estate.first_rows))
 
         settled_flows, after_clearcut = _flows_besides_choice(plans, is_open, tracking)
         chosen_value = np.where(is_open, last.discount * last.plan.value, 0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.forest.finance import discount_factor
 from standsurv_cli.forest.notes import Notes
 from standsurv_cli.forest.planning.batch import BATCH_ROWS, Batch, Methods, batches
+from standsurv_cli.forest.planning.choices import Choices
 from standsurv_cli.forest.planning.crop_plans import CropPlans, Detail, carry_out
 from standsurv_cli.forest.planning.crops import (
     Conflict,
@@ -32,6 +33,7 @@ Progress = Callable[[float], None]
 """Is told what share of some work has been done."""
 
 OLDEST_AGE = 100  # A stand that is never cut is taken to grow no more after this age.
+_FOLLOWED_ROWS = 2_000  # that are carried through their regimes at once
 _MOST_CELLS = 50_000  # rows times years of such stands that are grown at once
 
 
@@ -198,17 +200,15 @@ class Planner:
         cost[rows] = np.nan_to_num(clean_plans.forest_value - rusty.forest_value)
         return cost
 
-    def batches(self, crops: Crops, wanted: Array, most_rows: int) -> list[tuple[Array, Batch]]:
-        """Return the `wanted` crops in batches, each with the positions of its rows."""
-        found = []
+    def batches(self, crops: Crops, wanted: Array, most_rows: int) -> Iterator[tuple[Array, Batch]]:
+        """Yield the `wanted` crops in batches, each with the positions of its rows."""
         for methods, kind in [
             (self.methods, crops.is_standing),
             (self.methods_for_new_crops, ~crops.is_standing),
         ]:
             positions = np.flatnonzero(wanted & kind)
             for rows, batch in batches(crops.take(positions), methods, most_rows):
-                found.append((positions[rows], batch))
-        return found
+                yield positions[rows], batch
 
     def _search(
         self, crops: Crops, wanted: Array, no_plans: CropPlans, on_progress: Progress
@@ -216,22 +216,32 @@ class Planner:
         """Return `no_plans`, with the best plan in place for each crop that is `wanted`."""
         detail = Detail(standing_tons=self.horizon is not None, carbon=self.wants_carbon)
 
-        def best_plans(item: tuple[Array, Batch]) -> tuple[Array, CropPlans, Notes]:
+        def search(item: tuple[Array, Batch]) -> tuple[Array, Choices]:
             rows, batch = item
-            batch = replace(batch)  # A copy, so that what it works out is freed with it.
             with np.errstate(all="ignore"):
-                return rows, *carry_out(batch, best_regimes(batch), detail)
+                regimes = best_regimes(batch)
+            return rows, regimes.take(batch.spread(np.arange(len(batch))))
+
+        found = [(np.arange(len(crops)), Choices.open(len(crops), crops.choices.room))]
+        done = 0
+        for rows, regimes in self.mapper(search, self.batches(crops, wanted, BATCH_ROWS)):
+            found.append((rows, regimes))
+            done += len(rows)
+            on_progress(done / wanted.sum())
+        best = Choices.gathered(len(crops), found)
+
+        def follow(item: tuple[Array, Batch]) -> tuple[Array, CropPlans, Notes]:
+            rows, batch = item
+            with np.errstate(all="ignore"):
+                return rows, *carry_out(batch, best.take(rows[:: batch.size]), detail)
 
         notes = Notes(len(crops))
         parts = []
-        done = 0
         for rows, plans, batch_notes in self.mapper(
-            best_plans, self.batches(crops, wanted, BATCH_ROWS)
+            follow, self.batches(crops, wanted, _FOLLOWED_ROWS)
         ):
             parts.append((rows, plans))
             notes.include(batch_notes, rows)
-            done += len(rows)
-            on_progress(done / wanted.sum())
         return no_plans.filled(parts), notes
 
     def _tons_left_uncut(self, estate: Estate, horizon: int) -> Array:

@@ -12,6 +12,9 @@ from standsurv_cli.forest.planning.branches import Branches, Visits
 from standsurv_cli.forest.planning.choices import Choices
 
 _RIVALS = 32  # branches that may yet overtake the best, once their cutting ages are moved
+_USUAL_SHORTFALL = 100  # of a branch from the best, in money. It only scales a key for sorting.
+_TABLE_RIVALS = 16  # the same for a coarse stand table, where each is tried in every year
+_SPACING = 5  # years between the first clearcuts that are tried in such a stand
 _DELAY = 3  # years by which one more thinning usually puts off the best clearcut
 
 
@@ -36,8 +39,8 @@ def best_regimes(batch: Batch) -> Choices:
 
     assert branches.thinnings is not None
     last_level = BestCuts(branches)
-    if batch.has_tables:
-        last_level.try_every_year()
+    if batch.has_coarse_tables:
+        last_level.try_spaced_years()
     else:
         last_level.try_likely_years(levels[-1].year_index[branches.thinnings.parent] + _DELAY)
     return _best_of(batch, [*levels, last_level])
@@ -71,11 +74,11 @@ class BestCuts:
         if new.any():
             self.record(self.branches.visit(branch[new], year_index[new]))
 
-    def try_every_year(self) -> None:
-        """Try every allowed clearcut, a year at a time so as to hold few trees at once."""
-        for year_index, allowed in enumerate(self.branches.may_cut().T):
-            branch = np.flatnonzero(allowed)
-            self.try_cuts(branch, np.full(len(branch), year_index))
+    def try_every_year(self, branch: Array) -> None:
+        """Try every allowed clearcut of these branches."""
+        branch = np.sort(branch)
+        position, year_index = np.nonzero(self.branches.may_cut()[branch])
+        self.try_cuts(branch[position], year_index)
 
     def try_likely_years(self, guess: Array) -> None:
         """Cut each branch near its `guess` and near its stand's best year. Then refine the best."""
@@ -88,15 +91,36 @@ class BestCuts:
         first_guess = nearest_allowed(guess)
         self.try_cuts(branch, first_guess)
 
-        leaders = self.leaders(1)
-        self.climb(leaders)
-        leading_year = np.zeros(len(branches.batch), np.int64)
-        leading_year[branches.stand[leaders]] = self.year_index[leaders]
-        second_guess = nearest_allowed(leading_year[branches.stand])
+        self.climb(self.leaders(1))
+        second_guess = nearest_allowed(self._leading_years())
         differs = np.abs(second_guess - first_guess) > 1
         self.try_cuts(branch[differs], second_guess[differs])
 
         self.climb(self.leaders(_RIVALS))
+
+    def try_spaced_years(self) -> None:
+        """Cut each branch every few years and in its stand's best year. Then refine the best.
+
+        This suits a coarse stand table, whose value peaks as each class reaches a better product.
+        """
+        branches = self.branches
+        may_cut = branches.may_cut()
+        years_early = branches.last_cut[:, None] - np.arange(branches.batch.width)
+        self.try_cuts(*np.nonzero(may_cut & (years_early % _SPACING == 0)))
+        self.try_every_year(self.leaders(_TABLE_RIVALS // 4))
+
+        branch = np.flatnonzero(may_cut.any(axis=1))
+        leading_years = np.clip(self._leading_years(), branches.first_cut, branches.last_cut)
+        self.try_cuts(branch, leading_years[branch])
+        self.try_every_year(self.leaders(_TABLE_RIVALS))
+
+    def _leading_years(self) -> Array:
+        """Return for each branch the year of the best clearcut that its stand has so far."""
+        stand = self.branches.stand
+        leaders = self.leaders(1)
+        years = np.zeros(len(self.branches.batch), np.int64)
+        years[stand[leaders]] = self.year_index[leaders]
+        return years[stand]
 
     def climb(self, branch: Array) -> None:
         """Move each branch's clearcut by a year or two at a time, for as long as that gains."""
@@ -115,13 +139,16 @@ class BestCuts:
     def leaders(self, count: int) -> Array:
         """Return the positions of each stand's `count` best branches, from its best down."""
         stand = self.branches.stand
-        wanted = self.value > -np.inf
-        if count == 1:  # This spares the sorting of all the others.
-            highest = np.full(len(self.branches.batch), -np.inf)
-            np.maximum.at(highest, stand, self.value)
-            wanted &= self.value == highest[stand]
-        order = np.flatnonzero(wanted)
-        order = order[np.lexsort((-self.value[order], stand[order]))]
+        highest = np.full(len(self.branches.batch), -np.inf)
+        np.maximum.at(highest, stand, self.value)
+        shortfall = highest[stand] - self.value
+        if count == 1:
+            order = np.flatnonzero(shortfall == 0)
+        else:
+            # One key sorts much faster than two. Its whole part is the stand.
+            order = np.flatnonzero(np.isfinite(shortfall))
+            key = stand[order] + shortfall[order] / (shortfall[order] + _USUAL_SHORTFALL)
+            order = order[np.argsort(key)]
         rank = np.arange(len(order)) - np.searchsorted(stand[order], stand[order])
         return order[rank < count]
 
