@@ -353,7 +353,7 @@ def test_a_fixed_choice_is_kept_and_priced(fixed):
 def test_a_choice_that_cannot_be_carried_out_rejects_only_its_row(cli, write, fixed, cause):
     rows = pd.concat([one(plot_id="bad", **fixed), one(plot_id="good")])
     ran = cli("schedule", write(rows), LINE, "--planting-cost 300 --as-of 2026", code=3)
-    assert cause in ran.err and (ran.row.plot_id, ran.row.forest_value) == ("good")
+    assert cause in ran.err and (ran.row.plot_id, ran.row.forest_value) == ("good", 1546.51)
 
 
 @pytest.mark.parametrize("land", [{"planting_cost": 300}, {"land_value": 500}])
