@@ -111,6 +111,13 @@ def listing(items: Iterable[str], last: str = "and", most: int = 12) -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}"
 
 
+def with_noun(names: str, noun: str, count: int = 1) -> str:
+    """Put the noun before names that start with a number, as in "stands 5 and 7"."""
+    if not names[:1].isdigit():
+        return names
+    return f"{noun}{'' if count == 1 else 's'} {names}"
+
+
 def printable(text: str) -> str:
     """Text with its control characters spelled out, so that no terminal acts on them."""
     return _CONTROLS.sub(lambda found: ascii(found.group())[1:-1], text)

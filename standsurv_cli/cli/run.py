@@ -16,6 +16,7 @@ from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.options.kinds import InputFile, OutputFile
 from standsurv_cli.output.display.answer import FILE_ROWS, PAGE_ROWS, SCREEN_ROWS, Answer, FirstRows
+from standsurv_cli.output.display.documents.front_matter import FrontMatter
 from standsurv_cli.output.display.messages import Messages
 from standsurv_cli.output.display.notices import in_brief, in_full, notices
 from standsurv_cli.output.display.progress import Progress
@@ -48,6 +49,7 @@ class Run:
         outputs = {"-o": self.path, **dict(call.files(OutputFile))}
         check_distinct([*self.inputs.paths, *other_inputs], outputs)
 
+        self.front_matter = FrontMatter.of(options) if self.format == "html" else FrontMatter()
         self._checks_shown = False  # below a table on standard output
         self.messages = Messages(options.quiet, options.rejects)
         rows_on_screen = self.format not in FOR_PEOPLE and self.path == "-" and os.isatty(1)
@@ -173,7 +175,7 @@ class Run:
         if self.format == "table":
             return self._table_view()
         if self.format == "html":
-            return FirstRows(PAGE_ROWS)
+            return FirstRows(FILE_ROWS if self.job.lists_all_on_page else PAGE_ROWS)
         writer = WRITERS[self.format](output.file, self.options.decimals)
         stack.callback(writer.discard)
         return writer
@@ -216,7 +218,7 @@ class Run:
         from standsurv_cli.output.display.documents.page import page
 
         with self.progress.waiting("Drawing"):
-            text = page(self._answer(rows, report, intake), self.options.title)
+            text = page(self._answer(rows, report, intake), self.front_matter)
         output.file.write(text.encode(errors="replace"))
 
     def _explain_sheet(self, writer: SheetWriter, report: Report, intake: Intake) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from standsurv_cli.errors import UsageError
 from standsurv_cli.options.declaration import Options, flag, option
-from standsurv_cli.options.kinds import Choice, Kind, OutputFile, Text, WholeNumber
+from standsurv_cli.options.kinds import Choice, InputFile, Kind, OutputFile, Text, WholeNumber
 
 FORMATS = ("table", "csv", "tsv", "json", "jsonl", "parquet", "xlsx", "html")
 CHART_FORMATS = ("png", "svg", "pdf")
@@ -34,6 +34,12 @@ class OutputOptions(Options):
     )
     decimals: int | None = _output(WholeNumber(0, 15), "N", "Decimals of all numbers, 0 to 15.")
     title: str | None = _output(Text(), "TEXT", "Heading of a report (-o FILE.html).")
+    byline: str | None = _output(
+        Text(), "TEXT", "Under a report's heading: who prepared it, for whom and when."
+    )
+    intro: str | None = _output(
+        InputFile(), "FILE", "Your own paragraphs, as plain text, to open a report."
+    )
     currency: str = _output(
         Text(), "TEXT", "Sign before money in tables, charts and reports [default: $].", default="$"
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from bisect import bisect_left
 from collections.abc import Mapping
@@ -13,11 +12,10 @@ import tomlkit
 from tomlkit.exceptions import KeyAlreadyPresent, TOMLKitError
 
 from standsurv_cli.errors import UsageError
-from standsurv_cli.inputs.files.text.encodings import legacy_encoding
+from standsurv_cli.inputs.files.text.short_text import read_short_text
 from standsurv_cli.wording import shortened
 
 FORMAT_VERSION = 1
-LARGEST = 100_000  # bytes
 
 Place: TypeAlias = tuple[str, ...]  # the keys that lead to an entry
 
@@ -97,25 +95,13 @@ class TomlFile:
 
 
 def _text(name: str) -> str:
-    """Read a file in UTF-8 or, as Windows editors save it, in UTF-16 or a code page."""
-    try:
-        with open(name, "rb") as file:
-            content = file.read(LARGEST + 1)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise UsageError(f"Cannot read the settings file {name}: {cause}.") from error
-    if len(content) > LARGEST:
-        raise UsageError(
-            f"{name} is over {LARGEST:,} bytes, the limit for a settings file. Check that "
-            "--settings names the TOML file."
-        )
-    try:
-        text = content.decode(json.detect_encoding(content))
-    except UnicodeDecodeError:
-        text = content.decode(legacy_encoding(content), "replace")
-    if "\0" in text or text.startswith("{\\rtf"):
-        raise UsageError(f"{name} is not plain text. Save the settings as text, in TOML.")
-    return _ODD_SPACES.sub(" ", text.replace("\ufeff", "").removesuffix("\x1a"))
+    text = read_short_text(
+        name,
+        "settings file",
+        if_too_large="Check that --settings names the TOML file.",
+        if_not_text="Save the settings as text, in TOML.",
+    )
+    return _ODD_SPACES.sub(" ", text)
 
 
 def _parsed(name: str, lines: list[str]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -81,7 +81,7 @@ class Answer:
         if self.report.table:
             return self.exhibit(self.report.table)
         table = self.rows.table
-        grid = self._grid(table, self._chosen(table), self.rows.count - row_count(table))
+        grid = self._grid(table, self._chosen(table), self.rows.count - row_count(table), {})
         return replace(grid, title=self.report.rows_title)
 
     def exhibit(self, exhibit: Exhibit) -> Grid:
@@ -89,7 +89,7 @@ class Answer:
         kept = np.arange(min(count - exhibit.has_total, self.rows.most))
         kept = np.append(kept, count - 1) if exhibit.has_total else kept
         table, more = take_rows(exhibit.table, kept), count - len(kept) + exhibit.more_rows
-        grid = self._grid(table, list(table), more)
+        grid = self._grid(table, list(table), more, exhibit.headings)
         return replace(
             grid, title=exhibit.title, caption=exhibit.caption, has_total=exhibit.has_total
         )
@@ -121,10 +121,12 @@ class Answer:
         named = any("plot_id" in layout.columns for layout in self.intake.layouts)
         return ids == {"1"} and self.intake.read == 1 and not named
 
-    def _grid(self, table: Table, names: Sequence[str], more_rows: int) -> Grid:
+    def _grid(
+        self, table: Table, names: Sequence[str], more_rows: int, headings: Mapping[str, Heading]
+    ) -> Grid:
         grouped_by_notes = "notes" in self.job.named_columns
         names = [n for n in names if n not in _NEVER_SHOWN or (n == "notes" and grouped_by_notes)]
-        columns = [self._shown(name, table[name]) for name in names]
+        columns = [self._shown(name, table[name], headings) for name in names]
         columns = [column for at, column in enumerate(columns) if not at or any(column.cells)]
         columns = _with_ranges(_with_money_year(columns, self.job.money_year))
         spare = [name for name in self.job.spare if name not in self.job.named_columns]
@@ -138,8 +140,10 @@ class Answer:
             return replace(heading, title=f"{noun}s", label=f"{noun}s")
         return replace(heading, title=noun, label=noun) if name == "plot_id" else heading
 
-    def _shown(self, name: str, column: Column) -> Shown:
+    def _shown(self, name: str, column: Column, headings: Mapping[str, Heading]) -> Shown:
         heading = self.heading(name, column)
+        if us_name(name) in headings:
+            heading = replace(self.style, own=headings).heading(name)
         cells = self.style.cells(column, heading)
         return Shown(us_name(name), heading, self.style.unit(heading), cells, column.numeric)
 

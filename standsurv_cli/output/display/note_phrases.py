@@ -91,6 +91,10 @@ _CAVEATS = {
 _ROUTINE = ("thinned",)  # the user asked for it
 # For the reader of a report, where a note's own meaning takes a forester to follow.
 FOR_LANDOWNERS = {
+    "cut_at_limit": "the best cutting age is the first or the last that was considered, so a "
+    "better one may lie beyond",
+    "understocked": "with fewer than 300 sound trees an acre (741 a hectare), a young stand is "
+    "commonly called a failure; gaps and limby trees would make it worth less than is shown",
     "below_floor": "the model assumes no further deaths once a stand is this open",
     "no_history": "there was no earlier count of the same trees to learn from",
     "outside_age": "the ages go beyond those of the stands on which the equations were built, so "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from standsurv_cli.inputs.fields.input_notes import DOUBTS
@@ -18,6 +18,7 @@ from standsurv_cli.wording import (
     routine,
     shortened,
     unused,
+    with_noun,
 )
 
 _KINDS = (
@@ -78,8 +79,8 @@ def notices(intake: Intake, noun: str = "plot", rows: Table | None = None) -> li
         if len(texts) > 1:  # and it is not known which rows go with which
             found += [Notice(text, code) for text in texts]
             continue
-        some = _names_or_count(intake, code, count, named=texts[0].kind == "warning")
-        found.append(Notice(texts[0], code, count, _who(code, rows, some)))
+        some = _names_or_count(intake, code, count, noun, named=texts[0].kind == "warning")
+        found.append(Notice(texts[0], code, count, _who(code, rows, some, noun)))
     told = {notice.text for notice in found}
     found += [Notice(remark) for remark in remarks if remark not in told]
     return sorted(found, key=lambda notice: _KINDS.index(notice.kind))
@@ -112,13 +113,13 @@ def _unused_columns(intake: Intake) -> list[Remark]:
     return [routine(sentence(every, _MOST_UNUSED_IN_FULL))] if every else []
 
 
-def _names_or_count(intake: Intake, code: str, count: str, named: bool) -> str:
+def _names_or_count(intake: Intake, code: str, count: str, noun: str, named: bool) -> str:
     """Return which rows have a note: their names if they are few, and a blank if all have it."""
     if intake.notes[code] == intake.read - intake.rejected:
         return ""
     names = dict.fromkeys(intake.noted.get(code, ()))
     is_few = intake.notes[code] <= MOST_NAMED
-    return _listed(names) if named and is_few and names and all(names) else count
+    return _listed(names, noun) if named and is_few and names and all(names) else count
 
 
 def row_notes(rows: Table) -> list[list[str]]:
@@ -132,7 +133,7 @@ def _codes(rows: Table) -> list[str]:
     return [code for codes in row_notes(rows) for code in codes]
 
 
-def _who(code: str, rows: Table, count: str) -> str:
+def _who(code: str, rows: Table, count: str, noun: str) -> str:
     noted = [code in codes for codes in row_notes(rows)]
     ids = next((rows[name] for name in ("plot_id", "stand") if name in rows), None)
     if not any(noted) or ids is None:
@@ -144,11 +145,11 @@ def _who(code: str, rows: Table, count: str) -> str:
     if len(set(names)) == 1:
         return ""
     few = len(own) <= MOST_NAMED and all(own) and len(own) < len(set(names))
-    return _listed(own) if few else count
+    return _listed(own, noun) if few else count
 
 
-def _listed(names: Iterable[str]) -> str:
-    return listing(shortened(name, 20) for name in names)
+def _listed(names: Collection[str], noun: str) -> str:
+    return with_noun(listing(shortened(name, 20) for name in names), noun, len(names))
 
 
 def in_brief(said: Sequence[Notice], with_codes: bool = False) -> list[str]:

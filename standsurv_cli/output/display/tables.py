@@ -29,6 +29,8 @@ def result_view(answer: Answer, with_sentences: bool) -> RenderableType:
     """The table, the answer in words, and the notes that may change a number."""
     grid = answer.grid
     parts: list[RenderableType] = [_down_the_page(grid) if len(grid) == 1 else _Fitted(grid)]
+    if with_sentences and answer.report.next_step:
+        parts = [Text(printable(answer.report.next_step), style="bold"), Text(), *parts]
     if grid.more_rows:
         more = f"... and {plural(grid.more_rows, 'more row')}; -o FILE.csv writes all."
         parts.append(Text(more, style="dim"))

@@ -10,16 +10,19 @@ import numpy as np
 import pyarrow.compute as pc
 
 from standsurv_cli import arrays
-from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.stands.identity import some_names
 from standsurv_cli.inputs.stands.left_out import NAMES_COLUMN, Ledger, LeftOut, area_column
 from standsurv_cli.output.results.doubts import with_code
+from standsurv_cli.output.results.plain_speech import plain_speech
 from standsurv_cli.output.results.report import Exhibit, Report
 from standsurv_cli.tables import Column, Table, concatenate, measure, row_count
 from standsurv_cli.units import unit_of
-from standsurv_cli.wording import Remark, warning
+from standsurv_cli.wording import Remark, capitalized, warning, with_noun
 
+TOTALS_LEAVE_OUT = "the totals leave out"
+_NO_REASON = "its record could not be used"
 _HELD_ROWS = 100_000  # of a result, while it is not yet known whether anything is left out
 
 
@@ -100,7 +103,7 @@ def _without_room(tables: Iterable[Table], ledger: Ledger) -> Iterator[Table]:
 
 def left_out_remark(left_out: LeftOut, system: str) -> Remark:
     """Return the warning that goes with a summary whose totals are of only part of the land."""
-    return warning(f"the totals leave out {_named(left_out, system)}")
+    return warning(f"{TOTALS_LEAVE_OUT} {_named(left_out, system, 'stand')}")
 
 
 def with_left_out(report: Report, left_out: LeftOut, system: str) -> Report:
@@ -110,19 +113,23 @@ def with_left_out(report: Report, left_out: LeftOut, system: str) -> Report:
     table = {report.noun: Column(left_out.names)}
     if not np.isnan(left_out.areas).all():
         table[column_name("area", system)] = measure(left_out.areas)
-    table["reason"] = Column(left_out.reasons)
+    reasons = Labels.of(left_out.reasons)
+    in_words = [capitalized(plain_speech(reason) or _NO_REASON) for reason in reasons.names]
+    table["reason"] = Column(reasons.renamed(in_words))
+    named = _named(left_out, system, report.noun)
     return replace(
         report,
-        overview=[*report.overview, f"That leaves out {_named(left_out, system)}."],
-        more_tables=[*report.more_tables, Exhibit("Left out", table, "No figure includes these.")],
+        overview=[*report.overview, f"That leaves out {named}."],
+        left_out=Exhibit("Left out", table, "No figure includes these."),
     )
 
 
-def _named(left_out: LeftOut, system: str) -> str:
+def _named(left_out: LeftOut, system: str, noun: str) -> str:
     """Return the stands and their area, as in "136 acres (S02 and S05)"."""
     names = some_names(
         pc.filter(left_out.names, arrays.wrap(arrays.first_bytes(left_out.names) > 0))
     )
+    names = with_noun(names, noun, len(left_out))
     if not left_out.total_area:
         return names
     area = f"{left_out.total_area:,.6g} {unit_of('area', system).label}"

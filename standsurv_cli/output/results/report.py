@@ -54,6 +54,7 @@ class Exhibit:
     caption: str = ""
     has_total: bool = False  # its last row sums up the others
     more_rows: int = 0  # that the job left off, to stay in bounded memory
+    headings: Mapping[str, Heading] = field(default_factory=dict)  # where the job's do not suit
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,12 @@ class Report:
     document: Mapping[str, Any] = field(default_factory=dict)  # a result that is no table
     noun: str = "plot"  # what a row is called, and what notes are counted in
     table: Exhibit | None = None  # what people see in place of the result's own rows
+    next_step: str = ""  # what the owner is to do, which comes before all else
     # The rest is for the page alone. Its texts are whole sentences, fit for a landowner.
     rows_title: str = "The figures"  # heads the result's own rows
     details: Sequence[str] = ()  # more of the answer
+    opening_table: Exhibit | None = None  # a part of the answer, which comes before the details
+    left_out: Exhibit | None = None  # the stands that no figure includes
     more_charts: Sequence[Chart] = ()
     more_tables: Sequence[Exhibit] = ()
     assumptions: Sequence[str] = ()  # prices, rates and rules, besides what remarks say
@@ -84,6 +88,7 @@ class Job(Options):
     # Columns go by their US names here, which stand for the metric ones too.
     headings: ClassVar[Mapping[str, Heading]] = {}  # where the shared ones do not suit
     spare: ClassVar[Sequence[str]] = ()  # shown columns that give way, in turn, for want of room
+    lists_all_on_page: ClassVar[bool] = False  # its report is a record, and no mere sample of rows
     money_year: ClassVar[str] = "as_of"  # the column with the year of its discounted values
 
     @property

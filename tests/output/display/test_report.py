@@ -118,8 +118,10 @@ def test_a_large_inventory_gets_its_totals_and_a_stated_number_of_rows(opened, w
 
 def test_rejected_rows_and_warnings_are_on_the_page_even_when_quiet(opened, write):
     plots = write("stand,age,tpa\nMill,5,500\nChurch,30,400\nBottom,5,x\n")
-    warnings = opened("hazard", plots, "--to-age 25 -q", code=3).inner_text(".warnings")
-    assert "leave out 1 of the input's 3 rows" in warnings
+    page = opened("hazard", plots, "--to-age 25 -q", code=3)
+    assert "That leaves out Bottom." in page.inner_text(".lead")
+    assert "Bottom\tTrees an acre is x; expected a number" in page.inner_text("main")
+    warnings = page.inner_text(".warnings")
     assert "Already older than the target, so shown as it is now (Church)" in warnings
 
 

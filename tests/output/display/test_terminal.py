@@ -5,9 +5,9 @@ import re
 import pytest
 from conftest import SAMPLES
 from simulate import inventory
-from standsurv_cli.commands.grow.notes import NOTES as GROW_NOTES
 from terminal import on_terminal
 
+from standsurv_cli.commands.shared.notes import NOTES as GROW_NOTES
 from standsurv_cli.inputs.cruise.flags import NOTES as TALLY_NOTES
 from standsurv_cli.inputs.fields.input_notes import INPUT_NOTES
 from standsurv_cli.inputs.fields.result_notes import COMMON
