@@ -142,14 +142,26 @@ def stock(
     expansion_of: str | None = None,
     area_of: str | None = None,
     min_dbh: float | None = None,
+    full_tally: bool = False,
+    species_code: Names | Mapping[str, str] = (),
+    planting_cost: float | None = None,
+    rate: float | None = None,
+    annual_cost: float | None = None,
+    land_value: float | None = None,
     prices: str | Mapping[str, float] | None = None,
     products: str | Mapping[str, Any] | None = None,
     rust_loss: float | None = None,
+    all_species: bool = False,
+    product_table: FileName | pd.DataFrame | None = None,
+    log_rule: str | None = None,
+    form_class: float | None = None,
     carbon: bool = False,
     dbh_classes: bool = False,
     keep: Names = (),
+    by_product: bool = False,
     summary: bool = False,
     by: Names = (),
+    level: float | None = None,
     units: str | None = None,
     column: Names | Mapping[str, str] = (),
     where: Names | Mapping[str, Any] = (),
@@ -161,11 +173,12 @@ def stock(
     skip_rejected: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
-    """Tons by product and value today, from a tree list.
+    """Tons, board feet and value today, from a tree list.
 
     Writes a row for each stand and species, with the sampling error of its tons. It needs
-    diameters, and a few heights in each stand, or else a dominant height, or a site index and age.
-    Only loblolly, slash and longleaf pine are weighed.
+    diameters, and in each stand a few heights (total, merchantable or in logs), or else a dominant
+    height, or a site index and age. Loblolly, slash and longleaf pine are weighed; `all_species` or
+    `product_table` adds the rest.
 
     Parameters
     ----------
@@ -189,6 +202,20 @@ def stock(
         Whose area a row gives. Default: the stand's, if it is the same on all its plots.
     min_dbh : float, optional
         Leave out smaller trees; in the input's units. [in or cm]
+    full_tally : bool, optional
+        Every tree is listed, so totals need no plot or area.
+    species_code : Names | Mapping[str, str], optional
+        What one of the cruiser's codes means, as in LB=loblolly.
+    planting_cost : float, optional
+        Per acre or hectare. With `rate`, it values a stand that is too young to cruise. [money per
+        acre or hectare of the output]
+    rate : float, optional
+        Interest a year, above inflation. [percent]
+    annual_cost : float, optional
+        Cost of a year, per acre or hectare. Default: 0. [money per acre or hectare of the output]
+    land_value : float, optional
+        Worth of bare land, whose interest counts as rent. Default: no rent. [money per acre or
+        hectare of the output]
     prices : str | Mapping[str, float], optional
         The price of each product, as in `{"pulp": 9, "chip_n_saw": 20, "saw": 28}`. [money per
         green ton or tonne of the output]
@@ -197,16 +224,29 @@ def stock(
         input is]
     rust_loss : float, optional
         Of a galled tree's solid wood, the share that falls to pulp. Default: 0.4; slash 0.5.
+    all_species : bool, optional
+        Weigh every species, and not only loblolly, slash and longleaf. A product table or a
+        hardwood price implies it.
+    product_table : FileName | pd.DataFrame, optional
+        Your products, best first: product, species, min_dbh, top, unit and price.
+    log_rule : "doyle", "scribner" or "international", optional
+        Add thousands of board feet of sawtimber, by doyle, scribner or international.
+    form_class : float, optional
+        Girard's form class, for board feet. Default: 78.
     carbon : bool, optional
-        Add the carbon in live pines. It is no carbon credit.
+        Add the carbon in the weighed trees. It is no carbon credit.
     dbh_classes : bool, optional
         A row for each diameter class of 1 inch or 2 cm.
     keep : Names, optional
         Copy an input column. Takes one, or a list.
+    by_product : bool, optional
+        A row for each product, with its price and value.
     summary : bool, optional
         Write the totals of the whole cruise.
     by : Names, optional
         Write totals for each group. Takes one, or a list.
+    level : float, optional
+        Add the limits of the value at this confidence [a report's default: 0.9].
     units : "us" or "metric", optional
         Units of the output. Default: the input's.
     column : Names | Mapping[str, str], optional
@@ -257,6 +297,7 @@ def tally(
     by: Names = (),
     area_of: str | None = None,
     min_dbh: float | None = None,
+    min_stocking: float | None = None,
     expansion_of: str | None = None,
     units: str | None = None,
     column: Names | Mapping[str, str] = (),
@@ -298,6 +339,9 @@ def tally(
         Whose area a row gives. Default: the stand's, if it is the same on all its plots.
     min_dbh : float, optional
         Leave out smaller trees; in the input's units. [in or cm]
+    min_stocking : float, optional
+        Check each stand for this many live trees an acre or hectare, in the input's units.
+        [trees/ac or trees/ha]
     expansion_of : "plot" or "stand", optional
         Whether an expansion column is per acre of the tree's plot, or already divided by the
         stand's plots. Default: as the trees show. `plot` accepts the design unchecked.
@@ -837,16 +881,23 @@ def grow(
     survival: Coefficients | None = None,
     thin: Pairs = (),
     row_share: float | None = None,
+    sanitation: float | None = None,
+    activities: FileName | pd.DataFrame | None = None,
     products: str | Mapping[str, Any] | None = None,
+    fertilize: Pairs = (),
     rust_loss: float | None = None,
     prices: str | Mapping[str, float] | None = None,
     rate: float | None = None,
     wood_weight: float | None = None,
     level: float = 0.8,
+    product_table: FileName | pd.DataFrame | None = None,
     interval: bool = False,
     coefficients: Coefficients | None = None,
     as_of: int | None = None,
     carbon: bool = False,
+    planted_tpa: float | str | None = None,
+    planted_tph: float | str | None = None,
+    degrade_pct: float | str | None = None,
     keep: Names = (),
     summary: bool = False,
     by: Names = (),
@@ -895,9 +946,16 @@ def grow(
         and ft²/ac, or trees/ha and m²/ha, as the input is]
     row_share : float, optional
         Share of the trees that a thinning takes in rows. Default: 0.25.
+    sanitation : float, optional
+        The most that a thinning picks out of the galled trees between the rows. Default: 0.8.
+    activities : FileName | pd.DataFrame, optional
+        A table of what was done or is arranged: stand, year, activity, and any of amount, cost and
+        income.
     products : str | Mapping[str, Any], optional
         The least dbh and the top diameter of products, as in `{"saw": (12, 6)}`. [in or cm, as the
         input is]
+    fertilize : Pairs, optional
+        Ages with the nitrogen given, as in `[(15, 200)]`. [years; lb/ac or kg/ha, as the input is]
     rust_loss : float, optional
         Of a galled tree's solid wood, the share that falls to pulp. Default: 0.4; slash 0.5.
     prices : str | Mapping[str, float], optional
@@ -910,6 +968,9 @@ def grow(
         table. Default: 55.4 and 54.7 lb/ft3.
     level : float, optional
         Share of outcomes that the interval should hold. Default: 0.8.
+    product_table : FileName | pd.DataFrame, optional
+        Your products and prices, as for `stock`. Its pine products take the place of `products` and
+        `prices`.
     interval : bool, optional
         Add the limits between which the tons are likely to lie.
     coefficients : Coefficients, optional
@@ -918,6 +979,12 @@ def grow(
         Year of the present value. Default: each row's; in a summary, the latest.
     carbon : bool, optional
         Add the carbon in live trees. It is no carbon credit.
+    planted_tpa : float | str, optional
+        Seedlings planted an acre, for the rows that have no count of live trees.
+    planted_tph : float | str, optional
+        Seedlings planted a hectare, for the rows that have no count of live trees.
+    degrade_pct : float | str, optional
+        Percent of the solid wood that falls to pulp for poor form, besides rust.
     keep : Names, optional
         Copy an input column. Takes one, or a list.
     summary : bool, optional
@@ -975,6 +1042,8 @@ def schedule(
     survival: Coefficients | None = None,
     coefficients: Coefficients | None = None,
     row_share: float | None = None,
+    sanitation: float | None = None,
+    activities: FileName | pd.DataFrame | None = None,
     prices: str | Mapping[str, float] | None = None,
     rate: float | None = None,
     planting_cost: float | None = None,
@@ -993,8 +1062,12 @@ def schedule(
     as_of: int | None = None,
     products: str | Mapping[str, Any] | None = None,
     rust_loss: float | None = None,
+    product_table: FileName | pd.DataFrame | None = None,
     wood_weight: float | None = None,
     carbon: bool = False,
+    planted_tpa: float | str | None = None,
+    planted_tph: float | str | None = None,
+    degrade_pct: float | str | None = None,
     keep: Names = (),
     summary: bool = False,
     by: Names = (),
@@ -1035,6 +1108,11 @@ def schedule(
         Local coefficients to use: the result of `fit`, or a file that it wrote.
     row_share : float, optional
         Share of the trees that a thinning takes in rows. Default: 0.25.
+    sanitation : float, optional
+        The most that a thinning picks out of the galled trees between the rows. Default: 0.8.
+    activities : FileName | pd.DataFrame, optional
+        A table of what was done or is arranged: stand, year, activity, and any of amount, cost and
+        income.
     prices : str | Mapping[str, float], optional
         The price of each product, as in `{"pulp": 9, "chip_n_saw": 20, "saw": 28}`. [money per
         green ton or tonne of the output]
@@ -1073,11 +1151,20 @@ def schedule(
         input is]
     rust_loss : float, optional
         Of a galled tree's solid wood, the share that falls to pulp. Default: 0.4; slash 0.5.
+    product_table : FileName | pd.DataFrame, optional
+        Your products and prices, as for `stock`. Its pine products take the place of `products` and
+        `prices`.
     wood_weight : float, optional
         Green lb/ft3 (kg/m3 for metric input) outside bark, for slash and longleaf with no stand
         table. Default: 55.4 and 54.7 lb/ft3.
     carbon : bool, optional
         With `harvests`, add the carbon in the trees that are cut.
+    planted_tpa : float | str, optional
+        Seedlings planted an acre, for the rows that have no count of live trees.
+    planted_tph : float | str, optional
+        Seedlings planted a hectare, for the rows that have no count of live trees.
+    degrade_pct : float | str, optional
+        Percent of the solid wood that falls to pulp for poor form, besides rust.
     keep : Names, optional
         Copy an input column. Takes one, or a list.
     summary : bool, optional

@@ -81,6 +81,10 @@ UNITS: dict[str, tuple[Unit, ...]] = {
         ),
         Unit("tonnes", "t/ha", "metric", 1, ("tonnes", *_per("ha", "tonnes", "t", "mg"))),
     ),
+    "nitrogen": (
+        Unit("lb", "lb/ac", "us", TONNES_PER_TON / 2 / HECTARES_PER_ACRE, ()),
+        Unit("kg", "kg/ha", "metric", 1, ()),
+    ),
     "wood_weight": (
         Unit("lb_ft3", "lb/ft³", "us", TONNES_PER_TON / 2 / METRES_PER_FOOT**3, ()),
         Unit("kg_m3", "kg/m³", "metric", 1, ()),

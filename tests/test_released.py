@@ -17,7 +17,31 @@ RELEASED = {
     for version in ("0.1.0", "0.2.0", "0.3.0")
 }
 
+# What changes in a stand once rust kills, galled trees are thinned first, or thinned slash lives.
+OF_GROWTH = {
+    *("tpa", "tph", "trees", "survival", "infected_tpa", "infected_tph", "infected_pct"),
+    *("basal_area_ft2", "basal_area_m2", "qmd_in", "qmd_cm", "volume_ft3", "volume_m3"),
+    *("value", "present_value", "total_value", "total_present_value"),
+    *("height_ft", "growth_state", "stand_table", "notes"),  # A mean height goes by the trees.
+    *(
+        f"{total}{product}{unit}"
+        for total in ("", "total_")
+        for product in ("", "pulp_", "chip_n_saw_", "saw_", "removed_")
+        for unit in ("tons", "tonnes")
+    ),
+}
+OF_THE_PLAN = {
+    *("thin_age", "thin_to_ft2", "thin2_age", "thin2_to_ft2", "cut_age", "cut_year"),
+    *("cut_earliest", "cut_latest", "forest_value", "notes"),
+}
+MONEY = "--prices pulp=9,chip_n_saw=20,saw=28 --rate 5 --planting-cost 300"
+STORED = "../tests/data/stored_0.3.0"
+RUSTY_TABLES = [
+    f"grow {STORED}/{name}.csv --years 5" for name in ("tally", "tally_metric", "grown_trees")
+]
+
 # Columns whose values the changelog lists as changed since a release, by how the line starts.
+# A $ marks its end.
 CHANGED = {
     "0.1.0": {
         "transition plots.csv": {
@@ -35,8 +59,27 @@ CHANGED = {
             *("basal_area_ft2", "qmd_in", "volume_ft3", "tons", "tons_low", "tons_high", "notes"),
             *("pulp_tons", "chip_n_saw_tons", "saw_tons"),
         },
+        **dict.fromkeys(
+            [
+                *(f"grow plots.csv --to-age 25 --{o}" for o in ("every", "units", "summary", "by")),
+                "grow plots.csv --to-age 25$",
+                "grow rust_cost.csv",
+                "grow --age 8 --tpa 600 --site-index 65 --to-age 30 --every 4 --species slash",
+            ],
+            OF_GROWTH,
+        ),
     },
-    "0.3.0": {},
+    "0.3.0": {
+        **dict.fromkeys(RUSTY_TABLES, OF_GROWTH),
+        "evaluate visits.csv --of basal_area": {
+            *("bias", "mae", "rmse", "fit_index", "percent_mae", "f_p_value", "f_p_lee_coble"),
+            *("percent_bias", "percent_bias_low", "percent_bias_high"),
+        },
+        # By 2028 one stand is too dense for the usual targets, and is now thinned.
+        f"schedule estate.csv {MONEY} --by tract": {"forest_value", "total_forest_value"},
+        f"schedule {STORED}/tally.csv": OF_THE_PLAN,
+        f"schedule {STORED}/plan_trees.csv": {"cut_earliest", "cut_latest", "forest_value"},
+    },
 }
 NEW_NOTES = {"tree_weights_differ"}
 # Columns whose released values now stand under another name.
@@ -114,7 +157,7 @@ def test_exit_codes_columns_and_results(cli, monkeypatch, version, name):
         now = now[now.model.isin(then.model)]
     if command == "inspect":  # its rows are for people, and grow with the commands
         return
-    changed = [own for start, own in CHANGED[version].items() if name.startswith(start)]
+    changed = [own for start, own in CHANGED[version].items() if f"{name}$".startswith(start)]
     same = [column for column in then if not any(column in own for own in changed)]
     if "notes" in same:
         for table in (then, now):
@@ -122,3 +165,12 @@ def test_exit_codes_columns_and_results(cli, monkeypatch, version, name):
     assert now[same].to_dict("list") == then[same].to_dict("list")
     for column in MOVED[version].keys() & set(then):
         assert list(now[MOVED[version][column]]) == list(then[column])
+
+
+@pytest.mark.parametrize("start", RUSTY_TABLES)
+def test_stored_stands_grow_as_released_with_no_deaths_from_rust(cli, monkeypatch, start):
+    monkeypatch.chdir(SAMPLES)
+    (line,) = (line for line in RELEASED["0.3.0"]["runs"] if line.startswith(start))
+    then = cells(RELEASED["0.3.0"]["runs"][line]["output"])
+    now = cells(cli(line, "--survival pmrc1996").out.splitlines())
+    assert now[list(then)].to_dict("list") == then.to_dict("list")

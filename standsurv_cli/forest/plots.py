@@ -77,8 +77,11 @@ class Plots:
                 values[key] = concatenate([part[key] for part in parts])
             elif isinstance(example, np.ndarray):
                 blank = np.nan if example.dtype.kind == "f" else False
-                columns = [part.values.get(key, np.full(len(part), blank)) for part in parts]
-                values[key] = concatenate(columns)
+                blanks = (np.full((len(part), *example.shape[1:]), blank) for part in parts)
+                values[key] = concatenate([part.values.get(key, next(blanks)) for part in parts])
+            elif isinstance(example, Labels):
+                words = [part.values.get(key, Labels.repeat("", len(part))) for part in parts]
+                values[key] = concatenate(words)
         return cls(values, parts[0].system)
 
     def where(self, mask: Array) -> Plots:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Self
 
 import numpy as np
 
@@ -80,12 +81,12 @@ class Regime(Records):
         """Return whether each event is one of these activities."""
         return np.isin(self.activity, activities)
 
-    def in_order(self) -> Regime:
+    def in_order(self) -> Self:
         """Return the events by stand, then by age, and then in the order of `Activity`."""
         kind = np.maximum(self.activity, Activity.THIN_TO_TREES)  # thinnings keep their order
         return self.take(np.lexsort((kind, self.age, self.stand)))
 
-    def of_stands(self, stands: Array) -> Regime:
+    def of_stands(self, stands: Array) -> Self:
         """Return the events that go with `Stands.take(stands)`. They must be in order."""
         first = np.searchsorted(self.stand, stands)
         counts = np.searchsorted(self.stand, stands, side="right") - first

@@ -14,14 +14,12 @@ from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.products import BY_THE_TON, Product
 from standsurv_cli.forest.timber.trees import Grade
 from standsurv_cli.inputs.fields.vocabulary import MISSING, grade_called
-from standsurv_cli.inputs.files.formats import open_source
-from standsurv_cli.inputs.files.read_options import ReadOptions
-from standsurv_cli.inputs.files.streams import Stream
+from standsurv_cli.inputs.files.side_tables import open_side_table
 from standsurv_cli.inputs.species_names import nearest_name, species_of_group
 from standsurv_cli.models.mesavage1946 import LOG_RULES
 from standsurv_cli.models.species import SOUTHERN_PINES, all_species
 from standsurv_cli.tables import Source, as_text
-from standsurv_cli.units import TONNES_PER_TON, factor, is_unit, squeezed
+from standsurv_cli.units import TONNES_PER_TON, factor, squeezed
 from standsurv_cli.wording import listing, shortened
 
 MOST_PRODUCTS = 60
@@ -124,17 +122,12 @@ def _column_of(header: str) -> str | None:
 
 
 def _opened(given: Any) -> Source:
-    if not isinstance(given, str):
-        from standsurv_cli.inputs.files.frames import frame_source
-
-        return replace(frame_source(given), name="the product table")
-    options = ReadOptions(
+    return open_side_table(
+        given,
+        "the product table",
         recognises=lambda header: _column_of(header) is not None,
-        is_id=lambda header: False,
-        is_unit=is_unit,
         suffices=lambda header: set(_NEEDED) <= set(map(_column_of, header)),
     )
-    return open_source(Stream(given), options)
 
 
 def _lines(source: Source) -> list[_Line]:
@@ -151,7 +144,7 @@ def _lines(source: Source) -> list[_Line]:
             f"should be {','.join(_HEADERS)}."
         )
     headers = {column: source.header[position] for column, position in positions.items()}
-    lines = []
+    lines: list[_Line] = []
     for rows in source.chunks(map):
         if len(lines) + len(rows) > MOST_PRODUCTS:
             raise StandsurvError(f"{source.name} has more than {MOST_PRODUCTS} products.")

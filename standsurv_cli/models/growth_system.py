@@ -131,8 +131,13 @@ class System:
         }
 
     def after_deaths(self, stand: Stand, left: Array) -> Stand:
-        """The changes when trees of average size die, and the share `left` of them remains."""
-        return self.resized(stand, stand["density"] * left, stand["basal_area"] * left)
+        """The changes when trees of average size die, and the share `left` of them remains.
+
+        The stand keeps its diameters, unless it is so young that they tell nothing of later ones.
+        """
+        changes = self.resized(stand, stand["density"] * left, stand["basal_area"] * left)
+        has_size = stand["age"] > FIRST_SIZE_AGE
+        return {**changes, "ratio": np.where(has_size, changes["ratio"], stand["ratio"])}
 
     def pounds_a_cubic_foot(self, stand: Stand) -> Array | float:
         """Green weight over volume, both with bark."""

@@ -4,7 +4,7 @@ Trees and ft² an acre, feet, inches and ft³. That package is the only source o
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -83,7 +83,9 @@ class PmrcSlash(WholeStand):
 SYSTEM = PmrcSlash(
     ranges={"site_index": PLANTATIONS["site_index"]},
     survival=MODEL,
-    thinned_survival=replace(MODEL, coefficients={"": {"b1": 0.0041 + 0.0019, "b2": 1.345}}),
+    # The package adds 0.0019 to b1 once a stand is thinned, so that it would lose trees faster than
+    # a crowded one. No example covers that term, and it may be another wrong sign: we leave it out.
+    thinned_survival=MODEL,
     grade="1",
     evidence=(
         "Nearly all comes from one second-hand copy, and two signs of the volume equation are in "

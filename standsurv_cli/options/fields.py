@@ -27,6 +27,27 @@ BAF = Option(
 THINNED = Option(
     YesNo(), "[yes|no]", "The stands have been thinned before.", name="thinned", is_field=True
 )
+PLANTED = tuple(
+    Option(
+        Amount(),
+        "N",
+        f"Seedlings planted {area}, for the rows that have no count of live trees.",
+        FIELDS_SECTION,
+        name,
+        hidden=name != "planted_tpa",
+        is_field=True,
+    )
+    for name, area in [("planted_tpa", "an acre"), ("planted_tph", "a hectare")]
+)
+DEGRADE = Option(
+    Amount(),
+    "N",
+    "Percent of the solid wood that falls to pulp for poor form, besides rust.",
+    FIELDS_SECTION,
+    "degrade_pct",
+    is_field=True,
+)
+GROWTH_FIELDS = (THINNED, *PLANTED, DEGRADE)
 
 
 def plot_field_options(shown: Collection[str]) -> Iterator[Option]:

@@ -74,10 +74,10 @@ def test_pmrc_slash():
         assert [*row[US[:5]], *row[PRODUCTS] * 2000 / 55.4] == approx(expected, abs=0.006)
 
 
-def test_pmrc_slash_survival_as_in_slashgy_and_faster_once_thinned():
+def test_pmrc_slash_survival_as_in_slashgy_thinned_or_not():
     start = {"species": "slash", "age": 12, "tpa": 693, "site_index": 65}
     assert hazard(start, years=1, model="pmrc-slash").tpa[13] == approx(683.93, abs=0.005)
-    thinned = 300 * math.exp(-(0.0041 + 0.0019) * (20**1.345 - 12**1.345))
+    thinned = 300 * math.exp(-0.0041 * (20**1.345 - 12**1.345))
     assert grow(start, to_age=20, thin=(12, 300)).tpa[20] == approx(thinned)
 
 

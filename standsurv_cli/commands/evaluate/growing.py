@@ -48,7 +48,7 @@ def project(
     rows = np.flatnonzero(tried & ~np.any(list(failures.values()), axis=0))
     plots = plots.take(rows)
     end = pairs.end["age"][rows]
-    grower = Grower(rust=Rust.beside(None))
+    grower = Grower()
     if candidate.survival:
         grower = Grower(survival_by(candidate.survival), Rust.beside(candidate.survival))
     stands = stands_of(plots, swaps_survival=candidate.survival is not None)

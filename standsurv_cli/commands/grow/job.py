@@ -20,6 +20,7 @@ from standsurv_cli.commands.grow.rows import GrowRows
 from standsurv_cli.commands.shared.growth_job import GrowthJob
 from standsurv_cli.commands.shared.growth_options import FORECAST
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
+from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.plots import converted
 from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.inputs.fields.quantities import provides
@@ -30,7 +31,7 @@ from standsurv_cli.output.results.summary import rust_percent
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import Result, TargetRows
 from standsurv_cli.tables import Table
-from standsurv_cli.units import unit_of
+from standsurv_cli.units import factor, unit_of
 from standsurv_cli.wording import assumed, caveat
 
 _INTERVAL = caveat(
@@ -45,6 +46,8 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
     """The run of `grow`."""
 
     groups: ClassVar = ("region",)
+    requires: ClassVar = ()  # The stands' reader knows what a row can do without.
+    plans_stands: ClassVar = False
     noun: ClassVar = "stand"
     subject: ClassVar = report.SUBJECT
     headings: ClassVar = report.HEADINGS
@@ -66,7 +69,10 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         shape = TargetRows.of(self, intake, wanted, passes_area=not self.dbh_classes)
-        setup = self.set_up(intake, needs_year=self.target.to_year is not None)
+        needs_age = self.target.years is not None and self.as_of is None
+        setup = self.set_up(intake, self.target.to_year is not None, needs_age)
+        if self.rate is not None and not setup.is_priced:
+            raise UsageError("--rate needs --prices, as in --prices pulp=9,chip_n_saw=20,saw=28.")
         projector = self._projector(setup, intake)
         money = None if self.rate is None else MoneyYear(setup.appraiser.rate, self.as_of)
         rows = GrowRows(shape, projector, money, self._survival_name, self.dbh_classes)
@@ -110,7 +116,7 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
             trees = unit_of("density", given).label
             basal_area = unit_of("basal_area", given).label
             intake.say(f"--thin is taken in {trees} or {basal_area}, as the input is")
-        if self.as_of is not None and self.rate is None:
+        if self.as_of is not None and self.rate is None and not setup.has_dated_cuts:
             intake.say("--as-of does nothing without --rate")
         elif self.as_of is not None and not all(provides(x, "year") for x in intake.layouts):
             full = (
@@ -125,9 +131,12 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
             AskedEvent(cut.age, _THINNING_TO[cut.key], converted(cut.key, cut.left, given, "us"))
             for cut in self.thin
         ]
+        pounds = factor("nitrogen", given, "us")
+        for dose in self.fertilize:
+            events.append(AskedEvent(dose.age, Activity.FERTILIZE, dose.nitrogen * pounds))
         return Projector(
             setup=setup,
-            events=events,
+            events=sorted(events, key=lambda event: event.age),
             level=self.level if has_interval else None,
             discounts=self.rate is not None,
         )

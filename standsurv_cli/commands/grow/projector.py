@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ from standsurv_cli.forest.growth.start import started
 from standsurv_cli.forest.notes import Notes
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.products import Wood
-from standsurv_cli.forest.regimes import Activity, Regime
+from standsurv_cli.forest.regimes import THINNINGS, Activity, Regime
+from standsurv_cli.inputs.register.histories import Histories, has_events
 from standsurv_cli.models.base import Schedule
 from standsurv_cli.units import factor
 
@@ -34,19 +35,25 @@ class AskedEvent(NamedTuple):
 
 @dataclass(frozen=True)
 class Managed:
-    """Rows of the input, with the events of each."""
+    """Rows of the input, as stands with their events and prices. Each ends at its `end`."""
 
     plots: Plots
-    regime: Regime
+    assignment: Assignment
+    notes: Mapping[str, Array]
 
     def __len__(self) -> int:
         return len(self.plots)
+
+    @property
+    def regime(self) -> Regime:
+        return self.assignment.regime
 
     def take(self, rows: Array) -> Managed:
         """Return the rows at these rising positions."""
         if len(rows) == len(self):
             return self
-        return Managed(self.plots.take(rows), self.regime.of_stands(rows))
+        notes = {code: marked[rows] for code, marked in self.notes.items()}
+        return Managed(self.plots.take(rows), self.assignment.take(rows), notes)
 
 
 @dataclass(frozen=True)
@@ -83,35 +90,65 @@ class Projector:
     def thinnings(self) -> list[AskedEvent]:
         return [event for event in self.events if event.activity is not Activity.FERTILIZE]
 
+    @property
+    def cuts(self) -> bool:
+        """Tell whether anything may be cut on the way."""
+        return bool(self.thinnings) or self.setup.has_dated_cuts
+
+    def histories(self, plots: Plots) -> Histories:
+        """Return the rows' dated events. Without --as-of, each row's own year is the present."""
+        as_of = self.setup.reader.histories.as_of
+        present = np.floor(plots["year"] + 0.5) if as_of is None else as_of
+        return self.setup.reader.histories.of(plots, present)
+
     def managed(self, plots: Plots) -> Managed:
-        """Give rows their events. The species of a plot each get a part of its targets."""
-        regime = self._asked_regime(len(plots))
-        if "plot" not in plots.values or not len(regime):
-            return Managed(plots, regime)
-        is_mixed = (np.bincount(plots["plot"])[plots["plot"]] > 1) & (plots["system"] >= 0)
-        mixed = np.flatnonzero(is_mixed)
-        stands = started(self.setup.stands(plots.take(mixed)))[0]
-        grower = self.setup.appraiser.grower
-        shared = grower.shared_among_species(stands, plots["plot"][mixed], regime.of_stands(mixed))
-        amount = regime.amount.copy()
-        amount[is_mixed[regime.stand]] = shared.amount
-        return Managed(plots, replace(regime, amount=amount))
+        """Make rows into stands, with the events that their records and the options give."""
+        setup = self.setup
+        assignment = Assignment(
+            stands=setup.stands(plots),
+            end=plots["end"],
+            regime=self._asked_regime(plots),
+            prices=setup.prices_of(plots),
+            valued_at=plots["age"],
+        )
+        notes = {}
+        if has_events(plots):
+            histories = self.histories(plots)
+            notes = histories.notes()
+            assignment = replace(
+                assignment,
+                stands=histories.marking(assignment.stands),
+                regime=Regime.joined([assignment.regime, histories.to_follow]).in_order(),
+                money_from=histories.end_of_done_since(plots["age"]),
+            )
+        if "plot" in plots.values and len(assignment.regime):
+            assignment = replace(assignment, regime=self._shared_among_species(plots, assignment))
+        return Managed(plots, assignment, notes)
+
+    def start_density(self, rows: Managed) -> Array:
+        """Return each row's trees at its own age, in the output's units."""
+        density = rows.plots["density"]
+        from_planting = np.flatnonzero(rows.plots.values.get("from_planting", False))
+        if not len(from_planting):
+            return density
+        until_now = replace(rows.assignment, end=rows.plots["age"]).take(from_planting)
+        sizes = self.setup.appraiser.appraise(until_now)[0].sizes
+        density = density.copy()
+        density[from_planting] = self._converted(sizes.density, "density")
+        return density
 
     def project(self, rows: Managed, schedule: Schedule) -> Projection:
         """Grow each result from its row's start, so that none depends on the others asked for."""
-        assignment = Assignment(
-            end=rows.plots["age"],
-            stands=self.setup.stands(rows.plots),
-            regime=rows.regime,
-            prices=self.setup.prices,
-        )
+        assignment = rows.assignment
         if len(schedule.plot) != len(rows):
             assignment = assignment.take(schedule.plot)
         assignment = replace(assignment, end=schedule.age)
         appraisal, notes = self.setup.appraiser.appraise(assignment)
+        notes.add({code: schedule.spread(marked) for code, marked in rows.notes.items()})
 
         stocked = appraisal.sizes.density > 0
-        notes.add({"no_trees": ~stocked})
+        is_grown = ~schedule.spread(rows.plots.values.get("not_grown", np.zeros(len(rows), bool)))
+        notes.add({"no_trees": ~stocked & is_grown})
         if self.setup.knows_rust:
             notes.add({"rust_unknown": np.isnan(appraisal.stands.galled) & stocked})
         figures = self._stand_figures(appraisal)
@@ -135,13 +172,28 @@ class Projector:
         )
         return classes, figures
 
-    def _asked_regime(self, count: int) -> Regime:
+    def _asked_regime(self, plots: Plots) -> Regime:
+        """Return the options' events for every row. A stand that is never cut is not thinned."""
         if not self.events:
             return Regime.none()
-        ages, activities, amounts = (
-            np.tile(each, count) for each in zip(*self.events, strict=True)
-        )
-        return Regime.of(np.repeat(np.arange(count), len(self.events)), ages, activities, amounts)
+        ages, activities, amounts = np.tile(np.transpose(self.events), len(plots))
+        stands = np.repeat(np.arange(len(plots)), len(self.events))
+        regime = Regime.of(stands, ages, activities, amounts)
+        if "no_harvest" in plots.values:
+            return regime.where(~(regime.is_any(*THINNINGS) & plots["no_harvest"][stands]))
+        return regime
+
+    def _shared_among_species(self, plots: Plots, assignment: Assignment) -> Regime:
+        """Give each species of a plot its part of every thinning's target."""
+        regime = assignment.regime
+        is_mixed = (np.bincount(plots["plot"])[plots["plot"]] > 1) & (plots["system"] >= 0)
+        mixed = np.flatnonzero(is_mixed)
+        stands = started(assignment.stands.take(mixed))[0]
+        grower = self.setup.appraiser.grower
+        shared = grower.shared_among_species(stands, plots["plot"][mixed], regime.of_stands(mixed))
+        amount = regime.amount.copy()
+        amount[is_mixed[regime.stand]] = shared.amount
+        return replace(regime, amount=amount)
 
     def _stand_figures(self, appraisal: Appraisal) -> Figures:
         sizes = appraisal.sizes
@@ -179,8 +231,8 @@ class Projector:
                 name: self._converted(tons, "weight") for name, tons in wood.by_product.items()
             },
             infected=self._converted(infected, "density") if setup.knows_rust else None,
-            removed=self._converted(money.removed, "weight") if self.thinnings else None,
-            value=setup.per_area(money.value) if setup.prices else None,
+            removed=self._converted(money.removed, "weight") if self.cuts else None,
+            value=setup.per_area(money.value) if setup.is_priced else None,
             present_value=setup.per_area(money.present_value) if self.discounts else None,
             carbon=None if carbon is None else setup.per_area(carbon),
         )

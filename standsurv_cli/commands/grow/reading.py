@@ -20,6 +20,8 @@ from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.inputs.inventory import intake as intakes
 from standsurv_cli.inputs.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inputs.inventory.visits import Visits
+from standsurv_cli.inputs.register.histories import has_events
+from standsurv_cli.inputs.register.rows import plantings_dated
 from standsurv_cli.inputs.stands import neighbours
 from standsurv_cli.inputs.stands.building import with_shared_ground
 from standsurv_cli.inputs.stands.carried import read_carried_text, staying_thinned
@@ -27,6 +29,7 @@ from standsurv_cli.inputs.stands.histories import NO_MODEL, read_history
 from standsurv_cli.inputs.stands.reader import NO_SITE, visits_as_stands
 
 _TOO_OLD = f"the target is past age {MAX_AGE}, the limit"
+_SPLIT = "its activities treat parts of it differently; give each part a row of its own"
 _CLASSES_A_ROW = 20  # This is a rough figure, which only sets the size of a block.
 
 
@@ -40,10 +43,20 @@ class _Block(NamedTuple):
 
 def row_by_row(intake: Intake, rows: GrowRows) -> Iterator[GrownRows]:
     """Grow the input a chunk at a time, each row as a stand."""
+    setup = rows.projector.setup
 
     def read(cells: Cells) -> Plots:
-        plots = _with_target(rows.projector.setup.reader.read(cells), rows)
+        plots = setup.reader.read(cells)
+        as_of = setup.reader.histories.as_of
+        if as_of is not None:
+            plots = plantings_dated(plots, as_of)
+        plots = _with_target(plots, rows)
         cells.reject(plots["end"] > MAX_AGE, _TOO_OLD)
+        if has_events(plots):
+            histories = rows.projector.histories(plots)
+            for cause, refused in histories.faults(plots).items():
+                cells.reject(refused, cause)
+            cells.reject(histories.has_parts(cells), _SPLIT)
         return plots.having(**rows.shape.extras(cells))
 
     def each_block() -> Iterator[_Block]:
@@ -62,6 +75,7 @@ def row_by_row(intake: Intake, rows: GrowRows) -> Iterator[GrownRows]:
         if not len(block.positions) or block.positions[-1] == len(block.batch.rows) - 1:
             neighbours.finish(block.batch, intake)
         yield part
+    setup.check_activities(intake)
     intake.check_any_left()
 
 

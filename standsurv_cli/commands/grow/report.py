@@ -17,6 +17,7 @@ from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.output.results.overview import NO_CATASTROPHES, Overview, who
 from standsurv_cli.output.results.report import Exhibit, Heading, Report
 from standsurv_cli.tables import Column, Table, measure
+from standsurv_cli.units import factor
 from standsurv_cli.wording import capitalized, listing, per_area, roughly
 
 SUBJECT = "Growth and yield"
@@ -203,6 +204,8 @@ class GrowReport:
         labels = [capitalized(product.title) for product in products]
         tons = [self._mean(self.projector.names.product(product.name)) for product in products]
         prices = [setup.price_of_output(product) for product in products]
+        if setup.has_own_prices:  # No one price then gives a product's value.
+            prices = [np.nan] * len(products)
         values = [weight * price for weight, price in zip(tons, prices, strict=True)]
 
         labels.append("Tops and small trees")
@@ -211,7 +214,8 @@ class GrowReport:
         if self._removed > 0:
             labels.append("Thinned earlier")
             tons.append(self._removed)
-            values.append(self._mean("value") - np.nansum(values))
+            thinned = self._mean("value") - np.nansum(values)
+            values.append(np.nan if setup.has_own_prices else thinned)
         labels.append("All")
         tons.append(sum(tons))
         values.append(self._mean("value"))
@@ -230,11 +234,25 @@ class GrowReport:
 
     def _work(self) -> list[str]:
         """Say what is done to the stands in the meantime."""
-        if not self.projector.thinnings:
-            return ["No trees are cut in the meantime."]
-        which = "The" if self.whole.is_one else "Each"
-        thinnings = listing(map(self._thinning, self.projector.thinnings))
-        return [f"{which} {self.whole.noun} is thinned {thinnings}."]
+        projector = self.projector
+        each_stand = f"{'The' if self.whole.is_one else 'Each'} {self.whole.noun}"
+        sentences = []
+        if projector.thinnings:
+            thinnings = listing(map(self._thinning, projector.thinnings))
+            sentences.append(f"{each_stand} is thinned {thinnings}.")
+        if doses := [event for event in projector.events if event not in projector.thinnings]:
+            sentences.append(f"{each_stand} is fertilized {listing(map(self._dose, doses))}.")
+        if projector.setup.has_dated_cuts:
+            sentences.append("The work that is on record for a stand is done in its year.")
+        if not projector.cuts:
+            sentences.append("No trees are cut in the meantime.")
+        return sentences
+
+    def _dose(self, event: AskedEvent) -> str:
+        nitrogen = event.amount * factor("nitrogen", "us", self.whole.system)
+        return (
+            f"at age {event.age:g} with {nitrogen:,.0f} {self.whole.unit('nitrogen')} of nitrogen"
+        )
 
     def _thinning(self, event: AskedEvent) -> str:
         size = "basal_area" if event.activity is Activity.THIN else "density"

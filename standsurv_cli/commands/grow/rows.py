@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,13 +15,14 @@ from standsurv_cli.forest.plots import Plots, survival
 from standsurv_cli.inputs.stands.reader import stand_notes
 from standsurv_cli.inputs.stands.system_inputs import system_labels
 from standsurv_cli.models.base import Outcome, Schedule
+from standsurv_cli.output.results.plot_terms import Term
 from standsurv_cli.output.results.target_rows import Result, TargetRows
 from standsurv_cli.tables import Column, Table, measure, plain, row_count, share
 
 # These columns come last, in this order, so that those of earlier releases keep their places.
-_LAST_COLUMNS = (
+_LATER_COLUMNS = (
     *("as_of", "carbon_tonnes", "co2e_tonnes", "total_carbon_tonnes", "total_co2e_tonnes"),
-    *("growth_state", "stand_table", "notes"),
+    *("growth_state", "stand_table"),
 )
 
 
@@ -57,6 +58,7 @@ class GrowRows:
     money: MoneyYear | None
     survival_name: str
     by_class: bool
+    _repeated: dict[str, None] = field(default_factory=dict)  # The columns of the stands' records.
 
     def of(self, offered: Managed, positions: Array) -> GrownRows:
         """Grow the rows at these positions, and then again without any that prove impossible."""
@@ -70,7 +72,7 @@ class GrowRows:
                 outcome = Outcome({}, projection.notes.codes, projection.notes.failures)
                 causes = job.refusals(outcome, schedule, rows.plots["past_target"])
                 if not causes:
-                    return GrownRows(rows, self._result(rows.plots, schedule, projection), refused)
+                    return GrownRows(rows, self._result(rows, schedule, projection), refused)
                 for cause, failed in causes.items():
                     refused[cause.replace("--model", "--survival")] = positions[failed]
                 positions = np.delete(positions, np.concatenate(list(causes.values())))
@@ -80,7 +82,8 @@ class GrowRows:
         job = self.shape.job
         if job.summarises and self.money and self._is_dated and "as_of" not in table:
             table = table | {"as_of": plain(np.full(row_count(table), self.money.of_sums))}
-        last = [name for name in _LAST_COLUMNS if name in table and name not in job.by]
+        latest = [*_LATER_COLUMNS, *self._repeated, "notes"]
+        last = [name for name in latest if name in table and name not in job.by]
         first = [name for name in table if name not in last]
         return {name: table[name] for name in [*first, *last]}
 
@@ -88,28 +91,34 @@ class GrowRows:
     def _is_dated(self) -> bool:
         return bool(self.money and ("year" in self.shape.known or self.money.as_of is not None))
 
-    def _result(self, plots: Plots, schedule: Schedule, projection: Projection) -> Result:
+    def _result(self, rows: Managed, schedule: Schedule, projection: Projection) -> Result:
+        plots = rows.plots
         shape = self.shape
         setup = self.projector.setup
         figures = projection.figures
         stands = projection.appraisal.stands
-        start_density = schedule.spread(plots["density"])
+        start_density = schedule.spread(self.projector.start_density(rows))
         notes = projection.notes.codes | {
             code: schedule.spread(marked) for code, marked in stand_notes(plots).items()
         }
 
         terms = {}
         if shape.job.summarises or shape.overview:
-            terms = figures.terms(stands.ground)
+            terms = figures.terms(stands.ground) | {"age": Term(plain(stands.age), "plots")}
             if self.money:
                 terms |= self.money.terms(terms["present_value"], schedule.spread(plots["year"]))
         columns = {
+            "age": plain(stands.age),  # It starts again after a clearcut.
             "density": measure(figures.density),
             "survival": share(survival(figures.density, start_density)),
             **self._columns(plots, schedule, figures),
         }
         if not shape.job.summarises and not self.by_class:
             columns |= setup.carried_columns(stands)
+        if "not_grown" in plots.values:
+            columns |= _blanked(
+                columns, ["density", "survival", *figures.columns()], notes["not_grown"]
+            )
         if self.by_class:
             notes["assumed_table"] = ~stands.has_table & (stands.density > 0)
 
@@ -118,6 +127,12 @@ class GrowRows:
         if self.by_class:
             return replace(result, table=self._class_table(as_given, schedule, projection, notes))
         result.table.setdefault("thinned", setup.thinned_column(stands))
+        if not shape.job.summarises:
+            years = (plots["year"] - plots["age"])[schedule.plot] + schedule.age
+            for name, column in setup.record_columns(plots, schedule.plot, years).items():
+                if name not in result.table:
+                    result.table[name] = column
+                    self._repeated[name] = None
         return result
 
     def _class_table(
@@ -152,3 +167,11 @@ class GrowRows:
         if self.projector.setup.has_field("region"):
             columns["region"] = Column(plots["region"][schedule.plot])
         return columns
+
+
+def _blanked(table: Table, names: Sequence[str], rows: Array) -> Table:
+    """Return these columns of numbers with blanks in some rows."""
+    return {
+        name: replace(table[name], values=np.where(rows, np.nan, table[name].values))
+        for name in names
+    }

@@ -46,6 +46,7 @@ class _AsRead(TargetJob):
     """Lends `schedule` the other jobs' way with ids, kept columns, groups and areas."""
 
     groups: ClassVar = ("region",)
+    requires: ClassVar = ()  # The stands' reader knows what a row can do without.
     usual_years: ClassVar = 0
 
 

@@ -11,7 +11,7 @@ from standsurv_cli.commands.shared.timber_options import MOST_MONEY
 from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.options.declaration import flag, option
-from standsurv_cli.options.fields import THINNED
+from standsurv_cli.options.fields import GROWTH_FIELDS
 from standsurv_cli.options.kinds import (
     Choice,
     CoefficientFile,
@@ -178,5 +178,5 @@ SCHEDULE = Command(
     job="schedule.job:Schedule",
     main_options="--prices --rate --planting-cost --risk --work-plan --by -o",
     shown_fields=SHOWN_FIELDS,
-    more_fields=(THINNED,),
+    more_fields=GROWTH_FIELDS,
 )

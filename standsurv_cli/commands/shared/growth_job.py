@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 from standsurv_cli.commands.shared import timber_options as options
 from standsurv_cli.commands.shared.growth_options import FORECAST, GrowthOptions
@@ -13,23 +14,26 @@ from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.growth.appraisal import Appraiser
 from standsurv_cli.forest.growth.events import USUAL_ROW_SHARE, Practice
 from standsurv_cli.forest.growth.grower import Grower
-from standsurv_cli.forest.growth.rust import Rust
-from standsurv_cli.forest.growth.survival import survival_by, system_survival
+from standsurv_cli.forest.growth.rust import USUAL_SANITATION, Rust
+from standsurv_cli.forest.growth.survival import survival_by
 from standsurv_cli.forest.growth.yields import Scale
 from standsurv_cli.forest.products import USUAL_PRODUCTS, Prices, Product
-from standsurv_cli.forest.timber.weighing import PRODUCTS
 from standsurv_cli.inputs.coefficients.catalogue import model_or_file
 from standsurv_cli.inputs.coefficients.coefficient_files import local_model
 from standsurv_cli.inputs.fields.quantities import provides
 from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.product_table import ProductTable, read_product_table
 from standsurv_cli.inputs.reading.evidence import Stage
+from standsurv_cli.inputs.register import terms
+from standsurv_cli.inputs.register.activities import read_activities
+from standsurv_cli.inputs.register.histories import HistoryReader
 from standsurv_cli.inputs.stands.reader import StandReader
 from standsurv_cli.inputs.stands.system_inputs import system_named
 from standsurv_cli.models import GROWTH_SYSTEMS, published
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import System
 from standsurv_cli.units import factor
-from standsurv_cli.wording import caveat, listing
+from standsurv_cli.wording import caveat, listing, option, shortened, stated
 
 NO_CREDIT = caveat(
     "carbon is in live trees only, and is no carbon credit",
@@ -40,6 +44,10 @@ NO_CREDIT = caveat(
 
 @dataclass(frozen=True, kw_only=True)
 class GrowthJob(GrowthOptions):
+    """The part of a job that turns those options into a `GrowthSetup`."""
+
+    plans_stands: ClassVar[bool] = True  # Whether it uses a stand's costs and next crop.
+
     def __post_init__(self) -> None:
         super().__post_init__()
         _ = self.named_system, self.survival_model  # refused before any input is read
@@ -60,40 +68,91 @@ class GrowthJob(GrowthOptions):
             others = f"--survival also takes {FORECAST}, or a file from `standsurv fit`."
             raise UsageError(f"{error} {others}") from None
 
-    @property
+    @cached_property
     def product_names(self) -> list[str]:
         """List the names of the products, from the least to the best."""
-        return [product.name for product in USUAL_PRODUCTS]
+        if self.product_table is None:
+            return [product.name for product in USUAL_PRODUCTS]
+        return [product.name for product in self._product_table("us", "us").products]
 
-    def set_up(self, intake: Intake, needs_year: bool) -> GrowthSetup:
-        """Refuse a source that cannot be grown, and say what the options will miss."""
+    def set_up(
+        self, intake: Intake, needs_year: bool = False, needs_age: bool = False
+    ) -> GrowthSetup:
+        """Refuse a source that cannot be grown, and say what the options will miss.
+
+        `needs_year` and `needs_age` say whether each row must give its year, and its present age.
+        """
         model = self.survival_model
-        reader = StandReader(self.named_system, model, needs_year)
+        given = intake.layouts[0].system or "us"
+        table = self._product_table(given, intake.system)
+        reader = StandReader(
+            named=self.named_system,
+            survival=model,
+            needs_year=needs_year,
+            needs_age=needs_age,
+            histories=self._history_reader(intake, given),
+            term_fields=self._term_fields(intake, table),
+            priced=list(table.prices),
+        )
         intake.will_run([model] if model else [system.survival for system in GROWTH_SYSTEMS])
         intake.meanings |= NOTES
         for layout in intake.layouts:
             reader.check(layout)
             intake.decide_on_sample(Stage.GROWTH, layout)
-        knows_rust = any(provides(layout, "infected") for layout in intake.layouts)
-        self._say_what_options_miss(intake, knows_rust)
 
-        given = intake.layouts[0].system or "us"
         wood_weight = options.pounds_a_cubic_foot(self.wood_weight, given)
-        scale = Scale(self._products(given), self.rust_loss, wood_weight)
-        prices = {
-            name: price * tons_of_output(intake.system) for name, price in self.prices.items()
-        }
-        return GrowthSetup(
+        scale = Scale(table.products, self.rust_loss, wood_weight)
+        setup = GrowthSetup(
             reader=reader,
             appraiser=Appraiser(self._grower(), scale, (self.rate or 0) / 100),
-            prices=Prices(prices),
+            prices=Prices(table.prices),
             survival_model=model,
             swaps_survival=model is not None or self.forecasts,
-            knows_rust=knows_rust,
+            knows_rust=any(provides(layout, "infected") for layout in intake.layouts),
             carbon=self.carbon,
             layouts=intake.layouts,
             system=intake.system,
         )
+        self._say_what_options_miss(intake, setup)
+        return setup
+
+    def _product_table(self, given: str, wanted: str) -> ProductTable:
+        """Return the products with their prices for a short ton.
+
+        `given` and `wanted` are the units of the input and of the output.
+        """
+        if self.product_table is not None:
+            return read_product_table(self.product_table, given).for_growing()
+        prices = {name: price * tons_of_output(wanted) for name, price in self.prices.items()}
+        return ProductTable("", self._products(given), prices)
+
+    def _history_reader(self, intake: Intake, given: str) -> HistoryReader:
+        activities = None
+        if self.activities is not None:
+            activities = read_activities(self.activities, given)
+            if idle := activities.idle_words():
+                intake.doubt(
+                    "idle_activity",
+                    f"{activities.source.name}: {listing(map(shortened, idle))} has no cost or "
+                    "income, and only thin, clearcut, plant and fertilize change a stand",
+                )
+        return HistoryReader(activities, intake.overrides.plot_keys, self.as_of)
+
+    def _term_fields(self, intake: Intake, table: ProductTable) -> list[str]:
+        """List the fields of a stand's own money that the sources have, and say which are used."""
+        if self.forecasts:
+            return []
+        names = [product.name for product in table.products]
+        prices = [key for name, key in terms.PRICE_FIELDS.items() if name in names]
+        fields = [*prices, *terms.PLAN_FIELDS]
+        headers = {
+            layout.bindings[key].label: None
+            for layout in intake.layouts
+            for key in terms.present(layout, fields if self.plans_stands else prices)
+        }
+        if headers:
+            intake.say(stated(f"each stand's own {listing(headers)} is used where it is filled"))
+        return [key for key in fields if any(terms.present(x, [key]) for x in intake.layouts)]
 
     def _products(self, given: str) -> list[Product]:
         """Return the usual products with the sizes of --products, which are in `given` units."""
@@ -105,26 +164,32 @@ class GrowthJob(GrowthOptions):
         ]
 
     def _grower(self) -> Grower:
-        model = self.survival_model
         practice = Practice(
-            row_share=USUAL_ROW_SHARE if self.row_share is None else self.row_share, sanitation=0
+            row_share=USUAL_ROW_SHARE if self.row_share is None else self.row_share,
+            sanitation=USUAL_SANITATION if self.sanitation is None else self.sanitation,
         )
-        rust = Rust.beside(model)
-        return Grower(survival_by(model) if model else system_survival, rust, practice)
+        if self.survival_model:
+            survival = survival_by(self.survival_model)
+            return Grower(survival, Rust.beside(self.survival_model), practice)
+        return Grower(rust=Rust.beside(None) if self.forecasts else Rust(), practice=practice)
 
-    def _say_what_options_miss(self, intake: Intake, rusty: bool) -> None:
-        tabled = any("stand_table" in layout for layout in intake.layouts)
-        if self.prices and (unpriced := [name for name in PRODUCTS if name not in self.prices]):
+    def _say_what_options_miss(self, intake: Intake, setup: GrowthSetup) -> None:
+        has_tables = setup.has_field("stand_table")
+        unpriced = [product.name for product in setup.products if not setup.has_price(product)]
+        if setup.is_priced and unpriced:
             intake.say(f"the value counts nothing for {listing(unpriced)}, for want of a price")
+        if self.product_table is not None and (self.prices or self.products):
+            intake.say("--product-table takes the place of --prices and --products")
         if self.rate and self.rate < 1:
             intake.say(f"--rate is in percent, so {self.rate:g} is {self.rate:g}% a year")
-        if self.rust_loss and not rusty:
-            intake.say("--rust-loss does nothing without rust (--infected-pct sets it)")
-        if self.wood_weight and tabled:
+        for name in ("rust_loss", "sanitation"):
+            if getattr(self, name) and not setup.knows_rust:
+                intake.say(f"{option(name)} does nothing without rust (--infected-pct sets it)")
+        if self.wood_weight and has_tables:
             intake.say("--wood-weight changes no tons where there is a stand_table")
-        if self.row_share:
-            rowless = dict.fromkeys(s.name for s in GROWTH_SYSTEMS if not s.has_rows)
-            if not tabled and (self.named_system is None or self.named_system.name in rowless):
+        if self.row_share and not has_tables:
+            rowless = dict.fromkeys(each.name for each in GROWTH_SYSTEMS if not each.has_rows)
+            if self.named_system is None or self.named_system.name in rowless:
                 intake.say(f"--row-share does nothing in {listing(rowless, 'or')}")
         if self.carbon:
             intake.say(NO_CREDIT)

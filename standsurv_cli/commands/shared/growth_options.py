@@ -9,7 +9,7 @@ from standsurv_cli.commands.shared.model_options import coefficients_option
 from standsurv_cli.commands.shared.timber_options import TimberOptions
 from standsurv_cli.errors import UsageError
 from standsurv_cli.options.declaration import flag, option
-from standsurv_cli.options.kinds import CoefficientFile, Number, Text, WholeNumber
+from standsurv_cli.options.kinds import CoefficientFile, Number, TableFile, Text, WholeNumber
 from standsurv_cli.options.rows import FIRST_YEAR, LAST_YEAR
 
 FORECAST = "forecast"
@@ -37,6 +37,24 @@ class GrowthOptions(TimberOptions):
     row_share: float | None = option(
         Number(0, 0.99), "R", "Share of the trees that a thinning takes in rows [default: 0.25]."
     )
+    sanitation: float | None = option(
+        Number(0, 1),
+        "SHARE",
+        "The most that a thinning picks out of the galled trees between the rows [default: 0.8].",
+    )
+    activities: Any = option(
+        TableFile(),
+        "FILE",
+        "A table of what was done or is arranged: stand, year, activity, and any of amount, cost "
+        "and income.",
+    )
+    product_table: Any = option(
+        TableFile(),
+        "FILE",
+        "Your products and prices, as for `stock`. Its pine products take the place of --products "
+        "and --prices.",
+        "Timber",
+    )
     rate: float | None = option(
         Number(0, 100), "PERCENT", "Discount a year, for a present value.", "Timber", unit="percent"
     )
@@ -59,6 +77,16 @@ class GrowthOptions(TimberOptions):
         super().__post_init__()
         if self.survival is not None and self.coefficients is not None:
             raise UsageError("Give --survival or --coefficients, not both: each sets the survival.")
+        if self.forecasts and self.activities is not None:
+            raise UsageError(
+                "--survival forecast takes a plot's past from its visits, so it takes no "
+                "--activities. Mark the visit after a thinning as thinned instead."
+            )
+
+    @property
+    def has_prices(self) -> bool:
+        """Whether an option gives prices. The stands' own columns may give them too."""
+        return bool(self.prices) or self.product_table is not None
 
     @property
     def forecasts(self) -> bool:

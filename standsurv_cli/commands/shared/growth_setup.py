@@ -9,12 +9,17 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.commands.shared.record_columns import record_columns
 from standsurv_cli.forest.growth.appraisal import Appraiser
 from standsurv_cli.forest.growth.survival import Survival
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.products import Prices, Product
+from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.register.event_columns import dates_events
+from standsurv_cli.inputs.register.terms import PRICE_FIELDS, own_prices
 from standsurv_cli.inputs.stands import growth_state, stand_tables
 from standsurv_cli.inputs.stands.building import stands_of
 from standsurv_cli.inputs.stands.reader import StandReader
@@ -71,7 +76,37 @@ class GrowthSetup:
     @property
     def is_priced(self) -> bool:
         """Tell whether any product has a price."""
-        return bool(self.prices)
+        return any(map(self.has_price, self.products))
+
+    @property
+    def has_own_prices(self) -> bool:
+        """Tell whether stands can have prices of their own."""
+        return any(key in self.reader.term_fields for key in PRICE_FIELDS.values())
+
+    @property
+    def has_dated_cuts(self) -> bool:
+        """Tell whether the input can date a thinning or a clearcut."""
+        cuts = (Activity.THIN, Activity.CLEARCUT)
+        in_columns = any(dates_events(layout, cut) for layout in self.layouts for cut in cuts)
+        return in_columns or self.reader.histories.activities is not None
+
+    def has_price(self, product: Product) -> bool:
+        """Tell whether an option or a column gives a price for the product."""
+        is_in_column = PRICE_FIELDS.get(product.name) in self.reader.term_fields
+        return is_in_column or product.name in self.prices.by_product
+
+    def prices_of(self, plots: Plots) -> Prices:
+        """Return the prices of each row. Its own cells win, and the options fill the blanks."""
+        return own_prices(plots, self.prices)
+
+    def check_activities(self, intake: Intake) -> None:
+        """Refuse an activity that no stand has taken. Call it once all the rows have been read."""
+        if (activities := self.reader.histories.activities) is not None:
+            activities.check_all_found(some_rows_skipped=bool(intake.overrides.where))
+
+    def record_columns(self, plots: Plots, rows: Array, years: Array) -> Table:
+        """Return the stands' own cells that a result repeats. See `record_columns`."""
+        return record_columns(plots, rows, years, self.layouts, self.system)
 
     def has_field(self, key: str) -> bool:
         """Tell whether any source has a column or an option for this field."""
@@ -115,8 +150,15 @@ class GrowthSetup:
         usual_losses = [system.rust_loss for system in GROWTH_SYSTEMS if system.name in systems]
         if self.knows_rust and usual_losses and rust_loss != 0:
             sentences.append(timber_terms.rust([rust_loss] if rust_loss else usual_losses))
+        grower = self.appraiser.grower
+        if self.knows_rust and grower.rust.kills:
+            sentences.append("Rust kills more trees where a stand has more of it than is usual.")
+        if self.knows_rust and grower.practice.sanitation:
+            sentences.append("A thinning takes galled trees first.")
         if self.prices:
             sentences.append(self._prices(currency))
+        if self.has_own_prices:
+            sentences.append("A stand that has prices of its own sells at those.")
         return sentences
 
     def sources(self, systems: Collection[str], rows: Iterable[Plots]) -> list[str]:

@@ -13,9 +13,9 @@ from standsurv_cli.forest.growth.aging import SELF_THINNING_LIMIT
 from standsurv_cli.forest.growth.grower import Cut, Grower
 from standsurv_cli.forest.growth.start import started
 from standsurv_cli.forest.growth.yields import Scale
-from standsurv_cli.forest.notes import Notes
+from standsurv_cli.forest.notes import EVERY_ROW, Notes
 from standsurv_cli.forest.products import Prices, Wood
-from standsurv_cli.forest.records import Records, same_for_all
+from standsurv_cli.forest.records import Records, Rows, same_for_all
 from standsurv_cli.forest.regimes import Harvests, Regime
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.forest.timber import moving
@@ -36,6 +36,7 @@ class Assignment:
         end: For each, the time to stop, counted as the ages of the regime are.
         regime: Their events, in order.
         prices: What their wood fetches.
+        valued_at: For each, the time to which incomes are discounted, if not its measurement.
         money_from: For each, the time before which a harvest's money is past, and so in no value.
             With None, all harvests count.
     """
@@ -44,7 +45,12 @@ class Assignment:
     end: Array
     regime: Regime = field(default_factory=Regime.none)
     prices: Prices = field(default_factory=Prices)
+    valued_at: Array | None = None
     money_from: Array | None = None
+
+    def years_until(self, time: Array, rows: Rows = EVERY_ROW) -> Array:
+        """Return the years over which an income of the stands at `rows` is discounted."""
+        return time - (self.stands.age if self.valued_at is None else self.valued_at)[rows]
 
     def take(self, rows: Array) -> Assignment:
         """Return the part for the stands at these positions, which may repeat."""
@@ -53,6 +59,7 @@ class Assignment:
             end=self.end[rows],
             regime=self.regime.of_stands(rows),
             prices=self.prices.take(rows),
+            valued_at=None if self.valued_at is None else self.valued_at[rows],
             money_from=None if self.money_from is None else self.money_from[rows],
         )
 
@@ -169,11 +176,11 @@ class Appraiser:
 
         wood = self.scale.wood(course.stands)
         value = assignment.prices.value(wood)
-        present_value = self._discounted(value, end - measured.age)
+        present_value = self._discounted(value, assignment.years_until(end))
         removed = np.zeros(len(measured))
         for cut in course.cuts:
             harvests = self.harvests(cut, assignment)
-            years = harvests.age - measured.age[cut.rows]
+            years = assignment.years_until(harvests.age, cut.rows)
             removed[cut.rows] += harvests.wood.tons
             value[cut.rows] += harvests.revenue
             present_value[cut.rows] += self._discounted(harvests.revenue, years)

@@ -124,7 +124,7 @@ class _Sorter:
         trees = self._trees(stands, stands.trees, sizes.density, sizes.qmd)
         wood = self._shared_wood(self.appraiser.scale.wood(stands), trees, stands.age)
         value = self.assignment.prices.take(trees.stand).value(wood)
-        years = (self.assignment.end - self.assignment.stands.age)[trees.stand]
+        years = self.assignment.years_until(self.assignment.end)[trees.stand]
         galled = np.where(stands.has_table[trees.stand], trees.galled, 1) * trees.density
         return DiameterClasses(
             stand=trees.stand,
@@ -154,7 +154,7 @@ class _Sorter:
         wood = self._shared_wood(harvests.wood, trees, cut.before.age)
         stand = cut.rows[trees.stand]
         value = _shared(harvests.revenue, trees, self.assignment.prices.take(stand).value(wood))
-        years = harvests.age[trees.stand] - self.assignment.stands.age[stand]
+        years = self.assignment.years_until(harvests.age[trees.stand], stand)
         return replace(
             DiameterClasses.empty(stand, dbh_classes(trees.dbh, self.system), self.appraiser.scale),
             removed=wood.tons,

@@ -28,8 +28,9 @@ from standsurv_cli.models.base import TINY
 from standsurv_cli.models.growth_system import FULL_THINNING, System
 
 USUAL_ROW_SHARE = 0.25
+USUAL_REPLANT = 550
 LEAST_CUT = 0.03  # Fewer trees or ft² an acre than this are the rounding of a printed result.
-_FIRST_AGES = np.array([first_age(system.survival) for system in GROWTH_SYSTEMS], float)
+ESTABLISHED_AT = np.array([first_age(system.survival) for system in GROWTH_SYSTEMS], float)
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,13 @@ class Practice:
         row_share: The share of the trees that a thinning takes in rows, before it selects.
         sanitation: The most that a thinning picks out of the galled trees between the rows.
         first_year_survival: The share of the seedlings that live through their first year.
+        replant: The trees an acre that become established, where a planting gives no amount.
     """
 
     row_share: float = USUAL_ROW_SHARE
     sanitation: float = USUAL_SANITATION
     first_year_survival: float = USUAL_FIRST_YEAR
+    replant: float = USUAL_REPLANT
 
     def apply(self, stands: Stands, activity: Activity, amount: Array) -> tuple[Stands, Notes]:
         """Carry out one activity in each stand, at the age that the stand has now.
@@ -150,10 +153,13 @@ class Practice:
 
     def _planted(self, stands: Stands, seedlings: Array) -> tuple[Stands, Notes]:
         """Start a new crop of the same species. It has no figure for rust."""
-        land = _cleared(stands)
-        loses_seedlings = _FIRST_AGES[stands.system] > 0  # Or else its equations see to that.
-        density = seedlings * np.where(loses_seedlings, self.first_year_survival, 1)
-        return established(land, density)
+        density = np.where(np.isnan(seedlings), self.replant, self.survivors_of(stands, seedlings))
+        return established(_cleared(stands), density)
+
+    def survivors_of(self, land: Stands, seedlings: Array) -> Array:
+        """Return the trees an acre that the equations take over from so many seedlings."""
+        loses_seedlings = ESTABLISHED_AT[land.system] > 0  # Or else its equations see to that.
+        return seedlings * np.where(loses_seedlings, self.first_year_survival, 1)
 
 
 def established(land: Stands, density: Array) -> tuple[Stands, Notes]:
@@ -162,7 +168,7 @@ def established(land: Stands, density: Array) -> tuple[Stands, Notes]:
         land,
         density=density * land.ground,
         basal_area=same_for_all(np.nan, len(land)),
-        established_at=_FIRST_AGES[land.system],
+        established_at=ESTABLISHED_AT[land.system],
     )
     return started(crop)
 

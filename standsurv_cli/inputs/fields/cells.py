@@ -23,6 +23,7 @@ from standsurv_cli.inputs.fields.numbers import (
     parse_numbers,
     with_classes,
     with_fractions,
+    without_currency,
     written_cells,
 )
 from standsurv_cli.inputs.fields.unit_doubts import other_units
@@ -343,6 +344,8 @@ class Cells:
 
     def _parse(self, binding: Binding, index: int) -> Numbers:
         column, mark = self.rows.columns[index], self.layout.decimals[index]
+        if binding.field.key.endswith(("_price", "_cost")):
+            column = without_currency(column)
         if not mark and arrays.holds(text := written_cells(column), b".,"):
             doubtful = np.flatnonzero(arrays.matches(normalized(text), EITHER_WAY))
             if not self.layout.source.delimiter:  # a lone point in a typed table is a point

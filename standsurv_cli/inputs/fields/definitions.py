@@ -43,6 +43,7 @@ class Field:
 _TREES = (0, 40_000)
 _YEARS = (1800, 2400)
 _BASAL_AREA = (0, 1000)
+_MONEY = (0, 1e12)
 
 # fmt: off
 PLOT_FIELDS = (
@@ -118,6 +119,45 @@ VISIT_FIELDS = (
     Field("thin2_to", "Basal area left by the second thinning", "", "basal_area", _BASAL_AREA,
           ours=True),
 )
+# A text field that ends in `_year` may hold several years, or words with one.
+REGISTER_FIELDS = (
+    Field("thin_year", "Year of a thinning, done or arranged",
+          "thin1_year thinning_year thinned_year year_thinned last_thin last_thinned last_thinning "
+          "last_thin_year thin_date date_thinned"),
+    Field("thin2_year", "Year of another thinning", "second_thin_year thin2_date"),
+    Field("thinned_to", "Basal area left by a dated thinning",
+          "residual_ba residual_basal_area thinned_to_ba ba_after_thinning", "basal_area",
+          (1, 1000), zero_is_blank=True),
+    Field("clearcut_year", "Year of a clearcut, done or arranged",
+          "year_clearcut clearcut_date date_clearcut final_harvest_year"),
+    Field("fertilized_year", "Year of a dose of fertilizer",
+          "year_fertilized fertilised_year fertilizer_year fert_year date_fertilized"),
+    Field("past_work", "Work and its years in words, as in: thinned 2015; fertilized 2016", ""),
+    Field("planting_density", "Seedlings planted, for a row with no count of live trees",
+          "planted planting initial trees_planted seedlings_planted tpa_planted tph_planted",
+          "density", _TREES, True, zero_is_blank=True),
+    Field("no_harvest", "The stand is never cut", "no_cut do_not_cut never_cut"),
+    Field("degrade_pct", "Percent of the solid wood that falls to pulp for poor form", "degrade",
+          "percent", (0, 100)),
+    Field("pulp_price", "The stand's own price of pulpwood", "pulpwood_price price_pulp", "",
+          _MONEY),
+    Field("chip_n_saw_price", "The stand's own price of chip-n-saw",
+          "cns_price chip_and_saw_price price_cns price_chip_n_saw", "", _MONEY),
+    Field("saw_price", "The stand's own price of sawtimber",
+          "sawtimber_price sawlog_price price_saw price_sawtimber", "", _MONEY),
+    Field("planting_cost", "The stand's own cost of a new crop",
+          "establishment_cost reforestation_cost replanting_cost regen_cost", "", _MONEY),
+    Field("annual_cost", "The stand's own cost of a year", "yearly_cost", "", (-1e12, 1e12)),
+    Field("clearing_cost", "The stand's own cost of clearing trees that cannot be sold", "", "",
+          _MONEY),
+    Field("risk", "The stand's own yearly chance of being lost, in percent", "", "percent",
+          (0, 99)),
+    Field("next_species", "Species of the stand's later crops", ""),
+    Field("next_site_index", "Site index of the stand's later crops", "next_si", "height",
+          (10, 200), zero_is_blank=True),
+    Field("next_infected_pct", "Percent of later crops with a stem gall at age 5", "next_rust_pct",
+          "percent", (0, 100)),
+)
 TREE_FIELDS = (
     Field("tree_id", "The tree's name",
           "tree tree_cn tree_no tree_number tree_num tag tag_id tag_no tag_number tree_tag"),
@@ -184,11 +224,15 @@ TREE_FIELDS = (
     Field("censored", "Trees lost from sight after the age", "n_censor", "", (0, 1e12)),
 )
 # fmt: on
-FIELDS = {field.key: field for field in (*PLOT_FIELDS, *VISIT_FIELDS, *TREE_FIELDS)}
+FIELDS = {
+    field.key: field for field in (*PLOT_FIELDS, *VISIT_FIELDS, *REGISTER_FIELDS, *TREE_FIELDS)
+}
 
 # Spellings that state a unit in a way of their own: (dimension, system).
 IMPLIED_UNITS = {
     "tpa_unadj": ("density", "us"),
+    "tpa_planted": ("density", "us"),
+    "tph_planted": ("density", "metric"),
     "acres": ("area", "us"),
     "hectares": ("area", "metric"),
     **dict.fromkeys(("tons", "green_tons", "tons_per_acre"), ("weight", "us")),

@@ -56,6 +56,8 @@ INPUT_NOTES = {
     "limit_unit": "the product limits seem to be in another unit than the input's diameters",
     "merchantable_heights": "heights that are given as total ones may end at the product's top",
     "leave_trees": "some trees are marked to stay, but count; see --where cut=yes",
+    "events_undated": "the row has no year, so its dated thinning is taken to be in its past",
+    "idle_activity": "an activity changes no stand and has no cost or income, so it does nothing",
     "unused_column": (
         "a column that was not used may change this number; standard error and `inspect` name it"
     ),

@@ -89,7 +89,7 @@ class Layout:
         # Numbers with no unit follow the density; a tree list may have none.
         stated_units = [
             origin[key].unit
-            for keys in (COUNTS, ("dbh", "expansion", "plot_size", "baf"))
+            for keys in (COUNTS, ("planting_density", "dbh", "expansion", "plot_size", "baf"))
             for origin in (self.columns, options)
             for key in keys
             if key in origin

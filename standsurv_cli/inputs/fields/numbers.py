@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.inputs.fields.vocabulary import MISSING, MISSING_NUMBERS
-from standsurv_cli.tables import as_text, is_mixed
+from standsurv_cli.tables import as_text, is_mixed, mixed_column
 from standsurv_cli.units import Unit
 
 # With a decimal point. Text that uses a decimal comma has its marks swapped first.
@@ -22,6 +22,7 @@ _NUMBER = (
 )
 _FRACTION = re.compile(r"/ ?([1-9]\d{0,4})(?:st|nd|rd|th)?[ -]*(.*)")
 _CLASS = r"^(?:<=?|≤|under|less than|(?P<a>\d+\.?\d*) ?[-–]) ?(?P<b>\d*\.?\d+)"
+_AROUND_MONEY = r"(?i) *([$€£]|usd) *| *(/|per ) *(ac|acre|ha|ton|tonne|t)\.? *$"
 _SWAP_MARKS = bytes.maketrans(b",.", b".,")
 
 
@@ -46,6 +47,25 @@ def parse_numbers(column: Arrow, decimal: str) -> Numbers:
     if np.fmin.reduce(numbers.values, initial=0) < 0:
         numbers.values = np.where(np.isin(numbers.values, MISSING_NUMBERS), np.nan, numbers.values)
     return numbers
+
+
+def without_currency(column: Arrow) -> Arrow:
+    """Return a column of money without its signs, as in $1,200, or its units, as in 28/ton."""
+    if is_mixed(column):
+        bare = without_currency(column.field("text"))
+        return mixed_column(bare, arrays.unwrap(column.field("number")))
+    if column.type != pa.string():
+        return column
+    return pc.replace_substring_regex(column, _AROUND_MONEY, "")
+
+
+def parse_money(column: Arrow, decimal: str) -> tuple[Array, Array]:
+    """Return a column's amounts, and the mask of the cells that hold something else."""
+    numbers = parse_numbers(without_currency(column), decimal)
+    is_unreadable = np.zeros(len(column), bool)
+    is_unreadable[numbers.unreadable] = True
+    is_unreadable[numbers.suffixed] = True
+    return numbers.values, is_unreadable
 
 
 def written_cells(column: Arrow) -> Arrow:

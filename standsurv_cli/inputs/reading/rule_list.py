@@ -31,6 +31,7 @@ from standsurv_cli.inputs.reading.rules import (
     tree_keys,
     units,
     unvisited,
+    work_records,
 )
 
 Rule: TypeAlias = Callable[[Any], Iterator[Finding]]
@@ -52,6 +53,8 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.OPENING, stand_records.species_as_a_type),
     (Stage.OPENING, stand_records.years_that_give_the_age),
     (Stage.OPENING, stand_records.stand_that_names_the_rows),
+    (Stage.OPENING, work_records.years_of_work),
+    (Stage.OPENING, work_records.work_in_words),
     # Which column is which field.
     (Stage.CRUISE, species.column_that_names_the_crop),
     (Stage.CRUISE, species.species_under_another_header),

@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.forest.growth.events import ESTABLISHED_AT, Practice
+from standsurv_cli.forest.growth.rust import RustRates
 from standsurv_cli.forest.growth.start import shares_of_ground
 from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.records import same_for_all
@@ -62,7 +64,32 @@ def stands_of(plots: Plots, swaps_survival: bool = False) -> Stands:
         if key.startswith(SAVED)
     }
     thinned = plots.values.get("thinned", same_for_all(False, len(plots)))
-    return growth_state.restored(stands, words, thinned)
+    stands = growth_state.restored(stands, words, thinned)
+    if "from_planting" in plots.values and plots["from_planting"].any():
+        return _back_at_planting(stands, plots["from_planting"])
+    return stands
+
+
+def _back_at_planting(stands: Stands, from_planting: Array) -> Stands:
+    """Start the stands that were never cruised at age 0. Their density is still the seedlings.
+
+    A figure for rust is of the row's own age, so it is taken back too.
+    """
+    established_at = ESTABLISHED_AT[stands.system]
+    years_since = np.maximum(stands.age - established_at, 0)
+    galled = RustRates.of(stands.species, stands.site_index).share_before(
+        stands.galled, years_since
+    )
+    return replace(
+        stands,
+        age=np.where(from_planting, 0, stands.age),
+        established_at=np.where(from_planting, established_at, stands.established_at),
+        density=np.where(
+            from_planting, Practice().survivors_of(stands, stands.density), stands.density
+        ),
+        basal_area=np.where(from_planting, np.nan, stands.basal_area),
+        galled=np.where(from_planting, galled, stands.galled),
+    )
 
 
 def with_shared_ground(plots: Plots, plot: Array) -> Plots:

@@ -16,6 +16,7 @@ from standsurv_cli.inputs.fields.cells import Cells, Readout
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import Quantities, provides
 from standsurv_cli.inputs.fields.vocabulary import MISSING, YES_NO
+from standsurv_cli.inputs.fields.work_words import years_in
 from standsurv_cli.inputs.stands import growth_state, stand_tables
 from standsurv_cli.inputs.stands.building import SAVED
 from standsurv_cli.tables import as_text
@@ -32,7 +33,9 @@ def read_carried(quantities: Quantities, plots: Plots) -> Plots:
     cells = quantities.cells
     values: dict[str, Any] = {"kind": tree_kinds(plots["system"], plots["region"])}
     if "thinned" in cells.layout:
-        values["thinned"] = _read_thinned(cells)
+        values["thinned"] = _read_thinned(cells, is_dated=True)
+    if "thinned_undated" in plots.values:
+        values["thinned"] = plots["thinned_undated"] | values.get("thinned", False)
     if "stand_table" in cells.layout:
         values["trees"] = _read_trees(quantities, values["kind"])
     return _with_memory(plots.having(**values), _read_memory(cells))
@@ -89,13 +92,8 @@ def tables_have_heights(layout: Layout) -> bool:
     return bool(arrays.matches(as_text(layout.sample.columns[binding.index]), ":height").any())
 
 
-def _with_memory(plots: Plots, saved: dict[str, Array]) -> Plots:
-    """A row whose table has been blanked goes by its own rust."""
-    saved = {SAVED + word: numbers for word, numbers in saved.items()}
-    if "saved galled" in saved:
-        has_table = "trees" in plots.values and plots["trees"].counts > 0
-        saved["saved galled"] = np.where(has_table, saved["saved galled"], np.nan)
-    return plots.having(**saved)
+def _with_memory(plots: Plots, words: dict[str, Array]) -> Plots:
+    return plots.having(**{SAVED + word: numbers for word, numbers in words.items()})
 
 
 def _text(cells: Cells, key: str) -> Arrow:
@@ -109,14 +107,19 @@ def _text(cells: Cells, key: str) -> Arrow:
     return arrays.put(text, short, arrays.blanks(int(short.sum())))
 
 
-def _read_thinned(cells: Cells) -> Array:
-    """A number, such as a count of thinnings or the year of one, means yes."""
+def _read_thinned(cells: Cells, is_dated: bool = False) -> Array:
+    """Return whether each row says that it was thinned. A count or a year of thinning means yes.
+
+    With `is_dated`, a year is left to the stand's history, since it may lie after the measurement.
+    """
     words = cells.words("thinned", YES_NO)
-    said = [name == "yes" or name.replace(".", "", 1).isdigit() for name in words.names]
-    thinned = np.array(said, bool).take(words.codes)
+    gives_year = np.array([bool(years_in(name)) for name in words.names], bool).take(words.codes)
+    says_yes = [name == "yes" or name.replace(".", "", 1).isdigit() for name in words.names]
+    thinned = np.array(says_yes, bool).take(words.codes) | gives_year
     reading = Readout(np.zeros(len(cells)), cells.layout.bindings.get("thinned"))
-    cells.accept(reading.refusing(~thinned & ~words.among("", "no"), "expected no or yes"))
-    return thinned
+    is_unclear = ~thinned & ~words.among("", "no")
+    cells.accept(reading.refusing(is_unclear, "expected no or yes, or the year of the thinning"))
+    return thinned & ~(gives_year & is_dated)
 
 
 def _read_memory(cells: Cells) -> dict[str, Array]:

@@ -16,6 +16,7 @@ from standsurv_cli.forest.plots import Plots
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.inputs.inventory.intake import Gathered, Intake
+from standsurv_cli.inputs.register.rows import NO_YEAR, plantings_dated
 from standsurv_cli.inputs.stands.neighbours import plot_names, same_plots
 from standsurv_cli.wording import assumed
 
@@ -74,8 +75,13 @@ class Holding:
         stand = same_plots(plots, plots["name"], plots["own area"])
         stand = every if stand is None else stand
 
+        only_planted = plots.values.get("undated_planting", np.zeros(len(plots), bool))
+        year = _year_of_the_plan(np.floor(plots["year"][good & ~only_planted] + 0.5), as_of, intake)
+        if np.isnan(year):
+            gathered.reject(every[only_planted], NO_YEAR)
+        else:
+            plots = plantings_dated(plots, year)
         years = np.floor(plots["year"] + 0.5)
-        year = _year_of_the_plan(years[good], as_of, intake)
         now = plots["age"] + np.nan_to_num(year - years)
         late = "it was measured after the year of the plan; give a later --as-of, or none"
         gathered.reject(every[years > year], late, "year")

@@ -1,18 +1,22 @@
-"""Reading the stands that `grow` starts from."""
+"""Reading the stands that `grow` and `schedule` start from."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots, converted
+from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.forest.systems import by_system, site_notes, with_site_index
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.fields.quantities import Quantities
+from standsurv_cli.inputs.register import terms
+from standsurv_cli.inputs.register.event_columns import read_event_columns, years_key
+from standsurv_cli.inputs.register.histories import HistoryReader
+from standsurv_cli.inputs.register.rows import RegisterRows, require_trees_and_age
 from standsurv_cli.inputs.stands import carried, system_inputs
 from standsurv_cli.inputs.stands.model_inputs import (
     name_defaults,
@@ -25,19 +29,40 @@ from standsurv_cli.inputs.stands.model_inputs import (
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import System
 
-_SIZES = ("qmd", "basal_area")  # a system predicts them for a survival model that needs them
-_HEIGHT_SLACK = 0.1
 NO_SITE = "the model needs site index or dominant height"
+_SIZES = ("qmd", "basal_area")  # A system predicts these for a survival model that needs them.
+_HEIGHT_SLACK = 0.1  # A measured height may be this far from its site index's without a note.
+_NOTES = (
+    *system_inputs.NOTES,
+    *("height_unused", "past_target", "later_rows_unused", "from_planting", "not_grown"),
+)
 
 
 @dataclass(frozen=True)
 class StandReader:
-    named: System | None  # by --model
+    """Reads rows into the input's own units, and rejects those that cannot be grown.
+
+    Attributes:
+        named: The growth system that the user named, if any.
+        survival: The survival model that the user named, if any.
+        needs_year: Whether each row must give its calendar year.
+        needs_age: Whether each row must give its present age, as it must to be grown so many years.
+        histories: Finds the rows' dated events.
+        term_fields: The fields of a stand's own money that the run uses.
+        priced: The products for which an option gives a price.
+    """
+
+    named: System | None
     survival: Model | None
-    needs_year: bool
+    needs_year: bool = False
+    needs_age: bool = False
+    histories: HistoryReader = HistoryReader()
+    term_fields: Collection[str] = ()
+    priced: Sequence[str] = ()
 
     def check(self, layout: Layout) -> None:
         """Refuse a source that cannot be grown, and say what will be assumed of it."""
+        require_trees_and_age(layout, self.needs_year)
         if not carried.tables_have_heights(layout):
             require_site(layout)
         system_inputs.check_system_fields(layout, self.named)
@@ -46,39 +71,56 @@ class StandReader:
             name_defaults(layout, self.survival)
 
     def read(self, cells: Cells) -> Plots:
-        """Every row. One with no trees needs nothing but its age."""
-        quantities = Quantities(cells)
-        plots = read_plots(quantities, [], self.needs_year)
-        stocked = plots["density"] > 0
-        plots = system_inputs.read_system(cells, plots, self.named, stocked)
-        curve = self.named.survival if self.named else None
+        """Return every row of a chunk. `RegisterRows` tells what a row may leave blank."""
+        events = read_event_columns(cells)
+        clearcuts = events.get(years_key(Activity.CLEARCUT), np.full((len(cells), 1), np.nan))
+        quantities = RegisterRows(cells, self.named, np.fmax.reduce(clearcuts, axis=1))
+        record = quantities.record()
+        if self.needs_age:
+            quantities.reject_undated()
+        plots = read_plots(quantities, [], self.needs_year).having(**record, **events)
+
+        will_grow = plots["density"] > 0
+        if "replanting_year" in record:
+            will_grow |= ~np.isnan(record["replanting_year"])
+        plots = self._with_growth_inputs(quantities, plots, will_grow)
+        plots = plots.having(**terms.read_terms(cells, self.term_fields))
+        terms.reject_unpriced(cells, plots, self.priced)
+        return self.histories.checked(cells, plots)
+
+    def _with_growth_inputs(
+        self, quantities: RegisterRows, plots: Plots, will_grow: Array
+    ) -> Plots:
+        """Add the system, the site, and whatever else is known of the trees."""
+        cells = quantities.cells
+        plots = system_inputs.read_system(cells, plots, self.named, will_grow)
         plots = carried.read_carried(quantities, plots)
         as_given = plots.having(species=plots["given_species"])
-        site = read_site(quantities, as_given, curve, stocked, carried.height_from_trees)
+        curve = self.named.survival if self.named else None
+        site = read_site(quantities, as_given, curve, will_grow, carried.height_from_trees)
         plots = plots.having(**site)
+
+        stocked = plots["density"] > 0
         if self.survival:
             plots = with_inputs(quantities, plots, self.survival, stocked, ("site_index", *_SIZES))
             for key in set(_SIZES).intersection(self.survival.inputs):
-                # In US units, since `growth` cannot tell the unit of a key that is no field.
-                in_us = converted(key, quantities[key].values, cells.system, "us")
-                plots = plots.having(**{f"measured {key}": in_us})
-        optional = {
-            key: cells.optional(quantities[key], stocked)
-            for key in ("basal_area", "infected", "rntb")
-            if key not in plots.values
-        }
+                in_us_units = converted(key, quantities[key].values, cells.system, "us")
+                plots = plots.having(**{f"measured {key}": in_us_units})
+        for key in ("basal_area", "infected", "rntb"):
+            if key not in plots.values:
+                plots = plots.having(**{key: cells.optional(quantities[key], stocked)})
+        if "degrade_pct" in cells.layout:
+            plots = plots.having(degrade_pct=cells.accept(cells.number("degrade_pct"), stocked))
         height = cells.if_usable(lambda: cells.number("height"))
-        return plots.having(
-            **optional, height=height, height_unused=height_disagrees(plots, height)
-        )
+        return plots.having(height=height, height_unused=_height_disagrees(plots, height))
 
 
 def visits_as_stands(
     visits: Plots, named: System | None, layouts: Sequence[Layout]
 ) -> tuple[Plots, dict[str, Array]]:
-    """Visits as `StandReader` would read them, and by cause those that cannot be grown.
+    """Return visits as `StandReader` would read them, and by cause those that cannot be grown.
 
-    They have what `carried.read_carried_text` gives.
+    The visits must have what `carried.read_carried_text` gives.
     """
     plots = system_inputs.with_system(visits, named, layouts)
     plots = carried.with_carried(plots, plots["system"])
@@ -89,26 +131,19 @@ def visits_as_stands(
         system_inputs.NO_SYSTEM: stocked & (plots["system"] < 0),
         NO_SITE: stocked & np.isnan(plots["site_index"]),
     }
-    return plots.having(height_unused=height_disagrees(plots, visits["height"])), refused
+    return plots.having(height_unused=_height_disagrees(plots, visits["height"])), refused
 
 
-def height_disagrees(plots: Plots, height: Array) -> Array:
+def _height_disagrees(plots: Plots, height: Array) -> Array:
+    """Tell whether each measured height is far from the one that its site index implies."""
     if np.isnan(height).all():
         return np.zeros(len(plots), bool)
-    expected = of_system(
-        plots, lambda s, rows: s.height(plots["site_index"][rows], plots["age"][rows])
-    )
+    expected = np.full(len(plots), np.nan)
+    for system, rows in by_system(plots["system"]):
+        expected[rows] = system.height(plots["site_index"][rows], plots["age"][rows])
     return np.abs(height - expected) > _HEIGHT_SLACK * expected
 
 
-def of_system(plots: Plots, value: Callable[[System, Array], Array | float]) -> Array:
-    """For each plot, what `value` gives for its system and the positions of that system's plots."""
-    values = np.full(len(plots), np.nan)
-    for system, rows in by_system(plots["system"]):
-        values[rows] = value(system, rows)
-    return values
-
-
 def stand_notes(plots: Plots) -> dict[str, Array]:
-    codes = (*system_inputs.NOTES, "height_unused", "past_target", "later_rows_unused")
-    return {code: plots[code] for code in codes if code in plots.values} | site_notes(plots)
+    """Return the notes on how rows were read, by code."""
+    return {code: plots[code] for code in _NOTES if code in plots.values} | site_notes(plots)

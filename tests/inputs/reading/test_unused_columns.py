@@ -38,7 +38,7 @@ SUSPECTS = [
     (GROW, stands("LeadingSpp", "Loblolly", "Fd"), "species"),
     (HAZARD, stands("Cover", "Planted pine", "Bottomland hardwood"), "species"),
     (GROW, stands("SI_Key_Age", "25", "50"), "base age"),
-    (GROW, stands("YR_THIN1", "", "2021"), "thinnings"),
+    (GROW, stands("YR_THIN_OPS", "", "2021"), "thinnings"),
     (GROW, stands("Times thinned", "0", "2"), "thinnings"),
     (GROW, stands("Comments", "gate is locked", "thinned in 2019"), "thinnings"),
     (SCHEDULE, stands("HarvDate", "", "3/14/2025"), "clearcuts"),

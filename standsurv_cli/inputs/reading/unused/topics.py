@@ -68,7 +68,7 @@ TOPICS = (
 READ_BY: dict[str, Collection[str]] = {
     **dict.fromkeys(("thin_year", "thin2_year", "thinned_to", "clearcut_year"), _GROWTH),
     **dict.fromkeys(("pulp_price", "chip_n_saw_price", "saw_price"), _GROWTH),
-    **dict.fromkeys(("fertilized_year", "degrade_pct"), _GROWTH),
+    **dict.fromkeys(("fertilized_year", "degrade_pct", "no_harvest"), _GROWTH),
     "treatment": ("hazard",),
     "defect_pct": ("stock",),
 }

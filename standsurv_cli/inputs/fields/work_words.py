@@ -1,0 +1,59 @@
+"""The words and dates in which people record work on a stand."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from standsurv_cli import arrays
+from standsurv_cli.forest.regimes import Activity
+from standsurv_cli.inputs.fields.dates import parse_dates
+from standsurv_cli.inputs.fields.vocabulary import MISSING
+
+_ORDER = r"(?:(?:first|second|third|1st|2nd|3rd|last|row|commercial|selective|operator select) )*"
+_PATTERNS = {
+    Activity.THIN: rf"{_ORDER}thin(?:ned|ning|s|nings)?(?: (?:[123]|harvest|sale|cut))?",
+    Activity.CLEARCUT: r"clear ?(?:cut(?:ting)?|fell(?:ed|ing)?)(?: harvest)?|cc|"
+    r"(?:final|regeneration|regen) (?:harvest|cut|felling)|clear(?:ed|ing)?",
+    Activity.PLANT: r"(?:(?:hand|machine|tree) )?(?:re ?)?plant(?:ed|ing)?"
+    r"(?: (?:pines?|trees|seedlings))?|reforest(?:ed|ation)?",
+    Activity.FERTILIZE: r"(?:mid ?rotation )?fert(?:ili[sz](?:e|ed|er|ing|ation))?",
+}
+_YEAR = re.compile(r"(?<![\d.])(?:19|2[01])\d\d(?!\d)")
+_DATE = r"(?:\d\d?[-/.]){0,2}(?:19|2[01])\d\d(?:[-/.]\d\d?){0,2}"
+_ANY_ACTIVITY = "|".join(_PATTERNS.values())
+_ENTRY = rf"({_ANY_ACTIVITY})[ :]*(?:in )?\(?({_DATE}(?:(?:[ ,&]|and)+{_DATE})*)\)?"
+NEVER = (*MISSING, "no", "n", "none", "never", "not", "unthinned", "not thinned", "false", "0", "-")
+PAST_WORK = rf"^(?:{_ENTRY}[ ,;./]*(?:and |then )?)+$"
+"""The pattern of a cell that is nothing but work and its years, as in `thinned 2015; cut 2024`."""
+
+
+def activity_named(text: str) -> Activity | None:
+    """Return the activity that changes a stand, if the whole text is a name for one."""
+    words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
+    for activity, pattern in _PATTERNS.items():
+        if re.fullmatch(pattern, words):
+            return activity
+    return None
+
+
+def years_in(text: str) -> list[float]:
+    """Return the years in a cell, such as `2015, 2022`, `Thinned 2024` or a date of any kind."""
+    if not any(map(str.isdigit, text)):
+        return []
+    is_one_long_number = re.fullmatch(r"\d{5,}(\.\d*)?", text.strip())  # So a sheet stores dates.
+    if not is_one_long_number and (years := _YEAR.findall(text)):
+        return sorted(set(map(float, years)))
+    year = parse_dates(arrays.strings([text]), day_first=False).years[0]
+    return [float(np.floor(year))] if 1900 <= year <= 2200 else []
+
+
+def work_in(text: str) -> list[tuple[Activity, float]]:
+    """Return the activities and their years in a cell such as `Thinned 2015; fertilized 2016`."""
+    work = []
+    for words, dates in re.findall(_ENTRY, text.casefold().replace("-c", " c")):
+        activity = activity_named(words)
+        assert activity is not None
+        work += [(activity, year) for year in years_in(dates)]
+    return work
