@@ -94,7 +94,7 @@ def test_a_stand_that_tally_loses_is_named_in_the_report_at_the_end(cli, write, 
     cli(PLAN, grown, "-o plan.html")
     page = " ".join(re.sub("<[^>]*>", " ", (tmp_path / "plan.html").read_text("utf-8")).split())
     assert "That leaves out 24 acres (Home)." in page
-    assert re.search(r"Home Area 24.0 acres Reason an earlier command", page)
+    assert re.search(r"Home 24.0 An earlier step", page)
 
 
 def test_a_group_that_is_all_left_out_keeps_a_row(cli, write):
