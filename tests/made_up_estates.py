@@ -197,7 +197,9 @@ def trial(seed, kind, folder):
 
     truth = answer(pipe, plainest(rows), folder)
     acres = rows.drop_duplicates("label").acres.sum()
-    assert abs(truth.acres_read - acres) < 0.5 and not truth.messages, truth.messages
+    assert abs(truth.acres_read - acres) < 0.5 and not truth.has_rejects, truth.messages
+    if truth.has_check:  # two stands happen to look like one
+        return CHECK
     label = column = None
     if kind == "spoiled":
         rows, label, column = spoiled(rows, random)

@@ -134,7 +134,9 @@ def _misnamed(stands: StandList) -> Array:
         is_telling &= given.area % 5 != 0
     rows = np.flatnonzero(is_telling)
     planted = np.where(np.isnan(given.year), given.age, stands.planting_year)
-    facts = (given.area, planted, given.site_index)
+    facts = [given.area, planted, given.site_index]
+    if stands.is_latest.all():  # no stand has several visits, so a row of another year is no slip
+        facts.append(given.year)
     alike = group_codes(*(known(fact[rows]) for fact in facts))[0]
     is_pair = (distinct_within(alike, stand[rows]) == 2) & (np.bincount(alike, is_lone[rows]) > 0)
 
