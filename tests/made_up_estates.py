@@ -127,7 +127,7 @@ def spoiled(rows, random):
     slips = {
         "tract": [f"{cell}x"],
         "stand": [f"{cell}x"],
-        "acres": [f"{cell}5" if column == "acres" and cell % 1 else "40.5"],
+        "acres": [f"{float(cell) + 0.2:g}" if column == "acres" else ""],
         "year": ["2062", "2006", "226"],
         "age": ["-3", "1999"],
         "species": ["lobloly", "oak"],
@@ -210,12 +210,15 @@ def trial(seed, kind, folder):
 
 
 def _verdict(found, truth, label, column):
-    """A Check excuses a change in its own stand, and in others only if it is about the year."""
+    """A Check excuses a change in its own stand, and in others only if the latest year moved."""
     if "left_out_acres" not in found.stands:
         return CHECK if found.has_check else WRONG
     others_changed = _changed(found, truth, 0.005) - {label}
-    if others_changed and not (column == "year" and found.has_check):
-        return WRONG
+    if others_changed:
+        has_years = "year" in found.stands and "year" in truth.stands
+        year_moved = has_years and found.stands.year.max() != truth.stands.year.max()
+        is_told = found.has_check or found.has_rejects
+        return CHECK if is_told and (column == "year" or year_moved) else WRONG
     if found.has_check:
         return CHECK
     own_acres = truth.stands.area_acres.get(label, 0)

@@ -48,7 +48,7 @@ INPUT_NOTES = {
     "stray_name": "a stand or plot may be only a mistyped name, but counts on its own",
     "left_out": "its area was read, but none of its trees, so it is in no total",
     "repeated_stand": "its rows repeat or contradict each other, so its area may count twice",
-    "odd_year": "its year is far from the other stands', and may be mistyped",
+    "odd_year": "its year is missing, or far from the other stands'",
     "left_out_untold": "stands were rejected too late for this result to pass their area on",
     "odd_diameter": "a tree's diameter is far above its fellows', and may be a slip",
     "blank_diameter": "trees with no diameter take the mean size, but may be too short for one",

@@ -170,6 +170,17 @@ def outlying_years(stands: StandList) -> Iterator[Contradiction]:
         yield Contradiction("odd_year", odd, remark)
 
 
+def missing_years(stands: StandList) -> Iterator[Contradiction]:
+    """Find the stands with no year that can be read, in a list in which most have one."""
+    undated = np.isnan(stands.given.year) & stands.is_latest & ~np.isnan(stands.given.age)
+    if 0 < 2 * undated.sum() < stands.is_latest.sum():
+        remark = (
+            f"the year of {_listing(stands.shown_names, undated)} is blank or is no year, though "
+            "the other stands have one; fill it in"
+        )
+        yield Contradiction("odd_year", undated, remark)
+
+
 def _last_usual(years: Array, least_gap: float) -> float:
     """Return the last of some rising years that no wide gap sets apart from the bulk of them."""
     bulk = years[: len(years) - max(int(_FEW * len(years)), 1)]

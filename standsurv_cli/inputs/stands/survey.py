@@ -167,6 +167,7 @@ def _checks(
         found += find.repeated_areas(stands)
     if purpose.checks_years:
         found += find.outlying_years(stands)
+        found += find.missing_years(stands)
     for check in found:
         intake.say(input_check(check.code, check.remark))
     return found

@@ -80,6 +80,13 @@ def test_an_area_that_cannot_be_passed_on_gets_a_check(cli, write):
     assert list(ran.table.plot_id[ran.table.area_acres.isna()]) == ["B"]
 
 
+@pytest.mark.parametrize("year", ["", "226"])
+def test_a_missing_year_gets_a_check(cli, write, year):
+    assert (
+        "Check: the year of B is blank" in cli(PLAN, write(spoil(STANDS, 1, year=year)), "-q").err
+    )
+
+
 def test_more_stands_may_be_left_out_than_there_are_rows(cli, write):
     rows = cli("grow --years 2", write(spoil(STANDS, [0, 1, 2, 3], tpa="x")), code=3)
     assert books(cli("grow --years 0 --summary", write(rows.out, "rows.csv"))) == (110, 100)
