@@ -133,6 +133,13 @@ def test_an_ambiguous_sheet_is_asked_about(cli, write, header, way_out):
     assert way_out in cli("tally", path, CHECK, code=1).err
 
 
+def test_the_verdict_is_on_the_latest_of_yearly_counts(cli, write):
+    years = [sheet(A=[6 - age, 5 - age, 6 - age]).assign(age=age) for age in (3, 1, 4, 2)]
+    ran = cli("tally", write(pd.concat(years)), CHECK.replace("--age 1", ""))
+    assert list(ran.table.age) == [1, 2, 3, 4]
+    assert "Stand A fails: 167" in ran.err and "passes" not in ran.err
+
+
 def test_metric_output_converts_the_minimum_too(cli):
     row = cli("tally", SEED, CHECK, "--units metric").row
     assert (row.stocked_share, row.understocked_hectares) == approx((22 / 30, 2.81), abs=0.005)

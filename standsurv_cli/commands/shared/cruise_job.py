@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
+from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.shared.cruise_options import CruiseOptions
 from standsurv_cli.errors import StandsurvError
@@ -16,6 +17,7 @@ from standsurv_cli.inputs.cruise.chosen import read_chosen, set_aside_tree_condi
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.flags import NOTES
 from standsurv_cli.inputs.cruise.full_tally import count_each_tree_once
+from standsurv_cli.inputs.cruise.left_out import LeftOut as LostStands
 from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
 from standsurv_cli.inputs.cruise.species import SpeciesReader
 from standsurv_cli.inputs.cruise.timber_values import TimberReader
@@ -28,7 +30,10 @@ from standsurv_cli.inputs.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inputs.inventory.trees import StatusCodes
 from standsurv_cli.inputs.inventory.where import Where
 from standsurv_cli.inputs.kept_columns import is_name, kept_name
-from standsurv_cli.output.results.report import Job, Write
+from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
+from standsurv_cli.inputs.stands.left_out import LeftOut
+from standsurv_cli.output.results.left_out import with_left_out
+from standsurv_cli.output.results.report import Job, Report, Write
 from standsurv_cli.tables import Column, Table, take_rows
 
 _PIECE = 10_000  # rows of the result that one thread spells out
@@ -61,7 +66,8 @@ class CruiseJob(CruiseOptions, Job):
         reader = TreeReader(intake.layouts, self.keep, TimberReader(intake.layouts, species))
         trees = read_chosen(of_trees, held, lambda rows: read_tree_list(rows, codes, reader))
         if not (reader.has("plot_id") or trees.who.keys.plot or choices.full_tally):
-            intake.say("there is no plot_id, so all the trees are taken as one plot")
+            taken = "each row is" if counts_the_dead(intake.layouts[0]) else "all the trees are"
+            intake.say(f"there is no plot_id, so {taken} taken as one plot")
         return Sample.of(trees, choices)
 
     def require(self, layout: Layout) -> None:
@@ -91,6 +97,12 @@ def write_rows(
     intake.meanings |= NOTES
     pieces = np.array_split(np.arange(len(whose)), len(whose) // _PIECE + 1)
     write(take_rows(table, at) | {"notes": Column(joined[at])} for at in pieces)
+
+
+def naming_left_out(report: Report, lost: LostStands, system: str) -> Report:
+    """Return a report that names each stand that it leaves out, with its area and the reason."""
+    named = LeftOut(arrays.strings(lost.names), lost.area, arrays.strings(lost.reasons), {})
+    return replace(with_left_out(replace(report, noun="stand"), named, system), noun=report.noun)
 
 
 def _refuse_plots(layout: Layout) -> None:

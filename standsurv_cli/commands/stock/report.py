@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
+from standsurv_cli.commands.shared.cruise_job import naming_left_out
 from standsurv_cli.commands.stock import chart, methods
 from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
 from standsurv_cli.commands.stock.exhibits import Exhibits
@@ -17,9 +17,7 @@ from standsurv_cli.commands.stock.market import ton_of
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.other_stands import OtherStands
 from standsurv_cli.commands.stock.rows import tons_word
-from standsurv_cli.inputs.stands.left_out import LeftOut
 from standsurv_cli.models.westfall2024 import CO2_PER_CARBON
-from standsurv_cli.output.results.left_out import with_left_out
 from standsurv_cli.output.results.report import Exhibit, Report, Wanted
 from standsurv_cli.wording import about, listing, money, per_area, plural, roughly, shortened
 
@@ -41,10 +39,7 @@ class StockReport:
         if self.wanted.page:
             report = self._with_page(report, estimates)
         if self.wanted.overview:
-            lost = self.others.unvalued
-            named = LeftOut(arrays.strings(lost.names), lost.area, arrays.strings(lost.reasons), {})
-            with_them = with_left_out(replace(report, noun="stand"), named, self.appraisal.system)
-            report = replace(with_them, noun=report.noun)
+            report = naming_left_out(report, self.others.unvalued, self.appraisal.system)
         return report
 
     def _main_table(self, estimates: Estimates) -> Exhibit | None:

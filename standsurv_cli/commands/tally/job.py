@@ -8,7 +8,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from standsurv_cli.commands.shared.cruise_job import CruiseJob, write_rows
+from standsurv_cli.arrays import Array
+from standsurv_cli.commands.shared.cruise_job import CruiseJob, naming_left_out, write_rows
 from standsurv_cli.commands.tally.columns import TallyColumns
 from standsurv_cli.commands.tally.options import TallyOptions
 from standsurv_cli.commands.tally.stocking import StockingCheck
@@ -21,13 +22,15 @@ from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import ABSENT
 from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.output.results.report import Heading, Report, Wanted, Write
-from standsurv_cli.tables import Table, stack, take_rows
+from standsurv_cli.tables import Table, row_count, stack, take_rows
 from standsurv_cli.units import factor, squeezed
 from standsurv_cli.wording import input_check, plural, stated
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tally(TallyOptions, CruiseJob):
+    """Expands each tree to an acre of its plot, and adds them up by plot or by group of plots."""
+
     subject: ClassVar = "Tally of the cruise"
     headings: ClassVar = {
         "plots": Heading(about="The number of sample plots behind the row"),
@@ -62,36 +65,45 @@ class Tally(TallyOptions, CruiseJob):
             sample = self.sample(intake, pooled=bool(self.by))
             units = group_units(sample, self.by) if self.by else plot_units(sample.visits)
             cruise = Cruise.of(sample, units)
-            columns = TallyColumns(cruise)
-            table = columns.leading()
-            table |= self.kept(cruise, table, intake)
-            table |= _not_in(table, columns.later())
             check = self._stocking_check(cruise)
-            if check and self.by:
-                table |= _not_in(table, check.columns(cruise))
             left_out = LeftOut.of(sample)
-            notes = columns.notes | flags(cruise)
+            table, notes = self._rows(cruise, check, left_out)
+        write_rows(table, notes, intake, write, np.arange(row_count(table)))
+
+        noun = "stand" if "stand" in units.names else "group" if self.by else "plot"
+        if not wanted.overview:
+            for verdict in StockingReport(check).verdicts() if check else ():
+                intake.say(stated(verdict.removesuffix(".")))  # beside data, on standard error
+            return Report(noun=noun)
+        report = Report([_overview(cruise)], noun=noun)
+        if check:
+            report = StockingReport(check).added_to(report)
+        return naming_left_out(report, left_out, intake.system)
+
+    def _rows(
+        self, cruise: Cruise, check: StockingCheck | None, left_out: LeftOut
+    ) -> tuple[Table, dict[str, Array]]:
+        """Return the result, and by code the rows that get each note."""
+        intake = cruise.trees.gathered.intake
+        columns = TallyColumns(cruise)
+        table = columns.leading()
+        table |= self.kept(cruise, table, intake)
+        table |= _not_in(table, columns.later())
+        if check and self.by:
+            table |= _not_in(table, check.columns(cruise))
 
         order = cruise.written()
         table = take_rows(table, order)
-        notes = {code: groups[order] for code, groups in notes.items()}
-        left_out = left_out.where(left_out.area > 0)
-        if len(left_out):
-            intake.say(input_check("left_out", left_out.sentence(intake.system)))
-            table = stack([table, columns.of_left_out(left_out, like=table)])
-            notes = {code: np.pad(rows, (0, len(left_out))) for code, rows in notes.items()}
-            notes["left_out"] = np.arange(len(order) + len(left_out)) >= len(order)
-        write_rows(table, notes, intake, write, np.arange(len(order) + len(left_out)))
+        notes = {code: groups[order] for code, groups in (columns.notes | flags(cruise)).items()}
 
-        noun = "stand" if "stand" in units.names else "group" if self.by else "plot"
-        report = Report([_overview(cruise)] if wanted.overview else (), noun=noun)
-        if check is None:
-            return report
-        if wanted.overview:
-            return StockingReport(check).added_to(report)
-        for verdict in StockingReport(check).verdicts():  # beside data, on standard error
-            intake.say(stated(verdict.removesuffix(".")))
-        return report
+        # A lost stand keeps a row, so that the next command can account for its area.
+        with_area = left_out.where(left_out.area > 0)
+        if len(with_area):
+            intake.say(input_check("left_out", with_area.sentence(intake.system)))
+            table = stack([table, columns.of_left_out(with_area, like=table)])
+            notes = {code: np.pad(rows, (0, len(with_area))) for code, rows in notes.items()}
+            notes["left_out"] = np.arange(row_count(table)) >= len(order)
+        return table, notes
 
     def _stocking_check(self, cruise: Cruise) -> StockingCheck | None:
         """Check the groups of --by or, where each plot has its row, the stands."""

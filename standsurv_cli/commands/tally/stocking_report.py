@@ -51,7 +51,8 @@ class StockingReport:
     def verdicts(self) -> list[str]:
         """Return a few sentences on each stand or, if they are many, one on all of them."""
         if len(self.latest) <= _MOST_TOLD:
-            return [f"{self._verdict_on(unit)} {self._detail_on(unit)}" for unit in self.latest]
+            units = self.latest.tolist()
+            return [f"{self._verdict_on(unit)} {self._detail_on(unit)}" for unit in units]
         outcomes = self._outcomes()
         counts = []
         for outcome, plural_verb in [

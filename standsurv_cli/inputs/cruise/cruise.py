@@ -21,24 +21,40 @@ from standsurv_cli.tables import group_codes
 
 @dataclass(frozen=True)
 class Cruise:
-    """Each tree is in a `group`, which is a row of the result: a species in one of the `units`."""
+    """A sample whose trees are sorted into groups. A group is a species in one of the `units`.
+
+    Attributes:
+        sample: The trees, each expanded to an acre of its own plot.
+        trees: The tree list of the sample.
+        visits: The visits to its plots.
+        units: What the rows of the result are about: plots, or groups of plots.
+        good: For each row of the tree list, whether it is not rejected. The next four, and the
+            last two, also have a value for each row.
+        species: As it is written in the result.
+        counted: Whether the tree is planted, of the crop, and large enough.
+        unit: The number of its unit.
+        group: The number of its group.
+        first: For each group, its first row.
+        weight: The trees an acre of its unit that a row stands for; 0 unless it is live and good.
+        area: The basal area of those trees.
+    """
 
     sample: Sample
     trees: TreeList
     visits: Visits
     units: Units
     good: Array
-    species: Labels  # as it is written
-    counted: Array  # planted, of the crop, and large enough
+    species: Labels
+    counted: Array
     unit: Array
     group: Array
-    first: Array  # row of each group
-    weight: Array  # trees an acre of its unit that a row stands for; 0 unless it is live and good
-    area: Array  # their basal area
+    first: Array
+    weight: Array
+    area: Array
 
     @classmethod
     def of(cls, sample: Sample, units: Units, species: Labels | None = None) -> Cruise:
-        """Other `species` than the sample's can put several in one row."""
+        """Sort a sample's trees. To put several species in one group, give them one name."""
         trees, visits = sample.trees, sample.visits
         species = sample.species if species is None else species
         unit = units.of_visit[visits.of_row]
@@ -48,8 +64,20 @@ class Cruise:
         if "chosen" in trees.gathered.columns:
             share = share * sample.chosen
             counted = counted & sample.chosen
-        own = (trees.gathered.good, species, counted, unit, group, first)
-        return cls(sample, trees, visits, units, *own, sample.weight * share, sample.area * share)
+        return cls(
+            sample=sample,
+            trees=trees,
+            visits=visits,
+            units=units,
+            good=trees.gathered.good,
+            species=species,
+            counted=counted,
+            unit=unit,
+            group=group,
+            first=first,
+            weight=sample.weight * share,
+            area=sample.area * share,
+        )
 
     def __getitem__(self, key: str) -> Any:
         return self.trees[key]
@@ -63,7 +91,7 @@ class Cruise:
 
     @cached_property
     def own_unit(self) -> Array:
-        """Of each group."""
+        """The number of each group's unit."""
         return self.unit[self.first]
 
     @cached_property
@@ -76,6 +104,7 @@ class Cruise:
         )
 
     def total(self, values: Array) -> Array:
+        """Return each group's sum of a value of its rows."""
         return _totals(self.group, values, len(self.first))
 
     def unit_total(self, values: Array) -> Array:

@@ -28,18 +28,29 @@ _NOT_BY = {  # fields of a tree, and how to get a result by them
 
 @dataclass(frozen=True)
 class Units:
+    """The plots, or groups of plots, at each time that they were seen.
+
+    Attributes:
+        of_visit: For each visit to a plot, the number of its unit.
+        series: For each unit, the plot or group that it is a visit to.
+        turn: For each unit, how many visits came before it in its series.
+        plots: For each unit, the number of its plots.
+        names: By the header of a --by column, each unit's name. It is empty without --by.
+        weights: Of the visits within their groups, or None without --by.
+    """
+
     of_visit: Array
-    series: Array  # for each unit, its plot or group
+    series: Array
     turn: Array
-    plots: Array  # how many it has
-    names: dict[str, Arrow]  # of each unit's group, by column; none without --by
-    weights: Weights | None = None  # of the visits in a group
+    plots: Array
+    names: dict[str, Arrow]
+    weights: Weights | None = None
 
     def __len__(self) -> int:
         return len(self.series)
 
     def mean(self, values: Array) -> Array:
-        """Over the visits of each that have a value."""
+        """Return each unit's weighted mean over those of its visits that have a value."""
         return mean_known(values, self.of_visit, self.weights.share) if self.weights else values
 
     def before(self) -> Array:
@@ -71,7 +82,9 @@ def _say_stands_apart(sample: Sample, group: Array, unit: Array, names: dict[str
     cruises = distinct_within(group, group_codes(unit, sample.stands.stand)[0])
     apart = np.flatnonzero((units > 1) & (cruises == stands))
     if sample.stands.named and len(apart):
-        whose = group_name(names, apart[0]) + f" and {len(apart) - 1:,} more" * (len(apart) > 1)
+        whose = group_name(names, apart[0])
+        if len(apart) > 1:
+            whose += f" and {len(apart) - 1:,} more"
         sample.trees.gathered.intake.say(
             f"the stands of {whose} differ in age or year, so they are in separate rows; "
             "`stock` totals them"
@@ -93,7 +106,7 @@ def grouping(trees: TreeList, visits: Visits, by: Sequence[str]) -> tuple[Array,
 
 
 def units_of(sample: Sample, unit: Array, group: Array, names: dict[str, Arrow]) -> Units:
-    """From the unit and the group of each visit, and the groups' names."""
+    """Build the units from the `unit` and `group` of each visit, and the groups' `names`."""
     visits = sample.visits
     unit, first = group_codes(unit)
     year, age = (known(mean_known(values, unit)) for values in (visits.year, visits.age))
@@ -116,7 +129,7 @@ def _group_columns(trees: TreeList, visits: Visits, by: Sequence[str]) -> dict[s
         column = gathered.input[layout.source.header[index]]
         if (split := column.splits(trees.who.visit)).any():
             where = name_plots(trees["plot_id"], np.flatnonzero(split[trees.who.visit]), 3)
-            held = (key for key, own in layout.columns.items() if own.index == index)
+            held = (key for key, binding in layout.columns.items() if binding.index == index)
             way_out = _NOT_BY.get(next(held, "")) or (
                 f"If it tells plots apart, pass --plot-key {shell_quoted(column.header)} too."
             )

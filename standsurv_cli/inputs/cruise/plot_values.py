@@ -92,8 +92,8 @@ class Sites:
         """At base age 25. Blank where the index is that of another species."""
         pine = Labels.repeat(name, len(self.given))
         converted = at_base_25(self.given, pine, self.from_fia, self.system)
-        own = np.where(self.base == 50, converted, np.where(self.at_25, self.given, np.nan))
-        return np.where(is_of_another(self.whose, pine), np.nan, own)
+        index = np.where(self.base == 50, converted, np.where(self.at_25, self.given, np.nan))
+        return np.where(is_of_another(self.whose, pine), np.nan, index)
 
 
 def site_index(cruise: Cruise) -> tuple[Array, Array, Array]:
@@ -111,9 +111,10 @@ def site_index(cruise: Cruise) -> tuple[Array, Array, Array]:
     index = of_groups(np.where(site.at_25 & whose.among("", "0"), given, np.nan))
     converted = np.zeros(len(index), bool)
     for name in set(PINES) & set(species.present()):
-        own = site.of_pine(name)
-        index = np.where(species.among(name), of_groups(own), index)
-        converted |= species.among(name) & (of_groups(1.0 * ((base == 50) & ~np.isnan(own))) > 0)
+        of_pine = site.of_pine(name)
+        index = np.where(species.among(name), of_groups(of_pine), index)
+        was_at_50 = (base == 50) & ~np.isnan(of_pine)
+        converted |= species.among(name) & (of_groups(1.0 * was_at_50) > 0)
 
     unnamed = (
         species.among("")
@@ -134,8 +135,8 @@ def site_index(cruise: Cruise) -> tuple[Array, Array, Array]:
 def area(cruise: Cruise) -> Column:
     """A stand's area is shared among its plots, so that their rows add up to it."""
     visits, areas = cruise.visits, cruise.sample.areas
-    own = areas.of_visit if cruise.units.weights else areas.of_plot
-    total = np.bincount(cruise.units.of_visit, np.where(visits.seen, own, 0))[cruise.own_unit]
+    shares = areas.of_visit if cruise.units.weights else areas.of_plot
+    total = np.bincount(cruise.units.of_visit, np.where(visits.seen, shares, 0))[cruise.own_unit]
     # Two decimals of a third of 40 acres would no longer add up to 40.
     return (
         Column(total, 6, trim=True)

@@ -34,10 +34,11 @@ class Seedlings:
     @classmethod
     def of(cls, sample: Sample) -> Seedlings:
         trees, visit = sample.trees, sample.visits.of_row
-        is_crop = sample.counted & trees.gathered.good
+        is_crop = sample.counted & sample.chosen & trees.gathered.good
         if sample.species.among(*PINES).any():
             is_crop = is_crop & sample.species.among(*PINES, "")
-        nameless = trees["species"].among("") & trees.gathered.good  # as the dead often are
+        # The species of a dead tree is often not written down.
+        nameless = trees["species"].among("") & sample.chosen & trees.gathered.good
         count = np.nan_to_num(trees["count"])
         return cls(
             is_crop,

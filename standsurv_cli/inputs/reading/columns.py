@@ -251,7 +251,8 @@ class InputColumn:
     @cached_property
     def could_name(self) -> bool:
         """Measurements, clock times and tree states name nothing. Stand 12.1 is no measurement."""
-        if self.role == "place" and self._names_places:
+        is_a_point = self.role == "point" and header_words.has_word(self.header, "plot point pt")
+        if is_a_point or (self.role == "place" and self._names_places):
             return bool(len(self.values))
         measured = arrays.matches(self.values, r"^-?\d*[.,]\d*[1-9]\d*$|^\d\d?:\d\d")
         return bool(len(measured)) and measured.mean() < 0.3 and not self.all_among(STATES)
@@ -275,7 +276,10 @@ class InputColumn:
             return "part"
         if role == "zone":
             numbers_rows = self.is_numeric and len(self.values) == len(self.text)
-            return "describing" if numbers_rows else "place" if self.before_plot else "part"
+            if numbers_rows:
+                return "describing"
+            is_large = header_words.has_word(self.header, "unit field forest")
+            return "place" if self.before_plot or is_large else "part"
         if squeezed(self.header) == "site" and self.is_numeric and np.nanmin(self.numbers) >= 30:
             return ""  # or a site index
         return (

@@ -20,6 +20,7 @@ from standsurv_cli.inputs.reading.rules import (
     header_keys,
     leftovers,
     misread,
+    owners,
     paper,
     plots,
     sample,
@@ -65,6 +66,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (_TREES | _PLOTS, plots.points_are_the_plots),
     (Stage.CRUISE, plots.plot_word_in_a_header),
     (Stage.CRUISE, plots.stand_in_short),
+    (Stage.CRUISE, owners.stand_that_owns_the_area),
     (Stage.CRUISE, unvisited.plots_marked_as_not_visited),
     (_TREES | Stage.VISITS, misread.time_that_is_a_visit),
     (Stage.LIFETIMES, misread.id_of_a_tree),
@@ -109,6 +111,7 @@ RULES: list[tuple[Stage, Rule]] = [
     # Which columns tell plots, visits and trees apart.
     (Stage.CRUISE_KEYS, header_keys.layers_of_the_canopy),
     (_KEYS, header_keys.places_split_plots),
+    (Stage.CRUISE_KEYS, owners.tract_that_parts_stands),
     (_TREE_KEYS, header_keys.parts_of_a_plot),
     (_TREE_KEYS, tree_keys.numbers_that_come_once_a_visit),
     (Stage.CRUISE_KEYS | Stage.VISIT_KEYS, header_keys.times_split_visits),

@@ -1,5 +1,6 @@
 """Whose a tree list's facts are. The cases restate the sample cruise, which has 118 acres."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from conftest import DATA, SAMPLES
@@ -102,6 +103,29 @@ def test_a_tracts_area_counts_once(cli, write, trees):
     ran = cli(STOCK, "--summary", path)
     assert ran.row.area_acres == approx(118) and "tract_area" in ran.row.notes
     assert cli(STOCK, "--summary --area-of stand", path).row.area_acres == approx(354)
+
+
+@pytest.mark.parametrize("header", ["Unit", "Cmpt", "Sale", "Type", "Polygon"])
+def test_what_owns_the_area_is_the_stand(cli, write, trees, is_as_the_sample, header):
+    backwards = trees.rename(columns={"stand": header}).iloc[:, ::-1]
+    assert is_as_the_sample(cli(STOCK, "--summary", write(backwards)))
+
+
+@pytest.mark.parametrize("header", ["Unit", "Owner", "Block"])
+def test_stands_of_one_name_are_apart_if_their_areas_are(cli, write, is_as_the_sample, header):
+    trees = pd.read_csv(CASES / "tract_last.csv").rename(columns={"tract": header})
+    assert is_as_the_sample(cli(STOCK, "--summary", write(trees)))
+
+
+def test_cored_trees_are_no_visits_in_any_order(cli, write, trees, is_as_the_sample):
+    trees.age = trees.age.astype(int) + np.random.default_rng(0).integers(-2, 3, len(trees))
+    by_age = trees.drop(columns="year").sort_values(["stand", "point", "age"])
+    assert is_as_the_sample(cli(STOCK, "--summary", write(by_age)))
+
+
+def test_rows_that_were_pasted_twice_are_a_check(cli, write, trees):
+    ran = cli(BY_STAND, write(pd.concat([trees, trees[trees.stand == "Ridge"]])))
+    assert list(ran.table.notes) == ["", "repeated_trees", ""]
 
 
 def test_a_stand_may_lie_in_two_counties(cli, write, trees, is_as_the_sample):

@@ -127,6 +127,12 @@ CASES = {
     "years_that_give_the_age": Case("Yr Planted,tpa|2010,500", "2010", "12", "inspect").says(
         "column,Yr Planted,planting_year"
     ),
+    "stand_that_owns_the_area": Case(
+        "Plot,Acres,DBH_in,Sale|1,9,8,A|2,9,8,A|3,5,8,B|4,5,8,B", "5,8,B", "9,8,B"
+    ).gives(area_acres=[4.5, 4.5, 2.5, 2.5]),
+    "tract_that_parts_stands": Case(
+        "Stand,Plot,Acres,DBH_in,Owner|1,1,9,8,A|1,2,9,8,A|1,3,5,8,B|1,4,5,8,B", "5,8,B", "9,8,B"
+    ).gives(area_acres=[4.5, 4.5, 2.5, 2.5]),
     "counts_of_live_and_dead": Case("Plot,Live,Dead|1,5,1|2,6,0", "Dead", "Gaps").gives(
         tpa=[50, 60]
     ),

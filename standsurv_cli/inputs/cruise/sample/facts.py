@@ -74,7 +74,10 @@ def _agree_within_plots(trees: TreeList, key: str) -> None:
     columns[key] = _having(column, rows, vote.agreed[rows])
     if key != "planting_year":  # which has been told as an age
         slips = Slips(key, rows, column[rows], columns[key][rows])
-        slips.check(trees.gathered, trees.who.plot, _TREES)
+        outcome = "which is used"
+        if vote.agreement < _STANDS_OWN_IT:
+            outcome += "; if those are several plots, name what tells them apart with --plot-key"
+        slips.check(trees.gathered, trees.who.plot, _TREES, outcome)
 
 
 def _agree_within_stands(
@@ -155,13 +158,17 @@ def _ages_of_pines(trees: TreeList, visits: Visits, stands: Stands) -> Array:
 def _cruises_of_strays(visits: Visits, stand: Array, trees: TreeList) -> Array:
     """Return for each visit one that holds its true time, which is itself unless it is a stray.
 
-    A stray is the only plot of its stand at its time, and is missing from another cruise of it.
+    A stray is missing from a larger cruise of its stand. It is the only plot at its own time, or
+    else it has the age of that cruise.
     """
     undated_ages = np.isnan(visits.year).all() and not trees.who.cored
     time = visits.age if undated_ages else visits.year
     cruise = visits.together(stand, trees)
     plots = np.bincount(cruise)[cruise]
-    lone = (plots == 1) & (distinct_within(stand, visits.plot)[stand] > 1) & ~np.isnan(time)
+    of_one_age = group_codes(stand, known(visits.age))[0]
+    never_aged = (distinct_within(of_one_age, cruise)[of_one_age] > 1) & ~np.isnan(visits.age)
+    lone = ((plots == 1) | never_aged) & ~np.isnan(time)
+    lone &= distinct_within(stand, visits.plot)[stand] > 1
     most_visits = np.zeros(stand.max() + 1, np.int64)
     np.maximum.at(most_visits, stand, np.bincount(visits.plot)[visits.plot])
     odd_cruises = (distinct_within(stand, cruise) - most_visits).sum()
@@ -179,9 +186,10 @@ def _cruises_of_strays(visits: Visits, stand: Array, trees: TreeList) -> Array:
     stronger = (weight[other] > weight[stray]) | (
         (weight[other] == weight[stray]) & (time[other] < time[stray])
     )
-    fits = ~was_there & stronger & ~np.isnan(time[other])
-    stray, other = stray[fits], other[fits]
     same_age = visits.age[stray] == visits.age[other]
+    fits = ~was_there & stronger & ~np.isnan(time[other]) & ((plots[stray] == 1) | same_age)
+    fits &= cruise[stray] != cruise[other]
+    stray, other, same_age = stray[fits], other[fits], same_age[fits]
     worst_first = np.lexsort((weight[other], -np.abs(time[stray] - time[other]), same_age))
     host = np.arange(len(visits))
     host[stray[worst_first]] = other[worst_first]  # the last one stays

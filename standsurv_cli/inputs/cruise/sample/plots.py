@@ -102,9 +102,10 @@ def stand_columns(trees: TreeList, visits: Visits) -> list[InputColumn]:
         return []
     stand = gathered.input[layout.source.header[layout.stand_column]]
     name = group_codes(visits.codes(stand))[0]
+    keys = [] if gathered.intake.overrides.plot_keys else [k.header for k in trees.who.keys.plot]
     outer = []
     for column in gathered.input.possible_keys:
-        if column.header != stand.header and column.role == "place":
+        if column.header != stand.header and (column.role == "place" or column.header in keys):
             finer = group_codes(name, visits.codes(column))[0]
             if _parts_stands(trees, visits, column, name, finer):
                 outer.append(column)

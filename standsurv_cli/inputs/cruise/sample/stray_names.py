@@ -1,4 +1,4 @@
-"""Stands and plots that may be no more than a mistyped name.
+"""Stands and plots that may be no more than a mistyped name, or whose rows were entered twice.
 
 Names are text, so they are never merged on a guess. Each counts as it is written, with a Check.
 """
@@ -17,6 +17,8 @@ from standsurv_cli.inputs.ownership import Vote
 from standsurv_cli.tables import group_codes
 
 _A_PLOT = 4  # rows that the usual visit must have, before a plot of one row is strange
+_FINELY_MEASURED = 40  # different diameters in a file; with fewer they are classes, which repeat
+_MANY_SIZES = 6  # on a plot, too many to pair off by chance
 
 
 def check_stray_names(trees: TreeList, visits: Visits, stands: Stands) -> None:
@@ -40,6 +42,7 @@ def check_stray_names(trees: TreeList, visits: Visits, stands: Stands) -> None:
     if stray_plot.any():
         stray_plot &= _is_out_of_place(trees, visits, stands)
 
+    _check_rows_that_come_twice(trees, visits)
     for stray, doubt in [
         (stray_stand, "is all of its stand, whose name may be mistyped; it counts as a stand"),
         (stray_plot, "has one tree, and its name may be mistyped; it counts as a plot"),
@@ -50,15 +53,35 @@ def check_stray_names(trees: TreeList, visits: Visits, stands: Stands) -> None:
             gathered.note("stray_name", stray[visits.of_row], said)
 
 
+def _check_rows_that_come_twice(trees: TreeList, visits: Visits) -> None:
+    """Every diameter of a plot comes an even number of times, as when rows are pasted in twice."""
+    visit, section = visits.of_row, trees["section"]
+    first_comes_again = np.bincount(visit, section == section[visits.first][visit]) > 1
+    rows = np.flatnonzero(first_comes_again[visit] & (section > 0) & (trees.who.tree < 0))
+    if not len(rows) or len(np.unique(section[:10_000])) < _FINELY_MEASURED:
+        return
+    size, first = group_codes(visit[rows], section[rows])
+    sizes = np.bincount(visit[rows[first]], minlength=len(visits))
+    odd = np.bincount(visit[rows[first]], np.bincount(size) % 2, len(visits))
+    if (twice := (sizes >= _MANY_SIZES) & (odd == 0)).any():
+        said = (
+            f"every tree of {name_of_plot(trees.gathered, visits.first[twice][0])} comes twice, "
+            "and counts twice; take out any rows that were entered again"
+        )
+        trees.gathered.note("repeated_trees", twice[visit], said)
+
+
 def _repeats_an_area(trees: TreeList, visits: Visits, stands: Stands, plots: Array) -> Array:
     """The visits with the very area of one other stand, where stands have several `plots`."""
     if "area" not in trees.gathered.columns:
         return np.zeros(len(visits), bool)
     area = visits.first_known(trees["area"])
     same_area = group_codes(np.nan_to_num(area))[0]
+    single_plots = len(np.unique(stands.stand[plots == 1]))
+    are_rare = (plots > 1).any() and single_plots <= max(2, (stands.stand.max() + 1) / 10)
     of_two_stands = distinct_within(same_area, stands.stand)[same_area] == 2
     stands_own_it = not Vote.of(area, stands.stand).agreement < 0.5
-    return (area > 0) & of_two_stands & stands_own_it & (plots > 1).any()
+    return (area > 0) & of_two_stands & stands_own_it & are_rare
 
 
 def _is_out_of_place(trees: TreeList, visits: Visits, stands: Stands) -> Array:

@@ -59,7 +59,7 @@ def settled(times: Times, records: Records, species: Labels, age_is_derived: boo
         records = replace(records, plot=whole)
         by_species = _with_ages_of_pines(times, records, species)
         times = _with_ages_agreed(by_species, records)
-        if _of_single_trees(times, whole):
+        if _of_single_trees(times, whole, records.are_single_trees):
             ages = times.age if times.species_age is None else times.species_age
             return _with_mean_ages(replace(times, age=ages, species_age=None), whole, species.codes)
     age = _filled(times.age, times.year, whole)
@@ -191,35 +191,43 @@ def _days_since_seen(tree: Array, day: Array) -> Array:
     return np.where(since > 0, since, np.inf)
 
 
-def _of_single_trees(times: Times, whole: Array) -> bool:
+def _of_single_trees(times: Times, whole: Array, a_row_a_tree: bool) -> bool:
     """Whether the ages within a plot are those of cored trees, rather than of its visits."""
     aged = ~np.isnan(times.age)
     ages = distinct_within(whole, known(times.age))
     mixed = (ages[whole] > 1) & (np.bincount(whole, aged)[whole] > 0)
-    only_gaps = aged.mean() > 0.9 and not varies(whole, times.age).any()
-    if not mixed.any() or (only_gaps and not np.isnan(times.year[mixed]).any()):
-        return False
-    named = mixed & (times.tree >= 0)
-    cohort, first = group_codes(whole[mixed & aged], times.age[mixed & aged])
-    sizes = np.bincount(cohort)
     dated = not np.isnan(times.year[mixed]).any()
-    years_tell_visits = dated and mixed.mean() < 0.5
-    if named.sum() < 0.9 * mixed.sum():  # with no ids, only blanks, year or order can show it
-        if years_tell_visits:
-            return True
-        steps = np.diff(times.age[mixed & aged])[np.diff(whole[mixed & aged]) == 0]
-        unordered = min((steps < 0).sum(), (steps > 0).sum()) >= max(len(steps) / 4, 1)
-        scattered = unordered and len(sizes) >= 4 * len(np.unique(whole[mixed]))
-        return bool((~aged[mixed]).mean() >= 0.5 or ((dated or scattered) and np.median(sizes) < 3))
-    tree = group_codes(whole[named], times.tree[named])[0]
-    if (distinct_within(tree, known(times.age[named])) > 1).mean() > 0.05:
+    only_gaps = aged.mean() > 0.9 and not varies(whole, times.age).any()
+    if not mixed.any() or (only_gaps and dated):
         return False
-    earlier, later = in_turn(whole[mixed & aged][first], times.age[mixed & aged][first])
-    unlike_visits = (
-        len(later) and np.mean(np.abs(np.log(sizes[later] / sizes[earlier])) > 0.5) > 0.5
-    )
-    few_are_aged = (~aged[mixed]).mean() > 0.1
-    return bool(years_tell_visits or few_are_aged or np.median(sizes) < 3 or unlike_visits)
+
+    named = mixed & (times.tree >= 0)
+    has_ids = named.sum() >= 0.9 * mixed.sum()
+    if has_ids:
+        tree = group_codes(whole[named], times.tree[named])[0]
+        if (distinct_within(tree, known(times.age[named])) > 1).mean() > 0.05:
+            return False  # trees were seen at several ages
+    years_tell_visits = dated and mixed.mean() < 0.5
+    if years_tell_visits or (~aged[mixed]).mean() >= (0.1 if has_ids else 0.5):
+        return True
+
+    # From visit to visit, a plot has about as many trees or fewer.
+    rows = mixed & aged
+    cohort, first = group_codes(whole[rows], times.age[rows])
+    sizes = np.bincount(cohort)
+    earlier, later = in_turn(whole[rows][first], times.age[rows][first])
+    growth = np.log(sizes[later] / sizes[earlier])
+    erratic = len(growth) > 0 and np.mean(np.abs(growth) > 0.5) > 0.5
+    small = np.median(sizes) < 3
+    if has_ids:
+        return bool(small or erratic)
+    if (dated and small) or len(growth) < 3 or not a_row_a_tree:
+        return bool(dated and small)
+    cohort_age = times.age[rows][first]
+    close_in_age = np.median(cohort_age[later] - cohort_age[earlier]) <= 2
+    rises_and_falls = min(np.mean(growth > 0.3), np.mean(growth < -0.3)) >= 0.15
+    mostly_single = np.mean(sizes == 1) > 0.7 and len(sizes) >= 4 * len(np.unique(whole[rows]))
+    return bool((close_in_age and rises_and_falls) or mostly_single)
 
 
 def _with_mean_ages(times: Times, visit: Array, species: Array) -> Times:

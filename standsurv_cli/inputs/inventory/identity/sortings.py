@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,11 +11,11 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
-from standsurv_cli.groups import known
+from standsurv_cli.groups import are_repeated, known
 from standsurv_cli.inputs.inventory.identity.occasions import Times, settled
 from standsurv_cli.inputs.inventory.identity.strays import Records
-from standsurv_cli.inputs.inventory.identity.tree_numbers import id_codes, tree_codes
-from standsurv_cli.inputs.reading.columns import Keys, refined
+from standsurv_cli.inputs.inventory.intake import Gathered
+from standsurv_cli.inputs.reading.columns import InputColumn, Keys, refined
 from standsurv_cli.tables import group_codes
 
 
@@ -88,7 +88,9 @@ class TreeSorting:
             return times
         stand = rows["stand"].codes if "stand" in rows else np.zeros(len(tree), np.int8)
         stand = group_codes(stand, *(column.codes for column in self.keys.plot))[0]
-        records = Records(self.within, stand, tree, sure=rows["vacant"])
+        are_counts = "count" in rows and (rows["count"] > 1).any()
+        are_single_trees = not (are_counts or np.isnan(rows["section"]).all())
+        records = Records(self.within, stand, tree, rows["vacant"], are_single_trees)
         return settled(times, records, rows["species"], self.age_is_derived)
 
     @cached_property
@@ -102,3 +104,24 @@ class TreeSorting:
     @property
     def when(self) -> Array:
         return np.fmax(self.times.year, self.times.age)
+
+
+def id_codes(ids: Arrow) -> Array:
+    """Return a number for each tree id, and -1 for a blank."""
+    return np.where(arrays.first_bytes(ids) > 0, arrays.distinct(ids)[0], -1)
+
+
+def tree_codes(plot: Array, number: Array, parts: Sequence[InputColumn]) -> Array:
+    """Return a code for each tree, where trees are numbered within a plot and its `parts`."""
+    return np.where(number < 0, -1, refined(group_codes(plot, number)[0], parts))
+
+
+def by_species(gathered: Gathered, tree: Array, visit: Array) -> Array:
+    """Where each species has its own run of numbers, a number alone is no tree."""
+    species = gathered.columns["species"]
+    if (repeats := are_repeated(visit, tree, tree >= 0)).sum() < 4 or species.among("")[
+        repeats
+    ].any():
+        return tree
+    finer = np.where(tree < 0, -1, group_codes(tree, species.codes)[0])
+    return finer if are_repeated(visit, finer, finer >= 0).sum() < 0.1 * repeats.sum() else tree

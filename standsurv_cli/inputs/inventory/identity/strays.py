@@ -16,12 +16,13 @@ _SEEN_AGAIN = 0.25  # of the plots. With fewer seen twice, the file is of a sing
 
 @dataclass(frozen=True)
 class Records:
-    """What tells of each row's visit besides its time. Each array has a value for each row."""
+    """What tells of each row's visit besides its time. An array has a value for each row."""
 
     plot: Array
     stand: Array
     tree: Array  # -1 for a row with no id
     sure: Array  # it is a visit however few its rows, as the row of an empty plot is
+    are_single_trees: bool  # each row is one measured tree, and no count of several
 
 
 def visit_rows(records: Records, time: Array, clue: Array) -> Array:

@@ -28,8 +28,14 @@ from standsurv_cli.inputs.inventory.identity.plot_names import (
     lasting_names,
     plot_ids,
 )
-from standsurv_cli.inputs.inventory.identity.sortings import Known, TreeSorting, VisitSorting
-from standsurv_cli.inputs.inventory.identity.tree_numbers import by_species, id_codes, tree_codes
+from standsurv_cli.inputs.inventory.identity.sortings import (
+    Known,
+    TreeSorting,
+    VisitSorting,
+    by_species,
+    id_codes,
+    tree_codes,
+)
 from standsurv_cli.inputs.inventory.intake import Gathered
 from standsurv_cli.inputs.reading.columns import Keys, refined
 from standsurv_cli.inputs.reading.evidence import SortedEvidence, Stage
