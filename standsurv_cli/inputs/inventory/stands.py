@@ -103,6 +103,15 @@ def has_own_area_header(layout: Layout) -> bool:
     return binding is not None and "_".join(header_words.words(binding.label)) in _OWN_HEADERS
 
 
+def key_of_join(layout: Layout, header: str) -> set[str]:
+    """Return the headers of the key by which a column came from another table, if it did."""
+    for link in getattr(layout.source, "links", ()):
+        if header in link.brings.values():
+            key = [layout.position(name) for name in link.keys[0]]
+            return {layout.source.header[index] for index in key if index is not None}
+    return set()
+
+
 def rows_are_stands(layout: Layout) -> bool:
     return "plot_id" in layout.columns and header_words.is_stand(layout.columns["plot_id"].label)
 

@@ -15,6 +15,7 @@ from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.inventory.stands import (
     has_own_area_header,
+    key_of_join,
     place_columns,
     rows_are_stands,
 )
@@ -203,7 +204,7 @@ def tract_of_the_area(stands: StandList) -> str:
     area = layout.columns.get("area")
     if area is None or stands.area_of:
         return ""
-    joined_on = _joined_on(layout, area.label)
+    joined_on = key_of_join(layout, area.label)
     if has_own_area_header(layout) and not (joined_on or rows_are_stands(layout)):
         return ""
     for index in place_columns(layout):
@@ -217,15 +218,6 @@ def tract_of_the_area(stands: StandList) -> str:
         elif header_words.role(header) == "place" and _is_repeated_within(stands, header):
             return header
     return ""
-
-
-def _joined_on(layout: Layout, header: str) -> set[str]:
-    """Return the headers of the key by which a column came from another table, if it did."""
-    for link in getattr(layout.source, "links", ()):
-        if header in link.brings.values():
-            key = [layout.position(name) for name in link.keys[0]]
-            return {layout.source.header[index] for index in key if index is not None}
-    return set()
 
 
 def _holders(layout: Layout) -> set[str]:

@@ -11,10 +11,8 @@ from standsurv_cli.groups import distinct_within
 from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.cells import Cells
-from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.files.related.reshaped import bare
 from standsurv_cli.inputs.inventory.slips import Slips
-from standsurv_cli.inputs.inventory.stands import has_own_area_header
+from standsurv_cli.inputs.inventory.stands import has_own_area_header, key_of_join
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.ownership import Vote
 from standsurv_cli.tables import group_codes
@@ -183,15 +181,6 @@ def _check_repeats(trees: TreeList, visits: Visits, given: Array) -> None:
         trees.gathered.note("area_repeated", has_one[visits.of_row], said)
 
 
-def _is_joined_without_stands(layout: Layout) -> bool:
-    """Whether the area comes from a joined table whose rows are not matched by stand or plot."""
-    finer = {bare(layout.columns[k].label) for k in ("stand", "plot_id") if k in layout.columns}
-    return any(
-        layout.columns["area"].label in link.brings.values() and finer.isdisjoint(link.keys[0])
-        for link in getattr(layout.source, "links", ())
-    )
-
-
 def _shared_within_tracts(trees: TreeList, visits: Visits, stand: Array, area: Array) -> Array:
     """Return each stand's area. Where its stands repeat a tract's, they share it by their plots."""
     gathered = trees.gathered
@@ -213,7 +202,7 @@ def _shared_within_tracts(trees: TreeList, visits: Visits, stand: Array, area: A
         named_so = header_words.has_word(header, " ".join(header_words.words(column.header)[:1]))
         if not vote.agreement >= _TRACTS_OWN_IT:
             continue
-        if vote.repeats < 2 and not (named_so or _is_joined_without_stands(layout)):
+        if vote.repeats < 2 and not (named_so or key_of_join(layout, header) == {column.header}):
             said = (
                 f"two stands of one {column.header} have the same {header}, and each counts it in "
                 "full; pass --area-of stand if that is right, or else give each its own"
