@@ -135,21 +135,22 @@ def _follows_measurement(events: DatedEvents, measured: Measurements) -> Array:
 def faults(events: DatedEvents, measurements: Measurements) -> Array:
     """Return the `Fault` of each event, which must be in order.
 
-    The events that give the same area of one stand are a part of it, with a history of its own.
+    Events that give different areas of one stand mark its parts, each with a course of its own. So
+    their order is left to be checked once the stand has been divided.
     """
     if not len(events):
         return np.zeros(0, np.int64)
     measured = measurements.take(events.stand)
-    part = group_codes(events.stand, known(events.acres))[0]
-    is_split = np.bincount(events.stand, events.is_any(*CUTS) & ~np.isnan(events.acres))
-    part = np.where(is_split[events.stand] > 0, part, -1 - events.stand)
+    with_area = events.where((events.activity != Activity.OTHER) & ~np.isnan(events.acres))
+    areas = with_area.stand[group_codes(with_area.stand, with_area.acres)[1]]
+    is_split = np.bincount(areas, minlength=len(measurements))[events.stand] > 1
     is_later = _follows_measurement(events, measured)
     found = np.where(
         is_later,
-        _later_faults(events, part, is_later, measured.is_stocked),
+        np.where(is_split, Fault.NONE, _later_faults(events, is_later, measured.is_stocked)),
         _earlier_faults(events, measured, ~is_later),
     )
-    same, first = group_codes(part, events.year, events.activity)
+    same, first = group_codes(events.stand, known(events.acres), events.year, events.activity)
     is_repeat = (first[same] != np.arange(len(events))) & events.is_any(*THINNINGS)
     return np.where(is_repeat & np.isnan(events.acres), Fault.REPEATED, found)
 
@@ -179,24 +180,21 @@ def _earlier_faults(events: DatedEvents, measured: Measurements, is_earlier: Arr
     )
 
 
-def _later_faults(events: DatedEvents, part: Array, is_later: Array, is_stocked: Array) -> Array:
-    """Follow each part of a stand through its clearcuts and plantings since the measurement."""
-    order = np.argsort(part, kind="stable")
-    activity = events.activity[order]
-    turns_over = np.isin(activity, (Activity.CLEARCUT, Activity.PLANT)) & is_later[order]
-    last_turn = np.maximum.accumulate(np.where(turns_over, np.arange(len(order)), -1))
+def _later_faults(events: DatedEvents, is_later: Array, is_stocked: Array) -> Array:
+    """Follow each stand through its clearcuts and plantings since the measurement."""
+    activity = events.activity
+    turns_over = events.is_any(Activity.CLEARCUT, Activity.PLANT) & is_later
+    last_turn = np.maximum.accumulate(np.where(turns_over, np.arange(len(events)), -1))
     turn_before = np.append(-1, last_turn[:-1])
-    has_turned = (turn_before >= 0) & (part[order][turn_before] == part[order])
-    has_trees = np.where(has_turned, activity[turn_before] == Activity.PLANT, is_stocked[order])
+    has_turned = (turn_before >= 0) & (events.stand[turn_before] == events.stand)
+    has_trees = np.where(has_turned, activity[turn_before] == Activity.PLANT, is_stocked)
 
-    needs_trees = np.isin(activity, (*CUTS, Activity.FERTILIZE))
-    found = np.empty(len(order), np.int64)
-    found[order] = np.select(
+    needs_trees = events.is_any(*CUTS, Activity.FERTILIZE)
+    return np.select(
         [needs_trees & ~has_trees, (activity == Activity.PLANT) & has_trees],
         [Fault.NO_TREES, Fault.NO_ROOM],
         Fault.NONE,
     )
-    return found
 
 
 def of_measured_crop(past: DatedEvents, measurements: Measurements) -> DatedEvents:

@@ -27,6 +27,8 @@ class Activity(IntEnum):
 
 THINNINGS = (Activity.THIN, Activity.THIN_TO_TREES)
 CUTS = (*THINNINGS, Activity.CLEARCUT)
+ANNUAL_COST = "annual cost"
+"""What a work plan calls a year's cost of keeping the land, which is no event of a regime."""
 
 
 @dataclass(frozen=True)

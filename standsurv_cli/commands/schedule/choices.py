@@ -46,10 +46,10 @@ def stand_choices(plots: Plots, now: Stands) -> tuple[Choices, dict[str, Array]]
     """Return for each row the choices of its whole stand, and by cause the rows at fault.
 
     Args:
-        plots: The rows as they were read. Those of one `stand` follow one another.
+        plots: The rows as they were read. Those of one `piece` of land follow one another.
         now: Their trees in the year of the plan.
     """
-    first_row = np.searchsorted(plots["stand"], plots["stand"])
+    first_row = np.searchsorted(plots["piece"], plots["piece"])
     stand_age = now.age[first_row]
     fixed = {}
     rows_differ = np.zeros(len(plots), bool)
@@ -100,10 +100,14 @@ def _faults(choices: Choices, plots: Plots, now: Stands, stand_age: Array) -> di
         cause = f"{column_name(key, plots.system)} is 0, which is a clearcut; give cut_age instead"
         faults[cause] = residual == 0
 
-    is_bare = np.bincount(plots["stand"], now.density > 0)[plots["stand"]] == 0
+    is_bare = np.bincount(plots["piece"], now.density > 0)[plots["piece"]] == 0
     faults["the stand has no trees to cut; blank its ages"] = is_bare & (
         np.fmax.reduce([*ages.values()]) > 0
     )
+    if "no_harvest" in plots.values:
+        is_to_be_cut = choices.calls_for_thinning.any(axis=1) | ~np.isnan(choices.cut_age)
+        cause = "the stand is no_harvest, but its row fixes a cut; blank one or the other"
+        faults[cause] = is_to_be_cut & plots["no_harvest"]
     first_yield_age = FIRST_YIELD_AGE[now.system] - (now.age - stand_age)
     cause = "cut_age is too young for the yield equations, which start at 10 (longleaf at 7)"
     faults[cause] = (choices.cut_age < first_yield_age) & (choices.cut_age > stand_age)

@@ -14,6 +14,7 @@ from standsurv_cli.commands.schedule.planning import Planning
 from standsurv_cli.commands.schedule.report import ScheduleReport
 from standsurv_cli.commands.schedule.rows import Rows
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
+from standsurv_cli.commands.schedule.stand_records import dated_activities
 from standsurv_cli.commands.schedule.totals import Totals, year_columns
 from standsurv_cli.commands.schedule.windows import Planned, Window, whole_estate
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
@@ -37,7 +38,7 @@ from standsurv_cli.output.results.target_rows import TargetRows
 from standsurv_cli.tables import Table, row_count
 from standsurv_cli.units import unit_of
 
-_SUSPECT = ("unusual_size", "outside_site_index")  # the notes that a mistyped number gets
+_SUSPECT = ("unusual_size", "outside_site_index", "understocked")  # the notes that a total repeats
 _LEAST_HORIZON = 10  # years, by which the youngest stand has a yield
 
 
@@ -65,6 +66,7 @@ class Schedule(ScheduleSetup, Job):
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         shape = self._shape(intake, wanted)
         growth = self.set_up(intake, needs_year=False)
+        self.check_money(growth)
         self._check_years(any(provides(layout, "year") for layout in intake.layouts))
         self._say_what_is_assumed(intake)
         holding = self._read(intake, growth, shape)
@@ -81,6 +83,7 @@ class Schedule(ScheduleSetup, Job):
             shape=replace(shape, known=shape.known | {"species", "year"}),
             growth=growth,
             year=holding.year,
+            dated_activities=dated_activities(everything.plots),
             compares_replanting=wanted.same_columns or bool(too_young(everything.estate.now).any()),
         )
         totals = Totals(
@@ -127,6 +130,7 @@ class Schedule(ScheduleSetup, Job):
             return growth.reader.read(cells).having(**read_choices(cells))
 
         holding = Holding.read(intake, read_stands, shape, self.as_of)
+        growth.check_activities(intake)
         self._check_years(not (np.isnan(holding.year) and holding.gathered.good.any()))
         if any((holding.plots[key] >= 0).any() for key in AGES):
             intake.say(notes.FIXED_AGES)

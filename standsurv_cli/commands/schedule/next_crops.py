@@ -9,13 +9,13 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.planning import rules
 from standsurv_cli.forest.planning.estate import NextCrops
 from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.systems import system_codes
 from standsurv_cli.forest.timber.trees import tree_kinds
 from standsurv_cli.groups import known
 from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.register.terms import cell_or
 from standsurv_cli.inputs.stands.building import stands_of
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import caveat
@@ -24,6 +24,7 @@ _NO_SITE = (
     "its next crop is another species, whose site index differs; give next_site_index, or "
     "--next-site-index"
 )
+_NO_SUCH_SPECIES = "next_species is none that we can grow; give loblolly, slash or longleaf"
 _SPECIES_COMPARED = caveat(
     "the equations are a poor guide to the choice of species",
     "each species has its own equations, so their land values are a poor guide to which to plant: "
@@ -39,13 +40,15 @@ def next_crops(
     input_units = intake.layouts[0].system or "us"
     species = _next_species(plots, setup.next_species)
     changes_species = _names_of(species) != _names_of(plots["species"])
+    changes_species &= ~plots.values.get("no_harvest", np.False_)
     own_system = system_codes(plots.having(species=species))
     system = np.where(changes_species, own_system, plots["system"])
 
     option_site = np.nan if setup.next_site_index is None else setup.next_site_index
-    given_site = setup.cells_or(
-        plots, "next_site_index", converted("site_index", option_site, input_units, plots.system)
+    in_feet = cell_or(
+        plots, "next_site_index", converted("site_index", option_site, input_units, "us")
     )
+    given_site = converted("site_index", in_feet, "us", plots.system)
     lacks_site = changes_species & np.isnan(given_site)
     if lacks_site.any() and "next_species" not in plots.values:
         present = _names_of(plots["species"])[lacks_site][0]
@@ -57,7 +60,7 @@ def next_crops(
         intake.say(_SPECIES_COMPARED)
 
     site_index = np.where(np.isnan(given_site), plots["site_index"], given_site)
-    galled = setup.cells_or(plots, "next_infected_pct", setup.next_infected_pct or 0) / 100
+    galled = cell_or(plots, "next_infected_pct", setup.next_infected_pct or 0) / 100
     zeros = np.zeros(len(plots))
     land = plots.only(["treatment"]).having(
         age=zeros,
@@ -75,10 +78,9 @@ def next_crops(
 
     words = [land[key].codes for key in ("species", "treatment") if key in land.values]
     kind, _ = group_codes(system, known(site_index), galled, *words)
-    trees = rules.USUAL_REPLANT
-    if setup.replant is not None:
-        trees = converted("density", setup.replant, input_units, "us")
-    return NextCrops(kind, np.full(len(plots), trees), galled, stands), {_NO_SITE: lacks_site}
+    trees = setup.replanted_trees(intake)
+    faults = {_NO_SUCH_SPECIES: changes_species & (system < 0), _NO_SITE: lacks_site}
+    return NextCrops(kind, np.full(len(plots), trees, float), galled, stands), faults
 
 
 def _next_species(plots: Plots, option: str | None) -> Labels:

@@ -22,6 +22,14 @@ NOTES = {
         "equations know nothing of gaps, hardwoods or limby trees, so they flatter it; degrade_pct "
         "sends a share of its solid wood to pulp",
     ),
+    "planting_unpriced": warning(
+        "an arranged planting has no cost",
+        "a planting is arranged with no cost, and under --land-value none is known, so it is "
+        "counted as free; give its cost, or the stand's planting_cost",
+    ),
+    "no_trees": assumed(
+        "a row with no trees is bare land", "the row has no trees, so it is bare land"
+    ),
     # Every run says so, among the limits of the method.
     "outside_age": routine("the plan reaches ages beyond the model's data"),
     "year_assumed": assumed(

@@ -21,6 +21,14 @@ from standsurv_cli.options.kinds import (
 from standsurv_cli.options.rows import FIRST_YEAR, LAST_YEAR, SummaryOptions
 
 _PER_AREA = "money per acre or hectare of the output"
+NEEDS_MONEY = (
+    "schedule needs --prices and --rate, since none is built in. For example: "
+    "--prices pulp=9,chip_n_saw=20,saw=28 --rate 5 --planting-cost 300."
+)
+NEEDS_LAND = (
+    "Give one of --planting-cost, what a new stand costs an acre or hectare, and --land-value, "
+    "what the bare land is worth."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,21 +151,16 @@ class ScheduleOptions(GrowthOptions, SummaryOptions):
             )
 
     def _check_money(self) -> None:
-        if not self.prices or self.rate is None:
-            raise UsageError(
-                "schedule needs --prices and --rate, since none is built in. For example: "
-                "--prices pulp=9,chip_n_saw=20,saw=28 --rate 5 --planting-cost 300."
-            )
+        """Check what can be known before the input is read, whose columns may give money too."""
+        if self.rate is None:
+            raise UsageError(NEEDS_MONEY)
         if self.rate <= 0:
             raise UsageError(
                 f"--rate is {self.rate:g}; expected a percent above 0. With no discount, land "
                 "that yields for ever has no finite value."
             )
-        if (self.planting_cost is None) == (self.land_value is None):
-            raise UsageError(
-                "Give one of --planting-cost, what a new stand costs an acre or hectare, and "
-                "--land-value, what the bare land is worth."
-            )
+        if self.planting_cost is not None and self.land_value is not None:
+            raise UsageError(NEEDS_LAND)
 
 
 SCHEDULE = Command(

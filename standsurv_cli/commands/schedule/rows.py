@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,20 +35,32 @@ class Rows:
         shape: Adds the names, the kept columns and the notes.
         growth: The products, and the units of the output.
         year: The year of the plan, or NaN.
+        dated_activities: The activities whose years are handed on, whatever the input's columns.
         compares_replanting: Whether stands get `keep_value` and `replant_value`.
     """
 
     shape: TargetRows
     growth: GrowthSetup
     year: float
+    dated_activities: Collection[Activity]
     compares_replanting: bool
 
     def stands(self, planned: Planned) -> Result:
         """Return each row's plan and then its stand as it is now, ready to be scheduled again."""
         columns = self._regime(planned) | self._values(planned) | self._stand_now(planned)
-        result = self._result(planned, np.arange(len(planned)), np.zeros(len(planned)), columns)
-        notes = result.table.pop("notes")
-        result.table.update(self._what_next(planned) | {"notes": notes})
+        rows = np.arange(len(planned))
+        result = self._result(planned, rows, np.zeros(len(rows)), columns)
+        table = result.table
+        notes = table.pop("notes")
+        years = np.full(len(rows), self.year)
+        record = self.growth.record_columns(planned.plots, rows, years, self.dated_activities)
+        table.update({name: cells for name, cells in record.items() if name not in table})
+        table.update(self._what_next(planned) | {"notes": notes})
+        table["age"] = plain(
+            np.where(
+                _is_not_grown(planned) & (planned.plots["age"] == 0), np.nan, table["age"].values
+            )
+        )
         return result
 
     def harvests(self, planned: Planned, work: Work, numbers_rotations: bool) -> Table:
@@ -109,12 +122,15 @@ class Rows:
         plan = present.plan
         made = sum(~np.isnan(cuts.age) for cuts in plan.thinnings.values())
         first_ruled_out = np.maximum(present.most_thinnings, made)
-        is_kept = ~np.isnan(plan.clearcut.age) & ~plan.is_cleared_now
+        arranged = planned.plans.estate.arranged
+        # An arranged clearcut rules out other thinnings too, but its own column says so.
+        is_arranged = np.isin(present.row, arranged.stand[arranged.is_any(Activity.CLEARCUT)])
+        needs_mark = ~np.isnan(plan.clearcut.age) & ~plan.is_cleared_now & ~is_arranged
 
         columns = {}
         for number, (age, residual) in enumerate(zip(THIN_AGES, RESIDUALS, strict=True)):
             cuts = plan.thinnings[number]
-            never = (planned.plots[age] == NEVER) | (is_kept & (number == first_ruled_out))
+            never = (planned.plots[age] == NEVER) | (needs_mark & (number == first_ruled_out))
             columns[age] = plain(np.where(never, NEVER, cuts.age))
             columns[residual] = plain(self._in_output_units(residual, cuts.residual_basal_area))
         return columns | {
@@ -127,7 +143,9 @@ class Rows:
     def _values(self, planned: Planned) -> Table:
         plans = planned.plans
         return {
-            "value": measure(self.growth.per_area(plans.timber_value)),
+            "value": measure(
+                self.growth.per_area(np.where(_is_not_grown(planned), np.nan, plans.timber_value))
+            ),
             "land_value": measure(self.growth.per_area(plans.land_value)),
             "forest_value": measure(self.growth.per_area(plans.forest_value)),
         }
@@ -151,9 +169,12 @@ class Rows:
         now = planned.plans.estate.now
         sizes = Sizes.of(now)
         was_measured = (plots["basal_area"] > 0) & ~planned.notes.get("size_unused", np.False_)
-        has_grown = (plots["now"] > plots["age"]) & (now.age >= FIRST_SIZE_AGE) & (now.density > 0)
-        is_needed = was_measured | now.has_table | has_grown
+        has_changed = (plots["now"] > plots["age"]) | plots.values.get("from_planting", False)
+        has_grown = has_changed & (now.age >= FIRST_SIZE_AGE) & (now.density > 0)
+        is_needed = (was_measured & (now.planted_at == 0)) | now.has_table | has_grown
+        is_needed &= ~_is_not_grown(planned)
         density = self._in_output_units("density", sizes.density)
+        density = np.where(_is_not_grown(planned), np.nan, density)
         basal_area = self._in_output_units("basal_area", sizes.basal_area)
         columns = {
             "density": measure(density),
@@ -161,7 +182,7 @@ class Rows:
             "site_index": measure(plots["site_index"]),
         }
         if growth.knows_rust:
-            columns["infected"] = measure(np.where(density > 0, sizes.galled * density, 0))
+            columns["infected"] = measure(np.where(density == 0, 0, sizes.galled * density))
         for key in _LASTING:
             if key in plots.values and growth.has_field(key):
                 is_word = isinstance(plots[key], Labels)
@@ -174,3 +195,8 @@ class Rows:
 
     def _in_output_units(self, key: str, values: Array) -> Array:
         return converted(key, values, "us", self.growth.system)
+
+
+def _is_not_grown(planned: Planned) -> Array:
+    """Tell the rows that are never cut, and of whose trees we can say nothing."""
+    return planned.plots.values.get("not_grown", np.zeros(len(planned), bool))

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule.options import ScheduleOptions
+from standsurv_cli.commands.schedule.options import NEEDS_LAND, NEEDS_MONEY, ScheduleOptions
 from standsurv_cli.commands.shared.growth_job import GrowthJob
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
+from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.finance import Finance
+from standsurv_cli.forest.growth.grower import Grower
 from standsurv_cli.forest.growth.rust import Rust
 from standsurv_cli.forest.growth.survival import system_survival
 from standsurv_cli.forest.planning import rules
@@ -19,6 +20,7 @@ from standsurv_cli.forest.planning.planner import Planner
 from standsurv_cli.forest.planning.rules import Rules
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.register.terms import cell_or
 from standsurv_cli.models.base import Model
 from standsurv_cli.units import factor
 from standsurv_cli.wording import assumed, option
@@ -54,29 +56,44 @@ class ScheduleSetup(ScheduleOptions, GrowthJob):
         model = self.survival_model
         return model if model and set(model.inputs) <= _INPUTS_OF_SEEDLINGS else None
 
-    @staticmethod
-    def cells_or(plots: Plots, key: str, otherwise: float) -> Array:
-        """Return each row's own cell of a field, or the option's value where that is blank."""
-        cells = plots.values.get(key, np.full(len(plots), np.nan))
-        return np.where(np.isnan(cells), otherwise, cells)
-
     def finance(self, plots: Plots, system: str) -> Finance:
-        """Return each row's costs and risk. `system` is the output's, in which they are given."""
+        """Return each row's costs and risk. The options are in the output's `system`."""
         assert self.rate is not None
         acre = factor("area", "us", system)
         planting_cost = np.nan if self.planting_cost is None else self.planting_cost
         return Finance(
             rate=self.rate / 100,
             salvage=self.salvage or 0,
-            risk=self.cells_or(plots, "risk", self.risk or 0) / 100,
-            annual_cost=self.cells_or(plots, "annual_cost", self.annual_cost or 0) * acre,
-            planting_cost=self.cells_or(plots, "planting_cost", planting_cost) * acre,
-            clearing_cost=self.cells_or(plots, "clearing_cost", self.clearing_cost or 0) * acre,
+            risk=cell_or(plots, "risk", self.risk or 0) / 100,
+            annual_cost=cell_or(plots, "annual_cost", (self.annual_cost or 0) * acre),
+            planting_cost=cell_or(plots, "planting_cost", planting_cost * acre),
+            clearing_cost=cell_or(plots, "clearing_cost", (self.clearing_cost or 0) * acre),
         )
+
+    def replanted_trees(self, intake: Intake) -> float:
+        """Return the established trees an acre of a new stand."""
+        if self.replant is None:
+            return rules.USUAL_REPLANT
+        return self.replant * factor("density", intake.layouts[0].system or "us", "us")
+
+    def grower(self, growth: GrowthSetup, intake: Intake) -> Grower:
+        """Return what grows the stands. A planting of no stated amount gives it --replant trees."""
+        grower = growth.appraiser.grower
+        return replace(
+            grower, practice=replace(grower.practice, replant=self.replanted_trees(intake))
+        )
+
+    def check_money(self, growth: GrowthSetup) -> None:
+        """Refuse a run in which neither the options nor the stands give what every plan needs."""
+        if not growth.is_priced:
+            raise UsageError(NEEDS_MONEY)
+        has_own_cost = "planting_cost" in growth.reader.term_fields
+        if self.planting_cost is None and self.land_value is None and not has_own_cost:
+            raise UsageError(NEEDS_LAND)
 
     def planner(self, growth: GrowthSetup, intake: Intake, horizon: int | None) -> Planner:
         """Return the planner. With a `horizon` in years, it follows the standing tons so long."""
-        grower = growth.appraiser.grower
+        grower = self.grower(growth, intake)
         methods = Methods(
             grower, growth.appraiser.scale, self._rules(grower.practice.row_share, intake)
         )
@@ -94,7 +111,7 @@ class ScheduleSetup(ScheduleOptions, GrowthJob):
 
     def say_what_does_nothing(self, intake: Intake) -> None:
         """Name the options that have no effect without another."""
-        replants = self.land_value is None
+        replants = self.land_value is None or self.activities is not None
         for name, needs, is_met in [
             ("salvage", "--risk", self.risk or any("risk" in each for each in intake.layouts)),
             ("replant", "--planting-cost", replants),

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.commands.schedule import split_stands
 from standsurv_cli.commands.schedule.choices import stand_choices
 from standsurv_cli.commands.schedule.next_crops import next_crops
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
+from standsurv_cli.commands.schedule.stand_records import Present
 from standsurv_cli.commands.shared.growth_job import GrowthSetup
-from standsurv_cli.forest.growth.start import started
-from standsurv_cli.forest.notes import Notes
 from standsurv_cli.forest.planning.estate import Estate
 from standsurv_cli.forest.planning.plans import Plans
 from standsurv_cli.forest.plots import Plots
-from standsurv_cli.forest.regimes import Regime
+from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.building import with_shared_ground
 from standsurv_cli.inputs.stands.holding import Holding
@@ -25,6 +25,7 @@ from standsurv_cli.inputs.stands.reader import stand_notes
 from standsurv_cli.tables import group_codes
 
 WINDOW_ROWS = 10_000  # rows whose plans are held at once
+_NO_PLANTING_COST = "planting_cost is blank; give it, or pass --planting-cost for such rows"
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Window:
         if len(self) <= WINDOW_ROWS:
             yield self
             return
-        stand = self.estate.stand
+        stand = self.plots["stand"]
         starts = np.unique(np.searchsorted(stand, stand[WINDOW_ROWS::WINDOW_ROWS]))
         for rows in np.split(np.arange(len(self)), starts[starts > 0]):
             yield self.take(rows)
@@ -88,32 +89,45 @@ def whole_estate(
     holding: Holding, setup: ScheduleSetup, growth: GrowthSetup, intake: Intake
 ) -> Window:
     """Grow every stand to the year of the plan, and reject those that cannot be planned."""
+    history_reader = growth.reader.histories
     plots = _by_stand(holding)
-    grower = growth.appraiser.grower
-    measured, notes = started(growth.stands(plots))
-    now, on_the_way = grower.advance(measured, plots["now"])
-    notes.include(on_the_way)
-    notes.add({"outside_rust": grower.rust.is_outside_data(measured, plots["now"])})
-    if growth.knows_rust:
-        notes.add({"rust_unknown": np.isnan(now.galled) & (now.density > 0)})
+    histories = history_reader.of(plots, holding.year)
+    if holding.has_areas:
+        plots, has_too_many_acres = split_stands.in_parts(plots, histories)
+        histories = split_stands.of_own_parts(history_reader.of(plots, holding.year), plots)
+    else:
+        plots = plots.having(piece=plots["stand"])
+        has_too_many_acres = np.zeros(len(plots), bool)
 
-    choices, choice_faults = stand_choices(plots, now)
+    grower = setup.grower(growth, intake)
+    present = Present.of(plots, growth.stands(plots), histories, grower, holding.year)
+    choices, choice_faults = stand_choices(plots, present.now)
     replanting, replanting_faults = next_crops(plots, setup, intake)
     estate = Estate(
-        stand=group_codes(plots["stand"])[0],
+        stand=plots["piece"],
         share=plots["share"],
-        now=now,
-        no_harvest=np.zeros(len(plots), bool),
-        past_thinnings=np.zeros(len(plots), np.int64),
-        years_since_thinning=np.full(len(plots), np.nan),
+        now=present.now,
+        no_harvest=plots.values.get("no_harvest", np.zeros(len(plots), bool)),
+        past_thinnings=present.past_thinnings,
+        years_since_thinning=present.years_since_thinning,
         choices=choices,
-        arranged=Regime.none(),
-        prices=growth.prices,
+        arranged=present.from_now,
+        prices=growth.prices_of(plots),
         finance=setup.finance(plots, intake.system),
         next_crops=replanting,
     )
-    window = Window(plots, estate, _notes_on_rows(plots, estate, notes))
-    refused = holding.reject(plots, choice_faults | notes.failures | replanting_faults)
+    lacks_planting_cost = np.isnan(estate.finance.planting_cost) & ~estate.no_harvest
+    faults = {
+        split_stands.TOO_MANY_ACRES: has_too_many_acres,
+        **histories.faults(plots),
+        **choice_faults,
+        **present.notes.failures,
+        **{cause: rows & ~estate.no_harvest for cause, rows in replanting_faults.items()},
+        _NO_PLANTING_COST: lacks_planting_cost & (setup.land_value is None),
+    }
+    notes = _notes_on_rows(plots, estate, present, growth.knows_rust)
+    window = Window(present.with_record(plots), estate, notes)
+    refused = holding.reject(plots, faults)
     return window.take(np.flatnonzero(~refused)) if refused.any() else window
 
 
@@ -136,11 +150,19 @@ def _by_stand(holding: Holding) -> Plots:
     return plots.having(share=held / np.bincount(stand, held)[stand])
 
 
-def _notes_on_rows(plots: Plots, estate: Estate, of_growth: Notes) -> dict[str, Array]:
+def _notes_on_rows(
+    plots: Plots, estate: Estate, present: Present, knows_rust: bool
+) -> dict[str, Array]:
+    now = estate.now
+    arranged = estate.arranged
+    is_free_planting = arranged.is_any(Activity.PLANT) & np.isnan(arranged.cost)
+    is_free_planting &= np.isnan(estate.finance.planting_cost[arranged.stand])
     return {
-        **of_growth.codes,
+        **present.notes.codes,
         **stand_notes(plots),
-        "no_trees": estate.now.density == 0,
+        "no_trees": (now.density == 0) & ~plots.values.get("not_grown", np.False_),
+        "rust_unknown": knows_rust & np.isnan(now.galled) & (now.density > 0),
         "year_assumed": plots["year_assumed"],
         "understocked": estate.is_understocked,
+        "planting_unpriced": np.isin(np.arange(len(plots)), arranged.stand[is_free_planting]),
     }

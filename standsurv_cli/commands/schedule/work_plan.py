@@ -16,8 +16,6 @@ from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.tables import Column, Table, group_codes, measure, plain, stack, take_rows
 from standsurv_cli.units import factor, unit_of
 
-_KILOGRAMS_A_POUND = 0.45359237
-
 
 @dataclass
 class WorkPlan:
@@ -106,6 +104,5 @@ def _amount_scales(system: str) -> Array:
     scales = np.ones(len(Activity))
     scales[Activity.THIN] = factor("basal_area", "us", system)
     scales[Activity.PLANT] = factor("density", "us", system)
-    if system != "us":
-        scales[Activity.FERTILIZE] = _KILOGRAMS_A_POUND / factor("area", "us", system)
+    scales[Activity.FERTILIZE] = factor("nitrogen", "us", system)
     return scales

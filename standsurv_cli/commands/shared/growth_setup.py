@@ -104,9 +104,11 @@ class GrowthSetup:
         if (activities := self.reader.histories.activities) is not None:
             activities.check_all_found(some_rows_skipped=bool(intake.overrides.where))
 
-    def record_columns(self, plots: Plots, rows: Array, years: Array) -> Table:
+    def record_columns(
+        self, plots: Plots, rows: Array, years: Array, dated: Collection[Activity] = ()
+    ) -> Table:
         """Return the stands' own cells that a result repeats. See `record_columns`."""
-        return record_columns(plots, rows, years, self.layouts, self.system)
+        return record_columns(plots, rows, years, self.layouts, self.system, dated)
 
     def has_field(self, key: str) -> bool:
         """Tell whether any source has a column or an option for this field."""

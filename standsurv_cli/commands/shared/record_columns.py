@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -21,7 +21,12 @@ _MONEY_DECIMALS = 4
 
 
 def record_columns(
-    plots: Plots, rows: Array, years: Array, layouts: Sequence[Layout], system: str
+    plots: Plots,
+    rows: Array,
+    years: Array,
+    layouts: Sequence[Layout],
+    system: str,
+    dated: Collection[Activity] = (),
 ) -> Table:
     """Return the columns, which are the same ones for every chunk of a run.
 
@@ -33,6 +38,7 @@ def record_columns(
         years: The calendar year of each row of the result. A planting up to then is in its age.
         layouts: The columns of each source.
         system: The units of the output.
+        dated: Activities whose years get a column even if no source has one.
     """
 
     def is_column(key: str) -> bool:
@@ -47,13 +53,13 @@ def record_columns(
         (Activity.CLEARCUT, ("clearcut_year",)),
         (Activity.FERTILIZE, ("fertilized_year",)),
     ]:
-        if any(dates_events(layout, activity) for layout in layouts):
+        if activity in dated or any(dates_events(layout, activity) for layout in layouts):
             given = plots.values.get(years_key(activity), np.full((len(plots), MOST_YEARS), np.nan))
             table |= _year_columns(given[rows], keys if is_column(keys[-1]) else keys[:1])
     if is_column("thinned_to"):
         residual = converted("basal_area", cells("thinned_to"), "us", system)
         table[column_name("thinned_to", system)] = plain(residual)
-    if any(map(has_later_plantings, layouts)):
+    if Activity.PLANT in dated or any(map(has_later_plantings, layouts)):
         is_to_come = cells("replanting_year") > years
         table["planting_year"] = plain(np.where(is_to_come, cells("replanting_year"), np.nan))
         seedlings = np.where(is_to_come, cells("replanting_seedlings"), np.nan)

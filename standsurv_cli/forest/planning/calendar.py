@@ -18,11 +18,8 @@ from standsurv_cli.forest.planning.plans import Plans, Rotations
 from standsurv_cli.forest.planning.rules import MOST_THINNINGS
 from standsurv_cli.forest.products import Product
 from standsurv_cli.forest.records import Records
-from standsurv_cli.forest.regimes import Activity
+from standsurv_cli.forest.regimes import ANNUAL_COST, Activity
 from standsurv_cli.tables import group_codes
-
-ANNUAL_COST = "annual cost"
-"""The name of the work that stands for a year's cost of keeping the land."""
 
 
 class Quantity(Enum):

@@ -15,7 +15,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.history import DatedEvents
-from standsurv_cli.forest.regimes import Activity
+from standsurv_cli.forest.regimes import ANNUAL_COST, Activity
 from standsurv_cli.inputs.fields.bindings import Overrides
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.dates import parse_dates
@@ -28,9 +28,6 @@ from standsurv_cli.inputs.stands import identity
 from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.units import factor, squeezed
 from standsurv_cli.wording import listing, shortened
-
-ANNUAL_COST = "annual cost"
-"""A work plan's name for the cost that --annual-cost already charges."""
 
 _HEADERS = {
     "activity": "activity activities activitytype treatment operation practice work action event "

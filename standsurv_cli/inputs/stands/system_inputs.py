@@ -22,7 +22,8 @@ from standsurv_cli.wording import listing
 KNOWN_REGIONS = tuple(region for system in GROWTH_SYSTEMS for region in system.regions)
 _SPECIES = listing(dict.fromkeys(system.species for system in GROWTH_SYSTEMS), "or")
 NO_SYSTEM = (
-    f"there are growth equations for {_SPECIES} only (`tally --crop` or --where leaves others out)"
+    f"there are growth equations for {_SPECIES} only (mark a stand no_harvest to keep its acres; "
+    "`tally --crop` or --where leaves others out)"
 )
 _MOST_SPELLINGS = 100
 NOTES = {
