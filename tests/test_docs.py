@@ -16,7 +16,7 @@ from standsurv_cli.inputs.fields.bindings import field_named
 from standsurv_cli.inputs.fields.definitions import FIELDS
 from standsurv_cli.inputs.fields.headers import match_header
 
-FIELD_PAGES = ("input.md", "inventories.md")
+FIELD_PAGES = ("input.md", "inventories.md", "register.md")
 REFERENCE = ROOT / "docs/reference"
 examples = SimpleNamespace(**runpy.run_path(str(ROOT / "docs/make_examples.py")))
 PAGES = examples.PAGES

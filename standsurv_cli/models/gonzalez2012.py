@@ -95,6 +95,9 @@ class Gonzalez2012(WholeStand):
     def basal_area(self, age: Array, density: Array, height: Array) -> Array:
         return np.exp(-4.6484039) * density**_CROWDING * height**1.6526307
 
+    def crowding_power(self, age: Array) -> float:
+        return _CROWDING
+
     def lag_left(self, start: Array, end: Array) -> Array:
         return np.exp(-self.recovery * yearly_sum(lambda t1, t2: 1 - t1 / t2, start, end))
 

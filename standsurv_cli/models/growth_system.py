@@ -130,14 +130,18 @@ class System:
             "ratio": np.where(np.isfinite(ratio), ratio, stand["ratio"]),
         }
 
-    def after_deaths(self, stand: Stand, left: Array) -> Stand:
-        """The changes when trees of average size die, and the share `left` of them remains.
+    def grow_and_die(
+        self, stand: Stand, end: Array, density: Array, survivors: Survivors, left: Array
+    ) -> Stand:
+        """As `grow`, but then trees of average size die, and the share `left` of them remains.
 
         The stand keeps its diameters, unless it is so young that they tell nothing of later ones.
+        A system may leave the basal area NaN, if its `grow` will work that out.
         """
-        changes = self.resized(stand, stand["density"] * left, stand["basal_area"] * left)
-        has_size = stand["age"] > FIRST_SIZE_AGE
-        return {**changes, "ratio": np.where(has_size, changes["ratio"], stand["ratio"])}
+        grown = {**stand, **self.grow(stand, end, density, survivors)}
+        grown |= {"age": end, "density": density}
+        grown |= self.resized(grown, density * left, grown["basal_area"] * left)
+        return {**grown, "ratio": np.where(end > FIRST_SIZE_AGE, grown["ratio"], stand["ratio"])}
 
     def pounds_a_cubic_foot(self, stand: Stand) -> Array | float:
         """Green weight over volume, both with bark."""
@@ -205,7 +209,8 @@ class WholeStand(System):
             lag = lag * self.lag_left(stand["age"], end)
         area = self._unthinned({**stand, "age": end, "density": density, "height": height})
         area = area * (1 - lag) + stand.get("added_area", 0)
-        area = np.where(end > stand["age"], area, stand["basal_area"])
+        is_unchanged = (end <= stand["age"]) & ~np.isnan(stand["basal_area"])
+        area = np.where(is_unchanged, stand["basal_area"], area)
         return {"height": height, "basal_area": area, "qmd": self.qmd(area, density), "lag": lag}
 
     def left_by(self, stand: Stand, key: str, left: Array, row_share: Array) -> Stand:
@@ -223,17 +228,18 @@ class WholeStand(System):
         area = left["basal_area"] - stand.get("added_area", 0)
         return after | {"lag": 1 - area / self._unthinned({**stand, **left, **after})}
 
-    def after_deaths(self, stand: Stand, left: Array) -> Stand:
-        """The basal area recovers as it does after a row thinning."""
-        age, height = stand["age"], stand["height"]
-        density = stand["density"] * left
-        due = self.basal_area(age, density, height) / self.basal_area(age, stand["density"], height)
-        setback = np.fmin(left / due, 1)  # Among seedlings, the equations would make it a gain.
-        return {
-            "density": density,
-            "basal_area": stand["basal_area"] * left,
-            "lag": 1 - (1 - stand["lag"]) * setback,
-        }
+    def grow_and_die(
+        self, stand: Stand, end: Array, density: Array, survivors: Survivors, left: Array
+    ) -> Stand:
+        """The basal area falls with the trees, and recovers as it does after a row thinning."""
+        # Among seedlings the power is over 1, which would make the deaths a gain.
+        setback = left ** np.maximum(1 - self.crowding_power(end), 0)
+        lag = stand["lag"] * self.lag_left(stand["age"], end)
+        return {"lag": 1 - (1 - lag) * setback, "basal_area": np.broadcast_to(np.nan, len(end))}
+
+    def crowding_power(self, age: Array) -> Array | float:
+        """The power of density to which `basal_area` is in proportion."""
+        raise NotImplementedError
 
     def lag_left(self, start: Array, end: Array) -> Array:
         return np.exp(-self.recovery * (end - start))

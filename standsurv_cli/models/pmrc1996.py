@@ -99,6 +99,9 @@ class Pmrc1996(WholeStand):
         b, n, h = self.area, np.log(density), np.log(height)
         return np.exp(b[0] + b[2] * n + b[3] * h + (b[1] + b[4] * n + b[5] * h) / age)
 
+    def crowding_power(self, age: Array) -> Array:
+        return self.area[2] + self.area[4] / age
+
     def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
         logs = [np.log(stand[key]) for key in ("density", "height", "basal_area")]
         volume, weight = (stand_yield(stand["age"], logs, c) for c in (self.volume, self.weight))

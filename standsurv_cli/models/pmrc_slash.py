@@ -72,6 +72,9 @@ class PmrcSlash(WholeStand):
         n, h = np.log(density), np.log(height)
         return np.exp(-3.394 + 1.336 * h + 0.366 * n + (-35.668 + 6.205 * h + 3.155 * n) / age)
 
+    def crowding_power(self, age: Array) -> Array:
+        return 0.366 + 3.155 / age
+
     def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
         """The two age terms have the signs that the package lists; its formula subtracts both."""
         n, h, b = (np.log(stand[key]) for key in ("density", "height", "basal_area"))

@@ -8,6 +8,7 @@ size. Their steps end at fixed ages, so that a run which stops and goes on takes
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from standsurv_cli.forest.growth.equations import (
     to_system_units,
     with_changes,
 )
-from standsurv_cli.forest.growth.rust import Rust, RustRates
+from standsurv_cli.forest.growth.rust import Rust, RustSpread
 from standsurv_cli.forest.growth.survival import Survival, Survivors
 from standsurv_cli.forest.notes import Notes
 from standsurv_cli.forest.records import Records, same_for_all
@@ -83,11 +84,7 @@ class Aging:
             allows_for_crowding = ~np.isnan(survivors.whole_basal_area)
             return self._held_to_limit(stands, free, allows_for_crowding), survivors.notes
 
-        rusty = np.flatnonzero(self.rust.is_deadly(stands, end))
-        grown = free
-        if len(rusty):
-            start = Grown.untouched(stands.take(rusty))
-            grown = free.with_rows(rusty, self._with_rust_deaths(start, end[rusty]))
+        grown = self._with_rust_where_deadly(Grown.untouched(stands), free, end)
 
         # A lightly thinned stand lies between two survival equations, which is not path invariant.
         switches = self.system.thinned_survival is not self.system.survival
@@ -107,10 +104,6 @@ class Aging:
     def _by_equations(self, stands: Stands, end: Array, survivors: Survivors) -> Stands:
         """Give stands the sizes that they have at the ages `end` with these `survivors`."""
         system = self.system
-
-        def density_at(age: Array) -> Array:
-            return to_system_units(system, "density", self.survival(system, stands, age).density)
-
         has_aged = end > stands.age
         density = np.where(has_aged, survivors.density, stands.density)
         responding = fertilizer.after_years(stands, system.fertilizer, end - stands.age)
@@ -118,7 +111,7 @@ class Aging:
             as_system_reads(system, responding),
             end,
             to_system_units(system, "density", density),
-            density_at,
+            partial(self._density_at, stands),
         )
         galled = self.rust.share_at(stands, end)
         grown = with_changes(system, responding, sizes, age=end, density=density, galled=galled)
@@ -132,34 +125,62 @@ class Aging:
         basal_area = np.where(has_aged & (crop > 0), crop, grown.basal_area)
         return resized(system, grown, density, basal_area)
 
+    def _density_at(self, stands: Stands, age: Array) -> Array:
+        """Return the survivors at a later age, in the units of the system."""
+        density = self.survival(self.system, stands, age).density
+        return to_system_units(self.system, "density", density)
+
+    def _with_rust_where_deadly(self, start: Grown, free: Grown, end: Array) -> Grown:
+        """Put the stands in which rust kills in place of their `free` growth from `start`."""
+        rusty = np.flatnonzero(self.rust.is_deadly(start.stands, end))
+        if not len(rusty):
+            return free
+        return free.with_rows(rusty, self._with_rust_deaths(start.take(rusty), end[rusty]))
+
     def _with_rust_deaths(self, start: Grown, end: Array) -> Grown:
-        """Grow stands freely, but for the trees that rust kills beyond the ordinary.
+        """Grow stands freely, but for the trees that rust kills beyond the ordinary."""
+        galled = self.rust.share_at(start.stands, end)
+        spread = RustSpread.starting(start.stands)
+        # The galled share is in `spread` on the way, which spares the stands from carrying it too.
+        stands = replace(start.stands, galled=same_for_all(np.nan, len(end)))
+        grown = self._through_deaths(replace(start, stands=stands), spread, end)
+        return replace(grown, stands=replace(self._freely(grown.stands, end), galled=galled))
+
+    def _through_deaths(self, grown: Grown, spread: RustSpread, end: Array) -> Grown:
+        """Take stands to the last of their deaths from rust before the ages `end`.
 
         Each step's deaths fall at once, at the mean of the ends of its years.
         """
-        rates = RustRates.of(start.stands.species, start.stands.site_index)
-        step_start = start.stands.age
-        galled = start.stands.galled
-        ordinary = rates.ordinary_survival(step_start)
-        # These steps carry the galled share themselves, so the stands go without it meanwhile.
-        grown = replace(start, stands=replace(start.stands, galled=same_for_all(np.nan, len(end))))
-        while (step_start < end).any():
-            step_end = np.minimum(_next_stop(step_start), end)
-            survival, galled = rates.course(galled, step_end - step_start)
-            ordinary_before = ordinary
-            ordinary = rates.ordinary_survival(step_end)
-            left = np.minimum(survival * ordinary_before / ordinary, 1)
-
-            time_of_death = np.minimum((step_start + step_end + 1) / 2, step_end)
-            stands = self._after_deaths(self._freely(grown.stands, time_of_death), left)
+        while True:
+            step_end = np.minimum(_next_stop(spread.age), end)
+            time_of_death = np.minimum((spread.age + step_end + 1) / 2, step_end)
+            spread, left = spread.until(step_end)
+            stands = self._grown_and_dead(grown.stands, time_of_death, left)
             grown = replace(grown, spared=grown.spared * left, stands=stands)
-            step_start = step_end
-        return replace(grown, stands=replace(self._freely(grown.stands, end), galled=galled))
+            going = np.flatnonzero(step_end < end)
+            if not len(going):
+                return grown
+            if len(going) <= (1 - _MOST_WAITING) * len(end):
+                later = self._through_deaths(grown.take(going), spread.take(going), end[going])
+                return grown.with_rows(going, later)
 
-    def _after_deaths(self, stands: Stands, left: Array) -> Stands:
-        changes = self.system.after_deaths(as_system_reads(self.system, stands), left)
-        exact = {"density": stands.density * left, "seedlings": stands.seedlings * left}
-        return fertilizer.with_share_left(with_changes(self.system, stands, changes, **exact), left)
+    def _grown_and_dead(self, stands: Stands, end: Array, left: Array) -> Stands:
+        """Grow stands to the ages `end`, where all but the share `left` of their trees die."""
+        system = self.system
+        density = np.where(
+            end > stands.age, self.survival(system, stands, end).density, stands.density
+        )
+        responding = fertilizer.after_years(stands, system.fertilizer, end - stands.age)
+        changes = system.grow_and_die(
+            as_system_reads(system, responding),
+            end,
+            to_system_units(system, "density", density),
+            partial(self._density_at, stands),
+            left,
+        )
+        seedlings = stands.seedlings * left if stands.seedlings.any() else stands.seedlings
+        exact = {"age": end, "density": density * left, "seedlings": seedlings}
+        return fertilizer.with_share_left(with_changes(system, responding, changes, **exact), left)
 
     def _may_be_crowded(self, before: Stands, after: Stands) -> Array:
         """Return whether free growth passes `CROWDED` at its end, or may have on the way."""
@@ -177,10 +198,8 @@ class Aging:
         while True:
             before = grown.stands
             step_end = np.minimum(_next_stop(before.age), end)
-            if self.rust.is_deadly(before, step_end).any():
-                grown = self._with_rust_deaths(grown, step_end)
-            else:
-                grown = replace(grown, stands=self._freely(before, step_end))
+            free = replace(grown, stands=self._freely(before, step_end))
+            grown = self._with_rust_where_deadly(grown, free, step_end)
             grown = self._held_to_limit(before, grown, allows_for_crowding=False)
             going = np.flatnonzero(step_end < end)
             if not len(going):

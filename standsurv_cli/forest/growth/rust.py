@@ -60,7 +60,7 @@ class RustRates(Records):
         galled = np.asarray(galled)
         clean, infected = adams1996.survivors(1 - galled, galled, years, self._as_published)
         # The slash coefficients would create trees in a stand with little rust.
-        infected = np.clip(infected, 0, 1 - clean)
+        infected = np.minimum(np.maximum(infected, 0), 1 - clean)
         alive = clean + infected
         return alive, infected / alive
 
@@ -89,6 +89,36 @@ class RustRates(Records):
         if years_younger.any():
             survival = survival / self.course(ORDINARY_SHARE, np.ones(len(age)))[0] ** years_younger
         return survival
+
+
+@dataclass(frozen=True)
+class RustSpread(Records):
+    """The rust of stands at one age each, beside that of ordinary stands.
+
+    Attributes:
+        age: The age in years.
+        galled: The galled share at that age.
+        ordinary: The survival of an ordinary stand at that age, by `RustRates.ordinary_survival`.
+        rates: The rates of each stand.
+    """
+
+    age: Array
+    galled: Array
+    ordinary: Array
+    rates: RustRates
+
+    @classmethod
+    def starting(cls, stands: Stands) -> RustSpread:
+        """Begin with stands as they are now."""
+        rates = RustRates.of(stands.species, stands.site_index)
+        return cls(stands.age, stands.galled, rates.ordinary_survival(stands.age), rates)
+
+    def until(self, age: Array) -> tuple[RustSpread, Array]:
+        """Return the rust at a later age, and the share of the trees that its excess leaves."""
+        survival, galled = self.rates.course(self.galled, age - self.age)
+        ordinary = self.rates.ordinary_survival(age)
+        left = np.fmin(survival * self.ordinary / ordinary, 1)
+        return RustSpread(age, galled, ordinary, self.rates), left
 
 
 @dataclass(frozen=True)
