@@ -148,7 +148,8 @@ class Projector:
 
         stocked = appraisal.sizes.density > 0
         is_grown = ~schedule.spread(rows.plots.values.get("not_grown", np.zeros(len(rows), bool)))
-        notes.add({"no_trees": ~stocked & is_grown})
+        was_cut = appraisal.stands.planted_at > 0
+        notes.add({"no_trees": ~stocked & is_grown & ~was_cut, "cut_over": ~stocked & was_cut})
         if self.setup.knows_rust:
             notes.add({"rust_unknown": np.isnan(appraisal.stands.galled) & stocked})
         figures = self._stand_figures(appraisal)

@@ -34,6 +34,9 @@ NOTES = {
         f"a dose of fertilizer gives no amount, so it is {USUAL_NITROGEN} lb/ac (224 kg/ha) of "
         "nitrogen; give the amount in --activities",
     ),
+    "cut_over": caveat(
+        "clearcut, and not yet replanted", "the stand has been clearcut, and is bare"
+    ),
     "fertilized": routine("the stand responds to a dose of fertilizer"),
     "fertilizer_unused": warning(
         "fertilizer does nothing in this growth system",

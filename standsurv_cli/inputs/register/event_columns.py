@@ -38,6 +38,13 @@ def dates_events(layout: Layout, activity: Activity) -> bool:
     return bool(arrays.matches(as_text(layout.sample.columns[thinned.index]), r"\d{4}|\d/\d").any())
 
 
+def most_years(layout: Layout, activity: Activity) -> int:
+    """Return the most years that any of a source's first rows gives for an activity."""
+    sample = Cells(layout.sample, layout, layout.system or "us")
+    years = read_event_columns(sample).get(years_key(activity))
+    return 0 if years is None else int((~np.isnan(years)).sum(axis=1).max())
+
+
 def years_key(activity: Activity) -> str:
     """Return the key under which `read_event_columns` gives the years of an activity."""
     return f"{activity.name.lower()} years"
