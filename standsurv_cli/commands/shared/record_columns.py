@@ -12,7 +12,12 @@ from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.register import terms
-from standsurv_cli.inputs.register.event_columns import MOST_YEARS, dates_events, years_key
+from standsurv_cli.inputs.register.event_columns import (
+    MOST_YEARS,
+    dates_events,
+    most_years,
+    years_key,
+)
 from standsurv_cli.inputs.register.rows import has_later_plantings
 from standsurv_cli.tables import Column, Table, group_codes, pick, plain
 from standsurv_cli.units import unit_of
@@ -55,7 +60,11 @@ def record_columns(
     ]:
         if activity in dated or any(dates_events(layout, activity) for layout in layouts):
             given = plots.values.get(years_key(activity), np.full((len(plots), MOST_YEARS), np.nan))
-            table |= _year_columns(given[rows], keys if is_column(keys[-1]) else keys[:1])
+            names = keys if is_column(keys[-1]) else keys[:1]
+            if any(most_years(layout, activity) > len(names) for layout in layouts):
+                table[keys[0]] = Column(_as_lists(given[rows]))
+            else:
+                table |= _year_columns(given[rows], names)
     if is_column("thinned_to"):
         residual = converted("basal_area", cells("thinned_to"), "us", system)
         table[column_name("thinned_to", system)] = plain(residual)
@@ -86,13 +95,14 @@ def record_columns(
 
 
 def _year_columns(years: Array, names: Sequence[str]) -> Table:
-    """Put each row's years under the names, one each. The last name takes all that are left."""
-    table = {name: plain(years[:, place]) for place, name in enumerate(names[:-1])}
-    rest = years[:, len(names) - 1 :]
-    return table | {names[-1]: Column(_as_labels(rest).text(), kept=True)}
+    """Put the latest years of each row under the names, one each."""
+    first = np.maximum((~np.isnan(years)).sum(axis=1) - len(names), 0)
+    rows = np.arange(len(years))
+    return {name: plain(years[rows, first + place]) for place, name in enumerate(names)}
 
 
-def _as_labels(years: Array) -> Labels:
+def _as_lists(years: Array) -> Labels:
+    """Put all the years of each row into one cell."""
     years = np.nan_to_num(years)
     codes, first = group_codes(*years.T)
     names = [" ".join(f"{year:.0f}" for year in row if year) for row in years[first]]
