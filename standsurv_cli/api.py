@@ -1052,6 +1052,9 @@ def schedule(
     clearing_cost: float | None = None,
     risk: float | None = None,
     salvage: float | None = None,
+    limit: Names | Mapping[str, float] = (),
+    even: Names | Mapping[str, float] = (),
+    period: int | None = None,
     replant: float | None = None,
     thinnings: int | None = None,
     last_age: int | None = None,
@@ -1090,7 +1093,8 @@ def schedule(
 
     Finds the regime that makes each stand and its land worth the most. It reads what `grow` reads,
     and needs `prices`, `rate`, and `planting_cost` or `land_value`. Fill in thin_age or cut_age in
-    a stand's row to fix that choice. `by="year"` gives the estate's harvests.
+    a stand's row to fix that choice. `by="year"` gives the estate's harvests, and `limit` and
+    `even` keep them within bounds.
 
     Parameters
     ----------
@@ -1130,6 +1134,15 @@ def schedule(
         Yearly chance of losing the stand. Default: 0. [percent]
     salvage : float, optional
         Of a lost stand's value, the share saved. Default: 0.
+    limit : Names | Mapping[str, float], optional
+        Floors and ceilings on columns of `by="year"` in each period, as in
+        `["total_saw_tons>=40000", "cut_acres<=500"]`.
+    even : Names | Mapping[str, float], optional
+        The percent by which a period may differ from the mean of all, as in `{"total_cut_tons":
+        10}`.
+    period : int, optional
+        Length of the limits' periods, which run to `to_year`, or for 20 years in all. Default: 1.
+        [years]
     replant : float, optional
         Established trees of a new stand, in the input's units. Default: 550 trees/ac.
     thinnings : int, optional

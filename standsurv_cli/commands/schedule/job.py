@@ -10,6 +10,11 @@ import numpy as np
 
 from standsurv_cli.commands.schedule import notes, presentation
 from standsurv_cli.commands.schedule.choices import AGES, read_choices, say_choices_not_read
+from standsurv_cli.commands.schedule.limit_options import USUAL_YEARS
+from standsurv_cli.commands.schedule.limits.answer import LimitsAnswer
+from standsurv_cli.commands.schedule.limits.parts import first_parts
+from standsurv_cli.commands.schedule.limits.planning import plan_within_limits
+from standsurv_cli.commands.schedule.limits.request import Request, stated_limits
 from standsurv_cli.commands.schedule.planning import Planning
 from standsurv_cli.commands.schedule.report import ScheduleReport
 from standsurv_cli.commands.schedule.rows import Rows
@@ -69,13 +74,17 @@ class Schedule(ScheduleSetup, Job):
         self.check_money(growth)
         self._check_years(any(provides(layout, "year") for layout in intake.layouts))
         self._say_what_is_assumed(intake)
+        columns = year_columns(growth.products, intake.system)
+        limits = stated_limits(self, columns, intake.system)
         holding = self._read(intake, growth, shape)
+        years = self.years_to_follow(holding.year)
+        request = Request.of(limits, self, holding, years or 0) if limits else None
         with np.errstate(all="ignore"):
             everything = whole_estate(holding, self, growth, intake)
 
         is_for_people = wanted.overview or wanted.chart
         horizon = self._horizon(everything.estate, holding.year)
-        yearly_horizon = horizon if self.by_year or is_for_people else None
+        yearly_horizon = horizon if self.by_year or is_for_people or limits else None
         planning = Planning(
             self.planner(growth, intake, yearly_horizon), holding, self.no_extrapolate
         )
@@ -91,8 +100,8 @@ class Schedule(ScheduleSetup, Job):
             has_areas=holding.has_areas,
             system=intake.system,
             year=holding.year,
-            columns=year_columns(growth.products, intake.system),
-            horizon=yearly_horizon,
+            columns=columns,
+            horizon=horizon if self.by_year or is_for_people else None,
         )
         noun = row_noun(intake.layouts[0], "stand")
         report = ScheduleReport(self, growth, planning.planner, totals, wanted, noun)
@@ -101,16 +110,27 @@ class Schedule(ScheduleSetup, Job):
             self, intake, holding, rows, totals, work_plan, report if is_for_people else None
         )
 
-        tables = views.tables(_best_plans(planning, everything, intake))
+        answer = None
+        all_planned: Iterable[Planned] = _best_plans(planning, everything, intake)
+        if request is not None:
+            all_planned, outcome = plan_within_limits(request, planning, everything, intake)
+            answer = LimitsAnswer(request, outcome, wanted) if outcome else None
+        tables = views.tables(all_planned)
         write(tables if self.harvests or self.work_plan else shape.passing_on(tables))
+        if answer and not wanted.overview:
+            answer.say(intake)
         if not is_for_people:
             return Report(noun=noun)
-        return with_left_out(report.finished(views.years), shape.left_out(), intake.system)
+        finished = with_left_out(report.finished(views.years), shape.left_out(), intake.system)
+        return answer.leading(finished) if answer else finished
 
     def years_to_follow(self, year: float) -> int | None:
-        """Return the years from the plan's `year` until --to-year, if both are known."""
+        """Return the years from the plan's `year` until --to-year, if both are known.
+
+        Limits run for a usual number of years otherwise, and the calendar goes with them.
+        """
         if self.to_year is None or np.isnan(year):
-            return None
+            return USUAL_YEARS - 1 if self.has_limits else None
         if self.to_year < year:
             raise UsageError(f"--to-year is {self.to_year}, before the plan starts in {year:.0f}.")
         return int(self.to_year - year)
@@ -137,7 +157,8 @@ class Schedule(ScheduleSetup, Job):
         return holding
 
     def _check_years(self, input_has_years: bool) -> None:
-        needs_years = self.by_year or self.work_plan or (self.harvests and self.to_year is not None)
+        runs_to_year = self.to_year is not None and (self.harvests or self.has_limits)
+        needs_years = self.by_year or self.work_plan or runs_to_year
         if needs_years and not input_has_years and self.as_of is None:
             raise UsageError(
                 "Calendar years need the year of the stands, and the input gives none. Pass "
@@ -220,7 +241,8 @@ class _Views:
     def _take_in(self, planned: Planned) -> Table:
         """Count some plans into all that is gathered, and return their own rows."""
         result = self.rows.stands(planned)
-        result.count_notes(self.intake)
+        counted = self.rows.stands(first_parts(planned)) if self.job.has_limits else result
+        counted.count_notes(self.intake)
         self.totals.add(planned)
         if self.job.work_plan:
             self.work_plan.add(planned)
@@ -236,10 +258,12 @@ class _Views:
         intake = self.intake
         if self.job.work_plan:
             table = self.work_plan.table(self.years)
+            if self.work_plan.has_cuts_put_off:
+                intake.say(notes.CUTS_PUT_OFF)
         elif self.job.by_year:
             table = self.totals.by_year(self.years)
         else:
-            table = self.totals.summary()
+            table = self.totals.summary(self.job.has_limits)
         return with_doubts(table, intake, [code for code in _SUSPECT if intake.notes[code]])
 
     def _say_what_is_left_out(self) -> None:

@@ -30,6 +30,7 @@ NOTES = {
     "no_trees": assumed(
         "a row with no trees is bare land", "the row has no trees, so it is bare land"
     ),
+    "split": routine("the row is a part of a stand that is split so as to meet the limits"),
     # Every run says so, among the limits of the method.
     "outside_age": routine("the plan reaches ages beyond the model's data"),
     "year_assumed": assumed(
@@ -45,6 +46,11 @@ LIMITS = caveat(
 NO_LOSSES = caveat(
     "harvests assume no catastrophe",
     "the harvests are those of the plan with no catastrophe (--risk only sets ages and values)",
+)
+CUTS_PUT_OFF = assumed(
+    "later cuts are listed where the limits moved them",
+    "where the limits changed a crop's plan, its cuts after the last period are listed too, so "
+    "that the plan can be passed back whole",
 )
 FIXED_AGES = assumed(
     "filled-in ages are kept",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from standsurv_cli.commands.schedule.limit_options import LimitOptions
 from standsurv_cli.commands.shared.command import Command
 from standsurv_cli.commands.shared.growth_options import SHOWN_FIELDS, GrowthOptions
 from standsurv_cli.commands.shared.timber_options import MOST_MONEY
@@ -32,7 +33,7 @@ NEEDS_LAND = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScheduleOptions(GrowthOptions, SummaryOptions):
+class ScheduleOptions(LimitOptions, GrowthOptions, SummaryOptions):
     rate: float | None = option(
         Number(-MOST_MONEY, 100),
         "PERCENT",
@@ -169,7 +170,8 @@ SCHEDULE = Command(
 
     Finds the regime that makes each stand and its land worth the most. It reads what `grow` reads,
     and needs --prices, --rate, and --planting-cost or --land-value. Fill in thin_age or cut_age in
-    a stand's row to fix that choice. `--by year` gives the estate's harvests.
+    a stand's row to fix that choice. `--by year` gives the estate's harvests, and --limit and
+    --even keep them within bounds.
     """,
     examples="""
   standsurv schedule --age 12 --tpa 500 --site-index 65 \\

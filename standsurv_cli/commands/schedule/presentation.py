@@ -38,6 +38,9 @@ HEADINGS: Mapping[str, Heading] = {
         dated="worth {}",
         about="Timber and land under the plan, discounted to its year",
     ),
+    "limits_cost": Heading(
+        "given up", "money", label="cost of the limits", about="The value that the limits give up"
+    ),
     "harvest": Heading(about="Whether it is a thinning or the clearcut"),
     "revenue": Heading("revenue", _EACH, about="What the harvest fetches"),
     "rotation": Heading("crop", setting=True, about="1 for the present crop, 2 for the next"),
@@ -73,10 +76,14 @@ def shown(job: ScheduleSetup) -> Sequence[str]:
         sums = ("total_cut_tons", "total_revenue", "total_cost", "total_net")
         return ("year", "plot_id", "activity", "amount", "area_acres", *sums)
     if job.harvests:
-        return ("plot_id", "species", "year", "age", "harvest", *_TONS, "revenue", "carbon_tonnes")
+        cut = ("plot_id", "species", "year", "age", "harvest")
+        area = ["area_acres"] if job.has_limits else []
+        return (*cut, *area, *_TONS, "revenue", "carbon_tonnes")
     worth = ("year", "value", "land_value", "forest_value")
     if job.summarises:
-        return ("plots", "area_acres", *worth, "total_forest_value")
+        return ("plots", "area_acres", *worth, "total_forest_value", "limits_cost")
     plan = ("thin_age", "thin_to_ft2", "thin2_age", "thin2_to_ft2", "cut_age", "cut_year")
     stand = ("plot_id", "species", "age", "action", "action_year")
+    if job.has_limits:  # The area tells parts apart, and no cut is free to move.
+        return (*stand, "area_acres", *plan, *worth)
     return (*stand, *plan, "cut_earliest", "cut_latest", *worth, "keep_value", "replant_value")

@@ -62,10 +62,14 @@ class ScheduleReport:
         """Take in some stands."""
         self._stands_seen += len(planned.plans.estate.first_rows)
         self._rows.append(planned.plots.only(["age", "system", "kind", "trees"]))
-        are_few = self._stands_seen <= MOST_PANELS
+        # Under limits no stand's cut is free to move, so none is told with its range of ages.
+        are_few = self._stands_seen <= MOST_PANELS and not self.job.has_limits
         rust_cost = np.zeros(len(planned))
         if self.wanted.page or are_few:  # It takes a second search.
             rust_cost = self.planner.cost_of_rust(planned.plans)
+            rust_cost -= planned.limits_cost * (
+                rust_cost != 0
+            )  # The second search knows no limits.
             area = planned.plots["acres"] if self.totals.has_areas else 1
             self.rust_cost += float(np.sum(self.growth.per_area(rust_cost) * area))
         self.few = self.few + stand_plans(planned, rust_cost, self.system) if are_few else []
@@ -76,7 +80,7 @@ class ScheduleReport:
         if not self.whole.stands[0]:
             return Report(noun=self.noun)
         charts = self._charts() if self.wanted.chart else []
-        answer = self._first_work() if self.count > 1 else self._one_stand()
+        answer = self._first_work() if self.count > 1 or self.job.has_limits else self._one_stand()
         report = Report([*answer, self._worth()], next(iter(charts), None), noun=self.noun)
         if not self.wanted.page:
             return report
@@ -301,9 +305,12 @@ class ScheduleReport:
         return [thinning, *said]
 
     def _sureness(self) -> list[str]:
+        advice = "Let the market and the weather choose."
+        if self.job.has_limits:
+            advice = "But a cut that is moved may break the limits."
         return [
             f"The exact cutting age matters little: any in a stand's range is within "
-            f"{rules.NEAR_BEST:.0%} of the best value. Let the market and the weather choose.",
+            f"{rules.NEAR_BEST:.0%} of the best value. {advice}",
             f"{USUAL_ERROR} Real prices will change too, so the values are good for comparing "
             "plans, and are no appraisal.",
         ]

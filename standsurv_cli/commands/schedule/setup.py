@@ -119,7 +119,12 @@ class ScheduleSetup(ScheduleOptions, GrowthJob):
             ("next_site_index", "--planting-cost", replants),
             ("next_infected_pct", "--planting-cost", replants),
             ("carbon", "--harvests", self.harvests),
-            ("to_year", "--by year, --harvests or --work-plan", self.has_calendar),
+            (
+                "to_year",
+                "--by year, --harvests or --work-plan",
+                self.has_calendar or self.has_limits,
+            ),
+            ("period", "--limit or --even", self.has_limits),
         ]:
             if getattr(self, name) and not is_met:
                 intake.say(f"{option(name)} does nothing without {needs}")

@@ -69,6 +69,7 @@ class Sums(Records):
         timber_value: What their timber would fetch now.
         land_value: What their land is worth bare.
         forest_value: What timber and land are worth under the plan.
+        limits_cost: How much more they would be worth with no limits on the estate.
         flows: By group, `YearColumn` and year from now, the flows.
         groups: Each group's value in each column of --by.
     """
@@ -79,6 +80,7 @@ class Sums(Records):
     timber_value: Array
     land_value: Array
     forest_value: Array
+    limits_cost: Array
     flows: Array
     groups: Mapping[str, Labels]
 
@@ -132,6 +134,7 @@ class Totals:
             timber_value=np.nan_to_num(plans.timber_value) * acres,
             land_value=np.nan_to_num(plans.land_value) * acres,
             forest_value=plans.forest_value * acres,
+            limits_cost=planned.limits_cost * acres,
             flows=np.zeros((len(plans), 0, 0)),
             groups=labels,
         )
@@ -156,8 +159,8 @@ class Totals:
             zeros = np.zeros(len(rows))
             groups = {name: left_out.groups[name][rows] for name in self.by}
             no_flows = np.zeros((len(rows), 0, 0))
-            sums = Sums(zeros, zeros, left_out.areas[rows], zeros, zeros, zeros, no_flows, groups)
-            sums = sums.merged()
+            areas = left_out.areas[rows]
+            sums = Sums(zeros, zeros, areas, zeros, zeros, zeros, zeros, no_flows, groups).merged()
             self._parts.append(replace(sums, flows=self._no_flows(len(sums))))
 
     def whole(self) -> Sums:
@@ -169,7 +172,7 @@ class Totals:
         flows = self.whole().flows[0, :, : years + 1]
         return {column.flow: each for column, each in zip(self.columns, flows, strict=True)}
 
-    def summary(self) -> Table:
+    def summary(self, has_limits: bool) -> Table:
         """Return the table of `--summary`, or of `--by` without the year."""
         sums = self._by_group()
         values = {
@@ -185,7 +188,10 @@ class Totals:
             table |= {name: measure(total / sums.area) for name, total in values.items()}
         if self.has_areas:
             table |= {f"total_{name}": Column(total) for name, total in values.items()}
-        return _with_groups(sums.groups, table | self._left_out(sums.left_out))
+        table |= self._left_out(sums.left_out)
+        if has_limits:
+            table["limits_cost"] = Column(np.maximum(sums.limits_cost, 0))
+        return _with_groups(sums.groups, table)
 
     def by_year(self, years: int, whole: bool = False) -> Table:
         """Return a row for each group and year or, for the `whole` estate, for each year."""

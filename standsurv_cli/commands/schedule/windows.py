@@ -79,6 +79,11 @@ class Planned:
     def __len__(self) -> int:
         return len(self.plots)
 
+    @property
+    def limits_cost(self) -> Array:
+        """Return what limits on the estate take from each row's forest value, for an acre."""
+        return self.plots.values.get("limits_cost", np.zeros(len(self)))
+
     def take(self, rows: Array) -> Planned:
         """Return whole stands, by the positions of their rows."""
         notes = {code: marked[rows] for code, marked in self.notes.items()}

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.commands.schedule.limits.parts import cuts_put_off
 from standsurv_cli.commands.schedule.rows import Rows
 from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.forest.planning import calendar
@@ -25,23 +26,29 @@ class WorkPlan:
         rows: Names the stands, and knows the units and the year of the plan.
         has_areas: Whether totals are for each stand's area. Otherwise they are for one unit.
         horizon: The most years from now that may be wanted.
+        has_cuts_put_off: Whether limits have put off some cuts past that, which are listed too.
     """
 
     rows: Rows
     has_areas: bool
     horizon: int
+    has_cuts_put_off: bool = False
     _parts: list[Table] = field(default_factory=list)
 
     def add(self, planned: Planned) -> None:
         """Take in the work of some stands."""
-        self._parts.append(self._table(planned, calendar.all_work(planned.plans, self.horizon)))
+        work = calendar.all_work(planned.plans, self.horizon)
+        put_off = cuts_put_off(planned, self.horizon)
+        self.has_cuts_put_off |= len(put_off) > 0
+        self._parts.append(self._table(planned, Work.joined([work, put_off])))
 
     def table(self, years: int) -> Table:
         """Return the work from now until so many years on, by year and then by stand."""
         table = stack(self._parts)
         year = np.asarray(table["year"].values)
         order = np.argsort(year, kind="stable")
-        order = order[year[order] <= np.nan_to_num(self.rows.year) + years]
+        if not self.has_cuts_put_off:
+            order = order[year[order] <= np.nan_to_num(self.rows.year) + years]
         return take_rows(table, order)
 
     def _table(self, planned: Planned, work: Work) -> Table:
@@ -56,6 +63,7 @@ class WorkPlan:
         jobs = work.take(first)
         share = summed(work.area)
         area = planned.plots["acres"][jobs.row] if self.has_areas else np.ones(len(jobs))
+        listed_area = planned.plots.values.get("listed_acres", planned.plots["acres"])[jobs.row]
         cost = growth.per_area(summed(work.cost))
         income = growth.per_area(summed(work.income))
         revenue = growth.per_area(summed(work.amounts(Quantity.REVENUE)))
@@ -73,7 +81,7 @@ class WorkPlan:
             "cost": measure(np.where(has_cost, cost / share, np.nan)),
             "income": measure(np.where(income != 0, income / share, np.nan)),
             column_name("area", growth.system): measure(
-                area * share if self.has_areas else np.full(len(jobs), np.nan)
+                listed_area * share if self.has_areas else np.full(len(jobs), np.nan)
             ),
             f"total_cut_{unit_of('weight', growth.system).suffix}": measure(tons * area),
             "total_revenue": measure(revenue * area),

@@ -162,12 +162,17 @@ def yearly_flows(plans: Plans, horizon: int, flows: Sequence[Flow]) -> Array:
     return _by_year(all_work(plans, horizon), standing, flows)
 
 
+def last_crop_work(plans: Plans) -> Work:
+    """Return the thinnings and the clearcut of each row's last crop before the later ones."""
+    work = Work.joined(list(_crop_work(plans, plans.last_rotations)))
+    return work.where(work.activity != Activity.PLANT)
+
+
 def last_crop_flows(plans: Plans, horizon: int, flows: Sequence[Flow]) -> Array:
     """Return the part of `yearly_flows` that is the cuts and the trees of each row's last crop."""
-    last = plans.last_rotations
-    work = Work.joined(list(_crop_work(plans, last)))
-    work = work.where((work.year <= horizon) & (work.activity != Activity.PLANT))
-    return _by_year(work, _standing_tons(plans, [last], horizon), flows)
+    work = last_crop_work(plans)
+    standing = _standing_tons(plans, [plans.last_rotations], horizon)
+    return _by_year(work.where(work.year <= horizon), standing, flows)
 
 
 def flows_after_clearcut(plans: Plans, horizon: int, flows: Sequence[Flow]) -> Array:
