@@ -106,6 +106,61 @@ def _cruised_tree(random: np.random.Generator, mean: float, top: float, measured
     }
 
 
+def tract_cruise(random: np.random.Generator) -> pd.DataFrame:
+    """A prism cruise (factor 10) of a plantation and a natural stand, as a consultant takes it.
+
+    A few pines have total heights, and hardwood sawtimber has logs. The plantation is marked for
+    a thinning, and the natural stand for a harvest that leaves its small hardwoods.
+    """
+    natural = {"LP": 0.3, "SP": 0.1, "RO": 0.2, "WO": 0.12, "SG": 0.16, "YP": 0.08, "HIC": 0.04}
+    rows = []
+    for stand, points, per_point in [("Hill", 14, 12), ("Branch", 16, 10)]:
+        for point in range(1, points + 1):
+            for tree in range(max(round(random.normal(per_point, 2)), 1)):
+                if stand == "Hill":
+                    record = _planted_pine(random)
+                else:
+                    species = random.choice(list(natural), p=list(natural.values()))
+                    record = _natural_tree(random, species)
+                if tree >= 2 or "Logs" in record:
+                    del record["Total Ht"]
+                rows.append({"Stand": stand, "Point": point} | record)
+    columns = ["Stand", "Point", "Species", "DBH", "Total Ht", "Logs", "Product", "Defect %", "Cut"]
+    table = pd.DataFrame(rows, columns=columns).astype({"Total Ht": "Int64", "Defect %": "Int64"})
+    return table.rename(columns={"DBH": "DBH (in)"})
+
+
+def _planted_pine(random: np.random.Generator) -> dict:
+    dbh = round(random.normal(10.6, 1.7))
+    is_sound = random.random() < 0.85
+    by_size = "PST" if dbh >= 12 else "CNS" if dbh >= 9 else "PPW"
+    return {
+        "Species": "LP",
+        "DBH": dbh,
+        "Total Ht": round((38 + 2.5 * dbh) * random.normal(1, 0.04)),
+        "Product": by_size if is_sound else "PPW",
+        "Cut": "yes" if dbh <= 9 or not is_sound else "no",
+    }
+
+
+def _natural_tree(random: np.random.Generator, species: str) -> dict:
+    is_pine = species in ("LP", "SP")
+    dbh = max(2 * round(random.normal(16 if is_pine else 15, 4) / 2), 6)
+    height = (4.5 + 108 * np.exp(-5.5 / (dbh + 1))) * random.normal(1.04 if is_pine else 1, 0.05)
+    record = {"Species": species, "DBH": dbh, "Total Ht": round(height), "Cut": "yes"}
+    if is_pine:
+        by_size = "PST" if dbh >= 12 else "CNS" if dbh >= 10 else "PPW"
+        record["Product"] = "POLE" if 14 <= dbh <= 18 and random.random() < 0.2 else by_size
+    elif dbh >= 14 and random.random() < 0.85:
+        logs = np.clip(round(2 * random.normal(0.11 * dbh, 0.5)) / 2, 1, 3.5)
+        record |= {"Product": "HST", "Logs": f"{logs:g}"}
+        if random.random() < 0.25:
+            record["Defect %"] = random.choice([10, 20, 30])
+    else:
+        record |= {"Product": "HPW", "Cut": "yes" if dbh >= 12 else "no"}
+    return record
+
+
 def estate(random: np.random.Generator) -> pd.DataFrame:
     """Twelve stands of all ages on two tracts. The older ones were thinned, and measured."""
     rows = []
@@ -137,3 +192,4 @@ if __name__ == "__main__":
     cruise(np.random.default_rng(3)).to_csv(HERE / "cruise.csv", index=False)
     timber_cruise(np.random.default_rng(4)).to_csv(HERE / "timber_cruise.csv", index=False)
     estate(np.random.default_rng(5)).to_csv(HERE / "estate.csv", index=False)
+    tract_cruise(np.random.default_rng(6)).to_csv(HERE / "tract_cruise.csv", index=False)

@@ -101,7 +101,7 @@ def species_named(text: str, from_fvs: bool = False) -> Species | None:
 
 def nearest_name(text: str) -> str | None:
     """Return the name of the species that `text` may be a misspelling of."""
-    names = [word for word in _by_name() if len(word) > 4]
+    names = [word for word, species in _by_name().items() if word in squeezed(species.name)]
     close = get_close_matches(squeezed(text), names, 1, cutoff=0.8)
     return _by_name()[close[0]].name if close else None
 

@@ -8,12 +8,18 @@ from pytest import approx
 from standsurv_cli import arrays
 from standsurv_cli.forest.timber.heights import implied_dominant_height, with_heights
 from standsurv_cli.forest.timber.trees import Trees
-from standsurv_cli.forest.timber.weighing import weigh
+from standsurv_cli.forest.timber.weighing import within_limits
 from standsurv_cli.inputs.stands.stand_tables import as_cells, from_cells, tabulated
 from standsurv_cli.models.growth_system import Limit
 
 LIMITS = [Limit(4.5, 2), Limit(8.5, 4), Limit(11.5, 8)]
 UPPER_COASTAL, UNKNOWN = np.array([1]), np.array([np.nan])
+
+
+def weigh(trees, age, limits, rust_loss):
+    """Return the tons of the whole stem, and then those of each product."""
+    whole, *within = within_limits(trees, age, limits, rust_loss)
+    return np.array([whole, *-np.diff([*within, np.zeros_like(whole)], axis=0)])
 
 
 def one_stand(dbh, trees, kinds=UPPER_COASTAL, **more):

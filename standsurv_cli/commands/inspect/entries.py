@@ -140,6 +140,8 @@ def _name_and_caveat(layout: Layout, binding: Binding) -> tuple[str, str]:
     """Return a field's name, with its unit if that is known, and what to say of a guessed unit."""
     key = binding.field.key
     unit = layout.unit(binding)
+    if binding.is_girth:
+        return name_in("girth", unit), ""
     if not unit.system and unit == binding.field.units[0]:
         return key, ""
     if binding.unit:

@@ -37,7 +37,8 @@ class Call:
         return Question(
             self.name,
             has_totals=bool(getattr(job, "summary", False) or getattr(job, "by", ())),
-            has_prices=bool(getattr(job, "prices", None) or getattr(job, "product_table", None)),
+            has_prices=bool(getattr(job, "prices", None))
+            or getattr(job, "product_table", None) is not None,
             kept=getattr(job, "keep", ()),
             saw_dbh=saw.dbh if saw else None,
         )

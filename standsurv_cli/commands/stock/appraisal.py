@@ -53,9 +53,8 @@ class Appraisal:
         trees = cruised_trees(stems, market)
         market = suited_to(market, trees, options)
         heights = total_heights(stems, trees, market, grouping.of_visit)
-        trees = trees.with_heights(heights.feet)
-        timber = cut_trees(trees, market, options.carbon, intake.mapper)
-        return cls(stems, trees, heights.origin, timber)
+        timber = cut_trees(heights.trees, market, options.carbon, intake.mapper)
+        return cls(stems, heights.trees, heights.origin, timber)
 
     @property
     def sample(self) -> Sample:

@@ -14,15 +14,26 @@ from standsurv_cli.commands.stock.market import ton_of
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.other_stands import OtherStands
 from standsurv_cli.commands.stock.rows import Rows, group_rows, names_of, product_rows, tons_word
+from standsurv_cli.forest.products import BY_THE_TON
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.output.results.report import Exhibit
-from standsurv_cli.tables import Column, Table, concatenate, measure, row_count, take_rows
+from standsurv_cli.tables import (
+    Column,
+    Table,
+    concatenate,
+    group_codes,
+    measure,
+    row_count,
+    take_rows,
+)
 from standsurv_cli.wording import per_area
 
 USUAL_LEVEL = 0.9
 _MOST_GROUPS = 60  # rows of a table of totals
 _MOST_LINES = 400  # of the table of stands, species and products
 _MOST_SPECIES = 6  # columns of the table of diameters
+# In these tables every figure is a total, so its heading need not say so.
+_PLAIN_NAMES = {"total_tons": "all_tons", "total_tonnes": "all_tonnes", "total_value": "all_value"}
 
 
 @dataclass(frozen=True)
@@ -71,7 +82,8 @@ class Exhibits:
         table |= {name: each[name] for name in shown if name in each}
         if (area := column_name("area", system)) in table:
             whole[area] = replace(whole[area], values=np.nansum(each[area].values, keepdims=True))
-        return self._exhibit(title, table, whole, _MOST_GROUPS, self._error_caption())
+        caption = f"The weight is that of whole stems. {self._error_caption()}".strip()
+        return self._exhibit(title, table, whole, _MOST_GROUPS, caption)
 
     def by_product(self) -> Exhibit | None:
         """Return each product of the whole cruise, with its price, value and error."""
@@ -100,7 +112,10 @@ class Exhibits:
         if len(np.unique(estimates.unit)) == 1:
             table = {"species": table["species"]}
         table |= self._product_columns(rows, with_topwood=False)
-        table = take_rows(table, np.flatnonzero(~table["product"].values.among("")))
+        basal_area = estimates.sums(self.appraisal.basal_area)[rows.source]
+        stand = group_codes(estimates.unit)[0][rows.source]
+        order = np.lexsort((rows.source, -basal_area, stand))  # a stand's main species come first
+        table = take_rows(table, order[~table["product"].values.among("")[order]])
         whole = self._sums(table) if self.whole.has_totals else None
         title = "By stand, species and product" if "stand" in table else "By species and product"
         caption = "" if self.whole.has_totals else f"Each is for {self._an_acre} of its stand."
@@ -189,7 +204,7 @@ class Exhibits:
             units: Labels = table["unit"].values
             codes = np.where(np.isnan(table["price"].values), len(units.names), units.codes)
             table["unit"] = Column(Labels(codes, (*units.names, "unpriced")))
-        elif not self.appraisal.timber.product_mbf:
+        elif all(product.unit == BY_THE_TON for product in market.products):
             del table["unit"]
         return table
 
@@ -210,6 +225,8 @@ class Exhibits:
         count = row_count(table)
         if not count:
             return None
+        table = {_PLAIN_NAMES.get(name, name): column for name, column in table.items()}
+        whole = whole and {_PLAIN_NAMES.get(name, name): column for name, column in whole.items()}
         table = take_rows(table, np.arange(min(count, most)))
         more_rows = max(count - most, 0)
         if whole is None or count == 1:

@@ -52,5 +52,7 @@ HEADINGS = {
     ),
     # Columns of the tables for people.
     "sampling_error": Heading("error", "± %", decimals=0, label="sampling error"),
+    "all_tons": Heading("weight", "total weight"),
+    "all_value": Heading("value", "money"),
     "*_trees": Heading(decimals=0),
 }

@@ -36,7 +36,9 @@ def market_of(options: StockOptions, intake: Intake) -> Market:
         limits = product_limits(options.products, system)
         products = hardwood_products() if options.weighs_all_species else []
         for product, limit in zip(USUAL_PRODUCTS, limits, strict=True):
-            products.append(replace(product, least_dbh=limit.dbh * inch, top=limit.top * inch))
+            label = f"pine {product.label}" if options.weighs_all_species else product.label
+            sized = replace(product, least_dbh=limit.dbh * inch, top=limit.top * inch)
+            products.append(replace(sized, label=label))
         if POLE.name in options.prices:
             products.append(POLE)
         prices = {name: price * ton_of(intake.system) for name, price in options.prices.items()}

@@ -6,7 +6,6 @@ import numpy as np
 
 from standsurv_cli.commands.stock.appraisal import Appraisal
 from standsurv_cli.commands.stock.other_stands import OtherStands
-from standsurv_cli.commands.stock.rows import price_of, unit_of_sale
 from standsurv_cli.forest.products import Product
 from standsurv_cli.inputs.cruise.stand_heights import Origin
 from standsurv_cli.models import mesavage1946, westfall2024, wykoff1982
@@ -27,9 +26,7 @@ def assumptions(appraisal: Appraisal, others: OtherStands, currency: str) -> lis
     sizes = listing((_sizes(product, appraisal.system) for product in products), most=60)
     said.append(f"By its diameter at breast height, a tree makes {sizes}.")
     if market.prices:
-        priced = [product for product in products if product.name in market.prices]
-        each = listing((_price(product, appraisal, currency) for product in priced), most=60)
-        said.append(f"On the stump, the timber fetches {each}. Weights are green, with bark.")
+        said.append("Prices are for the timber on the stump. Weights are green, with bark.")
     if appraisal.timber.product_mbf:
         where = ", where a tree has none of its own" if (tally.form_class > 0).any() else ""
         said.append(f"Board feet are for 16-foot logs, at form class {market.form_class:g}{where}.")
@@ -55,12 +52,6 @@ def _sizes(product: Product, system: str) -> str:
     if product.only_if_called:
         least = "if the cruiser called it so"
     return f"{product.title} {least} (top {product.top * inch:.3g} {unit})"
-
-
-def _price(product: Product, appraisal: Appraisal, currency: str) -> str:
-    price = money(price_of(product, appraisal.market, appraisal.system), currency, 2)
-    unit = unit_of_sale(product, appraisal.system)
-    return f"{price} {'an' if unit.startswith('MBF') else 'a'} {unit} for {product.title}"
 
 
 def _given(appraisal: Appraisal) -> list[str]:

@@ -10,7 +10,7 @@ from standsurv_cli.commands.stock.market import called
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.other_stands import OtherStands
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.forest.cruise.heights import share_of_usual_height
+from standsurv_cli.forest.cruise.heights import are_half_logs, usual_heights
 from standsurv_cli.forest.timber.trees import TREE_AREA, Grade, crop_shares
 from standsurv_cli.inputs.cruise.measured_heights import height_label
 from standsurv_cli.inputs.cruise.species import readings
@@ -40,9 +40,9 @@ NOTES = {
         "some products have no price, so their wood is in the tons but not in the value",
     ),
     "heights_from_logs": warning(
-        "no total height was measured, so tons from logs may be a fifth too low",
-        "total heights come from the logs alone; where those end at a fork, the tons may be a "
-        "fifth too low, though board feet are right",
+        "no total height was measured, so tons from logs are rough; measure a few",
+        "no total height was measured in the stand, so its tons rest on the logs and on usual "
+        "heights, and may be a tenth off; board feet need no total height",
     ),
     "heights_of_others": assumed(
         "heights like those of other species or stands",
@@ -134,13 +134,12 @@ def _check_short_trees(appraisal: Appraisal) -> None:
     judged &= (trees.tally.dbh >= _SAWLOG_SIZE) & np.isnan(trees.tally.product_end)
     if not judged.any() or not appraisal.intake.layouts[0].is_typed:
         return
-    share = share_of_usual_height(trees)
+    share = trees.tally.height / usual_heights(trees)
     for whose, kin in (("softwoods", trees.is_softwood), ("hardwoods", ~trees.is_softwood)):
         suspects = judged & kin
         if not suspects.any():
             continue
-        heights = trees.tally.height[suspects]
-        in_half_logs = len(heights) >= 4 and np.mean(np.round(heights, 3) % 8 == 0) >= 0.8
+        in_half_logs = are_half_logs(trees.tally.height[suspects])
         if np.median(share[suspects]) < (_RATHER_SHORT if in_half_logs else _TOO_SHORT):
             label = height_label(stems.sample.trees)
             whose = "trees" if (suspects == judged).all() else whose
@@ -303,7 +302,7 @@ def _say_of_other_stands(appraisal: Appraisal, others: OtherStands) -> None:
     if len(unvalued := others.unvalued):
         said = unvalued.sentence(appraisal.system)
         if others.costs is None and others.is_young.any():
-            said += " (--planting-cost and --rate value a young stand at its cost)"
+            said += "; to value a young stand at its cost, pass --planting-cost and --rate"
         intake.say(input_check("left_out", said))
     if others.costs is not None and others.is_valued.any() and not others.costs.land_value:
         full = "the cost of a young stand counts no rent for its land (--land-value adds it)"

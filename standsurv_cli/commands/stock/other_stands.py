@@ -95,7 +95,8 @@ class OtherStands:
     @property
     def unvalued(self) -> LeftOut:
         """Return the stands that are in no figure at all."""
-        return self.stands.where(self.is_left_out & ~self.is_valued)
+        lost = self.stands.where(self.is_left_out & ~self.is_valued)
+        return replace(lost, names=[f"stand {n}" if n.isdigit() else n for n in lost.names])
 
     def added_to(self, rows: Rows, estimates: Estimates, totalled: bool) -> WithOthers:
         """Return a result with these stands' areas and values, and rows for those that lack one."""

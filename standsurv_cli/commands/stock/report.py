@@ -57,11 +57,13 @@ class StockReport:
     def _with_page(self, report: Report, estimates: Estimates) -> Report:
         appraisal, exhibits = self.appraisal, self._exhibits
         stands = Grouping.stands(appraisal.sample)
+        by_product = None
         tables: list[Exhibit | None] = []
         if self._has_total:
+            is_main_table = self.options.by_product and report.table is not None
+            by_product = None if is_main_table else exhibits.by_product()
             tables = [
                 exhibits.totals(appraisal.estimates(stands), "Totals by stand"),
-                exhibits.by_product(),
                 exhibits.by_stand_species_and_product(),
                 exhibits.by_diameter(self._by_class),
             ]
@@ -73,6 +75,7 @@ class StockReport:
         currency = self.wanted.currency
         return replace(
             report,
+            opening_table=by_product,
             details=self._details(),
             more_charts=chart.each_stand(appraisal.estimates(stands, by_class=True)),
             more_tables=more_tables,
@@ -195,12 +198,11 @@ class StockReport:
         if not self._has_total:
             return []
         timber, market = self.appraisal.timber, self.appraisal.market
-        weights = {each: self._weight(timber.product_tons[each.name]) for each in market.products}
-        parts = [f"{tons:,.0f} are {each.title}" for each, tons in weights.items() if tons >= 0.5]
-        said = []
-        if parts:
-            rest = "The rest is stumps, tops, defect and trees too small to sell."
-            said.append(f"Of those {self._tons}, {listing(parts[::-1])}. {rest}")
+        sold = sum(self._weight(tons) for tons in timber.product_tons.values())
+        said = [
+            f"The products weigh {sold:,.0f} {self._tons}{self._each}. The rest of the "
+            f"{self._weight(timber.tons):,.0f} is stumps, tops, defect and trees too small to sell."
+        ]
         if scaled := self._board_feet():
             said.append(f"In thousands of board feet (MBF), the logs scale {scaled}{self._each}.")
         if self._acres:

@@ -6,11 +6,11 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
+from standsurv_cli.commands.tally.stand_table import stand_table
 from standsurv_cli.inputs.cruise import measures, plot_values
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.left_out import LeftOut
 from standsurv_cli.inputs.cruise.sample.plots import stand_columns
-from standsurv_cli.inputs.cruise.stems import stand_table
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.headers import match_header
 from standsurv_cli.inputs.fields.quantities import has_estimated_age, provides

@@ -26,11 +26,14 @@ class TaperHeights:
     Attributes:
         solved: The height of a tree that was measured to a top of a known diameter.
         least: The least height of a tree whose product may end sooner, at a fork or a defect.
-            That holds for logs, and for every merchantable height of a hardwood.
+            That holds for logs, for feet that are all in half logs, and for every merchantable
+            height of a hardwood.
+        is_impossible: Whether no tree under 200 feet could have such a merchantable height.
     """
 
     solved: Array
     least: Array
+    is_impossible: Array
 
 
 def heights_by_taper(trees: CruisedTrees, market: Market) -> TaperHeights:
@@ -39,6 +42,7 @@ def heights_by_taper(trees: CruisedTrees, market: Market) -> TaperHeights:
     solved = np.full(len(trees), np.nan)
     least = np.full(len(trees), np.nan)
     unknown = np.isnan(tally.height)
+    is_exact = not are_half_logs(tally.merch_height[trees.is_softwood])
 
     for kind, rows in trees.batches(unknown & ~np.isnan(tally.upper_height)):
         top = np.nan_to_num(tally.upper_diameter[rows], nan=_USUAL_UPPER_DIAMETER)
@@ -48,13 +52,22 @@ def heights_by_taper(trees: CruisedTrees, market: Market) -> TaperHeights:
         batch = tally.take(rows)
         products = market.products_of(kind.species)
         _, top = measured_piece(products, can_make(products, batch, trees.calls), batch)
-        to_a_top = kind.species.is_softwood & np.isfinite(top) & ~np.isnan(batch.merch_height)
+        to_a_top = np.isfinite(top) & ~np.isnan(batch.merch_height)
+        to_a_top &= kind.species.is_softwood and is_exact
         top = np.where(np.isfinite(top), top, _USUAL_LOG_TOPS[kind.species.is_softwood])
         top = np.minimum(top, _THICKEST_TOP * batch.dbh)
         height = kind.stem.total_height(batch.product_end, top, batch.dbh)
         solved[rows] = np.where(to_a_top, height, np.nan)
         least[rows] = np.where(to_a_top, np.nan, height)
-    return TaperHeights(solved, least)
+    is_given = ~np.isnan(np.fmax(tally.product_end, tally.upper_height))
+    is_impossible = unknown & is_given & np.isnan(np.fmax(solved, least)) & (trees.kind >= 0)
+    return TaperHeights(solved, least, is_impossible & ~np.isnan(tally.dbh))
+
+
+def are_half_logs(feet: Array) -> bool:
+    """Tell whether nearly all of several heights are multiples of 8 feet. NaN is no height."""
+    feet = feet[~np.isnan(feet)]
+    return len(feet) >= 4 and bool(np.mean(np.round(feet, 3) % 8 == 0) >= 0.8)
 
 
 def heights_like(trees: CruisedTrees, known: Array, pool: Array) -> Array:
@@ -92,10 +105,9 @@ def heights_under(trees: CruisedTrees, dominant_height: Array, stand: Array) -> 
     return BREAST_HEIGHT + above_breast_height(dbh, trees.is_softwood) * scale
 
 
-def share_of_usual_height(trees: CruisedTrees) -> Array:
-    """Return each tree's total height over that of a usual southern tree of its diameter."""
-    usual = BREAST_HEIGHT + above_breast_height(trees.tally.dbh, trees.is_softwood)
-    return trees.tally.height / usual
+def usual_heights(trees: CruisedTrees) -> Array:
+    """Return the total height of a usual southern tree of each one's diameter."""
+    return BREAST_HEIGHT + above_breast_height(trees.tally.dbh, trees.is_softwood)
 
 
 def _basal_area(trees: CruisedTrees) -> Array:

@@ -89,8 +89,8 @@ class Design:
         lone_plots = np.bincount(unit, is_alone)[unit_of_group]
 
         variance = np.bincount(group[opening], within) + between
-        uncertainty = np.bincount(group[opening], within**2 / np.maximum(size - 1, 1))
-        uncertainty += between**2 / np.maximum(lone_plots - 1, 1)
+        of_strata = np.bincount(group[opening], within**2 / np.maximum(size - 1, 1))
+        uncertainty = of_strata + between**2 / np.maximum(lone_plots - 1, 1)
         freedom = np.where(uncertainty > 0, variance**2 / uncertainty, draws - 1)
         is_known = draws > 1
         return SamplingError(

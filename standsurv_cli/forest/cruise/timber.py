@@ -154,10 +154,14 @@ class _Bucking:
 
     @cached_property
     def degraded(self) -> Array | None:
-        """Return the share of each tree's solid wood that rust turns to pulp."""
-        loss = self.kind.rust_loss if self.market.rust_loss is None else self.market.rust_loss
-        has_rust = self.kind.rust_loss > 0 and self.tally.galled.any()
-        return self.tally.galled * loss if has_rust else None
+        """Return the share of each tree's solid wood that rust and poor form turn to pulp."""
+        tally = self.tally
+        if not (tally.galled.any() or tally.degrade.any()):
+            return None
+        loss = self.kind.rust_loss
+        if loss and self.market.rust_loss is not None:
+            loss = self.market.rust_loss
+        return 1 - (1 - tally.galled * loss) * (1 - tally.degrade)
 
     @cached_property
     def top_heights(self) -> Array:

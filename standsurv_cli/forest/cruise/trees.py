@@ -63,6 +63,7 @@ class Tally(Records):
         broken_height: The height above the ground at which the stem is broken off.
         defect: The share that is deducted from its products, from 0 to 1. It is never NaN.
         galled: The chance that it has a rust gall on its stem. It is never NaN.
+        degrade: The share of its solid wood that falls to pulp for poor form. It is never NaN.
         form_class: Girard's form class.
     """
 
@@ -78,6 +79,7 @@ class Tally(Records):
     broken_height: Array
     defect: Array
     galled: Array
+    degrade: Array
     form_class: Array
 
     @property
@@ -114,6 +116,12 @@ class CruisedTrees:
     def with_heights(self, height: Array) -> CruisedTrees:
         """Return the same trees with these total heights."""
         return replace(self, tally=replace(self.tally, height=height))
+
+    def without_merchantable_heights(self, which: Array) -> CruisedTrees:
+        """Return the same trees, with no logs or merchantable height for some of them."""
+        logs = np.where(which, np.nan, self.tally.logs)
+        merch_height = np.where(which, np.nan, self.tally.merch_height)
+        return replace(self, tally=replace(self.tally, logs=logs, merch_height=merch_height))
 
     def batches(self, wanted: Array) -> Iterator[tuple[TreeKind, Array]]:
         """Yield the positions of the `wanted` trees, a batch of one kind at a time."""

@@ -26,31 +26,44 @@ class Grade(IntEnum):
     POLE = 5
 
 
-CALLS = ("cull", "pulp", "chip_n_saw", "saw")
-"""A tree's `call` is the place here of the best product that it may make."""
 UNCAPPED = int(Grade.SAW)
+"""The call of a tree that may make any product. A stand table holds no higher one."""
 UNDERSTOREY = (0.4, 0.6)
-"""Of the basal-area-weighted mean dbh: no tree under the first is crop, and all over the second."""
+"""Shares of a stand's mean dbh, weighted by basal area. A tree under the first is understorey, and
+one over the second is crop."""
 TREE_AREA = tree_basal_area("us")
 LEAST_DBH = 1e-3  # stands in for 0 in the equations
 
 
 @dataclass(frozen=True)
 class Trees:
-    """Each entry is one tree, or several alike. A stand may have none.
+    """The pines of many stands. Each entry is one tree, or several alike.
 
-    `take`, thinning and writing need the entries in order of stand and then of dbh.
+    A stand may have none. `take`, thinning and writing need the entries in order of stand, and
+    then of dbh.
+
+    Attributes:
+        kinds: For each stand, its position in `TREE_EQUATIONS`, or -1 if it has no equations. The
+            other attributes have a value for each entry.
+        stand: The position of its stand.
+        dbh: Diameter at breast height, in inches.
+        density: The trees an acre that it stands for.
+        height: Total height in feet, or NaN.
+        call: The best `Grade` that the cruiser allows it.
+        galled: The share of its trees that have a rust gall on the stem.
+        cruised: Its dbh when it was measured.
+        crop: False for understorey that has been set aside, and no longer grows with the crop.
     """
 
-    kinds: Array  # for each stand, its place in `TREE_EQUATIONS`, or -1
+    kinds: Array
     stand: Array
     dbh: Array
     density: Array
-    height: Array  # NaN where it is unknown
+    height: Array
     call: Array
-    galled: Array  # the share with a stem gall
-    cruised: Array  # the dbh when it was measured
-    crop: Array  # False for understorey that has been set aside
+    galled: Array
+    cruised: Array
+    crop: Array
 
     @classmethod
     def of(
@@ -63,7 +76,7 @@ class Trees:
         call: Array | int = UNCAPPED,
         galled: Array | float = 0.0,
     ) -> Trees:
-        """Trees as they were measured."""
+        """Return trees as they were measured. One height, call or share may serve for all."""
         height, call, galled, crop = (
             np.broadcast_to(values, len(stand)) for values in (height, call, galled, True)
         )
@@ -71,48 +84,50 @@ class Trees:
 
     @classmethod
     def none(cls, kinds: Array) -> Trees:
+        """Return stands with no trees."""
         return cls.of(kinds, np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
 
     @classmethod
     def gathered(cls, kinds: Array, parts: Sequence[tuple[Array, Trees]]) -> Trees:
-        """From parts, each with the positions here of its stands."""
-        parts = [(at, own) for at, own in parts if len(own.stand)]
+        """Put parts together. Each comes with the positions that its stands take in the whole."""
+        parts = [(positions, part) for positions, part in parts if len(part.stand)]
         if not parts:
             return cls.none(kinds)
-        stand = np.concatenate([at[own.stand] for at, own in parts])
-        values = (np.concatenate([getattr(own, name) for _, own in parts]) for name in _VALUES)
+        stand = np.concatenate([positions[part.stand] for positions, part in parts])
+        values = (np.concatenate([getattr(part, name) for _, part in parts]) for name in _VALUES)
         whole = cls(kinds, stand, *values)
         in_order = (stand[1:] >= stand[:-1]).all()
         return whole if in_order else whole.entries(np.argsort(stand, kind="stable"))
 
     def __len__(self) -> int:
-        """The number of stands."""
+        """Return the number of stands."""
         return len(self.kinds)
 
     @cached_property
     def counts(self) -> Array:
-        """Of each stand's entries."""
+        """Return the number of entries in each stand."""
         return np.bincount(self.stand, minlength=len(self))
 
     @cached_property
     def starts(self) -> Array:
+        """Return the position of each stand's first entry."""
         return np.cumsum(self.counts) - self.counts
 
     @cached_property
     def area(self) -> Array:
-        """Each entry's basal area."""
+        """Return each entry's basal area, in ft² an acre."""
         return TREE_AREA * self.density * self.dbh * self.dbh
 
     def total(self, values: Array) -> Array:
-        """For each stand, the sum over its entries."""
+        """Return each stand's sum of `values`, which has one for each entry."""
         return np.bincount(self.stand, values, len(self))
 
     def entries(self, which: Array) -> Trees:
-        """The same stands, with only these entries."""
+        """Return the same stands with only these entries, given as positions or as a mask."""
         return Trees(self.kinds, *(getattr(self, name)[which] for name in ("stand", *_VALUES)))
 
     def take(self, positions: Array) -> Trees:
-        """These stands."""
+        """Return the stands at these positions, which may repeat."""
         counts = self.counts[positions]
         stand = np.repeat(np.arange(len(positions)), counts)
         shift = self.starts[positions] - (np.cumsum(counts) - counts)
@@ -120,10 +135,11 @@ class Trees:
         return Trees(self.kinds[positions], stand, *(getattr(self, n)[which] for n in _VALUES))
 
     def having(self, **values: Array) -> Trees:
+        """Return the same trees, with these attributes replaced."""
         return replace(self, **values)
 
     def by_kind(self) -> Iterator[tuple[TreeEquations, Array | slice]]:
-        """Each set of equations that some stand takes, with the entries of those stands."""
+        """Yield each set of equations that some stand takes, with the entries of those stands."""
         present = np.flatnonzero(np.bincount(self.kinds[self.counts > 0] + 1)) - 1
         of_entry = self.kinds[self.stand] if len(present) > 1 else None
         for kind in present[present >= 0]:
@@ -135,10 +151,10 @@ _VALUES = tuple(field.name for field in fields(Trees))[2:]
 
 
 def tree_kinds(systems: Array, regions: Labels) -> Array:
-    """The tree equations of stands, from their places in `GROWTH_SYSTEMS` and their regions."""
+    """Return each stand's position in `TREE_EQUATIONS`, from that in `GROWTH_SYSTEMS`."""
 
     def place(system: int, region: str) -> int:
-        suited = [at for at, own in enumerate(TREE_EQUATIONS) if _goes_with(own, system)]
+        suited = [at for at, each in enumerate(TREE_EQUATIONS) if _goes_with(each, system)]
         return next((at for at in suited if region in TREE_EQUATIONS[at].regions), suited[0])
 
     places = [[place(at, name) for name in regions.names] for at in range(len(GROWTH_SYSTEMS))]
@@ -151,7 +167,7 @@ def _goes_with(equations: TreeEquations, code: int) -> bool:
 
 
 def crop_shares(trees: Trees) -> Array:
-    """How far each entry counts as crop rather than understorey, from 0 to 1.
+    """Return how far each entry counts as crop rather than understorey, from 0 to 1.
 
     Once trees have grown, what was set aside stays so, and nothing more is.
     """
@@ -165,7 +181,7 @@ def crop_shares(trees: Trees) -> Array:
 
 
 def dbh_classes(dbh: Array, system: str) -> Array:
-    """The middle of the class of each dbh in inches: whole inches, or even centimetres."""
+    """Return the middle of the class of each dbh in inches: whole inches, or even centimetres."""
     if system == "us":
         return np.floor(dbh + 0.5 + 1e-9)
     return 2 * np.floor(dbh * 2.54 / 2 + 0.5 + 1e-9)

@@ -1,4 +1,4 @@
-"""From trees to tons by product, and to carbon. `stock` and `grow` both weigh here."""
+"""The weight and carbon of planted pines, and the cutting of any stem into products."""
 
 from __future__ import annotations
 
@@ -7,29 +7,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.timber.trees import CALLS, LEAST_DBH, UNCAPPED, Grade, Trees
+from standsurv_cli.forest.timber.trees import LEAST_DBH, UNCAPPED, Grade, Trees
 from standsurv_cli.models import GROWTH_SYSTEMS, westfall2024
 from standsurv_cli.models.growth_system import Limit
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 
-PRODUCTS = CALLS[1:]
 USUAL_GRADES = (Grade.PULP, Grade.CHIP_N_SAW, Grade.SAW)
 POUNDS_A_TON = 2000
+TONNES_A_POUND = 0.00045359237
 CLASS_WIDTH = 1.0  # inches over which trees of one size pass a limit, as they grow apart
 ON_THE_LIMIT = 1e-6  # inches: what a change of units can lose
 _ROUNDING = 0.02  # inches that a tree can gain when its table is scaled to its row: no growth
-TONNES_A_POUND = 0.00045359237
 _RUST_LOSS = {system.name: system.rust_loss for system in GROWTH_SYSTEMS}
-_USUAL_LOSS = np.array([*(_RUST_LOSS[own.system] for own in TREE_EQUATIONS), 0])
-
-
-def weigh(trees: Trees, age: Array, limits: Sequence[Limit], rust_loss: float | None) -> Array:
-    """Each entry's green tons an acre: a row for the whole stem, and one for each of `PRODUCTS`.
-
-    `limits` are in inches, and `age` is each stand's, or NaN. An entry with no height or no
-    equations gets NaN.
-    """
-    return by_product(within_limits(trees, age, limits, rust_loss), 0)
+_USUAL_LOSS = np.array([*(_RUST_LOSS[equations.system] for equations in TREE_EQUATIONS), 0])
 
 
 def within_limits(
@@ -102,23 +92,17 @@ def cut_stems(
 
 
 def rust_losses(kinds: Array, given: float | None) -> Array:
-    """For each stand, the share of a galled tree's solid wood that falls to pulp."""
+    """Return the share of a galled tree's solid wood that falls to pulp, in each stand.
+
+    Args:
+        kinds: Each stand's position in `TREE_EQUATIONS`.
+        given: The user's share for all stands, or None for each species' usual one.
+    """
     return _USUAL_LOSS[kinds] if given is None else np.full(len(kinds), given)
 
 
-def by_product(tons: Array, downgraded: Array | float) -> Array:
-    """From the total and the weight within each limit, the total and the weight of each product.
-
-    Topwood falls to the class below, and the `downgraded` share of solid wood to pulp.
-    """
-    total, merchantable, solid, saw = tons
-    sound = 1 - downgraded
-    parts = np.array([total, merchantable - solid * sound, (solid - saw) * sound, saw * sound])
-    return np.maximum(parts, 0, out=parts)
-
-
 def carbon(trees: Trees) -> Array:
-    """Each entry's tonnes of carbon an acre, with roots."""
+    """Return each entry's tonnes of carbon an acre, with roots."""
     pounds = np.full(len(trees.stand), np.nan)
     for equations, rows in trees.by_kind():
         dbh = np.maximum(trees.dbh[rows], LEAST_DBH)
@@ -127,7 +111,7 @@ def carbon(trees: Trees) -> Array:
 
 
 def _large_enough(trees: Trees, limit: Limit) -> Array:
-    """The share of each entry that meets a limit. As measured, that is all or none of it.
+    """Return the share of each entry that meets a limit. As measured, that is all or none.
 
     A growing entry is spread over `CLASS_WIDTH`, and starts to pass no sooner than it has grown.
     One that was cruised near the limit is narrower, so that it does not pass late on average.

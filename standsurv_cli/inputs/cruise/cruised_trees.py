@@ -9,6 +9,7 @@ from standsurv_cli.forest.cruise.market import Market
 from standsurv_cli.forest.cruise.trees import Call, CruisedTrees, Tally, TreeKind
 from standsurv_cli.forest.records import same_for_all
 from standsurv_cli.forest.timber.weighing import rust_losses
+from standsurv_cli.groups import mean_known
 from standsurv_cli.inputs.cruise.species import require_known
 from standsurv_cli.inputs.cruise.stems import Stems, check_calls
 from standsurv_cli.inputs.fields.vocabulary import grade_called
@@ -63,6 +64,7 @@ def cruised_trees(stems: Stems, market: Market) -> CruisedTrees:
         broken_height=recorded("broken_height", "height"),
         defect=recorded("defect", blank=0.0),
         galled=trees.galled,
+        degrade=_poor_form(stems),
         form_class=recorded("form_class"),
     )
     calls = [_call(word, market) for word in words.names]
@@ -104,6 +106,15 @@ def _kinds(stems: Stems) -> tuple[Array, list[TreeKind]]:
     kinds = [kind for kind in found if kind is not None]
     is_weighed = np.array([kind is not None for kind in found], bool)
     return np.where(is_weighed, np.cumsum(is_weighed) - 1, -1).astype(np.int16)[alike], kinds
+
+
+def _poor_form(stems: Stems) -> Array:
+    """Return for each tree the share that its stand's `degrade_pct` gives."""
+    columns = stems.sample.trees.gathered.columns
+    if "degrade_pct" not in columns:
+        return same_for_all(0.0, len(stems.rows))
+    percent = stems.of_stands(mean_known(columns["degrade_pct"], stems.sample.visits.of_row))
+    return np.nan_to_num(percent / 100)[stems.trees.stand]
 
 
 def _division_of(state: str) -> str:

@@ -41,4 +41,4 @@ def _is_in_feet(layout: Layout) -> bool:
     with np.errstate(all="ignore"):
         ratios = layout.sample_numbers(height.index) / layout.sample_numbers(dbh.index)
     ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
-    return len(ratios) > 0 and _FEET_AN_INCH[0] < np.median(ratios) < _FEET_AN_INCH[1]
+    return len(ratios) > 0 and _FEET_AN_INCH[0] < float(np.median(ratios)) < _FEET_AN_INCH[1]

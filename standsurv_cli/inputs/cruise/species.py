@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +20,7 @@ from standsurv_cli.wording import listing, shell_quoted, shortened
 
 AS_WRITTEN = "species as written"
 _FIRST_HARDWOOD_CODE = 300  # of FIA's
-_MOST_ASKED = 6
+_MOST_ASKED = 4
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,9 @@ class SpeciesReader:
 
 def name_of(species: Species) -> str:
     """Return the name under which a species is written: loblolly, and not loblolly pine."""
-    return meaning(species.name, SPECIES)
+    genus = species.name.removesuffix(" spp.")
+    same = species_named(genus)
+    return meaning(genus if same and same.code == species.code else species.name, SPECIES)
 
 
 def _usual_name(text: str, origin: str) -> str:
@@ -83,21 +85,22 @@ def require_known(species: Labels, trees: TreeList) -> None:
     unknown = [name for name in species.present() if name and species_named(name) is None]
     if not unknown:
         return
-    doubts, options = [], []
-    for name in unknown[:_MOST_ASKED]:
-        guess = nearest_name(name)
-        meanings = AMBIGUOUS.get(entry(name), [guess] if guess else [])
-        maybe = f"may be {listing(meanings, 'or')}" if meanings else "is not a species that we know"
-        doubts.append(f"{shortened(name)} {maybe}")
-        options.append(shell_quoted(f"{name}={meanings[0] if meanings else 'NAME'}"))
-    if more := unknown[_MOST_ASKED:]:
-        doubts.append(f"{listing(map(shortened, more))} are in doubt too")
+    meanings = {name: _possible_meanings(name) for name in unknown[:_MOST_ASKED]}
+    doubts = [f"{name} may be {listing(some, 'or')}" for name, some in meanings.items() if some]
+    if strangers := [shortened(name) for name in unknown if not meanings.get(name)]:
+        doubts.append(f"we know no eastern species {listing(strangers, 'or', most=30)}")
+    options = [shell_quoted(f"{name}={[*some, 'NAME'][0]}") for name, some in meanings.items()]
     layout = trees.gathered.intake.layouts[0]
     label = layout.bindings["species"].label if "species" in layout else "--crop"
     raise StandsurvError(
         f"{layout.source.name}: in {label}, {'; '.join(doubts)}.\nSay which, as in --species-code "
         f"{' --species-code '.join(options)}. A group such as hardwood or pine will do."
     )
+
+
+def _possible_meanings(name: str) -> Sequence[str]:
+    guess = nearest_name(name)
+    return AMBIGUOUS.get(entry(name), [guess] if guess else [])
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.cruise.heights import heights_by_taper, heights_like, heights_under
+from standsurv_cli.forest.cruise.heights import (
+    heights_by_taper,
+    heights_like,
+    heights_under,
+    usual_heights,
+)
 from standsurv_cli.forest.cruise.market import Market
 from standsurv_cli.forest.cruise.trees import CruisedTrees
 from standsurv_cli.forest.systems import by_system
@@ -19,7 +24,9 @@ from standsurv_cli.groups import mean_known, varies
 from standsurv_cli.inputs.cruise.measured_heights import gives_dominant_height
 from standsurv_cli.inputs.cruise.plot_values import Sites
 from standsurv_cli.inputs.cruise.stems import Stems
+from standsurv_cli.models.westfall2024 import TALLEST
 from standsurv_cli.units import factor
+from standsurv_cli.wording import plural
 
 
 class Origin(IntEnum):
@@ -31,15 +38,15 @@ class Origin(IntEnum):
     DOMINANT_HEIGHT = 3
     SITE_INDEX = 4
     OTHER_TREES = 5  # those of another kind, or of other stands
-    LOGS = 6  # logs that may end at a fork, so that the height errs low
+    LOGS = 6  # its logs alone, and the usual height of a tree of its size
     NONE = 7
 
 
 @dataclass(frozen=True)
 class Heights:
-    """The total height in feet of each measured tree, and its `Origin`."""
+    """The measured trees with their total heights filled in, and the `Origin` of each height."""
 
-    feet: Array
+    trees: CruisedTrees
     origin: Array
 
 
@@ -53,16 +60,23 @@ def total_heights(stems: Stems, trees: CruisedTrees, market: Market, group: Arra
         group: The row of the result for each visit to a plot. A row that is only part of a stand
             goes by its own age, site and size.
     """
-    search = _Search(stems, trees, group)
     taper = heights_by_taper(trees, market)
+    if taper.is_impossible.any():
+        some = plural(int(taper.is_impossible.sum()), "merchantable height")
+        said = f"took {some} as blank: no tree of that dbh under {TALLEST:g} ft is so long"
+        stems.note("bad_cell", taper.is_impossible, said)
+        trees = trees.without_merchantable_heights(taper.is_impossible)
+    search = _Search(stems, trees, group)
     search.fill(taper.solved, Origin.TO_A_TOP)
     for heights, origin in search.sources():
         if not search.is_lacking:
             break
         search.fill(heights, origin)
 
+    if search.is_lacking:
+        search.fill(np.maximum(taper.least, usual_heights(trees)), Origin.LOGS)
+
     # No tree is shorter than its logs need, or than the break in its stem.
-    search.fill(taper.least, Origin.LOGS)
     is_estimate = search.origin > Origin.TO_A_TOP
     search.feet = np.where(is_estimate, np.fmax(search.feet, taper.least), search.feet)
     if search.is_lacking and (search.origin == Origin.LOGS).any():
@@ -70,7 +84,7 @@ def total_heights(stems: Stems, trees: CruisedTrees, market: Market, group: Arra
             search.fill(heights, Origin.LOGS)
     shortest = np.fmax(trees.tally.broken_height, trees.tally.product_end)
     feet = np.where(is_estimate & (shortest > search.feet), shortest, search.feet)
-    return Heights(feet, search.origin)
+    return Heights(trees.with_heights(feet), search.origin)
 
 
 class _Search:

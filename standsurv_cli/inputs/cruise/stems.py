@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from standsurv_cli.arrays import Array, Arrow, Labels
+from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.cruise.totals import CountedTrees
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.systems import system_codes
@@ -20,99 +20,111 @@ from standsurv_cli.groups import first_label, known, mean_known
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.measured_heights import measured_heights
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
-from standsurv_cli.inputs.fields.vocabulary import PINES, REGIONS, grade_called, meaning
-from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.stands import stand_tables
-from standsurv_cli.tables import concatenate, group_codes
+from standsurv_cli.inputs.fields.vocabulary import REGIONS, grade_called, meaning
+from standsurv_cli.tables import group_codes
 from standsurv_cli.units import factor, squeezed, tree_basal_area
 from standsurv_cli.wording import listing, shortened
 
 STEM_GALL = 2  # among the rust classes
 _USUAL_DENSITY = 200.0  # trees an acre, for a full tally, which tells none
-_PIECE = 50_000  # trees that one thread works on
+_BATCH = 50_000  # trees that one thread works on
 
 
 @dataclass(frozen=True)
 class Stems:
-    """An entry for each tree that has a size of its own. A stand of `trees` is of one species.
+    """The live trees that have a size of their own, sorted into stands of one species.
 
-    Their density is per acre of the tree's own plot.
+    Attributes:
+        sample: The whole tree list.
+        rows: The row of each tree in that list.
+        trees: Their sizes in US units. Their density is for an acre of the tree's own plot.
+        place: For each visit to a plot, the land whose trees share a height curve. A stand here is
+            one species at one place.
+        first: The first row of each stand.
+        systems: Each stand's position in `GROWTH_SYSTEMS`, or -1 if it is none of the three pines.
+        region: Each stand's region.
+        age: Each stand's age in years, or NaN.
     """
 
     sample: Sample
-    rows: Array  # of each entry
+    rows: Array
     trees: Trees
-    place: Array  # for each visit to a plot; a stand is a species at one place
-    first: Array  # row of each stand
-    systems: Array  # their places in `GROWTH_SYSTEMS`, or -1
+    place: Array
+    first: Array
+    systems: Array
     region: Labels
     age: Array
 
     @classmethod
     def of(cls, sample: Sample, wanted: Array, apart: Array | None = None) -> Stems:
-        """Of the `wanted` rows. Visits with different codes in `apart` share no stand."""
-        listed, visits = sample.trees, sample.visits
-        columns, system = listed.gathered.columns, listed.gathered.intake.system
-        own = wanted & (sample.weight > 0)
+        """Gather the `wanted` rows. Visits with different codes in `apart` share no stand."""
+        listed = sample.trees
+        visits = sample.visits
+        columns = listed.gathered.columns
+        system = listed.gathered.intake.system
+        is_measured = wanted & (sample.weight > 0)
         for loan in sample.loans:
-            own[loan.borrowers] = False
-        rows = np.flatnonzero(own)
-        visit, weight = visits.of_row[rows], sample.weight[rows]
+            is_measured[loan.borrowers] = False
+        rows = np.flatnonzero(is_measured)
 
         place = _places(sample) if apart is None else group_codes(_places(sample), apart)[0]
-        stand, first = group_codes(place[visit], sample.species.codes[rows])
+        stand, first = group_codes(place[visits.of_row[rows]], sample.species.codes[rows])
         first = rows[first]
-        regions = _regions(sample, place)[place[visits.of_row[first]]]
-        ages = mean_known(visits.age, place)[place[visits.of_row[first]]]
+        place_of_stand = place[visits.of_row[first]]
+        regions = _regions(sample, place)[place_of_stand]
+        ages = mean_known(visits.age, place)[place_of_stand]
         if listed.who.cored:
             of_species = mean_known(listed.who.age[rows], stand)
             ages = np.where(np.isnan(of_species), ages, of_species)
-        stands = {"species": _species(sample)[first], "region": regions, "age": ages}
+        stands = {"species": species_for_equations(sample)[first], "region": regions, "age": ages}
         systems = system_codes(Plots(stands, "us"))
 
-        dbh = np.sqrt(sample.area[rows] / weight / tree_basal_area(system))
+        density = sample.weight[rows]
+        dbh = np.sqrt(sample.area[rows] / density / tree_basal_area(system))
         trees = Trees.of(
             tree_kinds(systems, regions),
             stand,
             np.round(dbh * factor("diameter", system, "us"), 9),
-            weight * factor("density", system, "us"),
+            density * factor("density", system, "us"),
             call=_calls(columns["product"])[rows] if "product" in columns else UNCAPPED,
         )
         height = measured_heights(listed, rows, trees, sample.choices.all_species)
-        trees = trees.having(height=height)
-        return cls(sample, rows, trees, place, first, systems, regions, ages)
+        return cls(sample, rows, trees.having(height=height), place, first, systems, regions, ages)
 
     def having(self, **values: Array) -> Stems:
+        """Return the same stems, with these attributes of their trees replaced."""
         return replace(self, trees=self.trees.having(**values))
 
     def of_stands(self, values: Array) -> Array:
-        """For each stand, the mean of what is known of its visits."""
+        """Return each stand's mean of the values that are known of its visits."""
         return mean_known(values, self.place)[self.place[self.sample.visits.of_row[self.first]]]
 
     def with_heights(self, dominant: Array | None = None) -> Stems:
-        """Missing heights from the stand's measured trees, or else from its `dominant` height."""
+        """Fill in the pines' heights from each stand's measured ones, or its `dominant` height."""
         if dominant is None and np.isnan(self.trees.height).all():
             return self
-        trees, height = self.per_acre(), np.empty(len(self.rows))
+        trees = self.per_acre()
+        height = np.empty(len(self.rows))
         given = np.full(len(trees), np.nan) if dominant is None else dominant
 
-        def fill(piece: _Piece) -> None:
+        def fill(batch: Batch) -> None:
             with np.errstate(all="ignore"):
-                own = with_heights(piece.of(trees), self.age[piece.stands], given[piece.stands])
-            height[piece.entries] = own.height
+                filled = with_heights(batch.of(trees), self.age[batch.stands], given[batch.stands])
+            height[batch.entries] = filled.height
 
-        list(self.sample.trees.gathered.intake.mapper(fill, _pieces(trees)))
+        list(self.sample.trees.gathered.intake.mapper(fill, batches(trees)))
         return self.having(height=height)
 
     def per_acre(self) -> Trees:
-        """Per acre of their whole stand, since the West Gulf's heights depend on its density."""
-        sample, trees = self.sample, self.trees
+        """Return the trees on an acre of their whole stand, as the West Gulf's heights need."""
+        sample = self.sample
+        trees = self.trees
         if not any(equations.needs_age for equations, _ in trees.by_kind()):
             return trees
-        visits, species = sample.visits, sample.species
-        kind = self.place[visits.of_row] * len(species.names) + species.codes
-        plots = np.bincount(self.place, visits.seen)[self.place[visits.of_row[self.first]]]
-        density = np.bincount(kind, sample.weight * sample.counted)[kind[self.first]] / plots
+        place = self.place[sample.visits.of_row]
+        stand = place * len(sample.species.names) + sample.species.codes
+        plots = np.bincount(self.place, sample.visits.seen)[place[self.first]]
+        density = np.bincount(stand, sample.weight * sample.counted)[stand[self.first]] / plots
         density *= factor("density", sample.trees.gathered.intake.system, "us")
         if sample.choices.full_tally:
             density = np.full(len(density), _USUAL_DENSITY)
@@ -120,7 +132,7 @@ class Stems:
         return trees.having(density=trees.density * scale[trees.stand])
 
     def with_rust(self, group: Array) -> Stems:
-        """A tree that was not assessed has the share of stem galls of its entry's `group`."""
+        """Mark the galled trees. One that was not assessed has the share of its `group`."""
         columns = self.sample.trees.gathered.columns
         if "rust" in columns:
             said = columns["rust"][self.rows]
@@ -201,16 +213,18 @@ def check_calls(stems: Stems, entries: Array, products: Collection[str] = ()) ->
 
 
 def _places(sample: Sample) -> Array:
-    """The visits whose trees have one height curve: a stand's, or those of one age and site."""
-    stands, visits, columns = sample.stands, sample.visits, sample.trees.gathered.columns
+    """Return a code for each visit's stand or, if none is named, for its age and site."""
+    stands = sample.stands
+    visits = sample.visits
+    columns = sample.trees.gathered.columns
     if stands.named or sample.trees.who.cored:
         return stands.cruise
     site = [visits.first_known(columns["site_index"])] if "site_index" in columns else []
     return group_codes(stands.cruise, *map(known, [visits.age, *site]))[0]
 
 
-def _species(sample: Sample) -> Labels:
-    """A blank is loblolly to the equations, which is right only where no tree has a species."""
+def species_for_equations(sample: Sample) -> Labels:
+    """Return each row's species, with a blank, which means loblolly, only if all are blank."""
     species = sample.species
     if not any(species.present()):
         return species
@@ -218,63 +232,30 @@ def _species(sample: Sample) -> Labels:
 
 
 def _regions(sample: Sample, place: Array) -> Labels:
-    columns, count = sample.trees.gathered.columns, place.max() + 1
+    """Return the region of each place."""
+    columns = sample.trees.gathered.columns
+    count = place.max() + 1
     if "region" not in columns:
         return Labels.repeat("", count)
     given = first_label(columns["region"], place[sample.visits.of_row], count)
     return given.renamed([meaning(name, REGIONS) for name in given.names])
 
 
-def stand_table(cruise: Cruise) -> Arrow | None:
-    """For each group, its pines by size. None if no group has any."""
-    sample, groups = cruise.sample, len(cruise.first)
-    whole = ~np.isnan(cruise.total(np.where(cruise.counted, cruise.area, 0)))
-    pines = _species(sample).among(*PINES, "") & cruise.counted & whole[cruise.group]
-    if not sample.has("dbh") or not (pines & cruise.live).any():
-        return None
-    stems = Stems.of(sample, pines).with_heights()
-    group = cruise.group[stems.rows]
-    check_calls(stems, stems.trees.kinds[stems.trees.stand] >= 0)
-    stems = stems.with_rust(group)
-    trees, kinds = stems.trees, np.zeros(groups, np.int8)
-    own = trees.having(kinds=kinds, stand=group, density=trees.density * stems.scale(cruise))
-    parts = [_lent(trees, counted) for counted in stems.counted_trees(cruise)]
-    if parts:
-        own = Trees.gathered(kinds, [(np.arange(groups), own), *parts])
-    del stems, trees  # the peak of memory comes next
-    return _cells(own, sample.trees.gathered.intake)
-
-
-def _lent(trees: Trees, counted: CountedTrees) -> tuple[Array, Trees]:
-    """Return the groups that have counted trees, and for each the trees that stand in for them."""
-    group, pool, share = counted.pooled()
-    pools = np.zeros(counted.measured_pool.max() + 1, np.int8)
-    lenders = trees.having(kinds=pools, stand=counted.measured_pool)
-    lenders = lenders.entries(np.isin(counted.measured_pool, pool))
-    lent = stand_tables.tabulated(lenders).take(pool)
-    return group, lent.having(density=lent.density * share[lent.stand])
-
-
-def _cells(trees: Trees, intake: Intake) -> Arrow:
-    def written(piece: _Piece) -> Arrow:
-        return stand_tables.as_cells(stand_tables.tabulated(piece.of(trees)), intake.system)
-
-    return concatenate(list(intake.mapper(written, _pieces(trees))))
-
-
-class _Piece(NamedTuple):
+class Batch(NamedTuple):
     """A few whole stands, for one thread to work on."""
 
     stands: slice
     entries: Array
 
     def of(self, trees: Trees) -> Trees:
-        own = trees.entries(self.entries)
-        return own.having(kinds=trees.kinds[self.stands], stand=own.stand - self.stands.start)
+        """Return the batch's trees, with its stands numbered from 0."""
+        part = trees.entries(self.entries)
+        return part.having(kinds=trees.kinds[self.stands], stand=part.stand - self.stands.start)
 
 
-def _pieces(trees: Trees) -> list[_Piece]:
+def batches(trees: Trees) -> list[Batch]:
+    """Part the stands into batches of about the same number of trees."""
     order = np.argsort(trees.stand, kind="stable")
     ends = np.append(0, np.cumsum(trees.counts))
-    cuts = np.unique([0, *trees.stand[order[_PIECE::_PIECE]], len(trees)])
-    return [_Piece(slice(low, high), order[ends[low] : ends[high]]) for low, high in pairwise(cuts)]
+    cuts = np.unique([0, *trees.stand[order[_BATCH::_BATCH]], len(trees)])
+    return [Batch(slice(low, high), order[ends[low] : ends[high]]) for low, high in pairwise(cuts)]

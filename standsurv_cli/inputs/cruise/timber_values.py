@@ -23,9 +23,10 @@ from standsurv_cli.units import factor, squeezed, tree_basal_area
 from standsurv_cli.wording import assumed, shortened
 
 _MEASUREMENTS = (
-    *("logs", "merch_height", "upper_stem_height", "upper_stem_diameter"),
-    *("broken_height", "form_class"),
+    *("merch_height", "upper_stem_height", "upper_stem_diameter", "broken_height"),
+    *("form_class", "degrade_pct"),
 )
+_LOGS_IN_WORDS = re.compile(r"(?i)(\d(?:\.5)?(?!/))?[ -]*(½|1/2)? *(?:l|logs?)?")
 _FIA_TREE_CLASSES = {3: "pulp", 4: "cull"}  # TREECLCD: rough cull, and rotten cull
 _LEAST_SAWLOG = 9  # inches of dbh
 
@@ -75,7 +76,11 @@ class TimberReader:
         return any(layout.position(header) is not None for layout in self.layouts)
 
     def _for_weighing(self, cells: Cells, wanted: Array) -> dict[str, Any]:
-        values = {key: _optional(cells, key, wanted) for key in filter(self._has, _MEASUREMENTS)}
+        values: dict[str, Any] = {}
+        for key in filter(self._has, _MEASUREMENTS):
+            values[key] = _optional(cells, key, wanted)
+        if self._has("logs"):
+            values["logs"] = _logs(cells, wanted)
         if self._has("upper_stem_height") and not self._has("upper_stem_diameter"):
             values["upper_stem_diameter"] = np.full(len(cells), _top_in_header(cells))
         if self._has("infected_pct") and not self._has("rust"):
@@ -126,6 +131,23 @@ def _optional(cells: Cells, key: str | None, where: Array) -> Array:
     if key is None:
         return np.full(len(cells), np.nan)
     return cells.if_usable(lambda: Readout(cells.optional(cells.number(key), where)))
+
+
+def _logs(cells: Cells, wanted: Array) -> Array:
+    """Return the logs, which may be written as in 2 1/2, 2½ or 2 logs."""
+    readout = cells.number("logs")
+    if readout.problems:
+        written = cells.words("logs", {})
+        found = [_LOGS_IN_WORDS.fullmatch(name) if name else None for name in written.names]
+        logs = [
+            float(each[1] or 0) + (0.5 if each[2] else 0) if each and any(each.groups()) else np.nan
+            for each in found
+        ]
+        spelled = np.array(logs)[written.codes]
+        is_mended = np.isnan(readout.values) & (spelled <= MOST_LOGS)
+        values = np.where(is_mended, spelled, readout.values)
+        readout = Readout(values, readout.binding, readout.problems_in(~is_mended))
+    return cells.optional(readout, wanted)
 
 
 def _matching(labels: Labels, pattern: str) -> Array:

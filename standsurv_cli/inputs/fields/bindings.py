@@ -44,6 +44,11 @@ class Binding:
         """Whether some of its cells mean something else than they usually do."""
         return bool(self.blanks or self.synonyms or self.if_blank)
 
+    @property
+    def is_girth(self) -> bool:
+        """Whether a dbh is read from a girth, in a unit that allows for π."""
+        return self.field.key == "dbh" and self.unit not in (None, *self.field.units)
+
     def limits(self, unit: Unit) -> tuple[float, float]:
         low, high = self.field.limits or (-math.inf, math.inf)
         scale = unit_of(self.field.dimension, "us").size / unit.size

@@ -67,7 +67,7 @@ def inline_svg(chart: Chart, currency: str, salt: str) -> str:
     text = io.StringIO()
     with _styled({"font.size": 9, "svg.hashsalt": salt}):
         figure, legend = _figure(chart, currency, 7.2, 1.1, 1.9 if chart.panels[1:] else 2.3)
-        _legend(figure, legend, "outside upper center", 3 if len(legend) == 6 else 5)
+        _legend(figure, legend, "outside upper center", _legend_columns(legend))
         add_fallback_fonts(figure)  # to leave room for the letters that the browser will draw
         figure.savefig(text, format="svg", metadata=dict.fromkeys(_SVG_METADATA))
     opening, rest = text.getvalue().partition("<svg ")[2].split(">", 1)
@@ -131,6 +131,17 @@ def _merged(legends: Sequence[Legend]) -> Legend:
                 order.insert(min(later, default=len(order)), label)
     marks = {label: mark for legend in legends for label, mark in legend.items()}
     return {label: marks[label] for label in order}
+
+
+def _legend_columns(legend: Legend) -> int:
+    """Return how many entries stand side by side: as many as fit a page, in even rows."""
+    letters_across, mark = 105, 8
+    columns = 5
+    widths = sorted((len(label) + mark for label in legend), reverse=True)
+    while columns > 1 and sum(widths[:columns]) > letters_across:
+        columns -= 1
+    rows = max(-(-len(legend) // columns), 1)
+    return max(-(-len(legend) // rows), 1)
 
 
 def _legend(figure: Figure, legend: Legend, place: Any, columns: int) -> None:

@@ -97,6 +97,13 @@ CASES = {
     "system_of_the_other_measures": Case(
         "Plot,Acres,DBH|1,4,9", "Acres", "Area", "tally --baf 10"
     ).gives(basal_area_ft2=[10]),
+    "girth_in_place_of_dbh": Case("Plot,Girth_in|1,31.416", "Girth", "DBH").gives(qmd_in=[10]),
+    "merchantable_heights_in_other_words": Case(
+        "DBH_in,Saw Ht|20,32", "Saw", "Crown", "stock --full-tally --height 80 --log-rule doyle"
+    ).gives(total_mbf=[0.225]),
+    "marks_under_another_header": Case(
+        "DBH_in,Ht,Fate|9,60,Cut|9,60,Leave", "Leave", "Fork", "stock --full-tally"
+    ).warns("marked to stay", "leave_trees"),
     "column_that_names_the_crop": Case(
         "Plot,Zork,DBH|1,teak,9|1,neem,8",
         "1,teak",

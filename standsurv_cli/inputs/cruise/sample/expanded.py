@@ -151,7 +151,7 @@ def _pools(trees: TreeList, stands: Stands, kind: Array, pooled: bool) -> list[s
         """A counted tree with a blank has no fellows here, and goes on to the wider pools."""
         return np.where(is_counted & labels.among(""), -1, labels.codes)
 
-    keys = []
+    keys: list[tuple[Array, ...]] = []
     if "sample_group" in columns:
         keys += [(stand, alike(columns["sample_group"]))]
     for key in ("product", "marked"):

@@ -122,6 +122,6 @@ def _column(layout: Layout, name: str) -> int:
     found = match_header(name)
     if layout.position(name) is None and found and name.lower() != "stand":
         binding = layout.columns.get(found.field.key)
-        if binding and binding.index is not None and not found.unit:
+        if binding and binding.index is not None and not found.unit and not binding.is_girth:
             return binding.index
     return layout.find(name, "--where")

@@ -17,6 +17,7 @@ from standsurv_cli.inputs.fields.vocabulary import (
     SPECIES,
     YES_NO,
     entry,
+    grade_called,
     meaning,
     pine_in,
 )
@@ -158,13 +159,17 @@ def southern_code_among_western_trees(file: Evidence) -> Iterator[Finding]:
 
 
 def product_calls(file: Evidence) -> Iterator[Finding]:
-    """Most values are calls such as saw and pulp. A grade of 1 and 2, or of S and P, is none."""
+    """Most values are calls such as saw and pulp. A grade of 1 and 2, or of S and P, is none.
+
+    Under the header Product, any words will do, since they may be the user's own products.
+    """
     for column in file.spare if file.lacks("product") else ():
         if header_words.says_product(column.header) and len(column.values) <= _MOST_CALLS:
-            calls = [w for w in column.words if meaning(w, PRODUCTS) in PRODUCTS.values()]
+            calls = [w for w in column.words if grade_called(w) is not None]
             spelled_out = any(len(call) > 2 for call in calls)
             named = header_words.has_word(column.header, "product products prod")
-            if len(calls) > len(column.words) / 2 and (named or spelled_out):
+            in_words = squeezed(column.header) == "product" and column.any_match("[a-z]{3}")
+            if in_words or (len(calls) > len(column.words) / 2 and (named or spelled_out)):
                 why = "it holds calls such as saw and pulp"
                 yield Take(why, {"product": file.binding("product", column)})
 
