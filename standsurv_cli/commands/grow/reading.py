@@ -88,7 +88,7 @@ def from_last_visits(
     """
 
     def extras(cells: Cells) -> dict[str, Any]:
-        area = {"own area": cells.if_usable(lambda: cells.number("area"))}
+        area = {"stated area": cells.if_usable(lambda: cells.number("area"))}
         return read_carried_text(cells, intake.layouts) | area | rows.shape.extras(cells, False)
 
     visits = read_history(intake, extras)
@@ -141,7 +141,7 @@ def _last_visits(visits: Visits, forecaster: Forecaster, rows: GrowRows) -> Plot
         visits.gathered.reject(plots["row"][marked], cause)
     plots = plots.where(~np.any(list(refused.values()), axis=0))
 
-    plot = neighbours.same_plots(plots, plots["plot"], plots["own area"])
+    plot = neighbours.same_plots(plots, plots["plot"], plots["stated area"])
     plots = plots.only(plots.values.keys() - {"plot"})
     return plots if plot is None else with_shared_ground(plots, plot)
 

@@ -245,8 +245,8 @@ def _with_trees_moved(trees: Trees, before: Stands, grown: Grown) -> Stands:
         moving.Moment(before.age, before.height),
         moving.Moment(after.age, after.height),
         survival=after.density / before.density / grown.spared,
-        area=after.basal_area * before.ground,
-        spent=before.tree_losses,
+        basal_area=after.basal_area * before.ground,
+        past_losses=before.tree_losses,
         spared=grown.spared,
     )
     if not np.isnan(before.galled).all():

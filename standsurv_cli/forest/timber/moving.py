@@ -1,7 +1,8 @@
-"""Moving a stand's trees to match its growth, and thinning them.
+"""Keeping a stand's cruised trees in step with the stand as it grows, dies and is thinned.
 
-The method is Pienaar & Harrison's, as in Harrison & Borders (1996). Understorey is set aside: it
-keeps its size, and dies at the rate of the crop.
+The stand's equations say how many trees live and how much basal area they have. This module says
+which trees those are, by the method of Pienaar & Harrison as given in Harrison & Borders (1996).
+Understorey is set aside: it keeps its size, and dies at the rate of the crop.
 """
 
 from __future__ import annotations
@@ -15,103 +16,155 @@ from standsurv_cli.forest.timber.heights import curve
 from standsurv_cli.forest.timber.trees import TREE_AREA, Trees, crop_shares
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 
-_DOMINANCE = np.array([*(own.dominance for own in TREE_EQUATIONS), 0])
+# The last entry serves the stands that have no equations, whose kind is -1.
+_DOMINANCE = np.array([*(equations.dominance for equations in TREE_EQUATIONS), 0])
+_LEAST_VIGOUR = 1e-6
+_ALL_BUT_ROUNDING = 1 - 1e-9
 
 
 class Moment(NamedTuple):
-    """Of each stand. Only the ratio of two moments' dominant heights matters."""
+    """The stands at one time.
+
+    Attributes:
+        age: Each stand's age in years.
+        height: Its dominant height, in any unit, since only the ratio of two moments' is used.
+    """
 
     age: Array
     height: Array
 
 
 def with_understorey_aside(trees: Trees) -> Trees:
-    """An entry that is only partly crop becomes two."""
-    share = crop_shares(trees)
-    if (share == 1).all():
+    """Mark each entry as crop or as understorey. An entry that is partly each becomes two."""
+    crop_share = crop_shares(trees)
+    if (crop_share == 1).all():
         return trees
-    parts = np.column_stack([1 - share, share]).ravel()
-    kept = np.flatnonzero(parts > 0)
-    trees = trees.entries(kept // 2)
-    return trees.having(density=trees.density * parts[kept], crop=kept % 2 == 1)
+    # Each entry gets two places side by side: the even for understorey, and the odd for crop.
+    shares = np.column_stack([1 - crop_share, crop_share]).ravel()
+    places = np.flatnonzero(shares > 0)
+    trees = trees.entries(places // 2)
+    return trees.having(density=trees.density * shares[places], crop=places % 2 == 1)
 
 
-def matched(trees: Trees, density: Array, area: Array) -> Trees:
-    """The trees, scaled to add up to each stand's own figures. Its `area` may be NaN."""
+def matched(trees: Trees, density: Array, basal_area: Array) -> Trees:
+    """Scale the trees so that they add up to their stand's figures.
+
+    Args:
+        trees: The trees as they were listed.
+        density: Each stand's trees an acre.
+        basal_area: Each stand's basal area in ft² an acre. Where it is NaN, diameters are kept.
+    """
     with np.errstate(all="ignore"):
-        more = density / trees.total(trees.density)
-        wider = np.sqrt(np.nan_to_num(area / (more * trees.total(trees.area)), nan=1))
+        count_factor = density / trees.total(trees.density)
+        area_factor = basal_area / (count_factor * trees.total(trees.area))
+    dbh_factor = np.sqrt(np.nan_to_num(area_factor, nan=1))
     return trees.having(
-        density=trees.density * more[trees.stand], dbh=trees.dbh * wider[trees.stand]
+        density=trees.density * count_factor[trees.stand],
+        dbh=trees.dbh * dbh_factor[trees.stand],
     )
 
 
 def moved(
     trees: Trees,
-    now: Moment,
-    then: Moment,
+    start: Moment,
+    end: Moment,
     survival: Array,
-    area: Array,
-    spent: Array,
+    basal_area: Array,
+    past_losses: Array,
     spared: Array | None = None,
 ) -> tuple[Trees, Array]:
-    """The trees when the share `survival` of the crop is left, with this basal `area`.
+    """Take the trees to a later age.
 
-    Each entry loses trees in proportion to n/D². `spent` is how far those losses have gone since
-    the cruise, so that two steps equal one. It is returned as it then stands. Where crowding kills
-    as well, the share `spared` of every entry's survivors is left.
+    Small trees die first: each entry loses trees in proportion to its number over its squared
+    diameter at the cruise. The survivors then grow until they have the stand's basal area.
+
+    Args:
+        trees: The trees at the start.
+        start: The stands at the start.
+        end: The stands at the later age.
+        survival: The share of each stand's crop that the survival model leaves alive.
+        basal_area: The crop's basal area at the later age, in ft² an acre.
+        past_losses: How far each stand's deaths have gone since the cruise, as the squared
+            diameter in inches² below which no tree is left. It makes two steps equal one.
+        spared: The share of those survivors that rust and crowding leave, which kill all sizes
+            alike. None means that they kill none.
+
+    Returns:
+        The trees at the later age, and the `past_losses` for the next step.
     """
-    stand, crop = trees.stand, trees.crop
-    vigour = np.maximum(trees.cruised**2 - spent[stand], 1e-6)
-    loss = _loss(trees, vigour, survival)
-    kept = np.where(crop, np.maximum(1 - loss[stand] / vigour, 0), survival[stand])
-    density = trees.density * (kept if spared is None else kept * spared[stand])
+    stand = trees.stand
+    vigour = np.maximum(trees.cruised**2 - past_losses[stand], _LEAST_VIGOUR)
+    losses = _losses(trees, vigour, survival)
+    share_alive = np.where(trees.crop, np.maximum(1 - losses[stand] / vigour, 0), survival[stand])
+    if spared is not None:
+        share_alive = share_alive * spared[stand]
+    density = trees.density * share_alive
 
-    power = (np.maximum(then.age, 1) / np.maximum(now.age, 1)) ** _DOMINANCE[trees.kinds]
-    size = trees.dbh ** power[stand]
-    scale = np.sqrt(area / (TREE_AREA * trees.total(density * crop * size * size)))
-    grows = crop & ((then.age > now.age) & np.isfinite(scale))[stand]
-    later = trees.having(density=density, dbh=np.where(grows, size * scale[stand], trees.dbh))
+    # With age the trees' sizes draw together, which a power of their diameters describes.
+    power = (np.maximum(end.age, 1) / np.maximum(start.age, 1)) ** _DOMINANCE[trees.kinds]
+    relative_size = trees.dbh ** power[stand]
+    unscaled_area = TREE_AREA * trees.total(density * trees.crop * relative_size * relative_size)
+    dbh_factor = np.sqrt(basal_area / unscaled_area)
+    grows = trees.crop & ((end.age > start.age) & np.isfinite(dbh_factor))[stand]
+    dbh = np.where(grows, relative_size * dbh_factor[stand], trees.dbh)
+    later = trees.having(density=density, dbh=dbh)
 
-    taller = curve(later, *then, crop) / curve(trees, *now, crop)
-    return later.having(height=trees.height * np.where(grows, taller, 1)), spent + loss
+    # Each tree stays as far above or below the height curve as it was.
+    curve_before = curve(trees, start.age, start.height, trees.crop)
+    curve_after = curve(later, end.age, end.height, trees.crop)
+    height = trees.height * np.where(grows, curve_after / curve_before, 1)
+    return later.having(height=height), past_losses + losses
 
 
-def _loss(trees: Trees, vigour: Array, survival: Array) -> Array:
-    """The x for which Σ n max(1 - x/vigour, 0) is what survives of each crop."""
+def _losses(trees: Trees, vigour: Array, survival: Array) -> Array:
+    """Find each stand's x, such that entries which keep 1 - x / vigour of their trees add up.
+
+    An entry cannot lose more trees than it has. So those that x would empty are taken out, and x is
+    found again for the rest.
+    """
     alive = trees.density * trees.crop
-    left = survival * trees.total(alive)
+    survivors = survival * trees.total(alive)
     while True:
-        loss = np.nan_to_num((trees.total(alive) - left) / trees.total(alive / vigour))
-        gone = (alive > 0) & (vigour < loss[trees.stand])
-        if not gone.any():
-            return loss
-        alive = np.where(gone, 0, alive)
+        losses = np.nan_to_num((trees.total(alive) - survivors) / trees.total(alive / vigour))
+        emptied = (alive > 0) & (vigour < losses[trees.stand])
+        if not emptied.any():
+            return losses
+        alive = np.where(emptied, 0, alive)
 
 
-def thinned(trees: Trees, key: str, kept: Array, row_share: Array) -> Trees:
-    """The trees that rows and then a thinning from below leave: `kept` of each stand's `key`."""
-    amounts = trees.density if key == "density" else trees.area
+def thinned(trees: Trees, measure: str, share_left: Array, row_share: Array) -> Trees:
+    """Return the trees that are left after whole rows are taken, and then the smallest trees.
+
+    Args:
+        trees: The trees before the thinning, in order of diameter within each stand.
+        measure: What the thinning's target counts: "density" or "basal_area".
+        share_left: The share of that measure which each stand keeps.
+        row_share: The share of each stand that goes with the rows, whatever the trees' size.
+    """
+    amounts = trees.density if measure == "density" else trees.area
     shares = amounts / trees.total(amounts)[trees.stand]
-    smaller = np.cumsum(shares) - shares
-    smaller -= smaller[trees.starts[trees.stand]]
-    from_below = np.maximum(1 - kept / (1 - row_share), 0)[trees.stand]
-    taken = np.clip(np.nan_to_num((from_below - smaller) / shares), 0, 1)
-    taken[taken > 1 - 1e-9] = 1
+    share_smaller = np.cumsum(shares) - shares
+    share_smaller -= share_smaller[trees.starts[trees.stand]]
+    share_from_below = np.maximum(1 - share_left / (1 - row_share), 0)[trees.stand]
+    taken = np.clip(np.nan_to_num((share_from_below - share_smaller) / shares), 0, 1)
+    taken[taken > _ALL_BUT_ROUNDING] = 1
     return trees.having(density=trees.density * (1 - row_share)[trees.stand] * (1 - taken))
 
 
-def with_rust(trees: Trees, then: Array, share: Array) -> Trees:
-    """The trees when the galled share of each stand has gone from `then` to `share`.
+def with_rust(trees: Trees, old_share: Array, new_share: Array) -> Trees:
+    """Return the trees after each stand's galled share has gone from the old to the new.
 
-    New galls fall evenly on the clean trees. A stand whose `share` is NaN stays as it is.
+    New galls fall evenly on the clean trees, and lost ones evenly on the galled. A stand whose new
+    share is NaN stays as it is.
     """
     with np.errstate(all="ignore"):
-        new = np.where(share > then, (share - then) / (1 - then), 0)[trees.stand]
-        left = np.where(share < then, share / then, 1)[trees.stand]
-    return trees.having(galled=trees.galled * left + (1 - trees.galled) * new)
+        newly_galled = np.where(new_share > old_share, (new_share - old_share) / (1 - old_share), 0)
+        still_galled = np.where(new_share < old_share, new_share / old_share, 1)
+    galled = trees.galled * still_galled[trees.stand]
+    return trees.having(galled=galled + (1 - trees.galled) * newly_galled[trees.stand])
 
 
 def galled_share(trees: Trees) -> Array:
+    """Return the share of each stand's trees that have a stem gall, or NaN where it has no tree."""
     with np.errstate(all="ignore"):
         return trees.total(trees.density * trees.galled) / trees.total(trees.density)
