@@ -320,7 +320,7 @@ def spoiling_trial(seed, command, folder):
         return REFUSED, story
     before, after = _by_stand(command, expected).align(_by_stand(command, found), fill_value=0)
     story += [before.to_dict("index"), after.to_dict("index")]
-    change = ((after - before).abs() / before.clip(lower=1e-9)).max(axis=1)
+    change = ((after - before).abs() / (before + 1e-9)).max(axis=1)
     is_own = change.index.isin(touched)
     if (change[~is_own] > 1e-3).any():
         return WRONG, story

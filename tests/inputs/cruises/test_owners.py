@@ -71,6 +71,14 @@ def test_a_slip_is_outvoted(cli, write, trees, column, slip, whole_plot):
     assert f"{column} is {slip} on plot 1 of stand Pond" in ran.err
 
 
+@pytest.mark.parametrize(("blank", "lacking"), [("year", []), ("age", []), ("age", ["year"])])
+def test_a_plot_with_no_time_has_its_stands(cli, write, trees, blank, lacking):
+    trees = trees.drop(columns=lacking)
+    expected = cli(BY_STAND, write(trees)).out
+    trees.loc[(trees.stand == "Pond") & (trees.point == "1"), blank] = None
+    assert cli(BY_STAND, write(trees)).out == expected
+
+
 def test_a_stray_year_joins_the_visit_that_lacks_its_tree(cli, write):
     visits = pd.DataFrame({"plot": 1, "year": [2020] * 4 + [2025] * 4, "tree": [1, 2, 3, 4] * 2})
     visits.loc[1, "year"] = 2202

@@ -110,6 +110,8 @@ def _check_plots(trees: TreeList, slips: Slips, pooled: bool) -> None:
 def _with_stands_times(trees: TreeList, visits: Visits, stands: Stands, pooled: bool) -> TreeList:
     """Give a plot that alone has another year or age those of its stand's cruise."""
     who = trees.who
+    as_given = visits
+    visits = _with_gaps_filled(visits, stands.stand)
     age = _ages_of_pines(trees, visits, stands)
     host = _cruises_of_strays(replace(visits, age=age), stands.stand, trees)
     year = visits.year[host]
@@ -130,7 +132,7 @@ def _with_stands_times(trees: TreeList, visits: Visits, stands: Stands, pooled: 
         ("age", wrong_age, age, agreed_age),
     ]:
         _check_plots(trees, Slips(key, visits.first[wrong], given[wrong], agreed[wrong]), pooled)
-    changed = wrong_year | (np.abs(agreed_age - visits.age) > 0)
+    changed = (known(year) != known(as_given.year)) | (known(agreed_age) != known(as_given.age))
     if not (pooled and changed.any()):
         return trees
 
@@ -143,6 +145,23 @@ def _with_stands_times(trees: TreeList, visits: Visits, stands: Stands, pooled: 
     age_of_rows = who.age if who.cored else agreed_age[rows]
     who = replace(who, year=year[rows], age=age_of_rows, turn=turn[rows], species_age=species_age)
     return replace(trees, who=who)
+
+
+def _with_gaps_filled(visits: Visits, stand: Array) -> Visits:
+    """A visit with no year takes that of its stand's plots of the same age, and the reverse."""
+    seen_once = np.bincount(stand, visits.turn > 0)[stand] == 0
+
+    def filled(time: Array, other: Array) -> Array:
+        blank = np.isnan(time)
+        if blank.all() or not blank.any():
+            return time
+        vote = Vote.of(time, group_codes(stand, np.where(seen_once, 0, known(other)))[0])
+        is_clear = seen_once | ~np.isnan(other)
+        return np.where(blank & is_clear & (2 * vote.majority > vote.voters), vote.agreed, time)
+
+    return replace(
+        visits, year=filled(visits.year, visits.age), age=filled(visits.age, visits.year)
+    )
 
 
 def _ages_of_pines(trees: TreeList, visits: Visits, stands: Stands) -> Array:
