@@ -290,9 +290,11 @@ def test_fscruisers_groups_products_and_leave_trees(cli, name, more, value):
     assert row.total_value == approx(value, abs=0.5)
 
 
-def test_leave_trees_in_a_total_get_a_check(cli):
-    ran = cli("stock", CASES / "cutleave.csv", "--baf 10 --summary -q")
-    assert ran.row.notes == "leave_trees" and "--where cut=yes" in ran.err
+@pytest.mark.parametrize(("header", "test"), [("Cut/Leave", "cut=yes"), ("Status", "Status=cut")])
+def test_leave_trees_in_a_total_get_a_check(cli, write, header, test):
+    listed = pd.read_csv(CASES / "cutleave.csv").rename(columns={"Cut/Leave": header})
+    ran = cli("stock", write(listed), "--baf 10 --summary -q")
+    assert ran.row.notes == "leave_trees" and f"--where {test}" in ran.err
 
 
 @pytest.mark.parametrize("header", ["Cut/Leave", "Status", "Paint color"])
@@ -303,7 +305,7 @@ def test_choosing_and_grouping_keep_the_plots_that_they_empty(cli, write, header
     assert (points == 0).any()
     given = [write(listed.rename(columns={"Cut/Leave": header})), "--baf 10 --summary", EXACT]
     expected = approx((72 * points.mean(), 72 * points.sem()))
-    for test in (f"{header}=Cut", "cut=yes"):
+    for test in (f"{header}=Cut", "Status!=Leave" if header == "Status" else "cut=yes"):
         row = cli("stock", *given, "--where", [test]).row
         assert (row.total_tons, row.total_tons_se) == expected and row.notes == ""
     row = cli("stock", *given, "--by", [header]).table.set_index(header).loc["Cut"]
@@ -425,3 +427,19 @@ def test_grow_passes_over_the_prices_of_what_it_cannot_grow():
     stand = pd.DataFrame({"age": [20], "tpa": 400, "site_index": 65})
     plain, more = (ss.grow(stand, years=0, prices=PRICES | own) for own in ({}, {"pole": 50}))
     pd.testing.assert_frame_equal(plain, more)
+
+
+def test_logs_as_people_write_them(trees):
+    lines = "species,dbh_in,logs,tag|WO,20,2 1/2,a|WO,20,2½,b|WO,20,2.5 logs,c|WO,20,2.5,d"
+    table = trees(lines, "--all-species --log-rule doyle --by tag").table
+    assert table.total_mbf.nunique() == 1 and "bad_cell" not in "".join(table.notes)
+
+
+def test_a_length_that_no_tree_could_have_is_not_used(trees):
+    ran = trees("species,dbh_in,ht_ft,merch_height|LP,14,80,|LP,14,,190")
+    assert ran.row.total_tons == approx(2 * piedmont_tons(14, 80)) and "bad_cell" in ran.row.notes
+
+
+def test_a_stands_poor_form_turns_solid_wood_to_pulp(trees):
+    row = trees("species,dbh_in,ht_ft,degrade_pct|LP,14,80,25").row
+    assert row.total_saw_tons == approx(0.75 * piedmont_tons(14, 80, 8))

@@ -34,10 +34,7 @@ from standsurv_cli.wording import assumed
 class Stock(StockOptions, CruiseJob):
     subject: ClassVar = "Standing timber"
     headings: ClassVar = HEADINGS
-    spare: ClassVar = (
-        *("plots", "qmd_in", "area_acres", "co2e_tonnes"),
-        *("total_topwood_tons", "topwood_tons", "tpa", "basal_area_ft2"),
-    )
+    spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes", "*topwood_tons")
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         with np.errstate(all="ignore"):

@@ -21,7 +21,16 @@ from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.stands.system_inputs import KNOWN_REGIONS
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS, USUAL_AGE
 from standsurv_cli.units import squeezed
-from standsurv_cli.wording import assumed, caveat, input_check, listing, plural, stated, warning
+from standsurv_cli.wording import (
+    assumed,
+    caveat,
+    input_check,
+    listing,
+    plural,
+    shell_quoted,
+    stated,
+    warning,
+)
 
 NOTES = {
     "no_equation": caveat(
@@ -153,22 +162,26 @@ def _check_short_trees(appraisal: Appraisal) -> None:
 def _check_marks(appraisal: Appraisal, options: StockOptions) -> None:
     """Point out that trees which are marked to stay are in the totals."""
     sample, layout = appraisal.sample, appraisal.intake.layouts[0]
-    if "marked" not in sample.trees.gathered.columns or "cut" not in layout.columns:
+    binding = layout.columns.get("cut") or layout.columns.get("status")
+    if binding is None or "marked" not in sample.trees.gathered.columns:
         return
-    if {"cut", squeezed(layout.columns["cut"].label)} & set(map(squeezed, options.by)):
+    if {"cut", squeezed(binding.label)} & set(map(squeezed, options.by)):
         return
-    marks, counted = sample.trees["marked"], sample.counted & sample.chosen & (sample.weight > 0)
-    if (counted & marks.among("no")).any():
-        stays = counted & marks.among("no")
-    else:
-        stays = counted & marks.among("") & (counted & marks.among("yes")).any()
-    is_asked_for = not sample.chosen.all() and (stays == counted).all()
-    if stays.any() and not is_asked_for:
+    marks = sample.trees["marked"]
+    counted = sample.counted & sample.chosen & (sample.weight > 0)
+    has_cut_trees = (counted & marks.among("yes")).any()
+    stays = counted & marks.among("no")
+    if has_cut_trees and not stays.any():
+        stays = counted & marks.among("")
+    # If no tree is cut, they were chosen so, or the column tells of trees that are already gone.
+    if stays.any() and (stays != counted).any():
         share = np.nansum(sample.area[stays]) / np.nansum(sample.area[counted])
-        test = "cut=yes" if (counted & marks.among("yes")).any() else '"cut!=no"'
+        test = "cut=yes" if has_cut_trees else "cut!=no"
+        if binding.field.key == "status":
+            test = f"{binding.label}=cut"
         said = (
             f"trees that are marked to stay count too, and are {share:.0%} of the sampled basal "
-            f"area; for those to be cut, pass --where {test}"
+            f"area; for those to be cut, pass --where {shell_quoted(test)}"
         )
         sample.trees.gathered.note("leave_trees", stays, said)
 

@@ -16,7 +16,7 @@ from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.cells import Cells, Readout
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import parse_numbers
-from standsurv_cli.inputs.fields.vocabulary import MARKS, PINES, YES_NO
+from standsurv_cli.inputs.fields.vocabulary import MARKS, PINES, YES_NO, meaning
 from standsurv_cli.inputs.inventory.trees import ALIVE
 from standsurv_cli.tables import as_groups
 from standsurv_cli.units import factor, squeezed, tree_basal_area
@@ -89,6 +89,9 @@ class TimberReader:
             values["defect"] = _defect(cells, wanted)
         if self._has("cut"):
             values["marked"] = cells.words("cut", MARKS)
+        elif any(map(_status_marks_trees, self.layouts)):
+            status = as_groups(cells.text("status"))
+            values["marked"] = status.renamed([meaning(name, MARKS) for name in status.names])
         if self._all_species and self._has_column("stdorgcd"):
             values["natural"] = _fia_codes(cells, "stdorgcd") == 0
         return values
@@ -167,6 +170,16 @@ def _height_kinds(layout: Layout) -> int | None:
             ):
                 return index
     return None
+
+
+def _status_marks_trees(layout: Layout) -> bool:
+    """Tell whether a column of statuses holds Cut and Leave."""
+    binding = layout.columns.get("status")
+    if binding is None or binding.index is None:
+        return False
+    return {"cut", "leave"} <= set(
+        map(squeezed, as_groups(layout.sample.columns[binding.index]).names)
+    )
 
 
 def _top_in_header(cells: Cells) -> float:

@@ -69,12 +69,9 @@ def merchantable_heights_in_other_words(file: Evidence) -> Iterator[Finding]:
 
 
 def marks_under_another_header(file: Evidence) -> Iterator[Finding]:
-    """A column such as Mark or Status holds Cut and Leave, or one headed C/L holds C and L."""
-    if not (file.lacks("cut") and "dbh" in file.layout):
-        return
-    status = [column for column in [file.column("status")] if column]
-    for column in [*file.spare, *status]:
-        if not column.all_among([*MARKS, "dead"]):
+    """A column such as Fate holds Cut and Leave, or one headed C/L holds C and L."""
+    for column in file.spare if file.lacks("cut") and "dbh" in file.layout else ():
+        if not column.all_among(MARKS):
             continue
         words = set(map(squeezed, column.words))
         is_named = squeezed(column.header) in ("cl", "lc", "mark", "marking", "take", "paint")
