@@ -103,7 +103,7 @@ class Ledger:
         self._grouping = grouping
         self._waiting: list[tuple[Cells, Rejects | None]] = []
         self._answered: list[Array] = []
-        self._found: list[LeftOut] = []
+        self._found = [part for cells in survey.passed_over for part in self._carried(cells)]
         self._closed: LeftOut | None = None
         intake.on_finished = self._see
 

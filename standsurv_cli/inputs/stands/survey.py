@@ -7,7 +7,7 @@ It holds a longer list only if those show visits or shared areas, which cannot b
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.unit_doubts import mapping
-from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.inventory.intake import Gathered, Intake
 from standsurv_cli.inputs.stands import contradictions as find
 from standsurv_cli.inputs.stands.contradictions import Contradiction
 from standsurv_cli.inputs.stands.identity import StandList
@@ -54,6 +54,7 @@ class Survey:
     area: Array | None = None  # where it is not simply the row's own cell
     counts: Array | None = None  # the mask of the rows that go into totals, unless all do
     checks: Sequence[Contradiction] = ()
+    passed_over: Sequence[Cells] = ()  # the earlier visits, where the job never sees them
 
     @classmethod
     def of(cls, intake: Intake, purpose: Purpose) -> Survey:
@@ -93,10 +94,11 @@ class Survey:
     def _without_earlier_visits(self, intake: Intake) -> Survey:
         if (kept := self.counts) is None:
             return self
+        passed_over = Gathered(intake, intake.look_ahead(np.inf), {}).without(kept).chunks
         intake.pass_over(~kept)
         area = None if self.area is None else self.area[kept]
         checks = [Contradiction(c.code, c.rows[kept], c.remark) for c in self.checks]
-        return Survey(self.is_whole, self.has_areas, self.shares_areas, area, None, checks)
+        return replace(self, area=area, counts=None, checks=checks, passed_over=passed_over)
 
 
 def _of_chunk(values: Array, cells: Cells, otherwise: Array) -> Array:

@@ -87,6 +87,12 @@ def test_a_missing_year_gets_a_check(cli, write, year):
     )
 
 
+def test_an_earlier_visit_that_is_not_planned_still_brings_what_was_left_out(cli, write):
+    visits = pd.concat([spoil(STANDS, 1, tpa="x"), STANDS[:1].assign(year=2021, age=9)])
+    rows = cli("grow --years 2", write(visits), code=3)
+    assert books(cli(PLAN, "--summary", write(rows.out, "rows.csv"))) == (190, 20)
+
+
 def test_more_stands_may_be_left_out_than_there_are_rows(cli, write):
     rows = cli("grow --years 2", write(spoil(STANDS, [0, 1, 2, 3], tpa="x")), code=3)
     assert books(cli("grow --years 0 --summary", write(rows.out, "rows.csv"))) == (110, 100)
