@@ -39,6 +39,39 @@ def as_estate(table: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
     )
 
 
+def as_register(kind: str, table: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
+    """Stands on a few sites: `plain`, `rusty`, or a `register` with their own money and history."""
+    count = len(table)
+    age = random.integers(3, 31, count)
+    stands = table.select("plot_id", "species").with_columns(
+        acres=random.integers(5, 150, count),
+        year=2026,
+        age=age,
+        tpa=random.integers(350, 650, count),
+        site_index_ft=random.integers(55, 81, count),
+    )
+    if kind == "plain":
+        return stands
+    if kind == "rusty":
+        return stands.with_columns(infected_pct=random.integers(30, 81, count))
+
+    def sometimes(years: np.ndarray, chance: np.ndarray) -> pl.Series:
+        return pl.Series(np.where(random.random(count) < chance, years, np.nan)).fill_nan(None)
+
+    cruised = random.integers(2021, 2027, count)
+    return stands.with_columns(
+        year=cruised,
+        thin_year=sometimes(cruised + random.integers(-3, 3, count), 0.6 * (age > 19)),
+        fertilized_year=sometimes(random.integers(2022, 2030, count), 0.3 * (age > 8)),
+        pulp_price=random.uniform(6, 12, count).round(2),
+        chip_n_saw_price=random.uniform(15, 24, count).round(2),
+        saw_price=random.uniform(22, 36, count).round(2),
+        planting_cost=random.integers(220, 420, count),
+        annual_cost=random.integers(3, 12, count),
+        risk=random.uniform(0, 1, count).round(2),
+    )
+
+
 def with_bad_rows(table: pl.DataFrame, random: np.random.Generator) -> pl.DataFrame:
     """One row in a hundred: text for a number, an impossible value, a blank, or a cell short."""
     fault = pl.Series(random.integers(0, 400, len(table)))
@@ -118,6 +151,8 @@ def write(kind: str, count: int, path: str) -> None:
                 table = with_stand_tables(table, random)
             elif kind == "estate":
                 table = as_estate(table, random)
+            elif kind in ("plain", "rusty", "register"):
+                table = as_register(kind, table, random)
             elif kind.startswith("visits"):
                 table = visits(table, random, int(kind.removeprefix("visits")))
             file.write(table.write_csv(include_header=header).replace(",CUT,", ",").encode())

@@ -30,7 +30,23 @@ def speed() -> None:
                 "estate", 10_000, "--risk 1 --salvage 0.1 --by year"
             ),
             "`schedule`, 100,000 stands": schedule("estate", 100_000),
-            "`schedule`, 1,000 stands with tables": schedule("tables", 1000),
+        },
+        rounds=3,
+    )
+    compare(
+        {
+            "`schedule`, 10,000 plain stands on 26 sites": schedule("plain", 10_000),
+            "The same, with 30-80% rust": schedule("rusty", 10_000),
+            "The same, each with its own money and history": schedule("register", 10_000),
+        },
+        rounds=3,
+    )
+    compare(
+        {
+            "`schedule`, 2,000 stands with their tables set aside": schedule(
+                "tables", 2000, "--column stand_table=none"
+            ),
+            "The same, with their tables of 30 classes": schedule("tables", 2000),
         },
         rounds=3,
     )
@@ -42,7 +58,7 @@ def shortfall(count: int = 2000) -> None:
     import pandas as pd
 
     import standsurv_cli
-    from standsurv_cli.forest.planning import stages
+    from standsurv_cli.forest.planning import search
 
     def values() -> np.ndarray:
         stands, found = pd.read_csv(data("estate", count)), []
@@ -53,7 +69,7 @@ def shortfall(count: int = 2000) -> None:
         return pd.concat(found).forest_value.to_numpy()
 
     usual = values()
-    stages.Stage.climb = lambda stage, _: stage.try_cuts(*np.nonzero(stage.may_cut()))
+    search.BestCuts.climb = lambda cuts, _: cuts.try_every_year(np.arange(len(cuts.value)))
     loss = 1 - usual / values()
     shares = [np.mean(loss < 1e-9), np.mean(loss <= 0.005), loss.max()]
     print("\n| plans | equal to the full search | within 0.5% | largest loss |")

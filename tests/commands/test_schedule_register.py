@@ -142,11 +142,11 @@ def test_the_work_plan_adds_up_to_years_that_balance(land):
     assert list(years.total_standing_tons.diff()[1:]) == approx(list(change[1:]))
 
 
-@pytest.mark.parametrize("to_year", [2026, 2036, None])
+@pytest.mark.parametrize("to_year", [2026, 2036, None, 2090])
 @pytest.mark.parametrize("land", [{"planting_cost": 300}, {"land_value": 900}])
 def test_the_work_plan_passed_back_gives_the_same_values(to_year, land):
-    stands = register().query("stand != 'mixed'") if to_year is None else register()
-    given = ACTIVITIES[ACTIVITIES.stand.isin(stands.stand) & (ACTIVITIES.year <= (to_year or 2099))]
+    stands = register()
+    given = ACTIVITIES[ACTIVITIES.year <= (to_year or 2099)]
     options = MONEY | land | {"annual_cost": 5}
     plan = standsurv.schedule(stands, **options, activities=given)
     work = standsurv.schedule(stands, **options, activities=given, work_plan=True, to_year=to_year)

@@ -41,6 +41,7 @@ def in_parts(plots: Plots, histories: Histories) -> tuple[Plots, Array]:
     marks_part = (area < plots["acres"][events.stand] - _ROUNDING) & (area > 0)
     marks_part &= (events.activity != Activity.OTHER) & ~_is_another_rows(events, area, plots)
     stand = plots["stand"]
+    marks_part &= ~_is_of_one_species(events, area, plots)
     marks_part &= ~_covers_nearly_all(events, area, plots)
     if not marks_part.any():
         return plots.having(piece=stand), np.zeros(len(plots), bool)
@@ -92,7 +93,10 @@ def of_own_parts(histories: Histories, plots: Plots) -> Histories:
         is_spread = is_partial & ~is_of_a_part
         share = np.where(is_spread & (events.activity == Activity.OTHER), area / whole_area, 1)
         events = replace(events, cost=events.cost * share, income=events.income * share)
-        falls_here = (is_own | ~is_of_a_part) & ~_is_another_rows(events, area, plots)
+        is_others = _is_of_one_species(events, area, plots) & (
+            area != _species_areas(plots)[events.stand]
+        )
+        falls_here = (is_own | ~is_of_a_part) & ~is_others & ~_is_another_rows(events, area, plots)
         return events.where(falls_here)
 
     return replace(
@@ -113,6 +117,22 @@ def _covers_nearly_all(events: DatedEvents, area: Array, plots: Plots) -> Array:
     changes_stand = events.activity != Activity.OTHER
     np.fmin.at(least, events.stand[changes_stand], area[changes_stand])
     return (least >= _NEARLY_ALL * plots["acres"])[events.stand]
+
+
+def _species_areas(plots: Plots) -> Array:
+    """Return the area of each species that shares its stand, or else NaN."""
+    return np.where(plots["share"] < 1, np.round(plots["acres"] * plots["share"], 2), np.nan)
+
+
+def _is_of_one_species(events: DatedEvents, area: Array, plots: Plots) -> Array:
+    """Tell the events on one species' ground in a mixed stand that has been replanted."""
+    plantings = events.where(events.activity == Activity.PLANT)
+    first_planting = np.full(len(plots), np.inf)
+    np.minimum.at(first_planting, plantings.stand, plantings.year)
+    is_later = events.year > first_planting[events.stand]
+    return is_later & _is_among(
+        plots["stand"][events.stand], area, plots["stand"], _species_areas(plots)
+    )
 
 
 def _is_another_rows(events: DatedEvents, area: Array, plots: Plots) -> Array:
