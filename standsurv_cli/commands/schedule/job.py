@@ -16,7 +16,7 @@ from standsurv_cli.commands.schedule.limits.parts import first_parts
 from standsurv_cli.commands.schedule.limits.planning import plan_within_limits
 from standsurv_cli.commands.schedule.limits.request import Request, stated_limits
 from standsurv_cli.commands.schedule.planning import Planning
-from standsurv_cli.commands.schedule.report import ScheduleReport
+from standsurv_cli.commands.schedule.report.answer import ScheduleReport
 from standsurv_cli.commands.schedule.rows import Rows
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.stand_records import dated_activities
@@ -63,6 +63,7 @@ class Schedule(ScheduleSetup, Job):
     headings: ClassVar = presentation.HEADINGS
     spare: ClassVar = presentation.SPARE
     money_year: ClassVar = "year"
+    lists_all_on_page: ClassVar = True
 
     @property
     def shown(self) -> Sequence[str]:
@@ -104,8 +105,8 @@ class Schedule(ScheduleSetup, Job):
             horizon=horizon if self.by_year or is_for_people else None,
         )
         noun = row_noun(intake.layouts[0], "stand")
-        report = ScheduleReport(self, growth, planning.planner, totals, wanted, noun)
         work_plan = WorkPlan(rows, holding.has_areas, horizon)
+        report = ScheduleReport(self, planning.planner, totals, work_plan, wanted, noun)
         views = _Views(
             self, intake, holding, rows, totals, work_plan, report if is_for_people else None
         )
@@ -258,7 +259,7 @@ class _Views:
         intake = self.intake
         if self.job.work_plan:
             table = self.work_plan.table(self.years)
-            if self.work_plan.has_cuts_put_off:
+            if self.work_plan.has_cuts_put_off and self.report is None:
                 intake.say(notes.CUTS_PUT_OFF)
         elif self.job.by_year:
             table = self.totals.by_year(self.years)

@@ -41,6 +41,9 @@ HEADINGS: Mapping[str, Heading] = {
     "limits_cost": Heading(
         "given up", "money", label="cost of the limits", about="The value that the limits give up"
     ),
+    "total_forest_value": Heading(
+        "total worth", "money", label="on the whole area", about="The same, over the whole area"
+    ),
     "harvest": Heading(about="Whether it is a thinning or the clearcut"),
     "revenue": Heading("revenue", _EACH, about="What the harvest fetches"),
     "rotation": Heading("crop", setting=True, about="1 for the present crop, 2 for the next"),

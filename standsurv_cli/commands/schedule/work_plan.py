@@ -40,7 +40,7 @@ class WorkPlan:
         work = calendar.all_work(planned.plans, self.horizon)
         put_off = cuts_put_off(planned, self.horizon)
         self.has_cuts_put_off |= len(put_off) > 0
-        self._parts.append(self._table(planned, Work.joined([work, put_off])))
+        self._parts.append(self.jobs(planned, Work.joined([work, put_off])))
 
     def table(self, years: int) -> Table:
         """Return the work from now until so many years on, by year and then by stand."""
@@ -51,7 +51,7 @@ class WorkPlan:
             order = order[year[order] <= np.nan_to_num(self.rows.year) + years]
         return take_rows(table, order)
 
-    def _table(self, planned: Planned, work: Work) -> Table:
+    def jobs(self, planned: Planned, work: Work) -> Table:
         """Return one row for each job, to which all the species of a stand add."""
         growth = self.rows.growth
         work = work.where(work.area > 0)

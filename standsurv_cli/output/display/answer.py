@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.register.event_columns import YEAR_FIELDS
 from standsurv_cli.output.display.grid import Grid, Shown
 from standsurv_cli.output.display.headings import Style, us_name
 from standsurv_cli.output.display.notices import Notice, notices, row_notes
@@ -24,6 +25,8 @@ PAGE_ROWS = 200
 FILE_ROWS = 10_000
 
 _NEVER_SHOWN = ("stand_table", "growth_state", "notes")  # notes are told in words
+# A result repeats these from a register for the next run, and nobody has asked to see them.
+_REPEATED_DATES = tuple(YEAR_FIELDS)
 
 
 class FirstRows:
@@ -101,7 +104,8 @@ class Answer:
     def _is_named(self, name: str, column: Column) -> bool:
         """Whether the user asked for the column, with --by or --keep."""
         named = {each.lower() for each in self.job.named_columns}
-        return column.kept or bool({name.lower(), name.lower().removeprefix("input_")} & named)
+        is_kept = column.kept and name not in _REPEATED_DATES
+        return is_kept or bool({name.lower(), name.lower().removeprefix("input_")} & named)
 
     def _chosen(self, table: Table) -> list[str]:
         """The groups, then the job's choice, then the columns that the user kept."""

@@ -41,6 +41,7 @@ class Heading:
     label: str = ""  # in plain words, where there is room for more than the title
     joins: bool = False  # where one row reads down the page, it shares the line before
     ends_range: bool = False  # it shares the cell before it, as in "27-34"
+    below: bool = False  # on a page, it is a line of text under the rest of its row
     dated: str = ""  # of a discounted value: its title, with {} for the year of the money
     about: str = ""  # what it holds, for the sheet that explains a workbook
 

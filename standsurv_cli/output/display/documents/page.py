@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import jinja2
@@ -116,6 +117,8 @@ def _table(grid: Grid, answer: Answer, reads_down: bool = False) -> dict[str, An
     """Lay out a table. One of a single row is set as lines, if it `reads_down`."""
     if len(grid) == 1 and reads_down:
         return {"grid": grid, "lines": lines_of(grid)}
+    below = next((c.cells for c in grid.columns if c.heading.below), [""] * len(grid))
+    grid = replace(grid, columns=[column for column in grid.columns if not column.heading.below])
     grid = grid.narrowed(_fits)
     cells = zip(*(column.cells for column in grid.columns), strict=True)
     words = {notice: _words(notice, answer) for notice in answer.notices if notice.is_check}
@@ -128,7 +131,7 @@ def _table(grid: Grid, answer: Answer, reads_down: bool = False) -> dict[str, An
     return {
         "grid": grid,
         "lines": [],
-        "rows": list(zip(cells, marks, checks, strict=True)),
+        "rows": list(zip(cells, below, marks, checks, strict=True)),
         "key": key,
         "fit": "wide" if not _fits(grid.columns) else "close" * (len(grid.columns) > _ROOMY),
         "count": f"{shown:,} of {shown + grid.more_rows:,}",

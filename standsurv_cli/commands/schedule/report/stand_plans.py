@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.commands.schedule.report.words import Words
 from standsurv_cli.commands.schedule.windows import Planned
-from standsurv_cli.forest.growth.appraisal import Sizes
 from standsurv_cli.forest.planning.actions import Action, next_actions
 from standsurv_cli.units import factor
-from standsurv_cli.wording import listing
+from standsurv_cli.wording import capitalized, listing
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,6 @@ class StandPlan:
     Attributes:
         name: What the input calls it.
         age: Its age in the year of the plan.
-        density: Its live trees then.
-        galled: The share of those with a stem gall.
-        site_index: The site index of its first species.
         action: The next thing to do.
         years_to_action: The years until then.
         thin_ages: The ages at which its present crop is thinned.
@@ -32,18 +29,13 @@ class StandPlan:
         earliest_cut: The earliest age at which a clearcut is nearly as good as the best.
         latest_cut: The latest such age.
         is_cleared_now: Whether it is too young to sell, and is cleared at once.
-        keep_value: For a stand that is too young to sell, its forest value if it is kept.
-        replant_value: Its forest value if it is cleared now.
-        rust_cost: How much more it would be worth if none of its trees were galled.
+        replant_value: For a stand that is too young to sell, its forest value if cleared now.
         cutting_ages: The ages at which a clearcut was valued.
         value_by_age: The forest value with a clearcut at each of those.
     """
 
     name: str
     age: float
-    density: float
-    galled: float
-    site_index: float
     action: Action
     years_to_action: float
     thin_ages: Sequence[float]
@@ -51,9 +43,7 @@ class StandPlan:
     earliest_cut: float
     latest_cut: float
     is_cleared_now: bool
-    keep_value: float
     replant_value: float
-    rust_cost: float
     cutting_ages: Array
     value_by_age: Array
 
@@ -62,12 +52,23 @@ class StandPlan:
         """Tell whether it has a crop that is to be cut."""
         return not np.isnan(self.cut_age)
 
-    def regime(self, year: float = np.nan) -> str:
-        """Say how its crop is cut. With the `year` that it is now, each age gets its own year."""
+    def next_step(self, words: Words) -> str:
+        """Say what to do next in the stand, and when."""
+        if self.action is Action.NONE:
+            return "There is nothing to cut or plant."
         if self.is_cleared_now:
-            return "clear it and replant now." if self.action is Action.REPLANT else "clear it now."
-        thinning = f"thin {self._when(self.thin_ages, year)}" if self.thin_ages else "do not thin"
-        said = f"{thinning}; cut {self._when([self.cut_age], year)}"
+            return "Clear it and replant now." if self.action is Action.REPLANT else "Clear it now."
+        when = words.when(self.years_to_action)
+        if self.action is Action.PLANT:
+            return f"Plant it {when}."
+        verb, age = ("thin", self.thin_ages[0]) if self.thin_ages else ("clearcut", self.cut_age)
+        step = f"{verb} it {when}, at age {age:.4g}."
+        return capitalized(step) if np.isnan(self.replant_value) else f"Keep it, and {step}"
+
+    def regime(self) -> str:
+        """Say at what ages its crop is thinned and cut, if it is kept."""
+        thinning = f"thin {self._when(self.thin_ages)}" if self.thin_ages else "do not thin"
+        said = f"{thinning}; cut {self._when([self.cut_age])}"
         first = self.earliest_cut
         last = self.latest_cut
         if not first <= self.cut_age <= last:
@@ -78,24 +79,18 @@ class StandPlan:
             return f"{said}, or anywhere from {first:.4g} to {last:.4g}."
         return f"{said}."
 
-    def _when(self, ages: Sequence[float], year: float) -> str:
-        def with_year(age: float) -> str:
-            if np.isnan(year):
-                return f"{age:.4g}"
-            return f"{age:.4g} ({np.floor(year + age - self.age + 0.5):.0f})"
-
+    def _when(self, ages: Sequence[float]) -> str:
         times = ["now"] if self.age in ages else []
-        if later := [with_year(age) for age in ages if age != self.age]:
+        if later := [f"{age:.4g}" for age in ages if age != self.age]:
             times.append(f"at {listing(later)}")
         return listing(times)
 
 
-def stand_plans(planned: Planned, rust_cost: Array, system: str) -> list[StandPlan]:
-    """Return the plan of each of a few stands. `rust_cost` is each row's, for an acre."""
+def stand_plans(planned: Planned, system: str) -> list[StandPlan]:
+    """Return the plan of each of a few stands."""
     plans = planned.plans
     estate = plans.estate
     present = plans.present
-    sizes = Sizes.of(estate.now)
     actions, years = next_actions(plans)
     names = planned.plots["plot_id"].to_pylist()
     acre = factor("area", "us", system)
@@ -109,14 +104,9 @@ def stand_plans(planned: Planned, rust_cost: Array, system: str) -> list[StandPl
         thin_ages = [float(cuts.age[first]) for cuts in present.thinnings.values()]
         is_valued = ~np.isnan(present.value_by_age[first])
         beside_crop = total(plans.forest_value - present.value, rows)  # such as the annual cost
-        density = total(sizes.density, rows)
-        galled_trees = total(sizes.galled * sizes.density, rows)
         plan = StandPlan(
             name=names[first],
             age=float(estate.now.age[first]),
-            density=density * factor("density", "us", system),
-            galled=galled_trees / density if density else np.nan,
-            site_index=float(planned.plots["site_index"][first]),
             action=Action(actions[first]),
             years_to_action=float(years[first]),
             thin_ages=[age for age in thin_ages if not np.isnan(age)],
@@ -124,9 +114,7 @@ def stand_plans(planned: Planned, rust_cost: Array, system: str) -> list[StandPl
             earliest_cut=float(present.earliest_cut[first]),
             latest_cut=float(present.latest_cut[first]),
             is_cleared_now=bool(present.is_cleared_now[first]),
-            keep_value=total(plans.keep_value, rows) / acre,
             replant_value=total(plans.replant_value, rows) / acre,
-            rust_cost=total(rust_cost, rows) / acre,
             cutting_ages=present.ages[first, is_valued],
             value_by_age=(present.value_by_age[first, is_valued] + beside_crop) / acre,
         )

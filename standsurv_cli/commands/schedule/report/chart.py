@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule.stand_plans import StandPlan
+from standsurv_cli.commands.schedule.report.stand_plans import StandPlan
+from standsurv_cli.commands.schedule.report.words import Words
 from standsurv_cli.forest.planning.rules import NEAR_BEST, YEARS_BETWEEN_CUTS
 from standsurv_cli.forest.products import Product
 from standsurv_cli.output.results.chart_data import (
@@ -27,16 +28,15 @@ _HEADROOM = 1.5  # times the best value, so that the labels stand clear of the c
 _LONGEST_NAME = 24
 
 
-def value_by_age(stands: Sequence[StandPlan], noun: str, when: str, system: str) -> Chart:
-    """Return a panel for each stand. `when` says as of when the values are."""
+def value_by_age(stands: Sequence[StandPlan], words: Words, has_titles: bool) -> Chart:
+    """Return a panel for each stand, which `has_titles` if the estate has other stands."""
     panels = []
     for stand in stands:
-        title = plot_title(shortened(stand.name, _LONGEST_NAME), noun) if len(stands) > 1 else ""
-        panels.append(_value_panel(stand, title, system))
+        title = plot_title(shortened(stand.name, _LONGEST_NAME), words.noun) if has_titles else ""
+        panels.append(_value_panel(stand, title, words.system))
     caption = (
-        f"What timber and land are worth {when}, if cut at each age after any earlier thinning. "
-        f"The shading leaves out the {YEARS_BETWEEN_CUTS} years after a thinning, and ends with "
-        "the search."
+        f"What the trees and land are worth {words.money_year}, if cut at each age after any "
+        f"earlier thinning. The shading leaves out the {YEARS_BETWEEN_CUTS} years after a thinning."
     )
     return Chart("Forest value by cutting age", panels, caption)
 
@@ -47,13 +47,13 @@ def _value_panel(stand: StandPlan, title: str, system: str) -> Panel:
     series = [Series("", ages, values, 0, "line" if len(ages) > 1 else "points")]
     marks = [Mark(age, f"Thin at {age:.4g}") for age in stand.thin_ages]
     windows = []
-    if stand.is_cleared_now:
+    if not np.isnan(stand.replant_value):
         level = np.full(len(ages), stand.replant_value)
         series = [
-            Series("Keep it", ages, values, 0, "line"),
-            Series("Start again", ages, level, 1, "line"),
+            Series("Kept", ages, values, 0, "line"),
+            Series("Started again now", ages, level, 1, "line"),
         ]
-    else:
+    if not stand.is_cleared_now:
         marks.append(Mark(stand.cut_age, f"Cut at {stand.cut_age:.4g}"))
         near_best = f"Within {NEAR_BEST:.0%} of the best"
         windows.append(Window(stand.earliest_cut, stand.latest_cut, near_best))
@@ -65,7 +65,7 @@ def _value_panel(stand: StandPlan, title: str, system: str) -> Panel:
         marks=marks,
         windows=windows,
         money=True,
-        from_zero=not (values < 0).any(),
+        from_zero=not ((values < 0).any() or stand.replant_value < 0),
         span=[0, _HEADROOM * values.max(initial=0)],
     )
 
