@@ -67,7 +67,10 @@ HEADINGS: Mapping[str, Heading] = {
         "standing", "total weight", about="Left after the year's cuts, in stands with a yield"
     ),
 }
-SPARE: Sequence[str] = ("keep_value", "replant_value", "land_value", "value", "species", "cut_year")
+SPARE: Sequence[str] = (
+    *("land_value", "value", "keep_value", "replant_value", "species", "cut_year"),
+    *("thin2_to_ft2", "cut_earliest", "total_net"),
+)
 _TONS = ("pulp_tons", "chip_n_saw_tons", "saw_tons")
 
 

@@ -197,7 +197,13 @@ def test_a_schedule_shows_the_whole_plan_and_the_year_of_its_value(cli):
     shown, plan = cli(*line, "--format table").out, cli(*line).table.iloc[0]
     ages = ["action_year", "thin_age", "thin_to_ft2", "thin2_age", "thin2_to_ft2", "cut_age"]
     window = f"{plan.cut_earliest:g}-{plan.cut_latest:g}"
-    row = [plan.plot_id, f"{plan.age:g}", plan.action, *(f"{plan[name]:g}" for name in ages), window]
+    row = [
+        plan.plot_id,
+        f"{plan.age:g}",
+        plan.action,
+        *(f"{plan[name]:g}" for name in ages),
+        window,
+    ]
     assert " ".join([*row, money(plan.forest_value, "$")]) in flat(shown)
     assert "or at 2026" in flat(shown) and max(map(len, shown.splitlines())) <= 80
     first = cli(*line, "--by year").table.query("thinned_acres > 0").iloc[0]

@@ -169,9 +169,9 @@ class ScheduleReport:
         if not (self._flows[Quantity.REVENUE].any() or self._flows[Quantity.COST].any()):
             return []
         net = float(self._flows[Quantity.NET].sum())
-        outcome = "nets" if net >= 0 else "costs"
-        beyond = "" if net >= 0 else " more than it brings in"
-        return [f"{capitalized(self._by_the_end)} the plan {outcome} {words.about(abs(net), 1)}{beyond}."]
+        amount = words.about(abs(net), 1)
+        outcome = f"nets {amount}" if net >= 0 else f"costs {amount} more than it brings in"
+        return [f"{capitalized(self._by_the_end)} the plan {outcome}."]
 
     def _worth(self) -> list[str]:
         """Say what the land that may be cut is worth, and then what the rest does to that."""

@@ -44,7 +44,9 @@ class StandRecords:
             phrases.insert(0, "This is a part of the stand, with a plan of its own")
         if self._estate.no_harvest[row]:
             phrases.append("Never to be cut")
-        phrases += [*self._prices(row), *self._costs(row), *self._next_crop(row)]
+        else:
+            phrases += self._prices(row)
+        phrases += [*self._costs(row), *self._next_crop(row)]
         return " ".join(f"{phrase}." for phrase in phrases)
 
     def _cell(self, key: str, row: int) -> float:

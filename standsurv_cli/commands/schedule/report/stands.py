@@ -25,7 +25,7 @@ from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.output.results.report import Exhibit, Heading
 from standsurv_cli.tables import Column, Table, measure, plain, take_rows
 from standsurv_cli.units import factor
-from standsurv_cli.wording import plural
+from standsurv_cli.wording import capitalized, plural
 
 _EACH = "money per area"
 _HEADINGS = {
@@ -179,8 +179,8 @@ class StandList:
                 keep = self.words.money(stands.mean(stands.keep_value))
                 replant = self.words.money(stands.mean(stands.replant_value))
                 sentences.append(
-                    f"Kept, {self._subject(stands)} worth {keep} {self.words.each}; started "
-                    f"again, {replant}."
+                    f"{capitalized(self._subject(stands))} worth {keep} {self.words.each} if kept, "
+                    f"and {replant} if started again."
                 )
         return sentences
 
@@ -191,6 +191,8 @@ class StandList:
             return []
         words = self.words
         cost = f"{words.money(rusty.mean(rusty.rust_cost))} {words.each}"
+        if len(rusty) > 1:
+            cost += " on average"
         if len(self.facts) > 1:
             is_few = len(rusty.names) <= MOST_NAMED
             cost += f" in {words.named(rusty.names) if is_few else self._counted(rusty)}"

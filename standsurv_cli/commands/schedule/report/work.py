@@ -27,8 +27,8 @@ _CENT = 0.005
 _ON_CROPS = {
     "clearcut": "",
     "thin": " to {amount:,.0f} {basal_area}",
-    "plant": " {amount:,.0f} seedlings {each}",
-    "fertilize": " with {amount:,.0f} {nitrogen} of nitrogen",
+    "plant": " {amount:,.0f} {each}",
+    "fertilize": ", {amount:,.0f} {nitrogen} N",
 }
 _HEADINGS = {
     "work": Heading("work"),
