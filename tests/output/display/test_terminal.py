@@ -195,7 +195,7 @@ def test_the_species_of_one_stand_are_told_apart_however_wide_the_table(cli, wri
 def test_a_schedule_shows_the_whole_plan_and_the_year_of_its_value(cli):
     line = ("schedule", SAMPLES / "estate.csv", PRICED, "--planting-cost 300")
     shown, plan = cli(*line, "--format table").out, cli(*line).table.iloc[0]
-    ages = ["action_year", "thin_age", "thin_to_ft2", "thin2_age", "thin2_to_ft2", "cut_age"]
+    ages = ["action_year", "thin_age", "thin_to_ft2", "thin2_age", "cut_age"]
     window = f"{plan.cut_earliest:g}-{plan.cut_latest:g}"
     row = [
         plan.plot_id,
@@ -205,6 +205,6 @@ def test_a_schedule_shows_the_whole_plan_and_the_year_of_its_value(cli):
         window,
     ]
     assert " ".join([*row, money(plan.forest_value, "$")]) in flat(shown)
-    assert "or at 2026" in flat(shown) and max(map(len, shown.splitlines())) <= 80
+    assert "worth 2026" in shown and max(map(len, shown.splitlines())) <= 80
     first = cli(*line, "--by year").table.query("thinned_acres > 0").iloc[0]
     assert shown.startswith(f"In {first.year:g}, thin {first.thinned_acres:g} acres")

@@ -27,6 +27,7 @@ from standsurv_cli.tables import Column, Table, measure, plain, take_rows
 from standsurv_cli.units import factor
 from standsurv_cli.wording import capitalized, plural
 
+_TOLD_ONE_BY_ONE = 3  # young stands
 _EACH = "money per area"
 _HEADINGS = {
     "species": Heading(),
@@ -170,11 +171,14 @@ class StandList:
         return self.facts.where(~np.isnan(self.facts.keep_value))
 
     def keep_or_replant(self) -> list[str]:
-        """Compare keeping with starting again, in a sentence for each verdict."""
+        """Compare keeping with starting again, in a few stands or else for each verdict."""
         young = self.young
         is_better_cleared = young.replant_value > young.keep_value
+        groups = [young.where(is_better_cleared), young.where(~is_better_cleared)]
+        if len(young.names) <= _TOLD_ONE_BY_ONE:
+            groups = [young.where(young.name.among(name)) for name in young.names]
         sentences = []
-        for stands in (young.where(is_better_cleared), young.where(~is_better_cleared)):
+        for stands in groups:
             if len(stands):
                 keep = self.words.money(stands.mean(stands.keep_value))
                 replant = self.words.money(stands.mean(stands.replant_value))
