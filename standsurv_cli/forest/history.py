@@ -15,7 +15,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.growth.events import fertilized
 from standsurv_cli.forest.records import Records
-from standsurv_cli.forest.regimes import CUTS, THINNINGS, Activity, Regime
+from standsurv_cli.forest.regimes import CUTS, THINNINGS, TREATMENTS, Activity, Regime
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.groups import known
 from standsurv_cli.tables import group_codes
@@ -168,7 +168,7 @@ def _earlier_faults(events: DatedEvents, measured: Measurements, is_earlier: Arr
 
     years_old = events.year - measured.planting_year
     of_this_crop = measured.is_stocked & ~was_cut_since
-    is_tending = events.is_any(*THINNINGS, Activity.FERTILIZE)
+    is_tending = events.is_any(*THINNINGS, *TREATMENTS)
     return np.select(
         [
             is_tending & of_this_crop & (years_old < -_SLACK),
@@ -189,7 +189,7 @@ def _later_faults(events: DatedEvents, is_later: Array, is_stocked: Array) -> Ar
     has_turned = (turn_before >= 0) & (events.stand[turn_before] == events.stand)
     has_trees = np.where(has_turned, activity[turn_before] == Activity.PLANT, is_stocked)
 
-    needs_trees = events.is_any(*CUTS, Activity.FERTILIZE)
+    needs_trees = events.is_any(*CUTS, *TREATMENTS)
     return np.select(
         [needs_trees & ~has_trees, (activity == Activity.PLANT) & has_trees],
         [Fault.NO_TREES, Fault.NO_ROOM],

@@ -27,6 +27,8 @@ class Activity(IntEnum):
 
 THINNINGS = (Activity.THIN, Activity.THIN_TO_TREES)
 CUTS = (*THINNINGS, Activity.CLEARCUT)
+TREATMENTS = (Activity.FERTILIZE,)
+"""The events that change how a crop grows without cutting it. They are never searched for."""
 ANNUAL_COST = "annual cost"
 """What a work plan calls a year's cost of keeping the land, which is no event of a regime."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -17,7 +17,7 @@ from standsurv_cli.forest.growth.grower import Grower
 from standsurv_cli.forest.growth.rust import USUAL_SANITATION, Rust
 from standsurv_cli.forest.growth.survival import survival_by
 from standsurv_cli.forest.growth.yields import Scale
-from standsurv_cli.forest.products import USUAL_PRODUCTS, Prices, Product
+from standsurv_cli.forest.products import USUAL_PRODUCTS, Prices
 from standsurv_cli.inputs.coefficients.catalogue import model_or_file
 from standsurv_cli.inputs.coefficients.coefficient_files import local_model
 from standsurv_cli.inputs.fields.quantities import provides
@@ -32,7 +32,6 @@ from standsurv_cli.inputs.stands.system_inputs import system_named
 from standsurv_cli.models import GROWTH_SYSTEMS, published
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import System
-from standsurv_cli.units import factor
 from standsurv_cli.wording import caveat, listing, option, shortened, stated
 
 NO_CREDIT = caveat(
@@ -124,7 +123,7 @@ class GrowthJob(GrowthOptions):
         if self.product_table is not None:
             return read_product_table(self.product_table, given).for_growing()
         prices = {name: price * tons_of_output(wanted) for name, price in self.prices.items()}
-        return ProductTable("", self._products(given), prices)
+        return ProductTable("", options.sized_products(self.products, given), prices)
 
     def _history_reader(self, intake: Intake, given: str) -> HistoryReader:
         activities = None
@@ -153,15 +152,6 @@ class GrowthJob(GrowthOptions):
         if headers:
             intake.say(stated(f"each stand's own {listing(headers)} is used where it is filled"))
         return [key for key in fields if any(terms.present(x, [key]) for x in intake.layouts)]
-
-    def _products(self, given: str) -> list[Product]:
-        """Return the usual products with the sizes of --products, which are in `given` units."""
-        inch = factor("diameter", given, "us")
-        limits = options.product_limits(self.products, given)
-        return [
-            replace(product, least_dbh=limit.dbh * inch, top=limit.top * inch)
-            for product, limit in zip(USUAL_PRODUCTS, limits, strict=True)
-        ]
 
     def _grower(self) -> Grower:
         practice = Practice(

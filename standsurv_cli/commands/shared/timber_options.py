@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple
 
 from standsurv_cli.errors import UsageError
+from standsurv_cli.forest.products import USUAL_PRODUCTS, Product
 from standsurv_cli.option_checks import several
 from standsurv_cli.options.declaration import Options, option
 from standsurv_cli.options.kinds import Number, Parsed, finite_number, split_pair
@@ -25,19 +26,17 @@ class SizeLimit(NamedTuple):
     top: float
 
 
-# From pulpwood up, in inches, as in the figures of Harrison & Borders (1996).
-USUAL_LIMITS = {
-    "pulp": SizeLimit(4.5, 2),
-    "chip_n_saw": SizeLimit(8.5, 4),
-    "saw": SizeLimit(11.5, 8),
-}
 _WOOD_WEIGHTS = (20, 100)  # lb/ft³
 _LARGEST_DBH = 100  # inches
 _SPELLINGS = {
-    **dict.fromkeys(("pulp", "pulpwood"), "pulp"),
-    **dict.fromkeys(("chipnsaw", "chipandsaw", "cns"), "chip_n_saw"),
-    **dict.fromkeys(("saw", "sawtimber", "sawlog", "sawlogs"), "saw"),
+    **{squeezed(product.name): product.name for product in USUAL_PRODUCTS},
+    **{squeezed(product.title): product.name for product in USUAL_PRODUCTS},
+    **dict.fromkeys(("chipandsaw", "cns"), "chip_n_saw"),
+    **dict.fromkeys(("sawlog", "sawlogs"), "saw"),
 }
+_USUAL_SIZES = ",".join(
+    f"{product.name}={product.least_dbh:g}:{product.top:g}" for product in USUAL_PRODUCTS[::-1]
+)
 _CRUISED_ONLY = {  # products that `stock` prices, but that no planted pine is grown into
     **dict.fromkeys(("pole", "poles"), "pole"),
     **dict.fromkeys(("hardwoodpulp", "hardwoodpulpwood"), "hardwood_pulp"),
@@ -106,8 +105,7 @@ class TimberOptions(Options):
     products: Mapping[str, SizeLimit] = option(
         Parsed(named_limits, "str | Mapping[str, Any]"),
         "LIST",
-        "Least dbh and top, in the input's units [default, in inches: "
-        "saw=11.5:8,chip_n_saw=8.5:4,pulp=4.5:2].",
+        f"Least dbh and top, in the input's units [default, in inches: {_USUAL_SIZES}].",
         "Timber",
         python_help='The least dbh and the top diameter of products, as in `{"saw": (12, 6)}`.',
         unit="in or cm, as the input is",
@@ -123,29 +121,38 @@ class TimberOptions(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.grows_stands:  # the other prices are passed over, so that one file serves all
-            grown = {name: price for name, price in self.prices.items() if name in USUAL_LIMITS}
+            names = [product.name for product in USUAL_PRODUCTS]
+            grown = {name: price for name, price in self.prices.items() if name in names}
             object.__setattr__(self, "prices", grown)
 
 
-def product_limits(named: Mapping[str, SizeLimit], system: str) -> list[SizeLimit]:
-    """List the products' limits from pulpwood up, in the units of `system`.
+def sized_products(named: Mapping[str, SizeLimit], system: str) -> list[Product]:
+    """Return the usual products, with the sizes of --products for those that it names.
 
-    A product that is not `named` keeps its usual limits.
+    The `named` sizes are in the units of `system`, and those of the products are in inches.
     """
     inch = factor("diameter", "us", system)
     unit = unit_of("diameter", system).label
-    usual = {name: SizeLimit(dbh * inch, top * inch) for name, (dbh, top) in USUAL_LIMITS.items()}
-    limits = {**usual, **named}
+    limits = {
+        product.name: SizeLimit(product.least_dbh * inch, product.top * inch)
+        for product in USUAL_PRODUCTS
+    }
+    limits.update(named)
     shown = {name: f"{name}={dbh:g}:{top:g}" for name, (dbh, top) in limits.items()}
     for lesser, better in pairwise(limits):
         if limits[better].dbh < limits[lesser].dbh or limits[better].top < limits[lesser].top:
             raise UsageError(
                 f"--products: {shown[better]} is below {shown[lesser]} ({unit}). Neither dbh nor "
-                "top may fall from pulp to chip_n_saw to saw."
+                f"top may fall from {' to '.join(limits)}."
             )
-    if max(limits["saw"]) > _LARGEST_DBH * inch:
-        raise UsageError(f"--products: {shown['saw']} is over {_LARGEST_DBH * inch:g} {unit}.")
-    return list(limits.values())
+    best = USUAL_PRODUCTS[-1].name
+    if max(limits[best]) > _LARGEST_DBH * inch:
+        raise UsageError(f"--products: {shown[best]} is over {_LARGEST_DBH * inch:g} {unit}.")
+    to_inches = factor("diameter", system, "us")
+    return [
+        replace(product, least_dbh=limit.dbh * to_inches, top=limit.top * to_inches)
+        for product, limit in zip(USUAL_PRODUCTS, limits.values(), strict=True)
+    ]
 
 
 def pounds_a_cubic_foot(weight: float | None, system: str) -> float | None:

@@ -6,16 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from standsurv_cli.commands.shared.timber_options import product_limits
+from standsurv_cli.commands.shared.timber_options import sized_products
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.forest.cruise.market import POLE, Market, hardwood_products
 from standsurv_cli.forest.cruise.trees import CruisedTrees
-from standsurv_cli.forest.products import USUAL_PRODUCTS
 from standsurv_cli.forest.timber.trees import Grade
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.product_table import read_product_table
 from standsurv_cli.models.mesavage1946 import USUAL_FORM_CLASS
-from standsurv_cli.units import TONNES_PER_TON, factor
+from standsurv_cli.units import TONNES_PER_TON
 
 
 def ton_of(system: str) -> float:
@@ -32,13 +31,10 @@ def market_of(options: StockOptions, intake: Intake) -> Market:
         if options.prices or options.products:
             intake.say("the product table is used in place of --prices and --products")
     else:
-        inch = factor("diameter", system, "us")
-        limits = product_limits(options.products, system)
         products = hardwood_products() if options.weighs_all_species else []
-        for product, limit in zip(USUAL_PRODUCTS, limits, strict=True):
-            label = f"pine {product.label}" if options.weighs_all_species else product.label
-            sized = replace(product, least_dbh=limit.dbh * inch, top=limit.top * inch)
-            products.append(replace(sized, label=label))
+        for product in sized_products(options.products, system):
+            label = f"pine {product.title}" if options.weighs_all_species else product.label
+            products.append(replace(product, label=label))
         if POLE.name in options.prices:
             products.append(POLE)
         prices = {name: price * ton_of(intake.system) for name, price in options.prices.items()}

@@ -163,7 +163,7 @@ class Batch:
     def may_clear(self) -> Array:
         """Return whether each stand is too young to sell, and nothing is arranged for its crop."""
         is_open = np.isnan(self._first_members.choices.cut_age) & (self.least_thinnings == 0)
-        return self.is_too_young_to_sell & is_open & np.isnan(self._last_dose_age)
+        return self.is_too_young_to_sell & is_open & np.isnan(self._last_treatment_age)
 
     @cached_property
     def choices(self) -> Choices:
@@ -226,13 +226,13 @@ class Batch:
         return self.year_index(slice(None), ages.reshape(-1, self.size).max(axis=1))
 
     @cached_property
-    def first_after_doses(self) -> Array:
-        """Return each stand's first year after all the fertilizer that is arranged for it."""
-        return self.year_index(slice(None), np.floor(self._last_dose_age) + 1)
+    def first_after_treatments(self) -> Array:
+        """Return each stand's first year after all the treatments that are arranged for it."""
+        return self.year_index(slice(None), np.floor(self._last_treatment_age) + 1)
 
     @cached_property
-    def _last_dose_age(self) -> Array:
-        return np.fmax.reduce(self._first_members.dose_ages, axis=1, initial=np.nan)
+    def _last_treatment_age(self) -> Array:
+        return np.fmax.reduce(self._first_members.treatments.age, axis=1, initial=np.nan)
 
     @cached_property
     def last_cut(self) -> Array:
@@ -240,7 +240,7 @@ class Batch:
         last_thinning = np.fmax.reduce(self.choices.thin_ages, axis=1)
         rested_age = np.fmax(last_thinning + YEARS_BETWEEN_CUTS, self.rested_age)
         last_age = np.maximum(np.floor(self.methods.rules.last_age + TINY), rested_age)
-        earliest = np.maximum(self.first_sale, self.first_after_doses)
+        earliest = np.maximum(self.first_sale, self.first_after_treatments)
         return np.maximum(self.year_index(slice(None), last_age), earliest)
 
     @cached_property
@@ -388,15 +388,19 @@ class Batch:
         rows = self.rows_of(stand)
         offsets = self.age_offsets[rows]
         end = np.maximum(self.spread(age) + offsets, members.age)
-        if np.isnan(self._last_dose_age).all():
+        if np.isnan(self._last_treatment_age).all():
             return self.methods.grower.advance(members, end)
-        dose_ages = self.crops.dose_ages[rows] + offsets[:, None]
-        on_the_way = (dose_ages > members.age[:, None] - TINY) & (dose_ages < end[:, None] - TINY)
-        member, dose = np.nonzero(on_the_way)
-        nitrogen = self.crops.doses[rows[member], dose]
-        dose_ages = dose_ages[member, dose] + members.planted_at[member]
-        doses = Regime.of(member, dose_ages, Activity.FERTILIZE, nitrogen)
-        course = self.methods.grower.follow(members, end + members.planted_at, doses)
+        treatments = self.crops.treatments.take(rows)
+        ages = treatments.age + offsets[:, None]
+        on_the_way = (ages > members.age[:, None] - TINY) & (ages < end[:, None] - TINY)
+        member = np.nonzero(on_the_way)[0]
+        regime = Regime.of(
+            member,
+            ages[on_the_way] + members.planted_at[member],
+            treatments.activity[on_the_way],
+            treatments.amount[on_the_way],
+        )
+        course = self.methods.grower.follow(members, end + members.planted_at, regime)
         return course.stands, course.notes
 
     def thin(self, members: Stands, residual_basal_area: Array) -> tuple[Stands, Notes]:

@@ -111,7 +111,7 @@ class Branches:
     def first_cut(self) -> Array:
         """Return the first year in which each branch may be clearcut, as a `year_index`."""
         fixed = self.batch.fixed_cut[self.stand]
-        earliest = np.maximum(self._first_rested, self.batch.first_after_doses[self.stand])
+        earliest = np.maximum(self._first_rested, self.batch.first_after_treatments[self.stand])
         return np.where(fixed >= 0, fixed, earliest)
 
     @cached_property

@@ -18,7 +18,7 @@ from standsurv_cli.forest.planning.plans import Plans, Rotations
 from standsurv_cli.forest.planning.rules import MOST_THINNINGS
 from standsurv_cli.forest.products import Product
 from standsurv_cli.forest.records import Records
-from standsurv_cli.forest.regimes import ANNUAL_COST, Activity
+from standsurv_cli.forest.regimes import ANNUAL_COST, TREATMENTS, Activity
 from standsurv_cli.tables import group_codes
 
 
@@ -298,7 +298,7 @@ def _with_money_of_events(plans: Plans, work: Work) -> Work:
 def _other_events(plans: Plans) -> Work:
     """Return the arranged work that neither cuts nor plants."""
     events = plans.estate.arranged
-    events = events.where(events.is_any(Activity.FERTILIZE, Activity.OTHER))
+    events = events.where(events.is_any(*TREATMENTS, Activity.OTHER))
     work = Work.of(plans, events.stand, events.age, events.activity)
     return replace(
         work,

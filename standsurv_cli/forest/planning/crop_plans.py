@@ -328,7 +328,7 @@ class _Walk:
         rested_age = np.where(
             np.isnan(last_thin_age), batch.rested_age, last_thin_age + YEARS_BETWEEN_CUTS
         )
-        first = np.maximum(batch.first_sale, batch.first_after_doses)
+        first = np.maximum(batch.first_sale, batch.first_after_treatments)
         allowed = batch.ages >= rested_age[:, None] - TINY
         allowed &= (self.years >= first[:, None]) & (self.years <= batch.last_cut[:, None])
         return allowed | (self.years == batch.fixed_cut[:, None])

@@ -20,7 +20,7 @@ from standsurv_cli.forest.planning.estate import Estate, NextCrops
 from standsurv_cli.forest.planning.rules import YEARS_BETWEEN_CUTS
 from standsurv_cli.forest.products import Prices
 from standsurv_cli.forest.records import Records
-from standsurv_cli.forest.regimes import Activity, Regime
+from standsurv_cli.forest.regimes import TREATMENTS, Activity, Regime
 from standsurv_cli.forest.stands import Stands
 
 RUST_AGE = 5  # at which a next crop's galled share is given
@@ -36,6 +36,34 @@ class Conflict(Enum):
 
 
 @dataclass(frozen=True)
+class CropEvents(Records):
+    """Events with a row for each crop, and a column for its first, its second and so on.
+
+    Attributes:
+        age: The crop's age at each event, or NaN where it has no more events.
+        activity: What is done, as an `Activity`.
+        amount: How much, in the unit that the activity states.
+    """
+
+    age: Array
+    activity: Array
+    amount: Array
+
+    @classmethod
+    def of(cls, events: Regime, count: int) -> CropEvents:
+        """Lay out the events of `count` crops, which must be in order."""
+        turns = list(events.turns())
+        shape = (count, len(turns))
+        table = cls(np.full(shape, np.nan), np.zeros(shape, np.int8), np.full(shape, np.nan))
+        for turn, positions in enumerate(turns):
+            crop = events.stand[positions]
+            table.age[crop, turn] = events.age[positions]
+            table.activity[crop, turn] = events.activity[positions]
+            table.amount[crop, turn] = events.amount[positions]
+        return table
+
+
+@dataclass(frozen=True)
 class Crops(Records):
     """Crops to be planned, with a row for each species. Amounts are for an acre of the stand.
 
@@ -48,8 +76,7 @@ class Crops(Records):
         past_thinnings: How many dated thinnings it had before the start.
         rested_age: The age from which those allow another cut.
         choices: What is fixed of its thinnings and its clearcut.
-        dose_ages: By row and dose, the age at which it is fertilized, or NaN.
-        doses: By row and dose, the pounds of nitrogen an acre.
+        treatments: What is arranged for it besides cuts, such as doses of fertilizer.
         prices: What its wood fetches.
         finance: Its costs and its risk.
         land_value: What its share of the land is worth when bare, before the annual cost. It is
@@ -63,8 +90,7 @@ class Crops(Records):
     past_thinnings: Array
     rested_age: Array
     choices: Choices
-    dose_ages: Array
-    doses: Array
+    treatments: CropEvents
     prices: Prices
     finance: Finance
     land_value: Array | None
@@ -81,8 +107,7 @@ class Crops(Records):
             past_thinnings=np.zeros(count, np.int64),
             rested_age=np.zeros(count),
             choices=Choices.open(count),
-            dose_ages=np.zeros((count, 0)),
-            doses=np.zeros((count, 0)),
+            treatments=CropEvents.of(Regime.none(), count),
             prices=prices,
             finance=finance,
             land_value=None,
@@ -175,8 +200,7 @@ def succession_of(estate: Estate, land_value: Array, grower: Grower) -> Successi
         choices=estate.choices.take(row).with_rows(
             planted, Choices.open(len(planted), estate.choices.room)
         ),
-        dose_ages=np.zeros((len(row), 0)),
-        doses=np.zeros((len(row), 0)),
+        treatments=CropEvents.of(Regime.none(), len(row)),
         prices=estate.prices.take(row),
         finance=finance,
         land_value=land_value[row] * share,
@@ -226,13 +250,14 @@ def _with_events(crops: Crops, events: Regime, money_age: Array) -> Crops:
         return crops
     choices = crops.choices
 
-    thin_ages, residuals = _by_turn(events.where(events.is_any(Activity.THIN)), len(crops))
-    years = years_until(thin_ages, money_age[:, None])
+    thinnings = CropEvents.of(events.where(events.is_any(Activity.THIN)), len(crops))
+    years = years_until(thinnings.age, money_age[:, None])
     fixed_years = years_until(choices.thin_ages, money_age[:, None])
     repeated = (years[:, :, None] == fixed_years[:, None, :]).any(axis=2)
-    is_arranged = (~np.isnan(thin_ages) & ~repeated).any(axis=1)
-    thin_ages = np.hstack([choices.thin_ages, np.where(repeated, np.nan, thin_ages)])
-    residuals = np.hstack([choices.residual_basal_areas, np.where(repeated, np.nan, residuals)])
+    is_arranged = (~np.isnan(thinnings.age) & ~repeated).any(axis=1)
+    thin_ages = np.hstack([choices.thin_ages, np.where(repeated, np.nan, thinnings.age)])
+    residuals = np.where(repeated, np.nan, thinnings.amount)
+    residuals = np.hstack([choices.residual_basal_areas, residuals])
     order = np.argsort(np.where(is_arranged[:, None], thin_ages, 0), axis=1, kind="stable")
 
     clearcuts = events.where(events.is_any(Activity.CLEARCUT))
@@ -241,7 +266,6 @@ def _with_events(crops: Crops, events: Regime, money_age: Array) -> Crops:
     clearing_cost = np.array(crops.finance.clearing_cost)
     clearing_cost[clearcuts.stand[~np.isnan(clearcuts.cost)]] = 0  # The event's own cost is paid.
 
-    dose_ages, doses = _by_turn(events.where(events.is_any(Activity.FERTILIZE)), len(crops))
     return replace(
         crops,
         choices=Choices(
@@ -250,21 +274,9 @@ def _with_events(crops: Crops, events: Regime, money_age: Array) -> Crops:
             residual_basal_areas=np.take_along_axis(residuals, order, axis=1),
             most_thinnings=np.where(np.isnan(cut_age), choices.most_thinnings, 0),
         ).trimmed(),
-        dose_ages=dose_ages,
-        doses=doses,
+        treatments=CropEvents.of(events.where(events.is_any(*TREATMENTS)), len(crops)),
         finance=replace(crops.finance, clearing_cost=clearing_cost),
     )
-
-
-def _by_turn(events: Regime, count: int) -> tuple[Array, Array]:
-    """Return the ages and the amounts of events, by crop and in their order, or NaN."""
-    turns = list(events.turns())
-    ages = np.full((count, len(turns)), np.nan)
-    amounts = np.full((count, len(turns)), np.nan)
-    for turn, positions in enumerate(turns):
-        ages[events.stand[positions], turn] = events.age[positions]
-        amounts[events.stand[positions], turn] = events.amount[positions]
-    return ages, amounts
 
 
 def _conflicts(
@@ -274,7 +286,7 @@ def _conflicts(
     events = estate.arranged
     is_clearcut = events.is_any(Activity.CLEARCUT)
     is_cut = events.is_any(Activity.THIN, Activity.CLEARCUT)
-    needs_trees = is_cut | events.is_any(Activity.FERTILIZE)
+    needs_trees = is_cut | events.is_any(*TREATMENTS)
     cleared_in = cut_year[crop_of_event]
     is_bare = ~has_trees[crop_of_event] | (~is_clearcut & (events.age >= cleared_in))
     earlier_crop = crop_of_event - 1

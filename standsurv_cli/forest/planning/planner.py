@@ -24,7 +24,7 @@ from standsurv_cli.forest.planning.estate import Estate
 from standsurv_cli.forest.planning.plans import BareLand, Plans, Rotations
 from standsurv_cli.forest.planning.rules import MOST_THINNINGS
 from standsurv_cli.forest.planning.search import best_regimes
-from standsurv_cli.forest.regimes import Activity
+from standsurv_cli.forest.regimes import TREATMENTS, Activity
 from standsurv_cli.forest.timber import moving
 from standsurv_cli.groups import known
 from standsurv_cli.tables import Mapper, group_codes
@@ -247,14 +247,14 @@ class Planner:
     def _tons_left_uncut(self, estate: Estate, horizon: int) -> Array:
         """Return, by row and year from now, the tons of stands that are only left to grow."""
         now = estate.now
-        doses = estate.arranged.where(estate.arranged.is_any(Activity.FERTILIZE))
-        doses = replace(doses, age=doses.age + now.regime_age[doses.stand])
+        treatments = estate.arranged.where(estate.arranged.is_any(*TREATMENTS))
+        treatments = replace(treatments, age=treatments.age + now.regime_age[treatments.stand])
         years = np.minimum(np.arange(horizon + 1), np.maximum(OLDEST_AGE - now.age, 0)[:, None])
         tons = np.zeros(years.shape)
         for rows in np.array_split(np.arange(len(now)), years.size // _MOST_CELLS + 1):
             each_year = np.repeat(rows, horizon + 1)
             end = now.regime_age[each_year] + years[rows].ravel()
-            events = doses.of_stands(each_year)
+            events = treatments.of_stands(each_year)
             grown = self.methods.grower.follow(now.take(each_year), end, events).stands
             tons[rows] = self.methods.scale.wood(grown).tons.reshape(len(rows), horizon + 1)
         return np.nan_to_num(tons)

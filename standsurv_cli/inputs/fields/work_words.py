@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +12,71 @@ from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.inputs.fields.dates import parse_dates
 from standsurv_cli.inputs.fields.vocabulary import MISSING
 
+
+class Amount(NamedTuple):
+    """What the amount of an activity measures.
+
+    Attributes:
+        meaning: What messages call it.
+        quantity: Its kind of unit, as `units.factor` knows it.
+        most: The largest that is believed, in US units.
+    """
+
+    meaning: str
+    quantity: str
+    most: float
+
+
+class Work(NamedTuple):
+    """How people write one kind of activity.
+
+    Attributes:
+        noun: What messages call it.
+        done: What a report says of a stand that has had it.
+        pattern: A regular expression for its names, in small letters and without punctuation.
+        amount: What its amount measures, if it has one.
+    """
+
+    noun: str
+    done: str
+    pattern: str
+    amount: Amount | None = None
+
+
 _ORDER = r"(?:(?:first|second|third|1st|2nd|3rd|last|row|commercial|selective|operator select) )*"
-_PATTERNS = {
-    Activity.THIN: rf"{_ORDER}thin(?:ned|ning|s|nings)?(?: (?:[123]|harvest|sale|cut))?",
-    Activity.CLEARCUT: r"clear ?(?:cut(?:ting)?|fell(?:ed|ing)?)(?: harvest)?|cc|"
-    r"(?:final|regeneration|regen) (?:harvest|cut|felling)|clear(?:ed|ing)?",
-    Activity.PLANT: r"(?:(?:hand|machine|tree) )?(?:re ?)?plant(?:ed|ing)?"
-    r"(?: (?:pines?|trees|seedlings))?|reforest(?:ed|ation)?",
-    Activity.FERTILIZE: r"(?:mid ?rotation )?fert(?:ili[sz](?:e|ed|er|ing|ation))?",
+WORK = {
+    Activity.THIN: Work(
+        noun="thinning",
+        done="Thinned",
+        pattern=rf"{_ORDER}thin(?:ned|ning|s|nings)?(?: (?:[123]|harvest|sale|cut))?",
+        amount=Amount("the basal area left", "basal_area", most=1000),
+    ),
+    Activity.CLEARCUT: Work(
+        noun="clearcut",
+        done="Clearcut",
+        pattern=r"clear ?(?:cut(?:ting)?|fell(?:ed|ing)?)(?: harvest)?|cc|"
+        r"(?:final|regeneration|regen) (?:harvest|cut|felling)|clear(?:ed|ing)?",
+    ),
+    Activity.PLANT: Work(
+        noun="planting",
+        done="Planted",
+        pattern=r"(?:(?:hand|machine|tree) )?(?:re ?)?plant(?:ed|ing)?"
+        r"(?: (?:pines?|trees|seedlings))?|reforest(?:ed|ation)?",
+        amount=Amount("the seedlings planted", "density", most=40_000),
+    ),
+    Activity.FERTILIZE: Work(
+        noun="fertilizing",
+        done="Fertilized",
+        pattern=r"(?:mid ?rotation )?fert(?:ili[sz](?:e|ed|er|ing|ation))?",
+        amount=Amount("the nitrogen", "nitrogen", most=1000),
+    ),
 }
+"""Each activity that changes a stand, as registers and reports speak of it."""
+AMOUNTS = {activity: work.amount for activity, work in WORK.items() if work.amount is not None}
+
 _YEAR = re.compile(r"(?<![\d.])(?:19|2[01])\d\d(?!\d)")
 _DATE = r"(?:\d\d?[-/.]){0,2}(?:19|2[01])\d\d(?:[-/.]\d\d?){0,2}"
-_ANY_ACTIVITY = "|".join(_PATTERNS.values())
+_ANY_ACTIVITY = "|".join(work.pattern for work in WORK.values())
 _ENTRY = rf"({_ANY_ACTIVITY})[ :]*(?:in )?\(?({_DATE}(?:(?:[ ,&]|and)+{_DATE})*)\)?"
 NEVER = (*MISSING, "no", "n", "none", "never", "not", "unthinned", "not thinned", "false", "0", "-")
 PAST_WORK = rf"^(?:{_ENTRY}[ ,;./]*(?:and |then )?)+$"
@@ -32,8 +86,8 @@ PAST_WORK = rf"^(?:{_ENTRY}[ ,;./]*(?:and |then )?)+$"
 def activity_named(text: str) -> Activity | None:
     """Return the activity that changes a stand, if the whole text is a name for one."""
     words = " ".join(re.findall(r"[^\W_]+", text.casefold()))
-    for activity, pattern in _PATTERNS.items():
-        if re.fullmatch(pattern, words):
+    for activity, work in WORK.items():
+        if re.fullmatch(work.pattern, words):
             return activity
     return None
 

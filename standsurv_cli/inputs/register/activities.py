@@ -22,7 +22,7 @@ from standsurv_cli.inputs.fields.dates import parse_dates
 from standsurv_cli.inputs.fields.headers import match_header
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import parse_money
-from standsurv_cli.inputs.fields.work_words import activity_named
+from standsurv_cli.inputs.fields.work_words import AMOUNTS, activity_named
 from standsurv_cli.inputs.files.side_tables import open_side_table
 from standsurv_cli.inputs.stands import identity
 from standsurv_cli.tables import Rows, Source, as_text
@@ -37,12 +37,6 @@ _HEADERS = {
     "amount": "amount quantity qty residualba residual",
     "cost": "cost costs costperacre costac costacre costperha costha expense",
     "income": "income incomeperacre incomeac incomeacre incomeperha incomeha",
-}
-_MOST_AMOUNT = {Activity.THIN: 1000, Activity.PLANT: 40_000, Activity.FERTILIZE: 1000}
-_AMOUNTS = {
-    Activity.THIN: "the basal area left",
-    Activity.PLANT: "the seedlings planted",
-    Activity.FERTILIZE: "the nitrogen",
 }
 _UNCLEAR_CUT = r"(timber )?(harvest(ed|ing)?|cut(ting)?|logg(ed|ing)|sale|fell(ed|ing)?)"
 _PLAIN_WORDS = ("thinning", "thin", "clearcut", "plant", "fertilize")
@@ -231,21 +225,15 @@ class _Table:
 
     def amounts(self, activity: Array, is_read: Array) -> Array:
         """Return each line's amount in US units. That of a clearcut or of mere money is blank."""
-        given = self.numbers("amount", is_read & np.isin(activity, list(_AMOUNTS)))
-        to_us_units = {
-            Activity.THIN: factor("basal_area", self.system, "us"),
-            Activity.PLANT: factor("density", self.system, "us"),
-            Activity.FERTILIZE: factor("nitrogen", self.system, "us"),
-        }
+        given = self.numbers("amount", is_read & np.isin(activity, list(AMOUNTS)))
         amounts = np.full(len(given), np.nan)
-        for kind, scale in to_us_units.items():
+        for kind, amount in AMOUNTS.items():
+            to_us_units = factor(amount.quantity, self.system, "us")
             is_kind = is_read & (activity == kind)
-            amounts[is_kind] = given[is_kind] * scale
-            is_outside = is_kind & ((amounts <= 0) | (amounts > _MOST_AMOUNT[kind]))
-            most = _MOST_AMOUNT[kind] / scale
-            self.require(
-                is_outside, f"expected {_AMOUNTS[kind]}, above 0 and up to {most:,.0f}", "amount"
-            )
+            amounts[is_kind] = given[is_kind] * to_us_units
+            is_outside = is_kind & ((amounts <= 0) | (amounts > amount.most))
+            expected = f"{amount.meaning}, above 0 and up to {amount.most / to_us_units:,.0f}"
+            self.require(is_outside, f"expected {expected}", "amount")
         return amounts
 
 

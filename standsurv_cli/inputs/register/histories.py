@@ -15,6 +15,7 @@ from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.regimes import CUTS, THINNINGS, Activity, Regime
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.fields.work_words import WORK
 from standsurv_cli.inputs.register.activities import Activities
 from standsurv_cli.inputs.register.event_columns import YEAR_FIELDS, years_key
 from standsurv_cli.inputs.stands.building import SAVED
@@ -25,13 +26,7 @@ _COLUMN_ACTIVITIES = tuple(dict.fromkeys(YEAR_FIELDS.values()))
 _A_MOMENT = 1e-3  # This is a part of a year.
 _NEARLY_ALL = 0.995  # A printed area may be rounded.
 _MOST_CAUSES = 200  # A chunk's other impossible histories share one message.
-_NOUNS = {
-    Activity.THIN: "thinning",
-    Activity.CLEARCUT: "clearcut",
-    Activity.PLANT: "planting",
-    Activity.FERTILIZE: "fertilizing",
-    Activity.OTHER: "activity",
-}
+_NOUNS = {activity: work.noun for activity, work in WORK.items()} | {Activity.OTHER: "activity"}
 _FAULTS = {
     Fault.BEFORE_THE_CROP: "comes before this crop was planted, in {planted}; correct the year or "
     "the age, or give the clearcut between them",
