@@ -16,7 +16,7 @@ from standsurv_cli.arrays import Array
 
 
 def discount_factor(rate: float, years: Array | float) -> Array:
-    """The present value of 1 that is sure to come later.
+    """Return the present value of 1 that is sure to come later.
 
     Args:
         rate: The yearly discount rate, as a share: 0.05 for 5%.
@@ -59,7 +59,7 @@ class Finance:
         planting_cost: float = np.nan,
         clearing_cost: float = 0,
     ) -> Finance:
-        """The same terms for `count` stands."""
+        """Make the same terms for `count` stands."""
         return cls(
             rate=rate,
             salvage=salvage,
@@ -70,7 +70,7 @@ class Finance:
         )
 
     def take(self, positions: Array) -> Finance:
-        """The terms of the stands at these positions."""
+        """Return the terms of the stands at these positions."""
         return replace(
             self,
             risk=self.risk[positions],
@@ -81,20 +81,20 @@ class Finance:
 
     @property
     def upkeep(self) -> Array:
-        """The present value of paying the annual cost for ever."""
+        """Return the present value of paying the annual cost for ever."""
         return self.annual_cost / self.rate
 
     def risk_adjusted_discount(self, years: Array) -> Array:
-        """The present value of 1 that comes after `years`, if the stand has not been lost."""
+        """Return the present value of 1 that comes after `years`, if the stand is not lost."""
         return (1 - self._risk_beside(years)) ** years * discount_factor(self.rate, years)
 
     def loss_discount(self, years: Array) -> Array:
-        """The present value of 1 that comes when the stand is lost, if that is within `years`."""
+        """Return the present value of 1 that comes with a loss of the stand within `years`."""
         risk = self._risk_beside(years)
         return (1 - self.risk_adjusted_discount(years)) * risk / (self.rate + risk)
 
     def land_release_discount(self, years: Array) -> Array:
-        """The present value of 1 that comes when the land is bare: at a loss, or after `years`."""
+        """Return the present value of 1 that comes at a loss, or else after `years`."""
         return self.loss_discount(years) + self.risk_adjusted_discount(years)
 
     def _risk_beside(self, years: Array) -> Array:
@@ -102,7 +102,7 @@ class Finance:
 
 
 def forest_value(income: Array, land_release: Array, land_value: Array) -> Array:
-    """The value of a standing crop and its land together, before the annual cost.
+    """Return the value of a standing crop and its land together, before the annual cost.
 
     Args:
         income: The crop's harvests and salvage, discounted to now with their risk.
@@ -113,7 +113,7 @@ def forest_value(income: Array, land_release: Array, land_value: Array) -> Array
 
 
 def land_expectation_value(income: Array, land_release: Array, planting_cost: Array) -> Array:
-    """The value of bare land that grows one crop after another for ever, before the annual cost.
+    """Return the value of bare land that grows crops for ever, before the annual cost.
 
     Args:
         income: One crop's harvests and salvage, discounted to its planting with their risk.

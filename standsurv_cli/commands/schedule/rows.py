@@ -56,11 +56,7 @@ class Rows:
         record = self.growth.record_columns(planned.plots, rows, years, self.dated_activities)
         table.update({name: cells for name, cells in record.items() if name not in table})
         table.update(self._what_next(planned) | {"notes": notes})
-        table["age"] = plain(
-            np.where(
-                _is_not_grown(planned) & (planned.plots["age"] == 0), np.nan, table["age"].values
-            )
-        )
+        table["age"] = plain(_crop_ages(planned))
         return result
 
     def harvests(self, planned: Planned, work: Work, numbers_rotations: bool) -> Table:
@@ -200,3 +196,11 @@ class Rows:
 def _is_not_grown(planned: Planned) -> Array:
     """Tell the rows that are never cut, and of whose trees we can say nothing."""
     return planned.plots.values.get("not_grown", np.zeros(len(planned), bool))
+
+
+def _crop_ages(planned: Planned) -> Array:
+    """Return each row's age now. It is 0 for land that has been cut, and blank where unknown."""
+    now = planned.plans.estate.now
+    is_cutover = (now.density == 0) & (now.planted_at > 0)
+    is_unknown = _is_not_grown(planned) & (planned.plots["age"] == 0)
+    return np.select([is_unknown, is_cutover], [np.nan, 0], now.age)

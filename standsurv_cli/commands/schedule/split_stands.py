@@ -38,41 +38,38 @@ def in_parts(plots: Plots, histories: Histories) -> tuple[Plots, Array]:
     """
     events = DatedEvents.joined([histories.done_since, histories.arranged])
     area = _areas(events, plots)
-    marks_part = (area < plots["acres"][events.stand] - _ROUNDING) & (area > 0)
-    marks_part &= (events.activity != Activity.OTHER) & ~_is_another_rows(events, area, plots)
     stand = plots["stand"]
-    marks_part &= ~_is_of_one_species(events, area, plots)
-    marks_part &= ~_covers_nearly_all(events, area, plots)
+    marks_part = _marks_part(events, area, plots)
     if not marks_part.any():
         return plots.having(piece=stand), np.zeros(len(plots), bool)
 
-    _, first = group_codes(stand[events.stand[marks_part]], area[marks_part])
-    part_stand = stand[events.stand[marks_part]][first]
+    marked_stand = stand[events.stand[marks_part]]
+    _, first = group_codes(marked_stand, area[marks_part])
+    part_stand = marked_stand[first]
     part_area = area[marks_part][first]
     whole_area = plots["acres"][np.flatnonzero(np.diff(stand, prepend=-1))]
-    parts = np.bincount(part_stand, minlength=len(whole_area))
-    rest = whole_area - np.bincount(part_stand, part_area, len(whole_area))
-    slack = _ROUNDING * (parts + 1)
-    has_rest = np.flatnonzero((parts == 0) | (rest > slack))
+    part_count = np.bincount(part_stand, minlength=len(whole_area))
+    area_left = whole_area - np.bincount(part_stand, part_area, len(whole_area))
+    slack = _ROUNDING * (part_count + 1)
+    has_area_left = np.flatnonzero((part_count == 0) | (area_left > slack))
 
-    piece_stand = np.concatenate([part_stand, has_rest])
-    piece_area = np.concatenate([part_area, rest[has_rest]])
+    piece_stand = np.concatenate([part_stand, has_area_left])
     order = np.argsort(piece_stand, kind="stable")
-    rows, piece = positions_of(stand, piece_stand[order])
-    marked_area = np.concatenate([part_area, np.full(len(has_rest), np.nan)])[order][piece]
-    is_split = parts[stand[rows]] > 0
-    part = np.where(
-        is_split, (piece_area / np.bincount(piece_stand, piece_area)[piece_stand])[order][piece], 1
-    )
-    pieces = plots.take(rows)
-    pieces = pieces.having(
+    piece_stand = piece_stand[order]
+    piece_area = np.concatenate([part_area, area_left[has_area_left]])[order]
+    marked_area = np.where(order < len(part_stand), piece_area, np.nan)
+    share_of_stand = piece_area / np.bincount(piece_stand, piece_area)[piece_stand]
+    part = np.where(part_count[piece_stand] > 0, share_of_stand, 1)
+
+    rows, piece = positions_of(stand, piece_stand)
+    pieces = plots.take(rows).having(
         piece=piece,
-        part=part,
-        acres=pieces["acres"] * part,
-        whole_acres=pieces["acres"],
-        marked_acres=marked_area,
+        part=part[piece],
+        acres=plots["acres"][rows] * part[piece],
+        whole_acres=plots["acres"][rows],
+        marked_acres=marked_area[piece],
     )
-    return pieces, (rest < -slack)[stand[rows]]
+    return pieces, (area_left < -slack)[stand[rows]]
 
 
 def of_own_parts(histories: Histories, plots: Plots) -> Histories:
@@ -109,6 +106,17 @@ def of_own_parts(histories: Histories, plots: Plots) -> Histories:
 def _areas(events: DatedEvents, plots: Plots) -> Array:
     """Return the area of each event in the units of the output, as it would be printed."""
     return np.round(converted("area", events.acres, "us", plots.system), 2)
+
+
+def _marks_part(events: DatedEvents, area: Array, plots: Plots) -> Array:
+    """Tell the events that change only some of their stand, and so divide it."""
+    is_partial = (area > 0) & (area < plots["acres"][events.stand] - _ROUNDING)
+    is_explained = (
+        _covers_nearly_all(events, area, plots)
+        | _is_of_one_species(events, area, plots)
+        | _is_another_rows(events, area, plots)
+    )
+    return is_partial & (events.activity != Activity.OTHER) & ~is_explained
 
 
 def _covers_nearly_all(events: DatedEvents, area: Array, plots: Plots) -> Array:
