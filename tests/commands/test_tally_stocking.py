@@ -140,6 +140,11 @@ def test_the_verdict_is_on_the_latest_of_yearly_counts(cli, write):
     assert "Stand A fails: 167" in ran.err and "passes" not in ran.err
 
 
+def test_a_plot_number_that_comes_twice_is_a_check(cli, write):
+    ran = cli("tally", write(pd.read_csv(SEED).replace({"Plot": {12: 21}})), CHECK)
+    assert ran.row.notes == "stray_name" and "plot 21 of stand 5 has several rows" in ran.err
+
+
 def test_metric_output_converts_the_minimum_too(cli):
     row = cli("tally", SEED, CHECK, "--units metric").row
     assert (row.stocked_share, row.understocked_hectares) == approx((22 / 30, 2.81), abs=0.005)

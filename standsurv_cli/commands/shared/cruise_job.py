@@ -17,7 +17,7 @@ from standsurv_cli.inputs.cruise.chosen import read_chosen, set_aside_tree_condi
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.flags import NOTES
 from standsurv_cli.inputs.cruise.full_tally import count_each_tree_once
-from standsurv_cli.inputs.cruise.left_out import LeftOut as LostStands
+from standsurv_cli.inputs.cruise.lost_stands import LostStands
 from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
 from standsurv_cli.inputs.cruise.species import SpeciesReader
 from standsurv_cli.inputs.cruise.timber_values import TimberReader

@@ -15,7 +15,7 @@ from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.rows import Rows, names_of
 from standsurv_cli.forest.cruise.premerchantable import OLDEST, Costs
 from standsurv_cli.groups import mean_known
-from standsurv_cli.inputs.cruise.left_out import UNSAMPLED, LeftOut
+from standsurv_cli.inputs.cruise.lost_stands import UNSAMPLED, LostStands
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.stands.left_out import area_column
 from standsurv_cli.tables import Column, concatenate, group_codes, measure, stack, take_rows
@@ -36,7 +36,7 @@ class OtherStands:
         costs: What a young stand costs, if the options say.
     """
 
-    stands: LeftOut
+    stands: LostStands
     visit: Array
     is_left_out: Array
     is_young: Array
@@ -50,7 +50,7 @@ class OtherStands:
             annual, land = options.annual_cost or 0, options.land_value or 0
             costs = Costs(options.planting_cost, options.rate / 100, annual, land)
 
-        listed = LeftOut.of(sample)
+        listed = LostStands.of(sample)
         is_young = (np.array(listed.reasons, str) == UNSAMPLED) & (listed.age <= OLDEST)
         reasons = np.where(is_young, _TOO_YOUNG, np.array(listed.reasons, str)).tolist()
 
@@ -93,7 +93,7 @@ class OtherStands:
         return np.where(self.is_young, value, np.nan)
 
     @property
-    def unvalued(self) -> LeftOut:
+    def unvalued(self) -> LostStands:
         """Return the stands that are in no figure at all."""
         lost = self.stands.where(self.is_left_out & ~self.is_valued)
         return replace(lost, names=[f"stand {n}" if n.isdigit() else n for n in lost.names])

@@ -9,7 +9,7 @@ from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.tally.stand_table import stand_table
 from standsurv_cli.inputs.cruise import measures, plot_values
 from standsurv_cli.inputs.cruise.cruise import Cruise
-from standsurv_cli.inputs.cruise.left_out import LeftOut
+from standsurv_cli.inputs.cruise.lost_stands import LostStands
 from standsurv_cli.inputs.cruise.sample.plots import stand_columns
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.headers import match_header
@@ -84,7 +84,7 @@ class TallyColumns:
             fields["stand_table"] = Column(trees)
         return self._later_names | self._with_units(fields)
 
-    def of_left_out(self, left_out: LeftOut, like: Table) -> Table:
+    def of_left_out(self, left_out: LostStands, like: Table) -> Table:
         """Return a row for each stand that is left out: its names, time and area, and blanks."""
         layout = self.intake.layouts[0]
         headers = {name: name for name in (*self._leading_names, *self._later_names)}

@@ -17,7 +17,7 @@ from standsurv_cli.commands.tally.stocking_report import StockingReport
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.flags import flags
 from standsurv_cli.inputs.cruise.groups import group_units, plot_units
-from standsurv_cli.inputs.cruise.left_out import LeftOut
+from standsurv_cli.inputs.cruise.lost_stands import LostStands
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import ABSENT
 from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
@@ -66,7 +66,7 @@ class Tally(TallyOptions, CruiseJob):
             units = group_units(sample, self.by) if self.by else plot_units(sample.visits)
             cruise = Cruise.of(sample, units)
             check = self._stocking_check(cruise)
-            left_out = LeftOut.of(sample)
+            left_out = LostStands.of(sample)
             table, notes = self._rows(cruise, check, left_out)
         write_rows(table, notes, intake, write, np.arange(row_count(table)))
 
@@ -81,7 +81,7 @@ class Tally(TallyOptions, CruiseJob):
         return naming_left_out(report, left_out, intake.system)
 
     def _rows(
-        self, cruise: Cruise, check: StockingCheck | None, left_out: LeftOut
+        self, cruise: Cruise, check: StockingCheck | None, left_out: LostStands
     ) -> tuple[Table, dict[str, Array]]:
         """Return the result, and by code the rows that get each note."""
         intake = cruise.trees.gathered.intake

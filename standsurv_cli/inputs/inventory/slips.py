@@ -22,6 +22,11 @@ class Slips:
     given: Array | Labels
     agreed: Array | Labels
 
+    @classmethod
+    def among(cls, key: str, wrong: Array, given: Array, agreed: Array, rows: Array) -> Slips:
+        """Pick those in the mask `wrong`, from arrays that have a value for each of some `rows`."""
+        return cls(key, rows[wrong], given[wrong], agreed[wrong])
+
     def check(
         self, gathered: Gathered, plot: Array, fellows: str, outcome: str = "which is used"
     ) -> None:

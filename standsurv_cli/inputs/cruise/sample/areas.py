@@ -74,7 +74,7 @@ class Areas:
             cruise = group_codes(owner, visits.past)[0]
             vote = Vote.of(given, cruise, np.bincount(visits.of_row))
         wrong = vote.outvoted & ~visits.past
-        slips = Slips("area", visits.first[wrong], given[wrong], vote.agreed[wrong])
+        slips = Slips.among("area", wrong, given, vote.agreed, visits.first)
         outcome = "which is used" if area_of else f"which is used {_OVERRULED}"
         slips.check(trees.gathered, trees.who.plot, "the stand's other plots", outcome)
 

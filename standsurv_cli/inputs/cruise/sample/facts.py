@@ -127,11 +127,8 @@ def _with_stands_times(trees: TreeList, visits: Visits, stands: Stands, pooled: 
 
     wrong_year = np.abs(year - visits.year) > 0
     wrong_age = (np.abs(agreed_age - age) > 0) & ~wrong_year
-    for key, wrong, given, agreed in [
-        ("year", wrong_year, visits.year, year),
-        ("age", wrong_age, age, agreed_age),
-    ]:
-        _check_plots(trees, Slips(key, visits.first[wrong], given[wrong], agreed[wrong]), pooled)
+    _check_plots(trees, Slips.among("year", wrong_year, visits.year, year, visits.first), pooled)
+    _check_plots(trees, Slips.among("age", wrong_age, age, agreed_age, visits.first), pooled)
     changed = (known(year) != known(as_given.year)) | (known(agreed_age) != known(as_given.age))
     if not (pooled and changed.any()):
         return trees
@@ -198,8 +195,10 @@ def _cruises_of_strays(visits: Visits, stand: Array, trees: TreeList) -> Array:
     same_time = group_codes(known(time))[0]
     weight = plots + np.bincount(same_time)[same_time] / (len(visits) + 1)
     strays = np.flatnonzero(lone)
-    which, other = pairs(stand[strays], stand)
+    hosts = group_codes(cruise, known(time), known(visits.age))[1]  # one visit of each kind
+    which, candidate = pairs(stand[strays], stand[hosts])
     stray = strays[which]
+    other = hosts[candidate]
     count = visits.plot.max() + 1
     was_there = np.isin(cruise[other] * count + visits.plot[stray], cruise * count + visits.plot)
     stronger = (weight[other] > weight[stray]) | (
@@ -220,8 +219,8 @@ def _check_thinned(trees: TreeList) -> None:
     if "thinned" not in trees.gathered.columns or "stand" not in trees.gathered.columns:
         return
     thinned = trees["thinned"]
-    visit_to_stand = group_codes(trees["stand"].codes, known(trees.who.year), known(trees.who.age))
-    vote = Vote.of(_as_numbers(thinned), visit_to_stand[0])
+    cruise = group_codes(trees["stand"].codes, known(trees.who.year), known(trees.who.age))[0]
+    vote = Vote.of(_as_numbers(thinned), cruise)
     rows = np.flatnonzero(vote.alone & thinned.among("yes") & (vote.majority > 2))
     agreed = _having(thinned, rows, vote.agreed[rows])
     slips = Slips("thinned", rows, thinned[rows], agreed[rows])
@@ -229,7 +228,7 @@ def _check_thinned(trees: TreeList) -> None:
 
 
 def _check_design(trees: TreeList, stands: Stands) -> None:
-    """One tree has a prism or a plot size that no other tree of the file has beside its stand's."""
+    """One tree has another prism or plot size than all the rest of its stand."""
     layout = trees.gathered.intake.layouts[0]
     key = expansion.method(layout)
     if key not in ("baf", "plot_size") or layout.is_option(key):

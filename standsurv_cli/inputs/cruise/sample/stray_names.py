@@ -14,6 +14,7 @@ from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
 from standsurv_cli.inputs.inventory.slips import name_of_plot
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.ownership import Vote
+from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.tables import group_codes
 
 _A_PLOT = 4  # rows that the usual visit must have, before a plot of one row is strange
@@ -43,6 +44,8 @@ def check_stray_names(trees: TreeList, visits: Visits, stands: Stands) -> None:
         stray_plot &= _is_out_of_place(trees, visits, stands)
 
     _check_rows_that_come_twice(trees, visits)
+    if counts_the_dead(layout):
+        _check_plots_that_come_twice(trees, visits)
     for stray, doubt in [
         (stray_stand, "is all of its stand, whose name may be mistyped; it counts as a stand"),
         (stray_plot, "has one tree, and its name may be mistyped; it counts as a plot"),
@@ -69,6 +72,16 @@ def _check_rows_that_come_twice(trees: TreeList, visits: Visits) -> None:
             "and counts twice; take out any rows that were entered again"
         )
         trees.gathered.note("repeated_trees", twice[visit], said)
+
+
+def _check_plots_that_come_twice(trees: TreeList, visits: Visits) -> None:
+    """A sheet of counts has a row for each plot and species, but for a few plots it has several."""
+    entry = group_codes(visits.of_row, trees["species"].codes)[0]
+    again = (np.bincount(entry) > 1)[entry] & trees.gathered.good
+    if again.any() and np.median(np.bincount(entry)) == 1:
+        plot = name_of_plot(trees.gathered, int(again.argmax()))
+        said = f"{plot} has several rows of counts, which are added up; its name may be mistyped"
+        trees.gathered.note("stray_name", again, said)
 
 
 def _repeats_an_area(trees: TreeList, visits: Visits, stands: Stands, plots: Array) -> Array:

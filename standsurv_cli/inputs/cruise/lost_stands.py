@@ -25,7 +25,7 @@ UNSAMPLED = "no plot was measured in it"
 
 
 @dataclass(frozen=True)
-class LeftOut:
+class LostStands:
     """The stands that are in no total, and the lost plots that had areas of their own.
 
     Attributes:
@@ -47,7 +47,7 @@ class LeftOut:
     rows: Array
 
     @classmethod
-    def of(cls, sample: Sample) -> LeftOut:
+    def of(cls, sample: Sample) -> LostStands:
         """Find what the latest cruise of each stand leaves out."""
         trees, visits = sample.trees, sample.visits
         gathered, unsampled = trees.gathered, trees.unsampled
@@ -93,7 +93,7 @@ class LeftOut:
         """Return each one's text in a column of the input, such as one that --by names."""
         return arrays.take(self.input[header].text, self.rows)
 
-    def where(self, mask: Array) -> LeftOut:
+    def where(self, mask: Array) -> LostStands:
         """Return those in a mask."""
         kept = np.flatnonzero(mask)
         return replace(
