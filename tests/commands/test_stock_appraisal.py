@@ -443,3 +443,9 @@ def test_a_length_that_no_tree_could_have_is_not_used(trees):
 def test_a_stands_poor_form_turns_solid_wood_to_pulp(trees):
     row = trees("species,dbh_in,ht_ft,degrade_pct|LP,14,80,25").row
     assert row.total_saw_tons == approx(0.75 * piedmont_tons(14, 80, 8))
+
+
+def test_a_young_stands_value_is_under_no_species(cli):
+    table = cli("stock", *TRACT, COSTS, "--all-species --by species").table
+    valued = table.dropna(subset="premerchantable_value")
+    assert list(valued.area_acres) == [29] and valued.species.isna().all()

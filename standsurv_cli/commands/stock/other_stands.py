@@ -104,6 +104,9 @@ class OtherStands:
         group, names = self._groups(estimates)
         row_group = estimates.cruise.units.series[estimates.unit][rows.source]
         rowless = np.setdiff1d(group, row_group)
+        if estimates.grouping.of_trees or estimates.by_class or "product" in rows.table:
+            # An uncruised stand's value belongs to none of its group's species, sizes or products.
+            rowless = np.union1d(rowless, group[self.is_valued & (self.visit < 0)])
         table = rows.table
         if len(rowless):
             table = stack([table, _blank_rows(rows, estimates, names, rowless)])
@@ -120,11 +123,11 @@ class OtherStands:
             table = table | {name: replace(table[name], values=whole)}
             if totalled:
                 table[area_column(system)] = measure(of_rows(area * self.is_left_out))
-        is_valued = of_rows(self.is_valued) > 0
+        is_last = np.zeros(len(row_group), bool)  # so that the column can be added up
+        is_last[len(row_group) - 1 - group_codes(row_group[::-1])[1]] = True
+        is_valued = is_last & (of_rows(self.is_valued) > 0)
         if is_valued.any():
-            is_first = np.zeros(len(row_group), bool)  # so that the column can be added up
-            is_first[group_codes(row_group)[1]] = True
-            value = np.where(is_valued & is_first, of_rows(np.nan_to_num(self.value)), np.nan)
+            value = np.where(is_valued, of_rows(np.nan_to_num(self.value)), np.nan)
             table = table | {"premerchantable_value": measure(value)}
         is_lacking = of_rows(self.is_left_out & ~self.is_valued & (totalled | (self.visit < 0))) > 0
         notes = {"left_out": is_lacking, "premerchantable": is_valued}

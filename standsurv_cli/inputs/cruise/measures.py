@@ -1,4 +1,4 @@
-"""The numbers that a row's trees add up to."""
+"""The columns of `tally` that its trees add up to. Each has a value for each group."""
 
 from __future__ import annotations
 
@@ -17,38 +17,46 @@ from standsurv_cli.wording import routine
 
 
 def density(cruise: Cruise) -> Array:
+    """Return the live trees on an acre or hectare."""
     return cruise.total(cruise.weight * cruise.counted)
 
 
 def stocking(cruise: Cruise, system: str, sized: bool, has_others: bool) -> Table:
-    """Density and, where the trees show them, size, rust and competition."""
-    trees, counted = density(cruise), cruise.counted
-    own = {"density": measure(trees)}
+    """Return the density and, where the trees show them, their size, rust and competition.
+
+    Args:
+        cruise: The trees.
+        system: The units of the output.
+        sized: Whether the trees have diameters.
+        has_others: Whether some trees are not of the planted crop.
+    """
+    trees = density(cruise)
+    counted = cruise.counted
+    table = {"density": measure(trees)}
     if sized:
         area = cruise.total(np.where(counted, cruise.area, 0))
-        own["basal_area"] = measure(area)
-        own["qmd"] = measure(np.sqrt(area / trees / tree_basal_area(system)))
+        table["basal_area"] = measure(area)
+        table["qmd"] = measure(np.sqrt(area / trees / tree_basal_area(system)))
     if "rust" in cruise:
         classes = [
             cruise.total(cruise.weight * counted * (cruise["rust"] == at)) for at in range(3)
         ]
         scale = np.where(trees == 0, 0, trees / sum(classes))
-        own |= {key: measure(n * scale) for key, n in zip(CLASSES, classes, strict=True)}
+        table |= {key: measure(n * scale) for key, n in zip(CLASSES, classes, strict=True)}
     if sized and has_others:
         others = cruise.unit_total(np.where(counted, 0, cruise.area))
-        own["nonplanted_basal_area"] = measure(others)
-        own["rntb"] = share(np.where(others == 0, 0, others / cruise.unit_total(cruise.area)))
-    return own
+        table["nonplanted_basal_area"] = measure(others)
+        table["rntb"] = share(np.where(others == 0, 0, others / cruise.unit_total(cruise.area)))
+    return table
 
 
 def fia_rust(cruise: Cruise) -> Table:
-    """Of the pines in which FIA looked for rust, the share that had it."""
+    """Return the trees with a stem gall, going by the pines in which FIA looked for rust."""
     if "galled" not in cruise:
         return {}
     weight = cruise.weight * cruise.counted * cruise.species.among(*PINES)
-    galled, seen = (
-        cruise.total(weight * rows) for rows in (cruise["galled"] == 1, cruise["galled"] >= 0)
-    )
+    galled = cruise.total(weight * (cruise["galled"] == 1))
+    seen = cruise.total(weight * (cruise["galled"] >= 0))
     trees = density(cruise)
     return (
         {"infected": measure(np.where(trees == 0, 0, trees * galled / seen))}
@@ -58,7 +66,7 @@ def fia_rust(cruise: Cruise) -> Table:
 
 
 def dominant_height(cruise: Cruise) -> Table:
-    """As it is given for the plot, or the mean of the trees marked dominant or codominant."""
+    """Return the plot's dominant height, or the mean of its dominant and codominant trees."""
     height = np.full(len(cruise.first), np.nan)
     if "height" in cruise and not varies(cruise.visits.of_row, cruise["height"]).any():
         height = cruise.of_plots(cruise["height"])
@@ -72,41 +80,43 @@ def dominant_height(cruise: Cruise) -> Table:
             has_site = cruise.sample.has("site_index")
             cruise.trees.gathered.intake.say(routine(said) if has_site else said)
     if "upper height" in cruise:
-        own = cruise.by_plot[0]
+        part = cruise.by_plot[0]
         weight = np.where(cruise.live & cruise.counted, cruise["count"], 0)
-        marked = cruise.mean_of_parts(mean_known(cruise["upper height"], own, weight))
+        marked = cruise.mean_of_parts(mean_known(cruise["upper height"], part, weight))
         height = np.where(np.isnan(height), marked, height) if _is_dominant(cruise) else marked
     return {} if np.isnan(height).all() else {"height": measure(height)}
 
 
 def _is_dominant(cruise: Cruise) -> bool:
-    """Whether a column says that it holds dominant heights. In a tree list, height_ft does not."""
+    """Tell whether a column holds dominant heights. In a tree list, height_ft does not."""
     layouts = cruise.trees.gathered.intake.layouts
     return any(map(gives_dominant_height, layouts))
 
 
 def sample_size(cruise: Cruise) -> Table:
+    """Return the number of live trees that were recorded."""
     count = cruise["count"]
     whole = np.where(count == np.floor(count), count, 1)  # or it is trees an acre
     return {"trees_counted": plain(cruise.total(np.where(cruise.live & cruise.counted, whole, 0)))}
 
 
 def survivors(cruise: Cruise, known: Fates | None) -> Table:
-    """Of the trees of the row before, those alive. Any not looked for fared like the rest."""
+    """Return how many trees of the visit before live. Any not looked for fare like the rest."""
     if known is None:
         return {}
     weight = cruise.weight * cruise.counted
-    start, followed = cruise.total(weight), cruise.total(weight * known.followed)
+    start = cruise.total(weight)
+    followed = cruise.total(weight * known.followed)
     left = np.where(start == 0, 0, start * cruise.total(weight * known.lived) / followed)
 
-    kinds, before = len(cruise.species.names), cruise.units.before()[cruise.own_unit]
+    kinds = len(cruise.species.names)
+    before = cruise.units.before()[cruise.own_unit]
     species = cruise.species.codes[cruise.first]
-    keys, wanted = cruise.own_unit * kinds + species, before * kinds + species
-    found = positions_of(wanted, keys)
+    found = positions_of(before * kinds + species, cruise.own_unit * kinds + species)
     return {"survivor": measure(np.where(before < 0, np.nan, np.where(found < 0, 0, left[found])))}
 
 
 def sampling_error(cruise: Cruise, name: str) -> Table:
-    """The number of plots, and the standard error of their mean density. Empty plots count."""
+    """Return the number of plots, empty ones too, and the standard error of their density."""
     error = cruise.standard_error(cruise.weight * cruise.counted)
     return {"plots": plain(cruise.units.plots[cruise.own_unit]), f"{name}_se": measure(error)}

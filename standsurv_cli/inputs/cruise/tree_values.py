@@ -38,28 +38,33 @@ _CUTTING = 10
 
 @dataclass(frozen=True)
 class TreeReader:
-    """Every chunk gives the same keys, whichever of the `layouts` it is from."""
+    """Reads a chunk of rows. Every chunk gives the same keys, whichever layout it is from.
+
+    Attributes:
+        layouts: Those of all the files.
+        keep: The columns that --keep copies to the result.
+        timber: Reads what a tree's weight and products depend on.
+    """
 
     layouts: Sequence[Layout]
     keep: Sequence[str]
     timber: TimberReader
 
     def has(self, key: str) -> bool:
+        """Tell whether any of the files has a field."""
         return any(key in layout for layout in self.layouts)
 
     def __call__(self, cells: Cells, tree: Mapping[str, Any]) -> dict[str, Any]:
-        alive = (tree["status"] == trees.ALIVE) | (
-            (tree["status"] == trees.ABSENT) & ~tree["vacant"]
-        )
-        values: dict[str, Any] = expansion.read_expansion(
-            cells, tree["status"] == trees.ALIVE, tree["section"]
-        )
+        """Return the chunk's values, given those that every tree has."""
+        is_alive = tree["status"] == trees.ALIVE
+        values: dict[str, Any] = expansion.read_expansion(cells, is_alive, tree["section"])
         if self.has("rust"):
-            values["rust"] = trees.read_rust(cells, alive)
+            has_no_status = (tree["status"] == trees.ABSENT) & ~tree["vacant"]
+            values["rust"] = trees.read_rust(cells, is_alive | has_no_status)
         if self.has("planted"):
-            said = cells.choice("planted", _PLANTED, ("no", "yes"))
-            need = "expected yes or no" * ("planted" in cells.layout)
-            values["planted"] = cells.accept(said, tree["status"] == trees.ALIVE, need) != 0
+            planted = cells.choice("planted", _PLANTED, ("no", "yes"))
+            need = "expected yes or no" if "planted" in cells.layout else ""
+            values["planted"] = cells.accept(planted, is_alive, need) != 0
         values |= self._of_the_plot(cells)
         values |= self._heights(cells)
         values |= self.timber(cells, tree)
@@ -67,6 +72,7 @@ class TreeReader:
         return values | {f"keep {name}": as_groups(kept_column(cells, name)) for name in self.keep}
 
     def _of_the_plot(self, cells: Cells) -> dict[str, Any]:
+        """Return what each row says of its plot or stand."""
         values: dict[str, Any] = {
             key: cells.optional(cells.number(key)) for key in filter(self.has, NUMBERS)
         }
@@ -87,7 +93,7 @@ class TreeReader:
         return values
 
     def _heights(self, cells: Cells) -> dict[str, Any]:
-        """The height of each tree that is marked dominant or codominant."""
+        """Return the height of each tree that is marked dominant or codominant."""
         if not (self.has("crown_class") and (self.has("tree_height") or self.has("height"))):
             return {}
         label = cells.layout.bindings["crown_class"].label if "crown_class" in cells.layout else ""
@@ -103,10 +109,12 @@ class TreeReader:
         }
 
     def _from_fia(self, cells: Cells, species: Labels) -> dict[str, Any]:
+        """Return what FIA's codes say of cutting, disturbance and stem rust."""
+
         def codes(names: Sequence[str]) -> Array:
             found = [at for name in names if (at := cells.layout.position(name)) is not None]
-            own = [parse_numbers(cells.kept(at), ".").values for at in found]
-            return np.array(own).reshape(len(own), len(cells))
+            columns = [parse_numbers(cells.kept(at), ".").values for at in found]
+            return np.array(columns).reshape(len(columns), len(cells))
 
         def anywhere(names: Sequence[str]) -> bool:
             return any(layout.position(*names) is not None for layout in self.layouts)
@@ -119,10 +127,9 @@ class TreeReader:
                 np.where((codes(fia.DISTURBANCES) > 0).any(axis=0), 1, 0), ("no", "yes")
             )
         if anywhere((*fia.DAMAGE_AGENTS, *fia.RUST_FLAGS)) and not self.has("rust"):
-            pines = species.among(*PINES).any()
-            agents, flags = (
-                codes(names * bool(pines)) for names in (fia.DAMAGE_AGENTS, fia.RUST_FLAGS)
-            )
+            has_pines = species.among(*PINES).any()
+            agents = codes(fia.DAMAGE_AGENTS if has_pines else ())
+            flags = codes(fia.RUST_FLAGS if has_pines else ())
             rusts = (agents >= _STEM_RUSTS[0]) & (agents <= _STEM_RUSTS[1])
             galled = rusts.any(axis=0) | (flags == 1).any(axis=0)
             looked_for = np.isfinite(agents).any(axis=0) | np.isfinite(flags).any(axis=0)
