@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
+from unicodedata import normalize
 
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.products import BY_THE_TON, Product
@@ -33,6 +34,7 @@ _HEADERS = {
 }
 _NEEDED = ("product", "species", "min_dbh", "top")
 _LARGEST_DBH = 100  # inches
+_DEAREST_TON = 120  # of a product whose unit is left blank
 _TAKEN_NAMES = ("total", "cut", "growth", "removed", "standing", "topwood", "unpriced")
 """Each of these already stands before `_tons` in the name of a column."""
 _NO_PRICE = (*MISSING, "none", "tbd", "?")
@@ -153,7 +155,7 @@ def _lines(source: Source) -> list[_Line]:
             place = f"{source.name} {source.place} {number}"
             if rows.damage is not None and (damage := rows.damage.names[rows.damage.codes[row]]):
                 raise StandsurvError(f"{place}: {damage}.")
-            cells = {column: cells[row].strip() for column, cells in texts.items()}
+            cells = {name: normalize("NFKC", text[row]).strip() for name, text in texts.items()}
             if any(cells.values()):
                 lines.append(_Line(place, cells, headers))
     if not lines:
@@ -251,6 +253,8 @@ def _price(line: _Line) -> float | None:
     price = _number(cell.strip("$€£ "))
     if not 0 <= price <= 1e12:
         raise line.wrong("price", "expected a number, zero or more, or a blank for no price")
+    if not _unit_word(line) and price > _DEAREST_TON:
+        raise line.wrong("price", "that may be by the MBF, so give the product a unit")
     is_metric = re.search("tonne|metric", _unit_word(line))
     return price * TONNES_PER_TON if is_metric else price
 

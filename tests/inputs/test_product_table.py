@@ -80,6 +80,7 @@ def test_a_dataframe_in_centimetres():
         ("saw,oak,12,,ton,28\n", "top is blank"),
         ("saw,oak,12,8,ton,-3\n", "price is -3"),
         ("saw,oak,12,8,ton,3\nsaw,oak,12,8,ton,4\n", "twice"),
+        ("saw,oak,12,8,,380\n", "give the product a unit"),
         ("", "no products"),
     ],
 )

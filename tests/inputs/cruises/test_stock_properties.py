@@ -122,5 +122,5 @@ def test_a_stand_table_adds_up_to_its_row(by, seed, design):
 def test_stand_tables_do_not_depend_on_the_pieces_that_they_are_written_in(monkeypatch):
     trees = untidy(3).sample(frac=1, random_state=0)
     whole = ss.tally(trees, baf=10)
-    monkeypatch.setattr("standsurv_cli.inputs.cruise.stems._PIECE", 7)
+    monkeypatch.setattr("standsurv_cli.inputs.cruise.stems._BATCH", 7)
     pd.testing.assert_frame_equal(ss.tally(trees, baf=10), whole)
