@@ -236,3 +236,33 @@ def test_a_planting_of_unknown_cost_is_pointed_out():
 @pytest.mark.parametrize("how", [{}, {"work_plan": True}, {"harvests": True}, {"by": "year"}])
 def test_a_register_with_no_rows_gives_an_empty_result(how):
     assert not np.any(standsurv.schedule(register()[:0], **USUAL, **how).get("total_net", []))
+
+
+@pytest.mark.parametrize("year", [2026, None])
+def test_an_uncruised_stands_planting_can_be_arranged_for_the_plans_year(year):
+    ordered = one(year=year, age=None, tpa=None, planting_year=2026, planted_tpa=545)
+    line = lines(("A", 2026, "plant", None, 190))
+    planted = standsurv.schedule(ordered, **USUAL).forest_value[0]
+    to_plant = standsurv.schedule(ordered, **USUAL, activities=line).iloc[0]
+    assert (to_plant.action, to_plant.forest_value) == ("plant", approx(planted - 190))
+    first = standsurv.schedule(ordered, **USUAL, activities=line, work_plan=True).iloc[0]
+    assert list(first[["year", "activity", "amount", "total_cost"]]) == [2026, "plant", 545, 7600]
+
+
+@pytest.mark.parametrize("as_of", [2027, 2034, 2040])
+def test_an_earlier_result_rolls_forward_beside_the_record_of_its_work(as_of):
+    stand = one(thin_age=18, thin_to_ft2=80, thin2_age=25, thin2_to_ft2=70, cut_age=30)
+    plan = standsurv.schedule(stand, **USUAL)
+    work = lines(("A", 2026, "thin"), ("A", 2033, "thin"), ("A", 2038, "clearcut"))
+    later = standsurv.schedule(plan, **USUAL | {"as_of": as_of}, activities=work[work.year < as_of])
+    cuts = standsurv.schedule(stand, **USUAL, harvests=True).query("year >= @as_of")
+    land = plan.land_value[0] / 1.05 ** max(2038 - as_of, 0)
+    assert later.forest_value[0] == approx(
+        land + (cuts.revenue / 1.05 ** (cuts.year - as_of)).sum()
+    )
+
+
+def test_stands_of_one_name_are_told_apart_by_their_tracts(cli, write):
+    stands = pd.concat([one(tract="North", age=45), one(tract="South")])
+    ran = cli("schedule", write(stands), LINE, "--format table")
+    assert "North/A" in ran.err and "South/A" in ran.out

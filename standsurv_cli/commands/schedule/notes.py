@@ -60,3 +60,7 @@ ONE_CROP = caveat(
     "only the present crop is shown",
     "under --land-value only the present crop is shown, and nothing is replanted",
 )
+WORK_DONE = (
+    "the work plan leaves out what is already done; to pass it back, give --activities your own "
+    "table first, and then the plan"
+)

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule import split_stands
+from standsurv_cli.commands.schedule import overlaps, split_stands
 from standsurv_cli.commands.schedule.choices import stand_choices
 from standsurv_cli.commands.schedule.next_crops import next_crops
+from standsurv_cli.commands.schedule.notes import WORK_DONE
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.stand_records import Present
 from standsurv_cli.commands.shared.growth_job import GrowthSetup
@@ -95,7 +96,7 @@ def whole_estate(
 ) -> Window:
     """Grow every stand to the year of the plan, and reject those that cannot be planned."""
     history_reader = growth.reader.histories
-    plots = _by_stand(holding)
+    plots = overlaps.with_plantings_to_come(_by_stand(holding), history_reader, holding.year)
     histories = history_reader.of(plots, holding.year)
     if holding.has_areas:
         plots, has_too_many_acres = split_stands.in_parts(plots, histories)
@@ -103,6 +104,10 @@ def whole_estate(
     else:
         plots = plots.having(piece=plots["stand"])
         has_too_many_acres = np.zeros(len(plots), bool)
+    plots, histories = overlaps.without_choices_done(plots, histories, holding.year)
+    is_listed = np.concatenate([histories.past.line, histories.done_since.line]) >= 0
+    if setup.work_plan and is_listed.any():
+        intake.say(WORK_DONE)
 
     grower = setup.grower(growth, intake)
     present = Present.of(plots, growth.stands(plots), histories, grower, holding.year)
@@ -130,8 +135,8 @@ def whole_estate(
         **{cause: rows & ~estate.no_harvest for cause, rows in replanting_faults.items()},
         _NO_PLANTING_COST: lacks_planting_cost & (setup.land_value is None),
     }
-    notes = _notes_on_rows(plots, estate, present, growth.knows_rust)
-    window = Window(present.with_record(plots), estate, notes)
+    row_notes = _notes_on_rows(plots, estate, present, growth.knows_rust)
+    window = Window(present.with_record(plots), estate, row_notes)
     refused = holding.reject(plots, faults)
     return window.take(np.flatnonzero(~refused)) if refused.any() else window
 

@@ -52,8 +52,8 @@ class FirstRows:
 
     @property
     def whole(self) -> Table | None:
-        """The result, if none of it was left off."""
-        return self.table if self.count <= self.most else None
+        """The result as its notes name its rows, if none of it was left off."""
+        return with_telling_names(self.table) if self.count <= self.most else None
 
 
 @dataclass(frozen=True)
@@ -130,6 +130,8 @@ class Answer:
     ) -> Grid:
         grouped_by_notes = "notes" in self.job.named_columns
         names = [n for n in names if n not in _NEVER_SHOWN or (n == "notes" and grouped_by_notes)]
+        if not any(self._is_named(name, table[name]) for name in names):
+            table = with_telling_names(table)
         columns = [self._shown(name, table[name], headings) for name in names]
         columns = [column for at, column in enumerate(columns) if not at or any(column.cells)]
         columns = _with_ranges(_with_money_year(columns, self.job.money_year))
@@ -185,3 +187,11 @@ def _with_money_year(columns: list[Shown], name: str) -> list[Shown]:
 
     others = [column for column in columns if column.name != name]
     return [replace(c, heading=dated(c.heading)) if c.heading.dated else c for c in others]
+
+
+def with_telling_names(rows: Table) -> Table:
+    """Put each row's `plot_key` in place of its name, if different plots share a name."""
+    if "plot_id" not in rows or "plot_key" not in rows:
+        return rows
+    names, keys = (len(rows[name].text().unique()) for name in ("plot_id", "plot_key"))
+    return rows | {"plot_id": rows["plot_key"]} if keys > names else rows

@@ -255,8 +255,9 @@ class TargetRows:
         each = _Spread(plots, schedule)
         flags = {**flags, **unpacked(each["input_notes"])}
         joined, counts = notes.joined(flags, last_results(schedule), len(schedule.plot))
+        name = "plot_key" if "plot_key" in plots.values else "plot_id"
         noted = {
-            code: arrays.take(each["plot_id"], np.flatnonzero(flags[code])).to_pylist()
+            code: arrays.take(each[name], np.flatnonzero(flags[code])).to_pylist()
             for code, count in counts.items()
             if count <= MOST_NAMED and "plot_id" in self.first.columns
         }
