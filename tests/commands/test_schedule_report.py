@@ -79,7 +79,7 @@ def test_what_is_never_cut_is_not_counted_as_timber_to_sell(cli):
     timber = float(f"{(stands.value * stands.area_acres).sum():.3g}")
     words = text_of(cli(*REGISTER, "--format html").out)
     assert f"on the 540 acres that may be cut would fetch about ${timber:,.0f}" in words
-    assert "That counts no timber on 56 acres" in words
+    assert "This counts no timber on 56 acres" in words
 
 
 def test_a_stand_that_is_left_out_is_named_and_a_cutover_has_its_planting(cli, write):
@@ -90,6 +90,28 @@ def test_a_stand_that_is_left_out_is_named_and_a_cutover_has_its_planting(cli, w
     assert ["2026", "5", "Plant", "26.0", "", "", "$7,800", "-$7,800"] in rows_under(
         "The work in each stand", page
     )
+
+
+def test_stands_that_share_a_number_are_named_with_their_tracts(cli, write):
+    rows = "Creek,1,10,2026,15,500,60\nRidge,1,20,2026,20,400,70\n"
+    line = ("schedule", write("tract,stand,acres,year,age,tpa,site_index\n" + rows), MONEY)
+    for view in ("--work-plan", "--by tract"):
+        listed = rows_under("The stands, and what", cli(*line, view, "--format html").out)
+        assert [row[0].title() for row in listed] == ["Creek/1", "Ridge/1"]
+    assert "\nCreek/1 " in cli(*line, "--format table").out
+
+
+def test_a_work_plan_names_the_stand_that_a_check_is_about(cli):
+    shown = " ".join(cli(*REGISTER, "--to-year 2027 --work-plan --format table").out.split())
+    assert "poor form (Knob)" in shown
+
+
+@pytest.mark.parametrize("view", ["--harvests", "--by year"])
+def test_the_users_own_products_are_shown(cli, write, view):
+    products = write("product,species,min_dbh,top,unit,price\nply,pine,9,6,ton,25\n", "mills.csv")
+    stand = "--age 30 --tpa 300 --site-index 70 --year 2026"
+    line = ("schedule", stand, "--rate 5 --land-value 500", view)
+    assert "ply" in cli(*line, "--product-table", products, "--format table").out.lower()
 
 
 def test_an_option_is_not_stated_of_stands_that_overrule_it(cli, write):

@@ -42,7 +42,7 @@ HEADINGS: Mapping[str, Heading] = {
         "given up", "money", label="cost of the limits", about="The value that the limits give up"
     ),
     "total_forest_value": Heading(
-        "total worth", "money", label="on the whole area", about="The same, over the whole area"
+        "total worth", "money", label="in all", about="The same, over the whole area"
     ),
     "harvest": Heading(about="Whether it is a thinning or the clearcut"),
     "revenue": Heading("revenue", _EACH, about="What the harvest fetches"),
@@ -71,12 +71,12 @@ SPARE: Sequence[str] = (
     *("land_value", "value", "keep_value", "replant_value", "species", "cut_year"),
     *("thin2_to_ft2", "cut_earliest", "total_net"),
 )
-_TONS = ("pulp_tons", "chip_n_saw_tons", "saw_tons")
 
 
 def shown(job: ScheduleSetup) -> Sequence[str]:
+    tons = [f"{name}_tons" for name in job.product_names]
     if job.by_year:
-        totals = (*_TONS, "revenue", "cost", "standing_tons")
+        totals = (*tons, "revenue", "cost", "standing_tons")
         return ("year", "thinned_acres", "cut_acres", *(f"total_{name}" for name in totals))
     if job.work_plan:
         sums = ("total_cut_tons", "total_revenue", "total_cost", "total_net")
@@ -84,7 +84,7 @@ def shown(job: ScheduleSetup) -> Sequence[str]:
     if job.harvests:
         cut = ("plot_id", "species", "year", "age", "harvest")
         area = ["area_acres"] if job.has_limits else []
-        return (*cut, *area, *_TONS, "revenue", "carbon_tonnes")
+        return (*cut, *area, *tons, "revenue", "carbon_tonnes")
     worth = ("year", "value", "land_value", "forest_value")
     if job.summarises:
         return ("plots", "area_acres", *worth, "total_forest_value", "limits_cost")

@@ -80,7 +80,8 @@ def notices(intake: Intake, noun: str = "plot", rows: Table | None = None) -> li
             found += [Notice(text, code) for text in texts]
             continue
         some = _names_or_count(intake, code, count, noun, named=texts[0].kind == "warning")
-        found.append(Notice(texts[0], code, count, _who(code, rows, some, noun)))
+        who = _who(code, rows, some, noun, intake.notes[code])
+        found.append(Notice(texts[0], code, count, who))
     told = {notice.text for notice in found}
     found += [Notice(remark) for remark in remarks if remark not in told]
     return sorted(found, key=lambda notice: _KINDS.index(notice.kind))
@@ -133,14 +134,15 @@ def _codes(rows: Table) -> list[str]:
     return [code for codes in row_notes(rows) for code in codes]
 
 
-def _who(code: str, rows: Table, count: str, noun: str) -> str:
+def _who(code: str, rows: Table, count: str, noun: str, plots_noted: int) -> str:
+    """Return whose a note is, by the result's own `rows` if they show that, or else `count`."""
     noted = [code in codes for codes in row_notes(rows)]
     ids = next((rows[name] for name in ("plot_id", "stand") if name in rows), None)
     if not any(noted) or ids is None:
         return count
-    if all(noted):
-        return ""
     names = ids.text().to_pylist()
+    if all(noted):  # A work plan repeats on every row what is true of only some stands.
+        return count if 0 < plots_noted < len(set(names)) else ""
     own = dict.fromkeys(name for name, has in zip(names, noted, strict=True) if has)
     if len(set(names)) == 1:
         return ""

@@ -132,7 +132,7 @@ def _named(left_out: LeftOut, system: str, noun: str) -> str:
     names = with_noun(names, noun, len(left_out))
     if not left_out.total_area:
         return names
-    area = f"{left_out.total_area:,.6g} {unit_of('area', system).label}"
+    area = f"{round(left_out.total_area, 2):,.10g} {unit_of('area', system).label}"
     if np.isnan(left_out.areas).any():
         area = f"over {area}"
     return f"{area} ({names})" if names else area

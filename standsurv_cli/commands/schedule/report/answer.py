@@ -12,7 +12,7 @@ from standsurv_cli.commands.schedule.report import chart
 from standsurv_cli.commands.schedule.report.stand_plans import StandPlan, stand_plans
 from standsurv_cli.commands.schedule.report.stands import StandList
 from standsurv_cli.commands.schedule.report.terms import Terms
-from standsurv_cli.commands.schedule.report.words import MOST_LISTED, Words
+from standsurv_cli.commands.schedule.report.words import MOST_LISTED, Words, with_distinct_names
 from standsurv_cli.commands.schedule.report.work import Work
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.totals import Sums, Totals
@@ -58,7 +58,7 @@ class ScheduleReport:
         self._totals = totals
         self._wanted = wanted
         self._words = Words(totals.system, wanted.currency, noun, totals.year, totals.has_areas)
-        self._stands = StandList(work_plan.rows, self._words, wants_records=wanted.page)
+        self._stands = StandList(self._growth, self._words, wants_records=wanted.page)
         most_jobs = MOST_LISTED if job.work_plan else _JOBS_BESIDE_OTHER_VIEWS
         self._work = Work(work_plan, self._words, most_jobs)
         self._few: list[StandPlan] = []  # all the stands, while each can have a panel
@@ -68,6 +68,7 @@ class ScheduleReport:
 
     def add(self, planned: Planned) -> None:
         """Take in some stands."""
+        planned = with_distinct_names(planned)
         self._stands_seen += len(planned.plans.estate.first_rows)
         self._rows.append(planned.plots.only(["age", "system", "kind", "trees"]))
         # Under limits no stand's cut is free to move, so none is told with its range of ages.
@@ -188,7 +189,7 @@ class ScheduleReport:
             said = [f"{_FOR_TIMBER} are {worth}{mean}."]
         if facts.no_harvest.any():
             reserved = words.land(facts.area[facts.no_harvest].sum())
-            said.append(f"That counts no timber on {reserved} never to be cut.")
+            said.append(f"This counts no timber on {reserved} never to be cut.")
         return said
 
     # The page
@@ -240,12 +241,14 @@ class ScheduleReport:
         return [" ".join(parts)]
 
     def _more_tables(self) -> list[Exhibit]:
-        if self._is_one_stand:
-            return []
-        tables = [self._stands.exhibit(), *self._stands.young_exhibit()]
+        tables = []
         work = self._work.by_stand(self._flows)
-        is_shown_already = self._job.work_plan or np.isnan(self._words.year)
-        return tables if is_shown_already or not row_count(work.table) else [work, *tables]
+        says_more = self._words.has_areas or not self._is_one_stand  # than the work by year
+        if says_more and row_count(work.table) and not self._job.work_plan:
+            tables.append(work)
+        if not self._is_one_stand:
+            tables += [self._stands.exhibit(), *self._stands.young_exhibit()]
+        return tables
 
     def _charts(self) -> list[Chart]:
         words = self._words
@@ -257,6 +260,8 @@ class ScheduleReport:
         tons = {product: self._flows[product] for product in self._growth.products}
         harvests = chart.harvests_by_year(tons, words.year, words.system, " ".join(caption))
         stands = [stand for stand in self._few if stand.has_cut]
+        if not stands and self._wanted.page and not self._flows[Quantity.CUT_TONS].any():
+            return []
         if not stands:
             return [harvests]
         curves = chart.value_by_age(stands, words, has_titles=not self._is_one_stand)

@@ -10,14 +10,9 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.schedule.report.records import StandRecords
-from standsurv_cli.commands.schedule.report.words import (
-    MOST_LISTED,
-    MOST_NAMED,
-    Words,
-    stand_names,
-)
-from standsurv_cli.commands.schedule.rows import Rows
+from standsurv_cli.commands.schedule.report.words import MOST_LISTED, MOST_NAMED, Words
 from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.shared.growth_setup import GrowthSetup
 from standsurv_cli.forest.growth.appraisal import Sizes
 from standsurv_cli.forest.planning.actions import Action, next_actions
 from standsurv_cli.forest.records import Records
@@ -46,7 +41,7 @@ class StandFacts(Records):
 
     Attributes:
         name: What each is called.
-        species: Its species, or "mixed", or a blank if it has no trees.
+        species: Its species, or "mixed", or a blank for bare land.
         area: Its area, or 1 where stands have none.
         age: The age of its trees.
         density: Their number.
@@ -81,13 +76,14 @@ class StandFacts(Records):
     rust_cost: Array
 
     @classmethod
-    def of(cls, planned: Planned, rust_cost: Array, rows: Rows, has_areas: bool) -> StandFacts:
+    def of(
+        cls, planned: Planned, rust_cost: Array, growth: GrowthSetup, has_areas: bool
+    ) -> StandFacts:
         """Add up the species of each stand. `rust_cost` is each row's, for an acre."""
         plans = planned.plans
         estate = plans.estate
         first = estate.first_rows
         sizes = Sizes.of(estate.now)
-        growth = rows.growth
         action, years_to_action = next_actions(plans)
 
         def total(values: Array) -> Array:
@@ -99,12 +95,12 @@ class StandFacts(Records):
         density = np.where(has_trees, density, np.nan)
         species = estate.now.species[first]
         kind = np.select(
-            [~has_trees, total(1.0 * (sizes.density > 0)) > 1],
+            [~has_trees & ~estate.no_harvest[first], total(1.0 * (sizes.density > 0)) > 1],
             [len(species.names), len(species.names) + 1],
             species.codes,
         )
         return cls(
-            name=stand_names(rows.names(planned, first)),
+            name=Labels.of(arrays.take(planned.plots["plot_id"], first)),
             species=Labels(kind.astype(np.int32), (*species.names, "", "mixed")),
             area=planned.plots["acres"][first] if has_areas else np.ones(len(first)),
             age=np.where(has_trees, estate.now.age[first], np.nan),
@@ -141,12 +137,12 @@ class StandList:
     """Gathers the stands, and tells of them.
 
     Attributes:
-        rows: Names the stands, and knows how they were read.
+        growth: Knows how the stands were read and priced.
         words: Spells out the figures.
         wants_records: Whether what was known of each stand will be listed.
     """
 
-    rows: Rows
+    growth: GrowthSetup
     words: Words
     wants_records: bool
     _parts: list[StandFacts] = field(default_factory=list)
@@ -154,10 +150,10 @@ class StandList:
 
     def add(self, planned: Planned, rust_cost: Array) -> None:
         """Take in some stands. `rust_cost` is each row's for an acre, or NaN if it is not known."""
-        self._parts.append(StandFacts.of(planned, rust_cost, self.rows, self.words.has_areas))
+        self._parts.append(StandFacts.of(planned, rust_cost, self.growth, self.words.has_areas))
         room = MOST_LISTED - len(self._records)
         if self.wants_records and room:
-            records = StandRecords(planned, self.rows.growth, self.words)
+            records = StandRecords(planned, self.growth, self.words)
             self._records += map(records.of, planned.plans.estate.first_rows[:room].tolist())
 
     @cached_property

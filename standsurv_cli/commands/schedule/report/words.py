@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow.compute as pc
 
-from standsurv_cli.arrays import Labels
-from standsurv_cli.tables import Table
+from standsurv_cli import arrays
+from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.units import unit_of
 from standsurv_cli.wording import listing, money, per_area, plural, roughly, shortened, with_noun
 
@@ -64,7 +65,7 @@ class Words:
         """Return an area such as "84 acres" or, where stands have none, their number."""
         if not self.has_areas:
             return plural(max(round(area), 1), self.noun)
-        size = f"{area:,.{1 if area < 10 else 0}f}".removesuffix(".0")
+        size = f"{area:,.{1 if area < 1000 else 0}f}".removesuffix(".0")
         unit = unit_of("area", self.system).label
         return f"{size} {unit.removesuffix('s') if size == '1' else unit}"
 
@@ -73,6 +74,12 @@ class Words:
         return with_noun(listing(shortened(name, 30) for name in names), self.noun, len(names))
 
 
-def stand_names(names: Table) -> Labels:
-    """Return the names in some of a result's columns, with the tract where ids repeat."""
-    return Labels.of(names.get("plot_key", names["plot_id"]).text())
+def with_distinct_names(planned: Planned) -> Planned:
+    """Return the same plans. If some stands share an id, each id has its tract before it."""
+    plots = planned.plots
+    if pc.count_distinct(plots["plot_id"]).as_py() >= pc.count_distinct(plots["name"]).as_py():
+        return planned
+    is_nameless = arrays.matches(plots["name"], r"^\x00")
+    full_names = plots.values.get("plot_key", plots["name"])  # The key keeps its capitals.
+    names = pc.if_else(arrays.wrap(is_nameless), plots["plot_id"], full_names)
+    return replace(planned, plots=plots.having(plot_id=names))

@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.commands.schedule.report.words import MOST_NAMED, Words, stand_names
+from standsurv_cli.commands.schedule.report.words import MOST_NAMED, Words
 from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
 from standsurv_cli.forest.planning import calendar
@@ -70,7 +70,7 @@ class Work:
         table = self.work_plan.jobs(planned, work)
         years = (table["year"].values - self._first_year).astype(int)
         activities = table["activity"].values
-        names = stand_names(table)
+        names = Labels.of(table["plot_id"].text())
         area = np.nan_to_num(table[self._area_column].values, nan=1)
         job_of_row, first_rows = group_codes(years, activities.codes)
         for code, first in enumerate(first_rows):
@@ -91,7 +91,10 @@ class Work:
         """Say what is first to be done to any crop, where and when, or return a blank."""
         for years in sorted(self._by_year):
             jobs = self._by_year[years]
-            steps = [self._step(verb, jobs[verb]) for verb in _ON_CROPS if verb in jobs]
+            verbs_by_place: dict[str, list[str]] = {}
+            for verb in [verb for verb in _ON_CROPS if verb in jobs]:
+                verbs_by_place.setdefault(self._place(jobs[verb]), []).append(verb)
+            steps = [f"{listing(verbs)} {place}" for place, verbs in verbs_by_place.items()]
             if steps:
                 return f"{capitalized(self.words.when(years))}, {listing(steps)}."
         return ""
@@ -110,7 +113,7 @@ class Work:
         work = [self._year_in_words(year, is_one_stand) for year in years.tolist()]
         year_names = [f"{year:.0f}" for year in years + self._first_year]
         table = {
-            "years_from_now" if np.isnan(self.words.year) else "year": _text([*year_names, "All"]),
+            self._year_column: _text([*year_names, "All"]),
             "work": _text([*work, ""]),
             self._tons_column: with_total(Quantity.CUT_TONS),
             "total_revenue": with_total(Quantity.REVENUE),
@@ -136,6 +139,7 @@ class Work:
         order = np.argsort(table["year"].values, kind="stable")[: self.most_rows]
         rows = np.count_nonzero(yearly_costs)
         rows += sum(self._rows_in_year.get(year, 0) for year in range(len(yearly_costs)))
+        table = {self._year_column: table.pop("year")} | table
         return Exhibit(
             f"The work in each {self.words.noun}",
             take_rows(table, order),
@@ -148,6 +152,10 @@ class Work:
         return float(np.nan_to_num(self.words.year))
 
     @property
+    def _year_column(self) -> str:
+        return "years_from_now" if np.isnan(self.words.year) else "year"
+
+    @property
     def _area_column(self) -> str:
         return column_name("area", self.words.system)
 
@@ -155,12 +163,13 @@ class Work:
     def _tons_column(self) -> str:
         return f"total_cut_{unit_of('weight', self.words.system).suffix}"
 
-    def _step(self, verb: str, job: _Job) -> str:
+    def _place(self, job: _Job) -> str:
+        """Return a job's area, and its stands if they are few."""
         words = self.words
         if len(job.names) > MOST_NAMED:
-            return f"{verb} {words.land(job.area)}"
+            return words.land(job.area)
         names = words.named(list(job.names))
-        return f"{verb} {words.land(job.area)} ({names})" if words.has_areas else f"{verb} {names}"
+        return f"{words.land(job.area)} ({names})" if words.has_areas else names
 
     def _year_in_words(self, year: int, is_one_stand: bool) -> str:
         jobs = self._by_year.get(year, {})
@@ -185,7 +194,7 @@ class Work:
         figures = (self._tons_column, "total_revenue", "total_cost", "total_net")
         return {
             "year": jobs["year"],
-            "plot_id": Column(stand_names(jobs)),
+            "plot_id": Column(Labels.of(jobs["plot_id"].text())),
             "work": Column(self._descriptions(jobs["activity"].values, jobs["amount"].values)),
             self._area_column: jobs[self._area_column],
             **{name: _blank_for_zero(jobs[name].values) for name in figures},
@@ -194,8 +203,10 @@ class Work:
 
     @staticmethod
     def _kept(jobs: Table) -> Table:
+        """Return the columns of --keep, which follow the work plan's own."""
         names = list(jobs)
-        return {n: jobs[n] for n in names[names.index("total_net") + 1 :] if n != "plot_key"}
+        later = names[names.index("total_net") + 1 :]
+        return {name: jobs[name] for name in later if name != "plot_key"}
 
     def _descriptions(self, activities: Labels, amounts: Array) -> Labels:
         system = self.words.system

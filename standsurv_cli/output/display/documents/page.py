@@ -64,7 +64,7 @@ def page(answer: Answer, front_matter: FrontMatter) -> str:
             (chart, Markup(inline_svg(chart, answer.currency, salt=str(at))))
             for at, chart in enumerate(charts)
         ],
-        tables=[_table(grid, answer, grid is answer.grid) for grid in grids if grid.columns],
+        tables=[_table(grid, answer, grid is answer.grid) for grid in grids if len(grid)],
         assumptions=dict.fromkeys([*report.assumptions, *said["assumed"]]),
         sureness=dict.fromkeys(sureness),
         sources=dict.fromkeys(report.sources),
@@ -82,7 +82,9 @@ def _sentences_by_kind(answer: Answer) -> dict[str, list[str]]:
     if answer.left_out and not (listed and row_count(listed.table) >= answer.intake.rejected):
         said["warning"].append(answer.left_out)
     for notice in answer.notices:
-        is_told_already = listed and notice.text.startswith(TOTALS_LEAVE_OUT)
+        is_told_already = listed and (
+            notice.code == "left_out" or notice.text.startswith(TOTALS_LEAVE_OUT)
+        )
         if notice not in with_rows and not is_told_already and (words := _words(notice, answer)):
             whose = f" ({notice.who})" if notice.who else ""
             said[notice.kind].append(f"{capitalized(words)}{whose}.")
