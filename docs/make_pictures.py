@@ -17,7 +17,9 @@ CHARTS = {
     "selfthin.png": "selfthin sample_inputs/cao1994_figure3.csv --to-age 70",
 }
 REPORT = (
-    f"schedule sample_inputs/estate.csv {PRICED} --planting-cost 300 --title 'A made-up estate'"
+    "schedule sample_inputs/register.csv sample_inputs/register_prices.csv --activities "
+    "sample_inputs/register_activities.csv --settings sample_inputs/register.toml --as-of 2027 "
+    "--to-year 2033 --title 'A made-up estate'"
 )
 PAGE_WIDTH = 900  # pixels
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
