@@ -22,6 +22,7 @@ from standsurv_cli.tables import group_codes
 
 USUAL_RESIDUAL = 70  # A thinning with no amount leaves this many ft²/ac.
 USUAL_NITROGEN = 200  # A dose with no amount is this many pounds an acre.
+_TOO_YOUNG_TO_CUT = 10  # This is an age in years.
 _SLACK = 1  # Records of one planting season, or of one crop's age, may differ by so many years.
 
 
@@ -204,12 +205,28 @@ def of_measured_crop(past: DatedEvents, measurements: Measurements) -> DatedEven
     return past.where(measured.is_stocked & (past.year >= first_year))
 
 
+def bare_since(events: DatedEvents, count: int, this_year: float) -> Array:
+    """Return a year in which each stand was bare, if it has been planted since, or else NaN.
+
+    It dates a row that has no trees and no year. The planting must be after the last clearcut or,
+    where none is known, so recent that it cannot be that of a crop which has been cut since.
+    """
+    done = events.where(events.year < this_year)
+    last_clearcut = _last_year(done.where(done.activity == Activity.CLEARCUT), count)
+    last_planting = _last_year(done.where(done.activity == Activity.PLANT), count)
+    earliest = np.where(np.isnan(last_clearcut), this_year - _TOO_YOUNG_TO_CUT, last_clearcut)
+    return np.where(last_planting >= earliest, last_planting, np.nan)
+
+
+def _last_year(events: DatedEvents, count: int) -> Array:
+    years = np.full(count, np.nan)
+    np.fmax.at(years, events.stand, events.year)
+    return years
+
+
 def last_thinning(events: DatedEvents, count: int) -> Array:
     """Return the year of the last thinning of each of `count` stands, or NaN."""
-    thinnings = events.where(events.is_any(*THINNINGS))
-    years = np.full(count, np.nan)
-    np.fmax.at(years, thinnings.stand, thinnings.year)
-    return years
+    return _last_year(events.where(events.is_any(*THINNINGS)), count)
 
 
 def count_thinnings(events: DatedEvents, count: int) -> Array:

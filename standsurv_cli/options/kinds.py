@@ -197,6 +197,7 @@ class TableFile(InputFile):
     """Another table to read. The job holds its path as text or, from Python, a DataFrame."""
 
     annotation = "FileName | pd.DataFrame"
+    plural_annotation = "FileName | pd.DataFrame | Sequence[FileName | pd.DataFrame]"
 
     def read(self, name: str, value: Any) -> Any:
         if isinstance(value, str | os.PathLike):

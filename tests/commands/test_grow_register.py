@@ -256,3 +256,78 @@ def test_a_register_can_be_stopped_and_grown_on(cli, write, stop):
     rest = cli("grow", part, "--to-year 2045").table
     assert list(rest.age) == list(whole.age) == [38, 20, 18, 38]
     assert list(rest.tons) == approx(list(whole.tons), rel=0.001)
+
+
+TWO_TRACTS = f"tract,{CRUISED}\nEast,{ROW}\nWest,{ROW}\n"
+
+
+def with_activities(cli, write, *tables, code=0):
+    options = [f"--activities={write(text, f'table{at}.csv')}" for at, text in enumerate(tables)]
+    return cli("grow", write(TWO_TRACTS), "--to-year 2027", options, code=code)
+
+
+def test_tables_of_activities_add_up_and_the_later_one_wins(cli, write):
+    done = "Tract,Stand No,Year,Activity,Amount\nEast,A,2024,thin,70\nWest,A,2024,thin,100\n"
+    plan = "plot_key,year,activity,amount\nWest/A,2024,thin,70\n"
+    alone = list(with_activities(cli, write, done).table.removed_tons)
+    assert alone[1] < alone[0]
+    assert list(with_activities(cli, write, done, plan).table.removed_tons) == [alone[0], alone[0]]
+
+
+def test_cancelled_work_is_not_done_and_postponed_work_asks(cli, write):
+    table = "tract,stand,year,activity,status\nEast,A,2024,thin,Done\nWest,A,2024,clearcut,{}\n"
+    run = with_activities(cli, write, table.format("Cancelled"))
+    assert list(run.table.removed_tons > 0) == [True, False]
+    assert "1 cancelled line" in run.err
+    run = with_activities(cli, write, table.format("On hold"), code=1)
+    assert "give the work its new year" in run.err
+
+
+def test_unused_numbers_among_the_activities_are_a_check(cli, write):
+    table = "tract,stand,year,activity,Rate,Job No,Crew\nEast,A,2024,thin,80,17,Own\n"
+    run = with_activities(cli, write, table)
+    assert "the numbers under Rate are not used" in run.err
+    assert "Did not use Job No and Crew" in run.err
+    assert "unused_column" in run.table.notes[0]
+
+
+def test_money_for_a_whole_tract_goes_to_each_of_its_stands(write):
+    stands = pd.read_csv(write(f"{TWO_TRACTS}East,B{ROW[1:]}\n"))
+    lease = write("tract,stand,year,activity,income\nEast,,2023,lease,21\n", "lease.csv")
+    terms = {"prices": PRICES, "rate": 5, "planting_cost": 300}
+    gain = (
+        standsurv.schedule(stands, activities=lease, **terms)["forest_value"]
+        - standsurv.schedule(stands, **terms)["forest_value"]
+    )
+    assert list(gain) == approx([20, 0, 20])
+
+
+@pytest.mark.parametrize("cut", ["Cut,2021,clearcut,\n", ""])
+def test_an_undated_cutover_grows_from_its_planting(cli, write, cut):
+    stands = write(
+        "stand,species,year,age,tpa,si\nOld,loblolly,2022,15,500,70\nCut,Cutover,,,,70\n"
+    )
+    done = write(f"stand,year,activity,amount\n{cut}Cut,2023,plant,600\n", "done.csv")
+    bare = cli("grow", stands, "--to-year", 2040, "--as-of", 2026).table.iloc[1]
+    assert float(bare["tons"]) == 0
+    row = cli("grow", stands, "--to-year", 2040, "--as-of", 2026, "--activities", done).table.iloc[
+        1
+    ]
+    assert float(row["age"]) == 17
+    assert float(row["tpa"]) == approx(by_hand.Loblolly(1, 510, 70).at(17).trees, abs=0.01)
+
+
+@pytest.mark.parametrize("header", ["Pulpwood $/ton", "Pulp ($/t)", "Pulp price per ton"])
+def test_a_price_under_a_header_with_its_unit(cli, write, header):
+    row = cli("grow", with_column(write, header, 10), "--years", 0).row
+    assert float(row["value"]) == approx(10 * float(row["pulp_tons"]), abs=0.1)
+
+
+def test_a_price_that_is_not_by_the_ton_is_refused(cli, write):
+    run = cli("grow", with_column(write, "Saw price ($/MBF)", 250), "--years 0", code=1)
+    assert "a price must be for a ton, not MBF" in run.err
+
+
+def test_a_total_of_several_years_says_so(cli, write):
+    run = cli("grow", write(TWO_TRACTS), "--years", 5, "--as-of", 2026, "--summary", "-q")
+    assert "pass --to-year 2031" in run.err

@@ -70,7 +70,7 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         shape = TargetRows.of(self, intake, wanted, passes_area=not self.dbh_classes)
         needs_age = self.target.years is not None and self.as_of is None
-        setup = self.set_up(intake, self.target.to_year is not None, needs_age)
+        setup = self.set_up(intake, self.target.to_year, needs_age)
         if self.rate is not None and not setup.is_priced:
             raise UsageError("--rate needs --prices, as in --prices pulp=9,chip_n_saw=20,saw=28.")
         projector = self._projector(setup, intake)

@@ -27,6 +27,7 @@ from standsurv_cli.inputs.stands.building import with_shared_ground
 from standsurv_cli.inputs.stands.carried import read_carried_text, staying_thinned
 from standsurv_cli.inputs.stands.histories import NO_MODEL, read_history
 from standsurv_cli.inputs.stands.reader import NO_SITE, visits_as_stands
+from standsurv_cli.output.results.target_job import TargetJob
 
 _TOO_OLD = f"the target is past age {MAX_AGE}, the limit"
 _SPLIT = "its activities treat parts of it differently; give each part a row of its own"
@@ -52,6 +53,7 @@ def row_by_row(intake: Intake, rows: GrowRows) -> Iterator[GrownRows]:
             plots = plantings_dated(plots, as_of)
         plots = _with_target(plots, rows)
         cells.reject(plots["end"] > MAX_AGE, _TOO_OLD)
+        _doubt_mixed_years(cells, plots, rows.shape.job, as_of)
         if has_events(plots):
             histories = rows.projector.histories(plots)
             for cause, refused in histories.faults(plots).items():
@@ -144,6 +146,17 @@ def _last_visits(visits: Visits, forecaster: Forecaster, rows: GrowRows) -> Plot
     plot = neighbours.same_plots(plots, plots["plot"], plots["stated area"])
     plots = plots.only(plots.values.keys() - {"plot"})
     return plots if plot is None else with_shared_ground(plots, plot)
+
+
+def _doubt_mixed_years(cells: Cells, plots: Plots, job: TargetJob, as_of: float | None) -> None:
+    """Warn a user who may think that a total's --years count from --as-of."""
+    years = job.target.years
+    if as_of is not None and years is not None and job.summarises:
+        remark = (
+            "--years counts from each stand's own year, not from --as-of; for a total of one "
+            f"year, pass --to-year {as_of + years:g}"
+        )
+        cells.note("from_own_year", (np.abs(plots["year"] - as_of) >= 1) & cells.good, remark)
 
 
 def _with_target(plots: Plots, rows: GrowRows) -> Plots:

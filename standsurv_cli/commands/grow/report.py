@@ -142,11 +142,20 @@ class GrowReport:
         tons = f"{self._number(self._mean(self._tons))} {self._tons}{self._per_area}"
         sentence = f"{whole.who} {verb} {tons} {whole.when}"
         removed = self._number(self._removed)
-        if self.projector.setup.is_priced:
+        setup = self.projector.setup
+        if setup.is_priced:
             sentence += f", worth {self._money(self._mean('value'))}"
-            if self._removed > 0:
-                sentence += f" with the {removed} {self._tons} thinned earlier"
-        elif self._removed > 0:
+        if not self._removed > 0:
+            return f"{sentence}."
+        if setup.has_dated_cuts:
+            sentence += f". Cuts since the measurement take {removed} {self._tons}"
+            if setup.is_priced:
+                as_of = setup.reader.histories.as_of
+                counted = "them" if as_of is None else f"only those from {as_of:g} on"
+                sentence += f", and the value includes {counted}"
+        elif setup.is_priced:
+            sentence += f" with the {removed} {self._tons} thinned earlier"
+        else:
             sentence += f", after thinning takes {removed}"
         return f"{sentence}."
 

@@ -117,7 +117,7 @@ class GrowRows:
             columns |= setup.carried_columns(stands)
         if "not_grown" in plots.values:
             columns |= _blanked(
-                columns, ["density", "survival", *figures.columns()], notes["not_grown"]
+                columns, ["age", "density", "survival", *figures.columns()], notes["not_grown"]
             )
         if self.by_class:
             notes["assumed_table"] = ~stands.has_table & (stands.density > 0)

@@ -111,7 +111,7 @@ class ScheduleSetup(ScheduleOptions, GrowthJob):
 
     def say_what_does_nothing(self, intake: Intake) -> None:
         """Name the options that have no effect without another."""
-        replants = self.land_value is None or self.activities is not None
+        replants = self.land_value is None or bool(self.activities)
         for name, needs, is_met in [
             ("salvage", "--risk", self.risk or any("risk" in each for each in intake.layouts)),
             ("replant", "--planting-cost", replants),

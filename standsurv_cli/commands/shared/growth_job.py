@@ -25,14 +25,15 @@ from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.product_table import ProductTable, read_product_table
 from standsurv_cli.inputs.reading.evidence import Stage
 from standsurv_cli.inputs.register import terms
-from standsurv_cli.inputs.register.activities import read_activities
+from standsurv_cli.inputs.register.activities import Activities
+from standsurv_cli.inputs.register.activity_table import ActivityTable, read_activity_table
 from standsurv_cli.inputs.register.histories import HistoryReader
 from standsurv_cli.inputs.stands.reader import StandReader
 from standsurv_cli.inputs.stands.system_inputs import system_named
 from standsurv_cli.models import GROWTH_SYSTEMS, published
 from standsurv_cli.models.base import Model
 from standsurv_cli.models.growth_system import System
-from standsurv_cli.wording import caveat, listing, option, shortened, stated
+from standsurv_cli.wording import caveat, listing, option, plural, shortened, stated
 
 NO_CREDIT = caveat(
     "carbon is in live trees only, and is no carbon credit",
@@ -75,11 +76,11 @@ class GrowthJob(GrowthOptions):
         return [product.name for product in self._product_table("us", "us").products]
 
     def set_up(
-        self, intake: Intake, needs_year: bool = False, needs_age: bool = False
+        self, intake: Intake, to_year: float | None = None, needs_age: bool = False
     ) -> GrowthSetup:
         """Refuse a source that cannot be grown, and say what the options will miss.
 
-        `needs_year` and `needs_age` say whether each row must give its year, and its present age.
+        With a `to_year` each row must give its year, and with `needs_age` its present age.
         """
         model = self.survival_model
         given = intake.layouts[0].system or "us"
@@ -87,7 +88,7 @@ class GrowthJob(GrowthOptions):
         reader = StandReader(
             named=self.named_system,
             survival=model,
-            needs_year=needs_year,
+            to_year=to_year,
             needs_age=needs_age,
             histories=self._history_reader(intake, given),
             term_fields=self._term_fields(intake, table),
@@ -126,15 +127,10 @@ class GrowthJob(GrowthOptions):
         return ProductTable("", options.sized_products(self.products, given), prices)
 
     def _history_reader(self, intake: Intake, given: str) -> HistoryReader:
-        activities = None
-        if self.activities is not None:
-            activities = read_activities(self.activities, given)
-            if idle := activities.idle_words():
-                intake.doubt(
-                    "idle_activity",
-                    f"{activities.source.name}: {listing(map(shortened, idle))} has no cost or "
-                    "income, and only thin, clearcut, plant and fertilize change a stand",
-                )
+        tables = [read_activity_table(each, given) for each in self.activities]
+        for table in tables:
+            _say_what_was_passed_over(table, intake)
+        activities = Activities(tables) if tables else None
         return HistoryReader(activities, intake.overrides.plot_keys, self.as_of)
 
     def _term_fields(self, intake: Intake, table: ProductTable) -> list[str]:
@@ -183,3 +179,24 @@ class GrowthJob(GrowthOptions):
                 intake.say(f"--row-share does nothing in {listing(rowless, 'or')}")
         if self.carbon:
             intake.say(NO_CREDIT)
+
+
+def _say_what_was_passed_over(table: ActivityTable, intake: Intake) -> None:
+    """Name the lines and the columns of a table of activities that have no effect."""
+    name = table.source.name
+    if idle := table.idle_words():
+        intake.doubt(
+            "idle_activity",
+            f"{name}: {listing(map(shortened, idle))} has no cost or income, and only thin, "
+            "clearcut, plant and fertilize change a stand",
+        )
+    if table.called_off:
+        intake.say(stated(f"left out {plural(table.called_off, 'cancelled line')} of {name}"))
+    if table.unused_numbers:
+        intake.doubt(
+            "unused_column",
+            f"{name}: the numbers under {listing(map(shortened, table.unused_numbers))} are not "
+            "used; head a column amount, cost or income (each for an acre), or else remove it",
+        )
+    if words := [header for header in table.unused if header not in table.unused_numbers]:
+        intake.say(stated(f"did not use {listing(map(shortened, words))} of {name}"))

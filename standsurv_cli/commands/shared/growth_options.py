@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,11 +43,12 @@ class GrowthOptions(TimberOptions):
         "SHARE",
         "The most that a thinning picks out of the galled trees between the rows [default: 0.8].",
     )
-    activities: Any = option(
+    activities: Sequence[Any] = option(
         TableFile(),
         "FILE",
         "A table of what was done or is arranged: stand, year, activity, and any of amount, cost "
-        "and income.",
+        "and income. Repeatable.",
+        repeat=True,
     )
     product_table: Any = option(
         TableFile(),
@@ -77,7 +79,7 @@ class GrowthOptions(TimberOptions):
         super().__post_init__()
         if self.survival is not None and self.coefficients is not None:
             raise UsageError("Give --survival or --coefficients, not both: each sets the survival.")
-        if self.forecasts and self.activities is not None:
+        if self.forecasts and self.activities:
             raise UsageError(
                 "--survival forecast takes a plot's past from its visits, so it takes no "
                 "--activities. Mark the visit after a thinning as thinned instead."

@@ -20,6 +20,10 @@ _NOT_AT_BREAST_HEIGHT = re.compile(
     r"\b(rcd|drc|gld)\b|^(at )?ground( level)?$|\b(at|@) ?(6 ?in|1[05] ?cm|30 ?cm|1 ?f)",
     re.I,
 )
+_A_PRICE = re.compile(
+    r"(?:(?:[$€£]|\b(?:price|stumpage|usd)\b)[\s_]*)+(?:(?:/|per[\s_])\s*(?:ton(?:ne)?|t)\b)?", re.I
+)
+_NOT_BY_WEIGHT = re.compile(r"\b(mbf|ccf|cords?|cunits?|m3|ft3)\b|m³|ft³", re.I)
 _UNSURE = (
     "height",
     "count",
@@ -71,7 +75,7 @@ def match_header(header: str) -> Match | None:
     for aside in asides:
         for words in (aside, *_phrases(aside)):
             found = found or (known.get(stem + squeezed(words)) if is_unit(words) else None)
-    found = found or known.get(stem)
+    found = found or known.get(stem) or _price_named(header)
     if found and found.field.ours and header not in found.field.names:
         return None
     if found and found.field.dimension == "density" and _NOT_LIVE.search(" ".join(asides)):
@@ -82,12 +86,21 @@ def match_header(header: str) -> Match | None:
         return None
     if found and found.field.key in ("dbh", "girth") and _is_lower_on_the_stem(stem, asides):
         return None
+    if found and found.field.key.endswith("_price") and (volume := _NOT_BY_WEIGHT.search(header)):
+        return Match(found.field, found.rank, None, f"a price must be for a ton, not {volume[0]}")
     if found is None or not asides or found.field.limits is None:
         return found
     unit, doubt = bracketed_unit(found.field, header)
     if unit and found.unit and unit != found.unit:
         doubt = f"its name says {found.unit.label} but its brackets say {unit.label}"
     return Match(found.field, found.rank, found.unit or unit, doubt)
+
+
+def _price_named(header: str) -> Match | None:
+    """Take a header such as "Pulpwood $/ton" or "Saw price per ton" for that product's price."""
+    if not _A_PRICE.search(header):
+        return None
+    return _spellings().get(squeezed(_A_PRICE.sub("", _BRACKETS.sub(r" \1", header))) + "price")
 
 
 def _is_lower_on_the_stem(stem: str, asides: list[str]) -> bool:

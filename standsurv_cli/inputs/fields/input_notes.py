@@ -57,6 +57,7 @@ INPUT_NOTES = {
     "merchantable_heights": "heights that are given as total ones may end at the product's top",
     "leave_trees": "some trees are marked to stay, but count; see --where cut=yes",
     "events_undated": "the row has no year, so its dated thinning is taken to be in its past",
+    "from_own_year": "--years counts from each stand's own year, so this total is not of one year",
     "idle_activity": "an activity changes no stand and has no cost or income, so it does nothing",
     "unused_column": (
         "a column that was not used may change this number; standard error and `inspect` name it"

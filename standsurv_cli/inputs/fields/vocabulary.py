@@ -27,6 +27,10 @@ SHEET_ERROR = r"(?i)^(#\D+(/0)?[!?]|err:\d{3})$"
 MISSING_NUMBERS = (-99, -999, -9999)
 # In place of a species. The first can mean nothing else, even beside a tree's number.
 EMPTY_PLOT = ("notree", "notrees", "notally", "empty", "emptyplot", "nullplot", "nonstocked")
+_BARE_LAND = (
+    *("cutover", "clearcut", "bare", "bareland", "bareground", "unplanted", "siteprep"),
+    *("siteprepped", "unstocked", "nonstocked", "awaitingplanting", "tobeplanted"),
+)
 NO_TREE = ("", *EMPTY_PLOT, "none", "nt", "null", "0")
 
 
@@ -138,6 +142,11 @@ def meaning(text: str, table: dict[str, str]) -> str:
     except ValueError:
         return table.get(squeezed(text), text)
     return "" if number in MISSING_NUMBERS else table.get(f"{number:g}", text)
+
+
+def means_bare_land(text: str) -> bool:
+    """Tell whether a cover type, written where a species would be, says that nothing grows."""
+    return squeezed(text) in _BARE_LAND
 
 
 def grade_called(text: str) -> Grade | None:

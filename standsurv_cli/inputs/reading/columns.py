@@ -123,7 +123,7 @@ class InputColumn:
         A stand called NA has. An NA that stands for a blank is on stray rows.
         """
         codes = self._distinct[0]
-        plot = self._field("plot_id")
+        plot = self.field("plot_id")
         plots = np.zeros_like(codes) if plot is None else plot._distinct[0]
         rows_to_a_plot = np.bincount(codes) / distinct_within(codes, plots)
         usual = np.median(rows_to_a_plot[are_names])
@@ -131,7 +131,8 @@ class InputColumn:
             return rows_to_a_plot < 2
         return (rows_to_a_plot > usual / 4) & (rows_to_a_plot >= 2)
 
-    def _field(self, key: str) -> InputColumn | None:
+    def field(self, key: str) -> InputColumn | None:
+        """Return the same rows of the column that holds a field, if there is one."""
         headers = [binding.label for binding in [self.layout.columns.get(key)] if binding]
         if key == "area":  # which no rule may have taken yet
             headers += filter(header_words.area_unit, self.layout.source.header)
@@ -179,7 +180,7 @@ class InputColumn:
     def _apart_by_area(self, alike: Array) -> Array:
         """A code for each text that parts A from a, where the two have different areas."""
         codes, apart = self._distinct[0], np.full(len(alike), -1)
-        if (area := self._field("area")) is None:
+        if (area := self.field("area")) is None:
             return self._apart_by_plots(alike)
         rows = np.flatnonzero(area.numbers > 0)
         rows = rows[group_codes(codes[rows], area.numbers[rows])[1]]  # each text's areas, once
@@ -190,7 +191,7 @@ class InputColumn:
 
     def _apart_by_plots(self, alike: Array) -> Array:
         """A code for each text that parts A from a, where each has a whole plot of one number."""
-        codes, plot = self._distinct[0], self._field("plot_id")
+        codes, plot = self._distinct[0], self.field("plot_id")
         if plot is None or len({chunk.layout.source for chunk in self.chunks}) > 1:
             return np.full(len(alike), -1)
         part, first = group_codes(codes, plot._distinct[0])

@@ -3,7 +3,7 @@
 A rule yields what it finds, strongest first. It is left at its first `Take` or `Ask`, and after a
 `Take` it is asked again, of the file as it is then read. What the user said is in the reading from
 the start. To add a rule, write it in `rules/`, put it in this list, and give it a file that it
-fires on and a near miss in `tests/reading/test_rules.py`.
+fires on and a near miss in `tests/inputs/reading/test_rules.py`.
 """
 
 from __future__ import annotations
@@ -60,6 +60,7 @@ RULES: list[tuple[Stage, Rule]] = [
     (Stage.OPENING, stand_records.stand_that_names_the_rows),
     (Stage.OPENING, work_records.years_of_work),
     (Stage.OPENING, work_records.work_in_words),
+    (Stage.OPENING, work_records.seedlings_planted),
     # Which column is which field.
     (Stage.CRUISE, species.column_that_names_the_crop),
     (Stage.CRUISE, species.species_under_another_header),

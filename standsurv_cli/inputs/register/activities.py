@@ -1,260 +1,126 @@
-"""Reading --activities: a table of what was done or is arranged, and whose each line is."""
+"""Finding the stand that each line of --activities belongs to."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from difflib import get_close_matches
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow.compute as pc
 
 from standsurv_cli import arrays
-from standsurv_cli.arrays import Array, Arrow, Labels
+from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.history import DatedEvents
-from standsurv_cli.forest.regimes import ANNUAL_COST, Activity
-from standsurv_cli.inputs.fields.bindings import Overrides
 from standsurv_cli.inputs.fields.cells import Cells
-from standsurv_cli.inputs.fields.dates import parse_dates
-from standsurv_cli.inputs.fields.headers import match_header
-from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.fields.numbers import parse_money
-from standsurv_cli.inputs.fields.work_words import AMOUNTS, activity_named
-from standsurv_cli.inputs.files.side_tables import open_side_table
+from standsurv_cli.inputs.register.activity_table import ActivityTable, tract_key
 from standsurv_cli.inputs.stands import identity
-from standsurv_cli.tables import Rows, Source, as_text
-from standsurv_cli.units import factor, squeezed
+from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import listing, shortened
 
-_HEADERS = {
-    "activity": "activity activities activitytype treatment operation practice work action event "
-    "type description",
-    "year": "year date when yr activityyear activitydate yeardone datedone completed "
-    "datecompleted yearcompleted",
-    "amount": "amount quantity qty residualba residual",
-    "cost": "cost costs costperacre costac costacre costperha costha expense",
-    "income": "income incomeperacre incomeac incomeacre incomeperha incomeha",
-}
-_UNCLEAR_CUT = r"(timber )?(harvest(ed|ing)?|cut(ting)?|logg(ed|ing)|sale|fell(ed|ing)?)"
-_PLAIN_WORDS = ("thinning", "thin", "clearcut", "plant", "fertilize")
+_LINES_A_TABLE = 2**32  # The lines of all tables are numbered as one, with each this far apart.
 
 
 @dataclass(frozen=True)
 class Activities:
-    """The lines of the table, and a record of the stands that have been found for them.
+    """All the tables of a run, and a record of the stands that have been found for their lines.
 
     Attributes:
-        source: The table, for messages.
-        events: Its lines in order. Their `stand` is a position among `keys`, and their `age` is
-            still their year.
-        keys: The distinct names of its stands, each within its tract if the table gives one.
-        ids: The same names without the tract.
+        tables: The tables in the order given. Work that two of them list is as the later has it.
     """
 
-    source: Source
-    events: DatedEvents
-    keys: Arrow
-    ids: Arrow
-    _found: dict[int, set[str]] = field(default_factory=dict)
+    tables: Sequence[ActivityTable]
+    _found: dict[tuple[int, int], set[str]] = field(default_factory=dict)
 
     def place(self, line: int) -> str:
-        """Name a line of the table, as in "done.csv line 4"."""
-        return f"{self.source.name} {self.source.place} {line}"
+        """Name the `line` of an event from `events_of`, as in "done.csv line 4"."""
+        table, line = divmod(int(line), _LINES_A_TABLE)
+        return self.tables[table].place(line)
 
-    def stands_of(self, cells: Cells, plot_keys: Sequence[str]) -> Array:
-        """Return the position among `keys` of each row's stand, or -1 if it has no activity.
+    def keys_of(self, cells: Cells, plot_keys: Sequence[str]) -> Array:
+        """Return what ties each row to its lines, for `events_of`.
 
-        A row is known by its full name, by its id alone, or by the stand that it is a plot of.
+        Each table has two columns: the positions among its `keys` of the row's stand and of its
+        tract, or -1 where it has no such line.
         """
-        full_names = _trimmed(identity.full_names(cells, plot_keys))
-        ids = _trimmed(cells.plot_ids())
-        ways = [(full_names, self.keys, full_names), (ids, self.keys, full_names)]
-        if "stand" in cells.layout:
-            stands = _trimmed(cells.text("stand"))
-            ways.append((stands, self.keys, stands))
-        if full_names.equals(ids):
-            ways.append((ids, self.ids, ids))
+        full_names = pc.utf8_trim_whitespace(identity.full_names(cells, plot_keys))
+        tracts = tract_key(pc.replace_substring_regex(full_names, "^(?:.*/)?(.*)/.*$|^.*$", r"\1"))
+        columns = []
+        for number, table in enumerate(self.tables):
+            columns.append(self._positions(number, _ways_to_name(cells, full_names, table)))
+            columns.append(self._positions(number, [_Naming(tracts, table.keys, tracts)]))
+        return np.column_stack(columns)
 
-        ways += [(pc.utf8_lower(names), pc.utf8_lower(keys), whose) for names, keys, whose in ways]
-
-        position = np.full(len(cells), -1)
-        for names, keys, whose in ways:
-            found = np.nan_to_num(arrays.unwrap(pc.index_in(names, value_set=keys)), nan=-1)
-            rows = np.flatnonzero((position < 0) & (found >= 0))
-            position[rows] = found[rows]
-            for key, name in zip(position[rows], arrays.take(whose, rows).to_pylist(), strict=True):
-                self._found.setdefault(int(key), set()).add(name)
-        return position
+    def events_of(self, keys: Array) -> DatedEvents:
+        """Return the events of the rows that have these keys. Their `age` is still their year."""
+        parts = []
+        for column in reversed(range(keys.shape[1])):
+            number = column // 2
+            events = self.tables[number].events.of_stands(keys[:, column])
+            parts.append(replace(events, line=events.line + number * _LINES_A_TABLE))
+        events = DatedEvents.joined(parts)
+        same, first = group_codes(events.stand, events.year, events.activity, events.name.codes)
+        table = events.line // _LINES_A_TABLE
+        return events.where(table == table[first[same]])
 
     def check_all_found(self, some_rows_skipped: bool) -> None:
         """Refuse a line whose stand is not in the input, or might be either of two."""
-        for key, name in enumerate(self.keys.to_pylist()):
-            found = sorted(self._found.get(key, ()))
-            if len(found) == 1 or (not found and some_rows_skipped):
-                continue
-            place = self.place(self.events.line[self.events.stand == key].min())
-            if found:
+        for number, table in enumerate(self.tables):
+            for key, name in enumerate(table.keys.to_pylist()):
+                found = sorted(self._found.get((number, key), ()))
+                if len(found) == 1 or (not found and some_rows_skipped):
+                    continue
+                place = table.place(table.events.line[table.events.stand == key].min())
+                noun = "tract" if name.endswith("/") else "stand"
+                named = f"{noun} {shortened(name.removesuffix('/'))}"
+                if found:
+                    raise StandsurvError(
+                        f"{place}: {named} could be {listing(found, 'or')}. Add a column for the "
+                        "tract, or give the full name under plot_key."
+                    )
                 raise StandsurvError(
-                    f"{place}: stand {shortened(name)} could be {listing(found, 'or')}. Add a "
-                    "column for the tract, or give the full name under plot_key."
+                    f"{place}: the input has no {named}. Correct the name, or remove the line."
                 )
-            raise StandsurvError(
-                f"{place}: the input has no stand {shortened(name)}. Correct the name, or remove "
-                "the line."
-            )
 
-    def idle_words(self) -> list[str]:
-        """List the activities that change no stand and carry no money, and so do nothing."""
-        events = self.events
-        is_idle = (
-            (events.activity == Activity.OTHER) & np.isnan(events.cost) & np.isnan(events.income)
-        )
-        return events.name[np.flatnonzero(is_idle)].present()
+    def _positions(self, table: int, ways: Sequence[_Naming]) -> Array:
+        """Find each row's key by the first way that does, with small letters as the last resort."""
+        in_small_letters = [
+            _Naming(pc.utf8_lower(way.names), pc.utf8_lower(way.keys), way.owners) for way in ways
+        ]
+        position = np.full(len(ways[0].names), -1)
+        for way in [*ways, *in_small_letters]:
+            found = np.nan_to_num(arrays.unwrap(pc.index_in(way.names, value_set=way.keys)), nan=-1)
+            rows = np.flatnonzero((position < 0) & (found >= 0))
+            position[rows] = found[rows]
+            owners = arrays.take(way.owners, rows).to_pylist()
+            for key, owner in zip(position[rows], owners, strict=True):
+                self._found.setdefault((table, int(key)), set()).add(owner)
+        return position
 
 
-def read_activities(given: Any, system: str) -> Activities:
-    """Read the table whole. A line that cannot be read stops the run.
+@dataclass(frozen=True)
+class _Naming:
+    """One way in which a table may name the rows.
 
-    Args:
-        given: The name of a file, or a DataFrame.
-        system: The units of the stand list, which hold unless the table has an area in others.
+    Attributes:
+        names: What each row would be called.
+        keys: What the table calls each of its stands.
+        owners: The full name of what each row is part of. A key must not find two of them.
     """
-    source = open_side_table(given, "the activities", _is_known_header, _has_needed_headers)
-    table = _Table(source, system)
-    names = table.text("activity")
-    is_read = (arrays.first_bytes(names) > 0) | (arrays.first_bytes(table.ids) > 0)
-    is_read &= ~arrays.matches(names, f"(?i)^{ANNUAL_COST}$")
-    table.require(is_read & (arrays.first_bytes(table.ids) == 0), "the line names no stand")
-    table.require(is_read & (arrays.first_bytes(names) == 0), "the line names no activity")
 
-    words = Labels.of(names)
-    activity = table.activities(words, is_read)
-    year = table.years(is_read)
-    rows = np.flatnonzero(is_read)
-    stand, keys = arrays.distinct(arrays.take(table.full_names, rows))
-    an_acre = factor("area", "us", table.system)
-    events = DatedEvents(
-        stand=stand.astype(np.int64),
-        age=year[rows],
-        activity=activity[rows],
-        amount=table.amounts(activity, is_read)[rows],
-        cost=table.numbers("cost", is_read)[rows] * an_acre,
-        income=table.numbers("income", is_read)[rows] * an_acre,
-        name=words.renamed([name if activity_named(name) is None else "" for name in words.names])[
-            rows
-        ],
-        year=year[rows],
-        line=table.cells.rows.lines[rows],
-        acres=table.cells.if_usable(lambda: table.cells.number("area"))[rows],
-    )
-    first_lines = rows[np.unique(stand, return_index=True)[1]]
-    return Activities(source, events.in_order(), keys, arrays.take(table.ids, first_lines))
+    names: Arrow
+    keys: Arrow
+    owners: Arrow
 
 
-class _Table:
-    """The cells of the table, under our names for its columns."""
-
-    def __init__(self, source: Source, system: str) -> None:
-        self.source = source
-        self.columns = _columns(source.header)
-        layout = Layout(source, Overrides())
-        lacking = [name for name in ("year", "activity") if name not in self.columns]
-        if "plot_id" not in layout and "plot_key" not in layout:
-            lacking.insert(0, "stand")
-        if lacking:
-            raise StandsurvError(
-                f"{source.name} has no column {listing(lacking, 'or')} (--activities). Its header "
-                "should be stand,year,activity and any of amount, cost and income."
-            )
-        area = layout.columns.get("area")
-        self.system = (area and area.unit and area.unit.system) or system
-        layout.system = self.system
-        chunks = list(source.chunks(map))
-        rows = Rows.concatenate(chunks) if chunks else layout.sample
-        self.cells = Cells(rows, layout, "us")
-        for fault in self.cells.faults:
-            self.require(fault.rows, fault.cause)
-        self.ids = _trimmed(self.cells.text("plot_id" if "plot_id" in layout else "plot_key"))
-        self.full_names = _trimmed(identity.full_names(self.cells, ()))
-
-    def require(self, is_wrong: Array, problem: str, column: str = "") -> None:
-        """Stop at the first line that is wrong, showing its cell in `column`."""
-        for row in np.flatnonzero(is_wrong)[:1]:
-            if column:
-                cell = shortened(self.text(column)[int(row)].as_py()) or "blank"
-                problem = f"{self.source.header[self.columns[column]]} is {cell}; {problem}"
-            line = self.cells.rows.lines[row]
-            raise StandsurvError(f"{self.source.name} {self.source.place} {line}: {problem}.")
-
-    def text(self, column: str) -> Arrow:
-        return _trimmed(as_text(self.cells.rows.columns[self.columns[column]]))
-
-    def years(self, is_read: Array) -> Array:
-        years = np.floor(parse_dates(self.text("year"), day_first=False).years)
-        is_year = (years >= 1800) & (years <= 2400)
-        self.require(is_read & ~is_year, "expected a year such as 2024, or a date", "year")
-        return years
-
-    def activities(self, words: Labels, is_read: Array) -> Array:
-        """Return the `Activity` of each line. A word that may be a slip for one stops the run."""
-        codes = np.zeros(len(words.names), np.int8)
-        for code, name in enumerate(words.names):
-            activity = activity_named(name)
-            codes[code] = Activity.OTHER if activity is None else activity
-            if activity is not None:
-                continue
-            if re.fullmatch(_UNCLEAR_CUT, name.casefold()):
-                self.require(is_read & (words.codes == code), "say thin or clearcut", "activity")
-            if close := get_close_matches(name.casefold(), _PLAIN_WORDS, 1, 0.8):
-                problem = f"if that is {close[0]}, correct it, or else name it less like it"
-                self.require(is_read & (words.codes == code), problem, "activity")
-        return codes[words.codes]
-
-    def numbers(self, column: str, is_read: Array) -> Array:
-        if column not in self.columns:
-            return np.full(len(self.cells), np.nan)
-        index = self.columns[column]
-        mark = "," if self.source.delimiter == ";" else self.cells.layout.decimal_mark(index)
-        values, is_unreadable = parse_money(self.cells.rows.columns[index], mark)
-        self.require(is_read & is_unreadable, "expected a number", column)
-        self.require(is_read & (values < 0), "expected zero or more", column)
-        return values
-
-    def amounts(self, activity: Array, is_read: Array) -> Array:
-        """Return each line's amount in US units. That of a clearcut or of mere money is blank."""
-        given = self.numbers("amount", is_read & np.isin(activity, list(AMOUNTS)))
-        amounts = np.full(len(given), np.nan)
-        for kind, amount in AMOUNTS.items():
-            to_us_units = factor(amount.quantity, self.system, "us")
-            is_kind = is_read & (activity == kind)
-            amounts[is_kind] = given[is_kind] * to_us_units
-            is_outside = is_kind & ((amounts <= 0) | (amounts > amount.most))
-            expected = f"{amount.meaning}, above 0 and up to {amount.most / to_us_units:,.0f}"
-            self.require(is_outside, f"expected {expected}", "amount")
-        return amounts
-
-
-def _columns(header: Sequence[str]) -> dict[str, int]:
-    """Find each of our columns under the first of its spellings that the header has."""
-    words = [squeezed(re.sub(r"[(\[].*", "", name)) for name in header]
-    columns = {}
-    for column, spellings in _HEADERS.items():
-        present = [word for word in spellings.split() if word in words]
-        if present:
-            columns[column] = words.index(present[0])
-    return columns
-
-
-def _is_known_header(name: str) -> bool:
-    return bool(_columns([name])) or match_header(name) is not None
-
-
-def _has_needed_headers(header: Sequence[str]) -> bool:
-    return {"year", "activity"} <= _columns(header).keys()
-
-
-def _trimmed(text: Arrow) -> Arrow:
-    return pc.utf8_trim_whitespace(text)
+def _ways_to_name(cells: Cells, full_names: Arrow, table: ActivityTable) -> list[_Naming]:
+    """A row is known by its full name, by the end of that, or by the stand that it is a plot of."""
+    ids = pc.utf8_trim_whitespace(cells.plot_ids())
+    within_tract = pc.replace_substring_regex(full_names, "^.*/(.*/.*)$", r"\1")
+    ways = [_Naming(names, table.keys, full_names) for names in (full_names, within_tract, ids)]
+    if "stand" in cells.layout:
+        stands = pc.utf8_trim_whitespace(cells.text("stand"))
+        ways.append(_Naming(stands, table.keys, stands))
+    if full_names.equals(ids):
+        ways.append(_Naming(ids, table.ids, ids))
+    return ways

@@ -126,7 +126,7 @@ class HistoryReader:
     def checked(self, cells: Cells, plots: Plots) -> Plots:
         """Tie rows to their activities, and reject each whose history is impossible."""
         if self.activities is not None:
-            plots = plots.having(activities_key=self.activities.stands_of(cells, self.plot_keys))
+            plots = plots.having(activities_key=self.activities.keys_of(cells, self.plot_keys))
         if not has_events(plots):
             return plots
         plots = self._with_years(cells, plots)
@@ -161,10 +161,14 @@ class HistoryReader:
 
     def _with_years(self, cells: Cells, plots: Plots) -> Plots:
         """Date the rows that have events but no year, or else deal with what cannot be placed."""
-        is_undated = np.isnan(plots["year"])
+        is_undated = np.isnan(plots["year"]) | plots.values.get("undated_bare", False)
         if not is_undated.any():
             return plots
         events = self._events(plots.having(year=np.nan_to_num(plots["year"])))
+        bare_since = history.bare_since(events, len(plots), self.as_of or date.today().year)
+        is_dated_by_work = is_undated & (plots["density"] == 0) & ~np.isnan(bare_since)
+        plots = plots.having(year=np.where(is_dated_by_work, bare_since, plots["year"]))
+        is_undated = np.isnan(plots["year"])
         has_any = np.bincount(events.stand, minlength=len(plots)) > 0
         if self.as_of is not None:
             return plots.having(year=np.where(is_undated & has_any, self.as_of, plots["year"]))
@@ -183,7 +187,7 @@ class HistoryReader:
         parts = [_from_columns(plots, activity) for activity in _COLUMN_ACTIVITIES]
         parts.append(_later_planting(plots))
         if self.activities is not None and "activities_key" in plots.values:
-            parts.insert(0, self.activities.events.of_stands(plots["activities_key"]))
+            parts.insert(0, self.activities.events_of(plots["activities_key"]))
         events = DatedEvents.joined(parts)
 
         # An event that both the table and the row give counts once, as the table has it.

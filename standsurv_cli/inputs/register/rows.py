@@ -13,7 +13,7 @@ from standsurv_cli.forest.systems import system_codes
 from standsurv_cli.inputs.fields.cells import Cells, Readout
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import Quantities, provides, require
-from standsurv_cli.inputs.fields.vocabulary import SPECIES
+from standsurv_cli.inputs.fields.vocabulary import SPECIES, means_bare_land
 from standsurv_cli.models.growth_system import System
 
 _NEVER_CRUISED = (
@@ -75,19 +75,27 @@ class RegisterRows(Quantities):
 
     - A row with no count but with seedlings starts from its planting, and its `density` is then
       the seedlings. If it has no year, its `age` is 0 and its `year` is that of the planting.
-    - A row with no trees needs no age.
+    - A row with no trees needs no age and no year.
+    - A cover type such as Cutover in place of a species says that there are no trees.
     - A planting year after the row's year is an event. If the row gives no age, the land is bare
       until then, and its count is the seedlings.
     - A `no_harvest` row that cannot be grown is read as having no trees.
 
-    The arguments are the cells, the system that the user named, and each row's `clearcut_year`.
+    Args:
+        cells: The chunk.
+        named: The growth system that the user named, if any.
+        clearcut_year: Each row's year of a clearcut, or NaN.
+        bare_year: The year to give a row that has neither trees nor a year, or NaN for none.
     """
 
-    def __init__(self, cells: Cells, named: System | None, clearcut_year: Array) -> None:
+    def __init__(
+        self, cells: Cells, named: System | None, clearcut_year: Array, bare_year: float = np.nan
+    ) -> None:
         super().__init__(cells)
         self._given = Quantities(cells)
         self._named = named
         self._clearcut_year = clearcut_year
+        self._bare_year = bare_year
 
     def record(self) -> dict[str, Array]:
         """Return what kind of row each is, and reject those that have no starting point.
@@ -105,6 +113,8 @@ class RegisterRows(Quantities):
         if "planting_density" in self.layout:
             record["from_planting"] = self._starts_from_planting
             record["undated_planting"] = self._is_undated_planting
+        if self._is_undated_bare.any():
+            record["undated_bare"] = self._is_undated_bare
         if "planting_year" in self.layout and self.plants_later.any():
             seedlings = np.where(self._is_bare_until_planted, count.values, np.nan)
             seedlings = np.where(seedlings > 0, seedlings, cells.accept(self._seedlings))
@@ -133,7 +143,7 @@ class RegisterRows(Quantities):
         return _replaced(age, needs_none & is_open & np.isnan(age.values), 0)
 
     def _year(self) -> Readout:
-        year = self._given["year"]
+        year = _replaced(self._given["year"], self._is_undated_bare, self._bare_year)
         if not self._is_register:
             return year
         return _replaced(year, self._is_undated_planting, self._planting_year)
@@ -190,6 +200,7 @@ class RegisterRows(Quantities):
             np.isnan(self._stated_year) & ~(self._lacks_age & np.isnan(self._planting_year))
         )
         is_cutover = self._given["density"].blank() & was_cut & ~may_have_crop & self._lacks_age
+        is_cutover |= self._given["density"].blank() & self._is_called_bare
         return is_cutover | self._is_bare_until_planted | self._is_not_grown
 
     @cached_property
@@ -201,6 +212,19 @@ class RegisterRows(Quantities):
         """Return the rows that were never cruised, and give a planting year but no other time."""
         is_undated = np.isnan(self._stated_year) & self._given["age"].blank()
         return self._starts_from_planting & is_undated & ~np.isnan(self._planting_year)
+
+    @cached_property
+    def _is_undated_bare(self) -> Array:
+        """Return the rows with neither trees nor a year, if they are to be given one."""
+        if np.isnan(self._bare_year):
+            return np.zeros(len(self.cells), bool)
+        return self._given["year"].blank() & (self["density"].values == 0)
+
+    @cached_property
+    def _is_called_bare(self) -> Array:
+        """Return the rows whose species is a word for bare land."""
+        species = self.cells.words("species", SPECIES)
+        return species.among(*filter(means_bare_land, species.names))
 
     @cached_property
     def _is_reserved(self) -> Array:

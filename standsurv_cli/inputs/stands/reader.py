@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from standsurv_cli.arrays import Array
+from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.forest.systems import by_system, site_notes, with_site_index
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.fields.vocabulary import means_bare_land
 from standsurv_cli.inputs.register import terms
 from standsurv_cli.inputs.register.event_columns import read_event_columns, years_key
 from standsurv_cli.inputs.register.histories import HistoryReader
@@ -45,7 +46,7 @@ class StandReader:
     Attributes:
         named: The growth system that the user named, if any.
         survival: The survival model that the user named, if any.
-        needs_year: Whether each row must give its calendar year.
+        to_year: The calendar year to which all rows are grown, for which each must give its own.
         needs_age: Whether each row must give its present age, as it must to be grown so many years.
         histories: Finds the rows' dated events.
         term_fields: The fields of a stand's own money that the run uses.
@@ -54,11 +55,21 @@ class StandReader:
 
     named: System | None
     survival: Model | None
-    needs_year: bool = False
+    to_year: float | None = None
     needs_age: bool = False
     histories: HistoryReader = HistoryReader()
     term_fields: Collection[str] = ()
     priced: Sequence[str] = ()
+
+    @property
+    def needs_year(self) -> bool:
+        """Tell whether each row that has trees must give its calendar year."""
+        return self.to_year is not None
+
+    @property
+    def _bare_year(self) -> float:
+        """Return the year of a row that has neither trees nor a year, or NaN if it needs none."""
+        return np.nan if self.to_year is None else min(self.histories.as_of or np.inf, self.to_year)
 
     def check(self, layout: Layout) -> None:
         """Refuse a source that cannot be grown, and say what will be assumed of it."""
@@ -74,12 +85,14 @@ class StandReader:
         """Return every row of a chunk. `RegisterRows` tells what a row may leave blank."""
         events = read_event_columns(cells)
         clearcuts = events.get(years_key(Activity.CLEARCUT), np.full((len(cells), 1), np.nan))
-        quantities = RegisterRows(cells, self.named, np.fmax.reduce(clearcuts, axis=1))
+        last_clearcut = np.fmax.reduce(clearcuts, axis=1)
+        quantities = RegisterRows(cells, self.named, last_clearcut, self._bare_year)
         record = quantities.record()
         if self.needs_age:
             quantities.reject_undated()
         plots = read_plots(quantities, [], self.needs_year).having(**record, **events)
 
+        plots = plots.having(species=_blank_where_bare(plots))
         will_grow = plots["density"] > 0
         if "replanting_year" in record:
             will_grow |= ~np.isnan(record["replanting_year"])
@@ -113,6 +126,17 @@ class StandReader:
             plots = plots.having(degrade_pct=cells.accept(cells.number("degrade_pct"), stocked))
         height = cells.if_usable(lambda: cells.number("height"))
         return plots.having(height=height, height_unused=_height_disagrees(plots, height))
+
+
+def _blank_where_bare(plots: Plots) -> Labels:
+    """Return the species, less a cover type such as Cutover in the rows that have no trees."""
+    species = plots["species"]
+    cover_types = list(filter(means_bare_land, species.names))
+    if not cover_types:
+        return species
+    is_bare = species.among(*cover_types) & (plots["density"] == 0)
+    with_blank = Labels.concatenate([species, Labels.repeat("", 1)])
+    return with_blank[np.where(is_bare, len(plots), np.arange(len(plots)))]
 
 
 def visits_as_stands(

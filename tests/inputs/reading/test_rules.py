@@ -140,6 +140,15 @@ CASES = {
     "tract_that_parts_stands": Case(
         "Stand,Plot,Acres,DBH_in,Owner|1,1,9,8,A|1,2,9,8,A|1,3,5,8,B|1,4,5,8,B", "5,8,B", "9,8,B"
     ).gives(area_acres=[4.5, 4.5, 2.5, 2.5]),
+    "years_of_work": Case(
+        "year,age,tpa,si,Yr of 1st Thin|2022,15,500,70,2024", "1st", "Maybe", "grow --years 3"
+    ).gives(thinned=["yes"]),
+    "seedlings_planted": Case(
+        "age,tpa,si,Planting Density|1,,70,600", "Planting", "Wood", "grow --years 0"
+    ).gives(tpa=[510]),
+    "work_in_words": Case(
+        "year,age,tpa,si,Remarks|2022,15,500,70,Thinned 2024", "2024", "2024?", "grow --years 3"
+    ).gives(thinned=["yes"]),
     "counts_of_live_and_dead": Case("Plot,Live,Dead|1,5,1|2,6,0", "Dead", "Gaps").gives(
         tpa=[50, 60]
     ),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from standsurv_cli.inputs.fields import header_words
@@ -9,6 +10,7 @@ from standsurv_cli.inputs.fields.work_words import NEVER, PAST_WORK, years_in
 from standsurv_cli.inputs.reading.columns import InputColumn
 from standsurv_cli.inputs.reading.evidence import Evidence
 from standsurv_cli.inputs.reading.findings import Finding
+from standsurv_cli.units import squeezed
 
 _OF_TIME = {
     "year",
@@ -33,6 +35,7 @@ _WORK = {  # These are the words for each field, and what a remark calls it.
     ),
 }
 _OF_CLEARCUTS = {"cut", "harvest", "harvested", "fell", "felled"}
+_SEEDLINGS = "(planting|planted|initial|establishment)(density|stocking|rate)"
 _MOST_VALUES = 500
 
 
@@ -64,6 +67,18 @@ def work_in_words(file: Evidence) -> Iterator[Finding]:
         tells_of_work = column.matching(PAST_WORK)
         if tells_of_work.any() and (tells_of_work | column.blank | column.among(NEVER)).all():
             yield file.take("past_work", column, "the work done", "it holds activities and years")
+            return
+
+
+def seedlings_planted(file: Evidence) -> Iterator[Finding]:
+    """A header such as Planting Density has no unit, so it takes that of the live trees."""
+    if file.describes_trees or not file.lacks("planting_density") or not file.layout.system:
+        return
+    for column in file.spare:
+        if re.fullmatch(_SEEDLINGS, squeezed(column.header)):
+            yield file.take(
+                "planting_density", column, "the seedlings planted", "its header says so"
+            )
             return
 
 

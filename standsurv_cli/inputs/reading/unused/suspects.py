@@ -235,7 +235,10 @@ def reserve(column: InputColumn) -> Suspect | None:
     if column.role == "place":
         return None
     phrase = rf"^(conservation )?({_NEVER_CUT})( (zone|area|stand|buffer))?$"
-    return _if_any(column.matching(phrase), "no_harvest")
+    is_reserve = column.matching(phrase)
+    if (marks := column.field("no_harvest")) is not None:
+        is_reserve &= ~marks.matching(_YES)
+    return _if_any(is_reserve, "no_harvest")
 
 
 def treatment(column: InputColumn) -> Suspect | None:
