@@ -14,6 +14,7 @@ from standsurv_cli.forest.planning import calendar
 from standsurv_cli.forest.planning.calendar import Quantity, Work
 from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.inputs.fields.definitions import column_name
+from standsurv_cli.inputs.fields.work_words import AMOUNTS
 from standsurv_cli.tables import Column, Table, group_codes, measure, plain, stack, take_rows
 from standsurv_cli.units import factor, unit_of
 
@@ -110,7 +111,6 @@ def _activity_names(work: Work) -> Labels:
 def _amount_scales(system: str) -> Array:
     """Return by `Activity` what turns its amount into the units of the output."""
     scales = np.ones(len(Activity))
-    scales[Activity.THIN] = factor("basal_area", "us", system)
-    scales[Activity.PLANT] = factor("density", "us", system)
-    scales[Activity.FERTILIZE] = factor("nitrogen", "us", system)
+    for activity, amount in AMOUNTS.items():
+        scales[activity] = factor(amount.quantity, "us", system)
     return scales
