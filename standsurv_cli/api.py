@@ -882,7 +882,7 @@ def grow(
     thin: Pairs = (),
     row_share: float | None = None,
     sanitation: float | None = None,
-    activities: FileName | pd.DataFrame | None = None,
+    activities: FileName | pd.DataFrame | Sequence[FileName | pd.DataFrame] = (),
     products: str | Mapping[str, Any] | None = None,
     fertilize: Pairs = (),
     rust_loss: float | None = None,
@@ -948,9 +948,9 @@ def grow(
         Share of the trees that a thinning takes in rows. Default: 0.25.
     sanitation : float, optional
         The most that a thinning picks out of the galled trees between the rows. Default: 0.8.
-    activities : FileName | pd.DataFrame, optional
+    activities : FileName | pd.DataFrame | Sequence[FileName | pd.DataFrame], optional
         A table of what was done or is arranged: stand, year, activity, and any of amount, cost and
-        income.
+        income. Repeatable. Takes one, or a list.
     products : str | Mapping[str, Any], optional
         The least dbh and the top diameter of products, as in `{"saw": (12, 6)}`. [in or cm, as the
         input is]
@@ -1043,7 +1043,7 @@ def schedule(
     coefficients: Coefficients | None = None,
     row_share: float | None = None,
     sanitation: float | None = None,
-    activities: FileName | pd.DataFrame | None = None,
+    activities: FileName | pd.DataFrame | Sequence[FileName | pd.DataFrame] = (),
     prices: str | Mapping[str, float] | None = None,
     rate: float | None = None,
     planting_cost: float | None = None,
@@ -1114,9 +1114,9 @@ def schedule(
         Share of the trees that a thinning takes in rows. Default: 0.25.
     sanitation : float, optional
         The most that a thinning picks out of the galled trees between the rows. Default: 0.8.
-    activities : FileName | pd.DataFrame, optional
+    activities : FileName | pd.DataFrame | Sequence[FileName | pd.DataFrame], optional
         A table of what was done or is arranged: stand, year, activity, and any of amount, cost and
-        income.
+        income. Repeatable. Takes one, or a list.
     prices : str | Mapping[str, float], optional
         The price of each product, as in `{"pulp": 9, "chip_n_saw": 20, "saw": 28}`. [money per
         green ton or tonne of the output]

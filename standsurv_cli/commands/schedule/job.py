@@ -71,7 +71,7 @@ class Schedule(ScheduleSetup, Job):
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         shape = self._shape(intake, wanted)
-        growth = self.set_up(intake, needs_year=False)
+        growth = self.set_up(intake)
         self.check_money(growth)
         self._check_years(any(provides(layout, "year") for layout in intake.layouts))
         self._say_what_is_assumed(intake)

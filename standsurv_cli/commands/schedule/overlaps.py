@@ -22,7 +22,7 @@ def with_plantings_to_come(plots: Plots, reader: HistoryReader, year: float) -> 
     """
     if reader.activities is None or "from_planting" not in plots.values:
         return plots
-    lines = reader.activities.events.of_stands(plots["activities_key"])
+    lines = reader.activities.events_of(plots["activities_key"])
     is_arranged = _having(lines.where(lines.is_any(Activity.PLANT) & (lines.year == year)), plots)
     is_to_come = is_arranged & plots["from_planting"] & (plots["now"] < 0.5)
     if not is_to_come.any():
