@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from standsurv_cli.units import UNITS, Unit, unit_of
 
+SAVED = "saved "  # This starts the key of each word of a row's `growth_state`.
 MAX_AGE = 200
 
 

@@ -13,8 +13,8 @@ from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.history import DatedEvents
 from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.inventory import row_names
 from standsurv_cli.inputs.register.activity_table import ActivityTable, tract_key
-from standsurv_cli.inputs.stands import identity
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import listing, shortened
 
@@ -43,7 +43,7 @@ class Activities:
         Each table has two columns: the positions among its `keys` of the row's stand and of its
         tract, or -1 where it has no such line.
         """
-        full_names = pc.utf8_trim_whitespace(identity.full_names(cells, plot_keys))
+        full_names = pc.utf8_trim_whitespace(row_names.full_names(cells, plot_keys))
         tracts = tract_key(pc.replace_substring_regex(full_names, "^(?:.*/)?(.*)/.*$|^.*$", r"\1"))
         columns = []
         for number, table in enumerate(self.tables):

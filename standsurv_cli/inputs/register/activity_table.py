@@ -25,8 +25,8 @@ from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import parse_money
 from standsurv_cli.inputs.fields.work_words import AMOUNTS, activity_named
 from standsurv_cli.inputs.files.side_tables import open_side_table
+from standsurv_cli.inputs.inventory import row_names
 from standsurv_cli.inputs.inventory.stands import place_columns, place_names
-from standsurv_cli.inputs.stands import identity
 from standsurv_cli.tables import Rows, Source, as_text
 from standsurv_cli.units import factor, squeezed
 from standsurv_cli.wording import listing, shortened
@@ -176,7 +176,7 @@ class _Table:
 
     def owners(self, is_read: Array, is_only_money: Array) -> Arrow:
         """Return the full name of each line's stand, or the key of its tract if it names none."""
-        full_names = _trimmed(identity.full_names(self.cells, ()))
+        full_names = _trimmed(row_names.full_names(self.cells, ()))
         names_no_stand = is_read & (arrays.first_bytes(self.ids) == 0)
         if not names_no_stand.any():
             return full_names

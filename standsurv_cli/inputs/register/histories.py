@@ -15,10 +15,10 @@ from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.regimes import CUTS, THINNINGS, Activity, Regime
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.fields.definitions import SAVED
 from standsurv_cli.inputs.fields.work_words import WORK
 from standsurv_cli.inputs.register.activities import Activities
 from standsurv_cli.inputs.register.event_columns import YEAR_FIELDS, years_key
-from standsurv_cli.inputs.stands.building import SAVED
 from standsurv_cli.tables import group_codes
 
 _OWN_COLUMN = -1  # This is the `line` of an event that is not from the table.

@@ -14,11 +14,11 @@ from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.records import same_for_all
 from standsurv_cli.forest.stands import Stands, SurvivalState
 from standsurv_cli.forest.timber import moving
+from standsurv_cli.inputs.fields.definitions import SAVED
 from standsurv_cli.inputs.fields.quantities import CLASSES
 from standsurv_cli.inputs.stands import growth_state
 from standsurv_cli.models import MODELS
 
-SAVED = "saved "  # This starts the key of each word of a row's `growth_state`.
 _IN_STANDS = {"site_index", "basal_area", "qmd", "infected", "rntb", *CLASSES}
 _OTHER_INPUTS = {
     "treatment",

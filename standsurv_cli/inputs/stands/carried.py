@@ -13,12 +13,12 @@ from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.timber.heights import implied_dominant_height
 from standsurv_cli.forest.timber.trees import Trees, tree_kinds
 from standsurv_cli.inputs.fields.cells import Cells, Readout
+from standsurv_cli.inputs.fields.definitions import SAVED
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import Quantities, provides
 from standsurv_cli.inputs.fields.vocabulary import MISSING, YES_NO
 from standsurv_cli.inputs.fields.work_words import years_in
 from standsurv_cli.inputs.stands import growth_state, stand_tables
-from standsurv_cli.inputs.stands.building import SAVED
 from standsurv_cli.tables import as_text
 from standsurv_cli.units import tree_basal_area
 

@@ -16,6 +16,7 @@ from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.inventory import intake as intakes
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.rejects import Rejects
+from standsurv_cli.inputs.inventory.row_names import full_names
 from standsurv_cli.inputs.stands import identity
 from standsurv_cli.inputs.stands.building import with_shared_ground
 from standsurv_cli.tables import as_text
@@ -138,7 +139,7 @@ def _in_order(near: Sequence[Cells]) -> bool:
 
 
 def plot_names(cells: Cells, intake: Intake) -> Arrow:
-    return identity.full_names(cells, intake.overrides.plot_keys)
+    return full_names(cells, intake.overrides.plot_keys)
 
 
 def _note_far_species(cells: Cells, top: Cells, intake: Intake) -> None:

@@ -21,9 +21,10 @@ from standsurv_cli.inputs.fields.input_notes import unpacked
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import provides, require
 from standsurv_cli.inputs.inventory.intake import MOST_NAMED, Intake
+from standsurv_cli.inputs.inventory.row_names import full_names
 from standsurv_cli.inputs.inventory.stands import area_owners
 from standsurv_cli.inputs.kept_columns import is_name, kept_column, kept_name
-from standsurv_cli.inputs.stands.identity import full_names, telling_places
+from standsurv_cli.inputs.stands.identity import telling_places
 from standsurv_cli.inputs.stands.left_out import Ledger, LeftOut, area_column
 from standsurv_cli.inputs.stands.survey import Purpose, Survey
 from standsurv_cli.models.base import Schedule

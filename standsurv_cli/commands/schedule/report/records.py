@@ -9,10 +9,10 @@ from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
 from standsurv_cli.forest.history import DatedEvents
 from standsurv_cli.forest.regimes import Activity
+from standsurv_cli.inputs.fields.definitions import SAVED
 from standsurv_cli.inputs.fields.work_words import WORK
 from standsurv_cli.inputs.register import terms
 from standsurv_cli.inputs.register.histories import has_events
-from standsurv_cli.inputs.stands.building import SAVED
 from standsurv_cli.wording import listing
 
 _DONE = {activity: work.done for activity, work in WORK.items()}
