@@ -20,31 +20,35 @@ def whole_optimum(candidates, acres, limits, period_length=1, periods_held=None)
     regime = np.arange(len(stand)) - np.searchsorted(stand, stand)
     yearly = candidates.yearly_flows(stand, regime) * acres[stand, None, None]
 
+    # The variables are each regime's share of its stand, and then each limit's period totals.
+    periods = yearly.shape[2] // period_length
+    each_total = np.eye(len(limits) * periods)
+    amounts = []
     rows = []
-    ceilings = []
-    for limit in limits:
-        years = yearly[:, candidates.flows.index(limit.flow)].reshape(len(stand), -1, period_length)
-        totals = (years[:, :, -1] if limit.flow is Quantity.STANDING_TONS else years.sum(axis=2)).T
+    for limit, totals in zip(limits, np.split(each_total, len(limits)), strict=True):
+        years = yearly[:, candidates.flows.index(limit.flow)].reshape(-1, periods, period_length)
+        by_period = years[:, :, -1] if limit.flow is Quantity.STANDING_TONS else years.sum(axis=2)
+        amounts.append(sparse.csr_array(by_period.T))
         mean = totals.mean(axis=0)
         for total in totals[: periods_held if limit is limits[-1] else None]:
             if limit.sense is Sense.AT_LEAST:
-                sides = [(-total, -limit.figure)]
+                rows.append((-total, -limit.figure))
             elif limit.sense is Sense.AT_MOST:
-                sides = [(total, limit.figure)]
+                rows.append((total, limit.figure))
             else:
-                sides = [
-                    (total - (1 + limit.figure) * mean, 0),
-                    ((1 - limit.figure) * mean - total, 0),
-                ]
-            rows += [sparse.csr_array(row[None]) for row, _ in sides]
-            ceilings += [ceiling for _, ceiling in sides]
+                rows.append((total - (1 + limit.figure) * mean, 0))
+                rows.append(((1 - limit.figure) * mean - total, 0))
 
+    in_stand = sparse.coo_array((np.ones(len(stand)), (stand, np.arange(len(stand)))))
+    on_totals = sparse.coo_array(np.array([row for row, _ in rows]))
+    no_totals = np.zeros(len(each_total))
     solved = linprog(
-        -candidates.values(stand, regime) * acres[stand],
-        A_ub=sparse.vstack(rows),
-        b_ub=ceilings,
-        A_eq=sparse.coo_array((np.ones(len(stand)), (stand, np.arange(len(stand))))),
-        b_eq=np.ones(len(acres)),
+        np.append(-candidates.values(stand, regime) * acres[stand], no_totals),
+        A_ub=sparse.hstack([sparse.coo_array((len(rows), len(stand))), on_totals]),
+        b_ub=[ceiling for _, ceiling in rows],
+        A_eq=sparse.block_array([[in_stand, None], [sparse.vstack(amounts), -each_total]]),
+        b_eq=np.append(np.ones(len(acres)), no_totals),
+        bounds=[(0, None)] * len(stand) + [(None, None)] * len(each_total),
         method="highs-ipm",
     )
     assert solved.status in (0, 2), solved.message

@@ -170,7 +170,8 @@ def test_the_answer_leads_with_the_cost_and_prices_each_limit(run):
     said = words_of(
         run("--limit total_cut_tons>=3,000 --limit cut_acres<=500 --summary --format table")
     )
-    assert "The limits cost $2,750, or 0.12% of the value without them. The floor of 3,000" in said
+    assert said.startswith("The limits cost $2,750, or 0.12% of the value without them.")
+    assert "The floor of 3,000 tons on harvests binds in" in said
     one_more = schedule(limit="total_cut_tons>=3001", summary=True).limits_cost[0]
     one_more -= schedule(limit="total_cut_tons>=3000", summary=True).limits_cost[0]
     assert f"one more ton a year would cost ${one_more:.2f}." in said

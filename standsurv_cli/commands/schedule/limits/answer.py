@@ -13,7 +13,7 @@ from standsurv_cli.forest.planning.limits.outcome import Outcome, Pressure
 from standsurv_cli.forest.planning.limits.terms import Sense
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.output.results.report import Report, Wanted
-from standsurv_cli.wording import capitalized, listing, money, plural, roughly
+from standsurv_cli.wording import listing, money, plural, roughly
 from standsurv_cli.wording import stated as stated_fact
 
 _MOST_SPANS = 4  # of periods, that are named in one sentence
@@ -38,9 +38,13 @@ class LimitsAnswer:
 
     def leading(self, report: Report) -> Report:
         """Return a report that starts with the limits, in its sentences and in its charts."""
+        cost, *particulars = self.sentences()
+        rest = [sentence for sentence in (report.next_step, *report.overview) if sentence]
         report = replace(
             report,
-            overview=[*self.sentences(), *report.overview],
+            next_step=cost,
+            overview=rest if self.wanted.page else [*particulars, *rest],
+            details=[*particulars, *report.details],
             assumptions=[*report.assumptions, self._terms()],
             sources=[*report.sources, _SOURCE],
         )
@@ -82,14 +86,16 @@ class LimitsAnswer:
             return f"{binds}: {one_more} a {self.request.period_noun} would {effect} {amount}."
 
         a_point = pressure.cost_of_a_unit * abs(pressure.limited.mean()) / 100
-        said = f"{binds}: each point less would cost {self._money(a_point)}"
-        is_floor = pressure.floor_costs.max() > 0
-        costs = pressure.floor_costs if is_floor else pressure.ceiling_costs
+        widening = f"widening it to {stated.figure + 1:g}% would gain about {self._money(a_point)}"
+        if pressure.floor_costs.any():
+            costs = pressure.floor_costs
+            hardest = "The hardest to fill is {}, where {} would cost {}."
+        else:
+            costs = pressure.ceiling_costs
+            hardest = "The hardest to hold down is {}, where {} would gain {}."
         when = self.request.period_name(int(costs.argmax()))
         amount = self._money(costs.max() * stated.column_unit)
-        if is_floor:
-            return f"{said}, and {one_more} in {when}, the hardest to fill, {amount}."
-        return f"{said}, and {one_more} in {when} would gain {amount}."
+        return f"{binds}: {widening}. {hardest.format(when, one_more, amount)}"
 
     def _bound(self) -> str:
         outcome = self.outcome
@@ -116,7 +122,7 @@ class LimitsAnswer:
         figure = f"{stated.figure:,.12g} {stated.unit_name}"
         if stated.is_money:
             figure = money(stated.figure, self.wanted.currency)
-        return capitalized(f"the {kind} of {figure} on {stated.subject}")
+        return f"The {kind} of {figure} on {stated.subject}"
 
     def _periods(self, periods: Array) -> str:
         """Name some periods as a few unbroken spans, or else count them."""
