@@ -195,10 +195,28 @@ def test_limits_that_cannot_be_met_stop_the_run(run):
     run("--limit total_cut_tons>=7570")
 
 
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("--limit cut_acres<=0", "A stand must be cut by --last-age."),
+        ("--limit total_growth_tons>=100", "No growth is counted in the first year."),
+        (
+            "--limit cut_tons<=5000 --limit cut_tons>=6000",
+            'along with --limit "total_cut_tons<=5000"',
+        ),
+    ],
+)
+def test_a_refusal_names_what_stands_in_the_way(run, words, said):
+    assert said in words_of(run(words, "--to-year 2037", code=1))
+
+
 def test_limits_in_a_settings_file(run, write):
     write('limit = ["saw_tons >= 900"]\nperiod = 2\n[even]\ntotal_cut_tons = 10\n', "estate.toml")
     typed = run("--limit total_saw_tons>=900 --even total_cut_tons=10% --period 2")
     assert run("--settings estate.toml").out == typed.out
+    eased = run("--settings estate.toml --limit saw_tons>=500 --limit cut_acres<=300").err
+    assert all(words in eased for words in ("floor of 500", "ceiling of 300", "within 10%"))
+    assert "floor of 900" not in eased
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def plan_within_limits(
     Raises:
         StandsurvError: No plan meets the limits.
     """
-    alone = planning.best_plans(everything, partial(intake.on_progress, "Each stand alone"))
+    alone = planning.best_plans(everything, partial(intake.on_progress, "Planning each stand"))
     if not len(alone):
         return [alone], None
     limits = request.limits
@@ -43,15 +43,17 @@ def plan_within_limits(
     if (Inequalities.of(limits, flows, totals).excess(totals) <= 0).all():
         return [alone], unlimited
 
-    on_regimes = partial(intake.on_progress, "Every regime")
+    on_regimes = partial(intake.on_progress, "Growing every regime")
     candidates = Candidates.of(planning.planner, alone.plans, flows, periods.horizon, on_regimes)
-    programme = Programme(candidates, acres, periods, partial(intake.on_progress, "The limits"))
+    programme = Programme(
+        candidates, acres, periods, partial(intake.on_progress, "Meeting the limits")
+    )
     rows = programme.inequalities(limits)
     optimum = programme.optimum(rows)
     if optimum is None:
         planning.holding.gathered.settle()  # The rows that were rejected may be the cause.
         unmet = shortfalls(programme, limits, [each.column_unit for each in request.stated])
         raise StandsurvError(refusal(request, unmet))
-    on_parts = partial(intake.on_progress, "The plan")
+    on_parts = partial(intake.on_progress, "Laying out the plan")
     parts = planned_parts(everything, alone, candidates, optimum.parts, on_parts)
     return parts, unlimited.under(limits, rows, optimum)

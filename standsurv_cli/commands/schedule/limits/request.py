@@ -101,7 +101,7 @@ class StatedLimit:
         """Return the option as it would be typed."""
         if self.sense is Sense.EVEN:
             return f"--even {self.column.name}={self.figure:.12g}"
-        return f'--limit "{self.column.name}{_SIGNS[self.sense]}{self.figure:.12g}"'
+        return f'--limit "{self.column.name}{_SIGNS[self.sense]}{self.figure:.14g}"'
 
 
 @dataclass(frozen=True)

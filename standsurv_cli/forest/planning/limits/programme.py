@@ -121,6 +121,7 @@ class Programme:
                 return True
             if bound < -NO_SHORTFALL:
                 break
+            self._on_progress(0)
         return False
 
     def least_easing(self, rows: Inequalities, is_eased: Array) -> float:
