@@ -43,7 +43,7 @@ def large() -> None:
     compare(runs, rounds=1)
 
 
-def matrix(stands: int = 1000) -> None:
+def matrix(stands: int = 300) -> None:
     ours = schedule(stands, f"{EVEN} --summary", "ours.csv")
     runs = {
         f"{stands:,} stands, even flow within 10%": ours,

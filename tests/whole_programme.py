@@ -3,6 +3,8 @@
 It is Model I of Johnson & Scheurman 1977, Forest Science Monograph 18, in one matrix for HiGHS.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -18,9 +20,9 @@ def whole_optimum(candidates, acres, limits, period_length=1, periods_held=None)
     """
     stand = np.repeat(np.arange(len(acres)), candidates.counts)
     regime = np.arange(len(stand)) - np.searchsorted(stand, stand)
-    yearly = candidates.yearly_flows(stand, regime) * acres[stand, None, None]
+    yearly = candidates.yearly_flows(stand, regime)
 
-    # The variables are each regime's share of its stand, and then each limit's period totals.
+    # The variables are the acres under each regime, and then each limit's period totals.
     periods = yearly.shape[2] // period_length
     each_total = np.eye(len(limits) * periods)
     amounts = []
@@ -42,14 +44,17 @@ def whole_optimum(candidates, acres, limits, period_length=1, periods_held=None)
     in_stand = sparse.coo_array((np.ones(len(stand)), (stand, np.arange(len(stand)))))
     on_totals = sparse.coo_array(np.array([row for row, _ in rows]))
     no_totals = np.zeros(len(each_total))
-    solved = linprog(
-        np.append(-candidates.values(stand, regime) * acres[stand], no_totals),
+    solve = partial(
+        linprog,
+        np.append(-candidates.values(stand, regime), no_totals),
         A_ub=sparse.hstack([sparse.coo_array((len(rows), len(stand))), on_totals]),
         b_ub=[ceiling for _, ceiling in rows],
         A_eq=sparse.block_array([[in_stand, None], [sparse.vstack(amounts), -each_total]]),
-        b_eq=np.append(np.ones(len(acres)), no_totals),
+        b_eq=np.append(acres, no_totals),
         bounds=[(0, None)] * len(stand) + [(None, None)] * len(each_total),
-        method="highs-ipm",
     )
+    solved = solve(method="highs")
+    if solved.status not in (0, 2):  # The simplex method may give up on limits that cannot be met.
+        solved = solve(method="highs-ipm")
     assert solved.status in (0, 2), solved.message
     return -solved.fun if solved.success else None

@@ -176,7 +176,7 @@ def test_the_answer_leads_with_the_cost_and_prices_each_limit(run):
     one_more -= schedule(limit="total_cut_tons>=3000", summary=True).limits_cost[0]
     assert f"one more ton a year would cost ${one_more:.2f}." in said
     assert "The ceiling of 500 acres on clearcutting does not bind." in said
-    assert "none within the limits can pass $2,342,409" in said
+    assert "is worth over $2,342,409, and this one is under 0.01% from that." in said
     assert "single_source, 8 stands" in run("--even total_cut_tons=10").err
 
 

@@ -100,12 +100,12 @@ class LimitsAnswer:
     def _bound(self) -> str:
         outcome = self.outcome
         assert outcome.bound is not None
-        bound = money(np.ceil(max(outcome.bound, outcome.value)), self.wanted.currency)
-        value = money(outcome.value, self.wanted.currency)
-        said = f"The plan is worth {value}, and none within the limits can pass {bound}"
+        bound = money(np.ceil(outcome.bound), self.wanted.currency)
+        gap = _percent((outcome.bound - outcome.value) / max(abs(outcome.bound), 1))
+        said = f"No plan within the limits is worth over {bound}, and this one is {gap} from that."
         if not outcome.split_stands:
-            return f"{said}."
-        return f"{said}; it splits {plural(outcome.split_stands, 'stand')}."
+            return said
+        return f"{said} It splits {plural(outcome.split_stands, 'stand')}."
 
     def _terms(self) -> str:
         request = self.request
