@@ -40,6 +40,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/sheets.py
 	$(BIN)/python benchmarks/growth.py
 	$(BIN)/python benchmarks/schedules.py
+	$(BIN)/python benchmarks/limits.py
 	$(BIN)/python benchmarks/cruises.py
 
 clean:
