@@ -71,7 +71,7 @@ def test_each_stand_is_listed_with_what_was_known_of_it(cli, view):
     assert "Never to be cut" in known["Bottom"]
     assert "pulpwood $7.50, chip-n-saw $18, sawtimber $26" in known["Knob"]
     words = text_of(page.split("<main>")[1].split("<footer")[0]).replace("register_prices", "")
-    assert not re.findall(r"--\w+|\w+_\w+|joined", words)
+    assert not re.findall(r"--\w+|\w+_\w+|joined|already done", words)
 
 
 def test_what_is_never_cut_is_not_counted_as_timber_to_sell(cli):

@@ -61,6 +61,6 @@ ONE_CROP = caveat(
     "under --land-value only the present crop is shown, and nothing is replanted",
 )
 WORK_DONE = (
-    "the work plan leaves out what is already done; to pass it back, give --activities your own "
+    "the work plan leaves out what is already done, so to pass it back, give --activities your own "
     "table first, and then the plan"
 )
