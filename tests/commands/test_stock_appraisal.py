@@ -396,7 +396,7 @@ def test_the_appraisal(cli, tmp_path):
         "stock", *TRACT, "--product-table", MILLS, "--by-product --by stand --by species"
     ).table
     oak = line.query("species == 'white oak' and product == 'oak sawtimber'").iloc[0]
-    assert f"{oak.total_mbf:.1f} $400.00 MBF Doyle ${oak.total_value:,.0f}" in text
+    assert f"{oak.total_mbf:.1f} $400.00 MBF ${oak.total_value:,.0f}" in text
     for said in ("Trees by diameter", "Sampling error ± %", "Cutover 29.0", "at 90% confidence"):
         assert said in text
 
@@ -404,7 +404,7 @@ def test_the_appraisal(cli, tmp_path):
 def test_the_bidders_copy_has_no_money(cli, tmp_path):
     text = page(cli, tmp_path, *TRACT, "--all-species --log-rule doyle --where cut=yes")
     assert "$" not in text and "unpriced" not in text
-    assert "poles" in text and "by the Doyle rule" in text and "cut=yes" in text
+    assert "poles" in text and "MBF Doyle" in text and "cut=yes" in text
 
 
 def test_the_page_of_a_lopsided_cruise(cli, tmp_path):
@@ -449,3 +449,57 @@ def test_a_young_stands_value_is_under_no_species(cli):
     table = cli("stock", *TRACT, COSTS, "--all-species --by species").table
     valued = table.dropna(subset="premerchantable_value")
     assert list(valued.area_acres) == [29] and valued.species.isna().all()
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Tot Ht,Merch Ht|WO,20,85,2|LP,8,55,35",
+        "Tot Ht,Ht|WO,20,85,2|LP,8,55,35",
+        "Tot Ht,Logs|WO,20,85,2|LP,8,55,35",
+        "Tot Ht,Logs,Pulp Ht (ft)|WO,20,85,2,|LP,8,55,,35",
+        "Tot Ht,Logs,Merch Ht|WO,20,85,2,60|LP,8,55,,35",
+    ],
+)
+def test_logs_for_sawtimber_beside_feet_for_pulpwood(trees, lines):
+    options = "--product-table", MILLS, "--summary"
+    plain = trees("species,dbh_in,ht,logs,merch_height|WO,20,85,2,|LP,8,55,,35", *options).row
+    row = trees(f"species,dbh_in,{lines}", *options).row
+    assert row.total_mbf == 0.225 and row.notes == ""
+    assert (row.total_tons, row.total_value) == approx((plain.total_tons, plain.total_value))
+
+
+def test_a_pulpwood_height_on_every_tree_does_not_end_its_sawlogs(trees):
+    row = trees("species,dbh_in,Pulp Ht|LP,14,70").row
+    assert 0.1 < row.total_chip_n_saw_tons / row.total_saw_tons < 0.3
+
+
+def test_wood_below_a_species_only_product_is_unpriced(trees, write):
+    mills = write("product,species,min_dbh,top,unit,price\nlogs,cypress,14,8,ton,40\n", "mills.csv")
+    ran = trees("species,dbh_in,ht_ft|cypress,8,50", "--product-table", mills)
+    assert np.isnan(ran.row.total_value) and ran.row.total_unpriced_tons > 0.1
+    assert "for want of a price" in ran.err
+
+
+def test_logs_in_trees_under_the_least_diameter_are_counted_aloud(trees):
+    ran = trees("species,dbh,logs,count|RO,12,1,30|RO,16,2,5", "--product-table", MILLS)
+    assert "the logs of 30 trees are not sawtimber" in ran.err
+
+
+def test_board_feet_imply_inches(trees):
+    assert trees("species,DBH,Merch Ht|LP,20,2", "--log-rule doyle").row.total_mbf == 0.225
+
+
+def test_a_page_never_adds_two_log_rules(cli, write, tmp_path):
+    mills = "product,species,min_dbh,top,unit\n"
+    mills += "pine logs,pine,12,8,MBF Scribner\noak logs,oak,12,10,MBF Doyle\n"
+    sheet = write("Species,DBH,1,1.5,2\nLoblolly,20,,,100\nRed oak,20,,,100\nWhite oak,20,,,200\n")
+    text = page(cli, tmp_path, sheet, "--full-tally --product-table", write(mills, "mills.csv"))
+    assert "27.0 MBF Scribner and 67.5 MBF Doyle" in text and "94.5" not in text
+    assert "Doyle rule" in text and "20 45.0 22.5 67.5" in text
+    assert "on 400 of the 400 trees" in text and "measure a few" not in text
+
+
+def test_a_young_stand_is_no_part_of_a_sale(cli):
+    row = cli("stock", *TRACT, COSTS, "--where cut=yes --summary").row
+    assert "premerchantable_value" not in row and row.left_out_acres == 29

@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.stock.groups import Grouping
-from standsurv_cli.commands.stock.market import market_of, suited_to
+from standsurv_cli.commands.stock.market import suited_to
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.forest.cruise.market import Market
 from standsurv_cli.forest.cruise.sampling import SamplingError
@@ -45,11 +45,12 @@ class Appraisal:
     timber: Timber
 
     @classmethod
-    def of(cls, sample: Sample, grouping: Grouping, options: StockOptions) -> Appraisal:
+    def of(
+        cls, sample: Sample, grouping: Grouping, market: Market, options: StockOptions
+    ) -> Appraisal:
         """Weigh and price a sample's trees. Plots of different groups may differ in height."""
         intake = sample.trees.gathered.intake
         stems = Stems.of(sample, sample.counted).with_stands_rust()
-        market = market_of(options, intake)
         trees = cruised_trees(stems, market)
         market = suited_to(market, trees, options)
         heights = total_heights(stems, trees, market, grouping.of_visit)
@@ -83,19 +84,21 @@ class Appraisal:
         return self.sample.chosen[self.stems.rows]
 
     @cached_property
+    def trees_tallied(self) -> Array:
+        """Return how many trees each row of the tree list stands for, before any expansion."""
+        if self.sample.choices.full_tally:
+            return self.trees.tally.density
+        count = self.sample.trees["count"][self.stems.rows]
+        return np.where(count % 1 == 0, count, 1)  # or it is trees an acre
+
+    def how_many(self, trees: Array) -> int:
+        """Return the number of tallied trees in a mask."""
+        return round(float(self.trees_tallied[trees].sum()))
+
+    @cached_property
     def counts(self) -> Array:
         """Tell which trees are in the tons and the value."""
         return self.timber.weighed & self.chosen
-
-    @cached_property
-    def has_price(self) -> Array:
-        """Tell which trees are of a species for which some product has a price."""
-        prices = self.market.prices
-        of_kinds = [
-            any(product.name in prices for product in self.market.products_of(kind.species))
-            for kind in self.trees.kinds
-        ]
-        return np.array([*of_kinds, False])[self.trees.kind]
 
     @cached_property
     def is_unweighed_visit(self) -> Array:

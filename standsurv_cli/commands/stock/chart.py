@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
@@ -11,7 +13,9 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
 from standsurv_cli.commands.stock.market import ton_of
 from standsurv_cli.forest.products import Product
+from standsurv_cli.forest.timber.trees import Grade
 from standsurv_cli.inputs.cruise.groups import group_name
+from standsurv_cli.models.species import all_species
 from standsurv_cli.output.results.chart_data import (
     GREY,
     MOST_PANELS,
@@ -26,6 +30,13 @@ from standsurv_cli.wording import capitalized
 Look = tuple[str, int]
 """A label, and a place in the palette."""
 _COLOURS = (5, 3, 2, 0, 1, 4, 7)
+_CLASS_WORDS = {
+    Grade.PULP: "pulpwood",
+    Grade.CHIP_N_SAW: "chip-n-saw",
+    Grade.SAW: "sawtimber",
+    Grade.VENEER: "veneer",
+    Grade.POLE: "poles",
+}
 _BEST = "A tree is shown under the best product that it makes."
 
 
@@ -80,18 +91,27 @@ class _Layers:
 
 
 def _looks(appraisal: Appraisal) -> dict[Product, Look]:
-    """Give each product that the cruise has a colour. If they run out, the least share one."""
+    """Give each product that the cruise has a label and a colour.
+
+    If the colours would run out, products of one class share theirs, as hardwood sawtimber.
+    """
     timber = appraisal.timber
-    tons = {each: timber.product_tons[each.name].sum() for each in appraisal.market.products}
-    present = [product for product in tons if tons[product] > 0]
+    present = [each for each in timber.market.products if timber.product_tons[each.name].any()]
     if all(product.name in PRODUCT_LOOKS for product in present):
         return {product: PRODUCT_LOOKS[product.name] for product in present}
-    named = sorted(present, key=tons.__getitem__, reverse=True)
-    if len(named) > len(_COLOURS):
-        named = named[: len(_COLOURS) - 1]
-    colours = iter(_COLOURS)
-    looks = {each: (capitalized(each.title), next(colours)) for each in present if each in named}
-    return looks | {each: ("Other products", _COLOURS[-1]) for each in present if each not in named}
+    labels = {product: capitalized(product.title) for product in present}
+    if len(present) > len(_COLOURS):
+        classes = {product: _class_of(product) for product in present}
+        sharing = Counter(classes.values())
+        labels |= {product: name for product, name in classes.items() if sharing[name] > 1}
+    colours = dict(zip(dict.fromkeys(labels.values()), cycle(_COLOURS), strict=False))
+    return {product: (label, colours[label]) for product, label in labels.items()}
+
+
+def _class_of(product: Product) -> str:
+    """Return what a product is in general, as in "Hardwood sawtimber"."""
+    takes_hardwoods = any(product.takes(s) for s in all_species().values() if not s.is_softwood)
+    return f"{'Hardwood' if takes_hardwoods else 'Softwood'} {_CLASS_WORDS[product.grade]}"
 
 
 def _sums(by_class: Estimates, layers: Mapping[Look, Array]) -> dict[Look, Array]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from standsurv_cli.commands.stock.other_stands import OtherStands
 from standsurv_cli.commands.stock.rows import Rows, group_rows, names_of, product_rows, tons_word
 from standsurv_cli.forest.products import BY_THE_TON
 from standsurv_cli.inputs.fields.definitions import column_name
-from standsurv_cli.output.results.report import Exhibit
+from standsurv_cli.output.results.report import Exhibit, Heading
 from standsurv_cli.tables import (
     Column,
     Table,
@@ -33,7 +35,7 @@ _MOST_GROUPS = 60  # rows of a table of totals
 _MOST_LINES = 400  # of the table of stands, species and products
 _MOST_SPECIES = 6  # columns of the table of diameters
 # In these tables every figure is a total, so its heading need not say so.
-_PLAIN_NAMES = {"total_tons": "all_tons", "total_tonnes": "all_tonnes", "total_value": "all_value"}
+_PLAIN_NAMES = {f"total_{name}": f"all_{name}" for name in ("tons", "tonnes", "value", "trees")}
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,13 @@ class Exhibits:
         whole: The whole cruise as one row.
         others: The stands that add nothing to the timber.
         options: Those of the run.
+        on_a_page: Whether there is room for more columns than a terminal has.
     """
 
     whole: Estimates
     others: OtherStands
     options: StockOptions
+    on_a_page: bool
 
     @property
     def appraisal(self) -> Appraisal:
@@ -57,6 +61,12 @@ class Exhibits:
     @property
     def level(self) -> float:
         return self.options.level or USUAL_LEVEL
+
+    @cached_property
+    def _board_feet(self) -> dict[str, Array]:
+        """Return each tree's MBF under each log rule, by its column. Rules are never added up."""
+        by_rule = self.appraisal.timber.mbf_by_rule
+        return {self._name(f"{rule}_mbf"): mbf for rule, mbf in by_rule.items()}
 
     def totals(self, estimates: Estimates, title: str) -> Exhibit | None:
         """Return the totals of each of several groups, and of all."""
@@ -71,9 +81,13 @@ class Exhibits:
             shown = [column_name("basal_area", system)]
         if self.whole.is_full_tally:
             shown.append("total_trees")
+        if self.on_a_page:
+            shown += [column_name(key, system) for key in ("density", "basal_area")]
         if len(products) <= 3:
             shown += [f"total_{product.name}_{tons}" for product in products]
-        shown += [f"total_{tons}", "total_mbf", "total_value", "sampling_error"]
+        shown += [f"total_{tons}", *self._board_feet]
+        shown += ["value", "total_value"] if self.on_a_page else ["total_value"]
+        shown += ["sampling_error"]
         shown += ["premerchantable_value", "total_carbon_tonnes"]
 
         names = [name for name in names_of(estimates) if name != "plot_key" and name in each]
@@ -94,8 +108,7 @@ class Exhibits:
         table["sampling_error"] = measure(100 * (high - mean) / mean)
         whole = self._sums(table) | {"sampling_error": measure(self._percent_error(self.whole))}
         if not self.appraisal.market.prices:
-            timber = self.appraisal.timber
-            sold = sum(timber.product_tons.values(), np.zeros(len(timber.tons)))
+            sold = self.appraisal.timber.merchantable_tons
             whole["sampling_error"] = measure(self._percent_error(self.whole, sold))
         caption = "Each tree is counted under its best product. Topwood is from better trees."
         caption = f"{self._per_area()}{caption} {self._error_caption()}".strip()
@@ -124,35 +137,60 @@ class Exhibits:
     def by_diameter(self, by_class: Estimates) -> Exhibit | None:
         """Return the trees of the main species in each diameter class, and their timber."""
         appraisal, timber = self.appraisal, self.appraisal.timber
-        assert by_class.dbh_class is not None
-        scale = by_class.to_total if self.whole.has_totals else 1.0
         density = appraisal.trees.tally.density
-        species = species_labels(appraisal.sample)[appraisal.stems.rows]
-        area = np.bincount(species.codes, np.nan_to_num(appraisal.basal_area) * appraisal.chosen)
-        main = [code for code in np.argsort(-area, kind="stable") if area[code] > 0]
-        if len(main) > _MOST_SPECIES:
-            main = main[: _MOST_SPECIES - 1]
-
-        trees = {species.names[code] or "unnamed": species.codes == code for code in main}
-        trees["other"] = ~np.isin(species.codes, main)
-        amounts = {
-            f"{name}_trees": density * some
-            for name, some in trees.items()
-            if len(main) > 1 and (some & appraisal.chosen).any()
-        }
-        amounts["all_trees"] = density
+        species = self._by_species(density, size=appraisal.basal_area)
+        amounts = {f"{name}_trees": trees for name, trees in species.items()}
+        amounts["all_species_trees" if species else "all_trees"] = density
         amounts[self._name(tons_word(appraisal.system))] = timber.tons * ton_of(appraisal.system)
-        if timber.product_mbf:
-            amounts[self._name("mbf")] = timber.mbf
         if appraisal.market.prices:
             amounts[self._name("value")] = timber.value
+        caption = f"{self._per_area()}The weight is that of whole stems."
+        return self._of_classes("Trees by diameter", by_class, amounts, caption)
 
+    def board_feet_by_diameter(self, by_class: Estimates) -> list[Exhibit | None]:
+        """Return for each log rule the board feet of the main species in each diameter class."""
+        exhibits = []
+        for rule, mbf in self.appraisal.timber.mbf_by_rule.items():
+            species = self._by_species(mbf, size=mbf)
+            amounts = {f"{name}_scale": each for name, each in species.items()}
+            amounts["all_scale"] = mbf
+            unit = "MBF" if self.whole.has_totals else f"MBF {self._an_acre}"
+            labels = {name: name.removesuffix("_scale") for name in amounts}
+            headings = {
+                name: Heading(label, unit, decimals=1 if self.whole.has_totals else 2, label=label)
+                for name, label in labels.items()
+            }
+            title = f"Board feet by diameter, {rule.capitalize()} rule"
+            exhibit = self._of_classes(title, by_class, amounts, "")
+            exhibits.append(exhibit and replace(exhibit, headings=headings))
+        return exhibits
+
+    def _by_species(self, amounts: Array, size: Array) -> dict[str, Array]:
+        """Part the amounts among the species with the most `size`, unless there is only one."""
+        appraisal = self.appraisal
+        species = species_labels(appraisal.sample)[appraisal.stems.rows]
+        sizes = np.bincount(species.codes, np.nan_to_num(size) * appraisal.chosen)
+        present = [code for code in np.argsort(-sizes, kind="stable") if sizes[code] > 0]
+        if len(present) < 2:
+            return {}
+        main = present if len(present) <= _MOST_SPECIES else present[: _MOST_SPECIES - 1]
+        parts = {species.names[code] or "unnamed": species.codes == code for code in main}
+        if len(main) < len(present):
+            parts["other"] = ~np.isin(species.codes, main)
+        return {name: amounts * trees for name, trees in parts.items()}
+
+    def _of_classes(
+        self, title: str, by_class: Estimates, amounts: Mapping[str, Array], caption: str
+    ) -> Exhibit | None:
+        """Return a table of these amounts for each diameter class that has any of them."""
+        assert by_class.dbh_class is not None
+        scale = by_class.to_total if self.whole.has_totals else 1.0
         classes = [f"{size:g}" if size >= 0 else "unknown" for size in by_class.dbh_class]
         table = {"dbh_class": Column(arrays.strings(classes))}
         sums = {name: by_class.sums(each) * scale for name, each in amounts.items()}
         table |= {name: measure(np.where(each > 0, each, np.nan)) for name, each in sums.items()}
-        caption = f"{self._per_area()}The weight is that of whole stems."
-        return self._exhibit("Trees by diameter", table, self._sums(table), _MOST_LINES, caption)
+        table = take_rows(table, np.flatnonzero(np.any([s > 0 for s in sums.values()], axis=0)))
+        return self._exhibit(title, table, self._sums(table), _MOST_LINES, caption)
 
     @property
     def _an_acre(self) -> str:
@@ -168,6 +206,8 @@ class Exhibits:
     def _group_table(self, estimates: Estimates) -> Table:
         rows = group_rows(estimates, replace(self.options, summary=True, keep=()))
         table = rows.table | {"sampling_error": measure(self._percent_error(estimates))}
+        for name, mbf in self._board_feet.items():
+            table[name] = measure(estimates.sums(mbf) * estimates.to_total)
         return self.others.added_to(replace(rows, table=table), estimates, True).rows.table
 
     def _percent_error(self, estimates: Estimates, amounts: Array | None = None) -> Array:
@@ -196,6 +236,7 @@ class Exhibits:
             shown += [self._name(f"topwood_{tons}")]
         shown += [self._name("mbf"), "price", "unit", self._name("value")]
         table |= {name: rows.table[name] for name in shown if name in rows.table}
+        table = self._with_rules_named(table, products)
         for name in (shown[0], self._name(f"topwood_{tons}")):  # a 0 here only clutters the page
             if name in table:
                 values = table[name].values
@@ -203,10 +244,26 @@ class Exhibits:
         if market.prices:
             units: Labels = table["unit"].values
             codes = np.where(np.isnan(table["price"].values), len(units.names), units.codes)
-            table["unit"] = Column(Labels(codes, (*units.names, "unpriced")))
+            names = [name.partition(" ")[0] for name in units.names]  # its column names the rule
+            table["unit"] = Column(Labels(codes, (*names, "unpriced")))
         elif all(product.unit == BY_THE_TON for product in market.products):
             del table["unit"]
         return table
+
+    def _with_rules_named(self, table: Table, products: Labels) -> Table:
+        """Return the table with a column for each log rule in place of its one of board feet."""
+        market = self.appraisal.market
+        rule_of = {name: market.rule_of(p) for p in market.products for name in (p.name, p.title)}
+        named = {}
+        for name, column in table.items():
+            if name != self._name("mbf"):
+                named[name] = column
+                continue
+            for rule in self.appraisal.timber.mbf_by_rule:
+                has_it = products.among(*(n for n in products.names if rule_of.get(n) == rule))
+                values = np.where(has_it, column.values, np.nan)
+                named[self._name(f"{rule}_mbf")] = replace(column, values=values)
+        return named
 
     @staticmethod
     def _sums(table: Table) -> Table:

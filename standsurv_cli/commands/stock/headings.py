@@ -1,5 +1,6 @@
 """How the columns of `stock` look to people, where the shared headings do not suit."""
 
+from standsurv_cli.models.mesavage1946 import LOG_RULES
 from standsurv_cli.output.results.report import Heading
 
 
@@ -54,5 +55,12 @@ HEADINGS = {
     "sampling_error": Heading("error", "± %", decimals=0, label="sampling error"),
     "all_tons": Heading("weight", "total weight"),
     "all_value": Heading("value", "money"),
+    "all_trees": Heading("trees", decimals=0),
+    "all_species_trees": Heading("all trees", decimals=0),
+    **{f"total_{rule}_mbf": Heading(rule.capitalize(), "MBF", decimals=1) for rule in LOG_RULES},
+    **{
+        f"{rule}_mbf": Heading(f"MBF {rule.capitalize()}", "per area", decimals=2)
+        for rule in LOG_RULES
+    },
     "*_trees": Heading(decimals=0),
 }

@@ -14,6 +14,7 @@ from standsurv_cli.commands.stock import notes
 from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
 from standsurv_cli.commands.stock.groups import Grouping, plot_columns
 from standsurv_cli.commands.stock.headings import HEADINGS
+from standsurv_cli.commands.stock.market import market_of, take_inches_for_board_feet
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.other_stands import OtherStands, WithOthers
 from standsurv_cli.commands.stock.report import StockReport
@@ -34,13 +35,15 @@ from standsurv_cli.wording import assumed
 class Stock(StockOptions, CruiseJob):
     subject: ClassVar = "Standing timber"
     headings: ClassVar = HEADINGS
-    spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes", "*topwood_tons")
+    spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes", "*topwood_tons", "all_trees")
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         with np.errstate(all="ignore"):
+            market = market_of(self, intake)
+            take_inches_for_board_feet(intake, market)
             sample = self._standing_trees(intake)
             grouping = self._grouping(sample)
-            appraisal = Appraisal.of(sample, grouping, self)
+            appraisal = Appraisal.of(sample, grouping, market, self)
             others = OtherStands.of(appraisal, self)
             notes.require_weights(appraisal, others)
             notes.check_input(appraisal, self)

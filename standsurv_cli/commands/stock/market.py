@@ -15,6 +15,7 @@ from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.product_table import read_product_table
 from standsurv_cli.models.mesavage1946 import USUAL_FORM_CLASS
 from standsurv_cli.units import TONNES_PER_TON
+from standsurv_cli.wording import assumed
 
 
 def ton_of(system: str) -> float:
@@ -40,6 +41,19 @@ def market_of(options: StockOptions, intake: Intake) -> Market:
         prices = {name: price * ton_of(intake.system) for name, price in options.prices.items()}
     form_class = options.form_class or USUAL_FORM_CLASS
     return Market(products, prices, options.log_rule, form_class, options.rust_loss)
+
+
+def take_inches_for_board_feet(intake: Intake, market: Market) -> None:
+    """Read a file that states no unit in US units, if its timber is scaled in board feet."""
+    if intake.units or not any(map(market.rule_of, market.products)):
+        return
+    for layout in intake.layouts:
+        if not layout.system:
+            layout.system = "us"
+            said = (
+                "board feet are a US measure, so numbers with no unit are too (--units overrules)"
+            )
+            layout.source.remarks[assumed("inches and feet", said)] = None
 
 
 def suited_to(market: Market, trees: CruisedTrees, options: StockOptions) -> Market:

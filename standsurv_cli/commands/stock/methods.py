@@ -80,11 +80,12 @@ def _costs(appraisal: Appraisal, others: OtherStands, currency: str) -> list[str
 def limits(appraisal: Appraisal) -> list[str]:
     """Return how well the heights are known, and what the sampling error leaves out."""
     counts, tally = appraisal.counts, appraisal.trees.tally
-    origin = appraisal.height_origin[counts]
-    total = int((origin == Origin.MEASURED).sum())
-    partial = ~np.isnan(np.fmax(tally.product_end, tally.upper_height))[counts]
-    merchantable = int((partial & (origin != Origin.MEASURED)).sum())
-    trees = plural(len(origin), "tree" if appraisal.sample.choices.all_species else "pine")
+    has_total = counts & (appraisal.height_origin == Origin.MEASURED)
+    has_partial = counts & ~np.isnan(np.fmax(tally.product_end, tally.upper_height))
+    total = appraisal.how_many(has_total)
+    merchantable = appraisal.how_many(has_partial & ~has_total)
+    noun = "tree" if appraisal.sample.choices.all_species else "pine"
+    trees = plural(appraisal.how_many(counts), noun)
     if total and merchantable:
         heights = (
             f"Total heights were measured on {total:,} of the {trees} recorded, and merchantable "

@@ -49,7 +49,7 @@ NOTES = {
         "some products have no price, so their wood is in the tons but not in the value",
     ),
     "heights_from_logs": warning(
-        "no total height was measured, so tons from logs are rough; measure a few",
+        "no total height was measured, so tons from logs are rough; to mend that, measure a few",
         "no total height was measured in the stand, so its tons rest on the logs and on usual "
         "heights, and may be a tenth off; board feet need no total height",
     ),
@@ -144,19 +144,22 @@ def _check_short_trees(appraisal: Appraisal) -> None:
     if not judged.any() or not appraisal.intake.layouts[0].is_typed:
         return
     share = trees.tally.height / usual_heights(trees)
+    short = []
+    suspects = np.zeros(len(trees), bool)
     for whose, kin in (("softwoods", trees.is_softwood), ("hardwoods", ~trees.is_softwood)):
-        suspects = judged & kin
-        if not suspects.any():
-            continue
-        in_half_logs = are_half_logs(trees.tally.height[suspects])
-        if np.median(share[suspects]) < (_RATHER_SHORT if in_half_logs else _TOO_SHORT):
-            label = height_label(stems.sample.trees)
-            whose = "trees" if (suspects == judged).all() else whose
-            said = (
-                f"{label} is read as total height, but is short for {whose} of these diameters; if "
-                f"it ends at the product's top, pass {mapping('merch_height', label)}"
-            )
-            stems.note("merchantable_heights", suspects, said)
+        if (kin := kin & judged).any():
+            limit = _RATHER_SHORT if are_half_logs(trees.tally.height[kin]) else _TOO_SHORT
+            if np.median(share[kin]) < limit:
+                short.append(whose)
+                suspects |= kin
+    if short:
+        label = height_label(stems.sample.trees)
+        whose = "trees" if (suspects == judged).all() else short[0]
+        said = (
+            f"{label} is read as total height, but is short for {whose} of these diameters; if it "
+            f"ends at the product's top, pass {mapping('merch_height', label)}"
+        )
+        stems.note("merchantable_heights", suspects, said)
 
 
 def _check_marks(appraisal: Appraisal, options: StockOptions) -> None:
@@ -272,11 +275,11 @@ def say_assumptions(appraisal: Appraisal, others: OtherStands, options: StockOpt
     if _unplaced(appraisal).any() and not sample.has("region"):
         for layout in intake.layouts:
             name_default(layout, "region", KNOWN_REGIONS[0])
-    origin = appraisal.height_origin
-    if (origin[appraisal.counts] == Origin.CURVE).any():
-        measured = int((origin[appraisal.timber.weighed] <= Origin.TO_A_TOP).sum())
-        full = f"missing heights come from a curve through the {measured:,} that were measured"
-        intake.say(assumed(f"other heights from the {measured:,} measured", full))
+    _say_of_heights(appraisal)
+    _say_of_small_logs(appraisal)
+    if len(rules := appraisal.timber.mbf_by_rule) > 1 and not options.by_product:
+        both = listing(rule.capitalize() for rule in rules)
+        intake.say(caveat(f"column `mbf` adds {both} together; --by-product parts them"))
     if options.rust_loss and not appraisal.trees.tally.galled.any():
         intake.say("no tree has a stem gall, so --rust-loss changes nothing")
     if options.carbon:
@@ -285,6 +288,33 @@ def say_assumptions(appraisal: Appraisal, others: OtherStands, options: StockOpt
         intake.say(caveat(f"carbon is of live {whose} only, and no carbon credit", full))
     _say_of_prices(appraisal, options)
     _say_of_other_stands(appraisal, others)
+
+
+def _say_of_heights(appraisal: Appraisal) -> None:
+    origin, weighed = appraisal.height_origin, appraisal.timber.weighed
+    if not (origin[appraisal.counts] == Origin.CURVE).any():
+        return
+    counts = {
+        "measured": appraisal.how_many(weighed & (origin == Origin.MEASURED)),
+        "taken to a top": appraisal.how_many(weighed & (origin == Origin.TO_A_TOP)),
+    }
+    known = listing(f"{count:,} {how}" for how, count in counts.items() if count)
+    full = f"missing total heights come from a curve through the {known}"
+    appraisal.intake.say(assumed(f"other heights from the {known}", full))
+
+
+def _say_of_small_logs(appraisal: Appraisal) -> None:
+    """Say how many trees were tallied with logs, but are too small for any product of logs."""
+    market, trees = appraisal.market, appraisal.trees
+    grades = np.array([*(product.grade for product in market.products), Grade.CULL])
+    is_called_down = called(trees, Grade.PULP) | called(trees, Grade.CULL)
+    too_small = appraisal.counts & (trees.tally.logs > 0) & ~is_called_down
+    too_small &= grades[appraisal.timber.best] <= Grade.PULP
+    if count := appraisal.how_many(too_small):
+        appraisal.intake.say(
+            f"the logs of {plural(count, 'tree')} are not sawtimber, since those trees are under "
+            "its least diameter"
+        )
 
 
 def _say_of_prices(appraisal: Appraisal, options: StockOptions) -> None:
@@ -314,7 +344,7 @@ def _say_of_other_stands(appraisal: Appraisal, others: OtherStands) -> None:
     intake = appraisal.intake
     if len(unvalued := others.unvalued):
         said = unvalued.sentence(appraisal.system)
-        if others.costs is None and others.is_young.any():
+        if others.costs is None and others.is_young.any() and appraisal.sample.chosen.all():
             said += "; to value a young stand at its cost, pass --planting-cost and --rate"
         intake.say(input_check("left_out", said))
     if others.costs is not None and others.is_valued.any() and not others.costs.land_value:

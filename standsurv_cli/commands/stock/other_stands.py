@@ -46,7 +46,8 @@ class OtherStands:
     def of(cls, appraisal: Appraisal, options: StockOptions) -> OtherStands:
         sample = appraisal.sample
         costs = None
-        if options.planting_cost is not None and options.rate is not None:
+        is_whole_tract = bool(sample.chosen.all())  # a young stand is no part of a sale
+        if is_whole_tract and options.planting_cost is not None and options.rate is not None:
             annual, land = options.annual_cost or 0, options.land_value or 0
             costs = Costs(options.planting_cost, options.rate / 100, annual, land)
 

@@ -31,7 +31,8 @@ class StockReport:
 
     def report(self, estimates: Estimates) -> Report:
         """Return what there is to say of a result with these rows."""
-        report = Report(noun="group" if self.options.totalled else "stand")
+        is_of_stands = not self.options.totalled or list(self.options.by) == ["stand"]
+        report = Report(noun="stand" if is_of_stands else "group")
         if self.wanted.overview:
             report = replace(report, overview=self._overview(), table=self._main_table(estimates))
         if self.wanted.chart:
@@ -66,6 +67,7 @@ class StockReport:
                 exhibits.totals(appraisal.estimates(stands), "Totals by stand"),
                 exhibits.by_stand_species_and_product(),
                 exhibits.by_diameter(self._by_class),
+                *exhibits.board_feet_by_diameter(self._by_class),
             ]
         main_title = report.table.title.lower() if report.table else ""
         more_tables = [table for table in tables if table and table.title.lower() != main_title]
@@ -94,7 +96,7 @@ class StockReport:
 
     @cached_property
     def _exhibits(self) -> Exhibits:
-        return Exhibits(self._whole, self.others, self.options)
+        return Exhibits(self._whole, self.others, self.options, on_a_page=self.wanted.page)
 
     @property
     def _has_total(self) -> bool:
@@ -157,15 +159,42 @@ class StockReport:
         error = self._whole.error(timber.tons).standard_error / self._whole.sums(timber.tons)
         if error[0] > 0:
             said += f" (standard error {error[0]:.0%})"
-        if self.appraisal.market.prices:
-            said += f", worth {self._money(self._amount(timber.value))}"
-        return [f"{said}.", *self._unpriced(), *self._unweighed(), *self._young_stands()]
+        value = self._amount(timber.value)
+        is_all_unpriced = not value and self._amount(timber.unpriced_tons) > 0
+        if self.appraisal.market.prices and not is_all_unpriced:
+            said += f", worth {self._money(value)}"
+        return [
+            f"{said}.",
+            *self._products(),
+            *self._unpriced(),
+            *self._unweighed(),
+            *self._young_stands(),
+        ]
+
+    @property
+    def _leads_with_products(self) -> bool:
+        """Tell whether the answer gives what a buyer gets, and not only the whole stems."""
+        return self.options.weighs_all_species or bool(self.appraisal.timber.product_mbf)
+
+    def _products(self) -> list[str]:
+        if not self._leads_with_products:
+            return []
+        timber = self.appraisal.timber
+        said = f"Its products weigh {self._weight(timber.merchantable_tons):,.0f} {self._tons}"
+        scaled = [
+            f"{mbf:,.1f} MBF {rule.capitalize()}"
+            for rule, amounts in timber.mbf_by_rule.items()
+            if (mbf := self._amount(amounts))
+        ]
+        if scaled:
+            said += f", of which the logs scale {listing(scaled)}"
+        return [f"{said}{self._each}."]
 
     def _unpriced(self) -> list[str]:
         if not self.appraisal.market.prices:
             return []
         tons = self._weight(self.appraisal.timber.unpriced_tons)
-        said = f"That value leaves out {tons:,.0f} {self._tons}{self._each} with no price."
+        said = f"No value is counted for {tons:,.0f} {self._tons}{self._each} with no price."
         return [said] if tons >= 0.5 else []
 
     def _unweighed(self) -> list[str]:
@@ -198,13 +227,14 @@ class StockReport:
         if not self._has_total:
             return []
         timber, market = self.appraisal.timber, self.appraisal.market
-        sold = sum(self._weight(tons) for tons in timber.product_tons.values())
-        said = [
-            f"The products weigh {sold:,.0f} {self._tons}{self._each}. The rest of the "
-            f"{self._weight(timber.tons):,.0f} is stumps, tops, defect and trees too small to sell."
-        ]
-        if scaled := self._board_feet():
-            said.append(f"In thousands of board feet (MBF), the logs scale {scaled}{self._each}.")
+        rest = "stumps, tops, defect and trees too small to sell"
+        if self._leads_with_products:
+            said = [f"The rest of the timber's weight is {rest}."]
+        else:
+            sold = f"{self._weight(timber.merchantable_tons):,.0f} {self._tons}{self._each}"
+            said = [f"The products weigh {sold}. The rest is {rest}."]
+        if timber.mbf_by_rule:
+            said[0] += " An MBF is a thousand board feet."
         if self._acres:
             mean = f"{self._weight(timber.tons) / self._acres:,.0f} {self._tons}"
             worth = f", worth {self._money(self._amount(timber.value) / self._acres)}"
@@ -218,17 +248,6 @@ class StockReport:
                 "credit."
             )
         return said
-
-    def _board_feet(self) -> str:
-        """Return the board feet under each log rule, as in "212.4 by the Doyle rule"."""
-        market, by_rule = self.appraisal.market, dict[str, float]()
-        for product in market.products:
-            if rule := market.rule_of(product):
-                mbf = self._amount(self.appraisal.timber.product_mbf[product.name])
-                by_rule[rule] = by_rule.get(rule, 0) + mbf
-        return listing(
-            f"{mbf:,.1f} by the {rule.capitalize()} rule" for rule, mbf in by_rule.items() if mbf
-        )
 
     def _range(self) -> list[str]:
         """Return the sentence on the sampling error."""

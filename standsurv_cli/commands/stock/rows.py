@@ -237,14 +237,12 @@ def _weight(estimates: Estimates, short_tons: Array) -> Array:
 
 
 def _value(estimates: Estimates) -> Array:
-    """Return each row's value, which is blank if no species in it has a price."""
-    appraisal = estimates.appraisal
-    value = estimates.sums(appraisal.timber.value)
-    weighed = appraisal.timber.weighed
-    if not (weighed & ~appraisal.has_price).any():
+    """Return each row's value. Among all species, it is blank if all the row's wood is unpriced."""
+    timber = estimates.appraisal.timber
+    value = estimates.sums(timber.value)
+    if not estimates.cruise.sample.choices.all_species:
         return value
-    is_unpriced = estimates.any(weighed) & ~estimates.any(weighed & appraisal.has_price)
-    return np.where(is_unpriced, np.nan, value)
+    return np.where((value == 0) & estimates.any(timber.unpriced_tons), np.nan, value)
 
 
 def _limits(name: str, sums: Array, error: SamplingError, level: float | None) -> Sums:

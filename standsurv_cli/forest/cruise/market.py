@@ -77,15 +77,19 @@ class Market:
         return self.log_rule if product.grade in (Grade.SAW, Grade.VENEER) else None
 
     def covering(self, species: Iterable[Species]) -> Market:
-        """Return the market with unpriced products for any of these species that no mill takes.
+        """Return the market with unpriced products for the wood that no mill takes.
 
-        Their wood then shows as unpriced, and neither vanishes nor takes another species' price.
+        A species with no product gets sawtimber and pulpwood, and one with no pulpwood gets that.
+        Such wood then shows as unpriced, and neither vanishes nor takes another species' price.
         """
-        unwanted = [each for each in species if not self.products_of(each)]
-        softwoods = [each for each in unwanted if each.is_softwood]
-        hardwoods = [each for each in unwanted if not each.is_softwood]
-        added = _products_of("other hardwood", hardwoods, _HARDWOOD_SIZES)
-        added += _products_of("other softwood", softwoods, _SOFTWOOD_SIZES)
+        grades = {each: {product.grade for product in self.products_of(each)} for each in species}
+        added = []
+        for group, sizes in (("hardwood", _HARDWOOD_SIZES), ("softwood", _SOFTWOOD_SIZES)):
+            pulp, saw = sizes
+            kin = [each for each in grades if each.is_softwood == (group == "softwood")]
+            without_pulp = [each for each in kin if Grade.PULP not in grades[each]]
+            added += _products_of(f"other {group}", without_pulp, [pulp])
+            added += _products_of(f"other {group}", [k for k in kin if not grades[k]], [saw])
         taken = {product.name for product in self.products}
         added = [replace(p, name=f"unpriced_{p.name}") if p.name in taken else p for p in added]
         return replace(self, products=[*added, *self.products])

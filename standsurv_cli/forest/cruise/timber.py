@@ -58,6 +58,21 @@ class Timber:
         return sum(self.product_mbf.values(), np.zeros(len(self.tons)))
 
     @property
+    def merchantable_tons(self) -> Array:
+        """Return each tree's tons in all its products."""
+        return sum(self.product_tons.values(), np.zeros(len(self.tons)))
+
+    @property
+    def mbf_by_rule(self) -> dict[str, Array]:
+        """Return each tree's thousands of board feet under each log rule that scales some."""
+        by_rule: dict[str, Array] = {}
+        for product in self.market.products[::-1]:
+            rule = self.market.rule_of(product)
+            if rule and self.product_mbf[product.name].any():
+                by_rule[rule] = by_rule.get(rule, 0) + self.product_mbf[product.name]
+        return by_rule
+
+    @property
     def unpriced_tons(self) -> Array:
         """Return each tree's tons in the products that have no price."""
         prices = self.market.prices

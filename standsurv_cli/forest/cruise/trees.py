@@ -82,6 +82,21 @@ class Tally(Records):
     degrade: Array
     form_class: Array
 
+    def with_pulp_tops_apart(self) -> Tally:
+        """Return the tally with each merchantable height that runs past the tree's logs moved.
+
+        Such a height ends at the top of the pulpwood, so it is an upper stem height.
+        """
+        is_pulp_top = (self.logs > 0) & (self.merch_height > (self.logs + 0.5) * LOG_LENGTH)
+        if not is_pulp_top.any():
+            return self
+        is_new = is_pulp_top & np.isnan(self.upper_height)
+        return replace(
+            self,
+            merch_height=np.where(is_pulp_top, np.nan, self.merch_height),
+            upper_height=np.where(is_new, STUMP + self.merch_height, self.upper_height),
+        )
+
     @property
     def product_end(self) -> Array:
         """Return the height above the ground at which the cruiser ended the tree's product."""

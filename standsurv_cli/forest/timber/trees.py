@@ -153,11 +153,13 @@ _VALUES = tuple(field.name for field in fields(Trees))[2:]
 def tree_kinds(systems: Array, regions: Labels) -> Array:
     """Return each stand's position in `TREE_EQUATIONS`, from that in `GROWTH_SYSTEMS`."""
 
-    def place(system: int, region: str) -> int:
-        suited = [at for at, each in enumerate(TREE_EQUATIONS) if _goes_with(each, system)]
-        return next((at for at in suited if region in TREE_EQUATIONS[at].regions), suited[0])
+    def position(system: int, region: str) -> int:
+        suited = [kind for kind, each in enumerate(TREE_EQUATIONS) if _goes_with(each, system)]
+        local = [kind for kind in suited if region in TREE_EQUATIONS[kind].regions]
+        return (local or suited)[0]
 
-    places = [[place(at, name) for name in regions.names] for at in range(len(GROWTH_SYSTEMS))]
+    every_system = range(len(GROWTH_SYSTEMS))
+    places = [[position(system, name) for name in regions.names] for system in every_system]
     return np.array([*places, [-1] * len(regions.names)], np.int8)[systems, regions.codes]
 
 

@@ -70,7 +70,7 @@ def cruised_trees(stems: Stems, market: Market) -> CruisedTrees:
     calls = [_call(word, market) for word in words.names]
     titles = [product.title for product in market.products]
     check_calls(stems, (kind >= 0) & stems.sample.chosen[rows], titles)
-    return CruisedTrees(tally, kind, kinds, calls)
+    return CruisedTrees(tally.with_pulp_tops_apart(), kind, kinds, calls)
 
 
 def _kinds(stems: Stems) -> tuple[Array, list[TreeKind]]:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.inputs.cruise.measured_heights import MOST_LOGS, OWN_HEIGHT, height_key
+from standsurv_cli.inputs.cruise.height_columns import TreeHeights, optional_number
+from standsurv_cli.inputs.cruise.measured_heights import OWN_HEIGHT, height_key
 from standsurv_cli.inputs.cruise.species import SpeciesReader
-from standsurv_cli.inputs.fields import header_words
-from standsurv_cli.inputs.fields.cells import Cells, Readout
+from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.numbers import parse_numbers
 from standsurv_cli.inputs.fields.vocabulary import MARKS, PINES, YES_NO, meaning
@@ -23,12 +23,9 @@ from standsurv_cli.units import factor, squeezed, tree_basal_area
 from standsurv_cli.wording import assumed, shortened
 
 _MEASUREMENTS = (
-    *("merch_height", "upper_stem_height", "upper_stem_diameter", "broken_height"),
-    *("form_class", "degrade_pct"),
+    *("upper_stem_height", "upper_stem_diameter", "broken_height", "form_class", "degrade_pct"),
 )
-_LOGS_IN_WORDS = re.compile(r"(?i)(\d(?:\.5)?(?!/))?[ -]*(½|1/2)? *(?:l|logs?)?")
 _FIA_TREE_CLASSES = {3: "pulp", 4: "cull"}  # TREECLCD: rough cull, and rotten cull
-_LEAST_SAWLOG = 9  # inches of dbh
 
 
 @dataclass(frozen=True)
@@ -59,10 +56,8 @@ class TimberReader:
             values["sample_group"] = cells.words("sample_group", {})
         if self.species is not None:
             values |= self._for_weighing(cells, wanted)
-        if self._has("dbh") and any(map(height_key, self.layouts)):
-            key = height_key(cells.layout) if wanted.any() else None
-            values[OWN_HEIGHT] = _optional(cells, key, wanted)
-            values |= self._sorted_by_kind(cells, values, tree["section"])
+        if self._has("dbh"):
+            values |= self._heights(cells, wanted, tree["section"])
         return values
 
     @property
@@ -78,9 +73,7 @@ class TimberReader:
     def _for_weighing(self, cells: Cells, wanted: Array) -> dict[str, Any]:
         values: dict[str, Any] = {}
         for key in filter(self._has, _MEASUREMENTS):
-            values[key] = _optional(cells, key, wanted)
-        if self._has("logs"):
-            values["logs"] = _logs(cells, wanted)
+            values[key] = optional_number(cells, key, wanted)
         if self._has("upper_stem_height") and not self._has("upper_stem_diameter"):
             values["upper_stem_diameter"] = np.full(len(cells), _top_in_header(cells))
         if self._has("infected_pct") and not self._has("rust"):
@@ -96,80 +89,22 @@ class TimberReader:
             values["natural"] = _fia_codes(cells, "stdorgcd") == 0
         return values
 
-    def _sorted_by_kind(
-        self, cells: Cells, values: Mapping[str, Any], section: Array
-    ) -> dict[str, Array]:
-        """Move the logs and merchantable heights that share a column with total heights."""
-        has_kinds = any(_height_kinds(layout) is not None for layout in self.layouts)
-        if not (has_kinds or self._all_species):
+    def _heights(self, cells: Cells, wanted: Array, section: Array) -> dict[str, Array]:
+        if not (
+            any(map(height_key, self.layouts)) or self._has("logs") or self._has("merch_height")
+        ):
             return {}
-        layout, height = cells.layout, values[OWN_HEIGHT]
-        as_written = height * factor("height", cells.system, layout.system or "us")
-        label = layout.bindings[key].label if (key := height_key(layout)) else ""
-        is_merch = np.zeros(len(cells), bool)
-        if (index := _height_kinds(layout)) is not None:
-            kinds = as_groups(cells.kept(index))
-            is_merch = _matching(kinds, "^m|saw|top") & ~np.isnan(height)
-            is_logs = _matching(kinds, "^l") & ~np.isnan(height)
-            said = (
-                f"read {label} as merch_height or logs where {layout.source.header[index]} says so"
-            )
-            cells.note("merchantable_heights", is_merch | is_logs, said)
-        else:
-            dbh = np.sqrt(section / tree_basal_area(cells.system))
-            is_sawlog = dbh * factor("diameter", cells.system, "us") >= _LEAST_SAWLOG
-            is_logs = is_sawlog & (as_written <= MOST_LOGS) & (np.round(as_written, 6) % 0.5 == 0)
-            is_logs &= self._all_species and layout.system == "us"
-            if is_logs.any():
-                layout.source.remarks[assumed(f"a {label} under 7 is in logs")] = None
+        if self.species is None:
+            return {OWN_HEIGHT: TreeHeights.read_total(cells, wanted).total}
+        dbh = np.sqrt(section / tree_basal_area(cells.system)) * factor(
+            "diameter", cells.system, "us"
+        )
+        heights = TreeHeights.read(cells, wanted, dbh, self._all_species)
         return {
-            OWN_HEIGHT: np.where(is_merch | is_logs, np.nan, height),
-            "logs": np.where(is_logs, np.round(as_written, 6), values.get("logs", np.nan)),
-            "merch_height": np.where(is_merch, height, values.get("merch_height", np.nan)),
+            OWN_HEIGHT: heights.total,
+            "merch_height": heights.merchantable,
+            "logs": heights.logs,
         }
-
-
-def _optional(cells: Cells, key: str | None, where: Array) -> Array:
-    """A column that is absent or cannot be read at all is blank, and a bad cell is noted."""
-    if key is None:
-        return np.full(len(cells), np.nan)
-    return cells.if_usable(lambda: Readout(cells.optional(cells.number(key), where)))
-
-
-def _logs(cells: Cells, wanted: Array) -> Array:
-    """Return the logs, which may be written as in 2 1/2, 2½ or 2 logs."""
-    readout = cells.number("logs")
-    if readout.problems:
-        written = cells.words("logs", {})
-        found = [_LOGS_IN_WORDS.fullmatch(name) if name else None for name in written.names]
-        logs = [
-            float(each[1] or 0) + (0.5 if each[2] else 0) if each and any(each.groups()) else np.nan
-            for each in found
-        ]
-        spelled = np.array(logs)[written.codes]
-        is_mended = np.isnan(readout.values) & (spelled <= MOST_LOGS)
-        values = np.where(is_mended, spelled, readout.values)
-        readout = Readout(values, readout.binding, readout.problems_in(~is_mended))
-    return cells.optional(readout, wanted)
-
-
-def _matching(labels: Labels, pattern: str) -> Array:
-    return labels.among(*(name for name in labels.names if re.search(pattern, name.lower())))
-
-
-def _height_kinds(layout: Layout) -> int | None:
-    """Return the position of a column such as Ht Type, which says how each height was taken."""
-    for index in layout.spare():
-        header = layout.source.header[index]
-        of_heights = header_words.has_word(header, "ht height hgt")
-        if of_heights and header_words.has_word(header, "type kind basis"):
-            kinds = as_groups(layout.sample.columns[index])
-            if (
-                _matching(kinds, "^(merch|logs?$|tot|t$)").any()
-                and not _matching(kinds, "^(meas|est|mod)").any()
-            ):
-                return index
-    return None
 
 
 def _status_marks_trees(layout: Layout) -> bool:
@@ -230,7 +165,7 @@ def _defect(cells: Cells, wanted: Array) -> Array:
         has_defect = ~cells.words("defect_pct", YES_NO).among("", "no", "none")
         cells.note("unused_column", has_defect & wanted, said)
         return np.zeros(len(cells))
-    percent = np.nan_to_num(_optional(cells, "defect_pct", wanted))
+    percent = np.nan_to_num(optional_number(cells, "defect_pct", wanted))
     if is_share and np.max(percent, initial=0) <= 1:
         layout.source.remarks[assumed(f"{binding.label} is a share, so 0.25 is 25%")] = None
         return percent

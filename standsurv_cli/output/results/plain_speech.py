@@ -30,6 +30,7 @@ _PLAIN_PHRASES = {
     r"\band [a-z]+ does not use it": "and was not used",
     r"\ban earlier command\b": "an earlier step",
     r"^each stand's own .* is used where it is filled": "",  # Their records say so.
+    r"^read columns? .* as counts of trees by (.*)": r"the tally sheet counts the trees by \1",
     r"^joined (?:.*[/\\])?(.*) on .*": r"the records include \1",
     r"\bnothing matched its (.*)": r"it also lists \1, which the other records lack",
     r"\b(the|this) row\b": r"\1 record",
