@@ -134,8 +134,8 @@ def test_a_call_may_name_one_of_the_users_products(trees, write):
     mills += "grade 2,hardwood,14,10,MBF Doyle,300\npallet,hardwood,12,10,ton,25\n"
     lines = "species,dbh_in,logs,product|WO,20,2,Stave|WO,20,2,saw|WO,20,2,pallet"
     rows = trees(lines, "--by-product --product-table", write(mills, "mills.csv")).table
-    assert list(rows["product"]) == ["stave", "grade 2", "pallet"]
-    assert list(rows.total_trees) == [1, 1, 1]
+    assert list(rows["product"]) == ["stave", "grade 2", "pallet", "other hardwood pulpwood"]
+    assert list(rows.total_trees) == [1, 1, 1, 0]
     assert list(rows.total_value[:2]) == approx([0.225 * 900, 0.225 * 300])
 
 

@@ -22,6 +22,7 @@ from standsurv_cli.output.results.chart_data import (
     PRODUCT_LOOKS,
     Chart,
     Panel,
+    plot_title,
     stacked_bars,
 )
 from standsurv_cli.units import unit_of
@@ -60,7 +61,7 @@ def each_stand(by_class: Estimates) -> list[Chart]:
     sums = _sums(by_class, _Layers.of(by_class.appraisal).trees)
     panels = []
     for unit in units:
-        name = group_name(by_class.cruise.units.names, int(unit))
+        name = plot_title(group_name(by_class.cruise.units.names, int(unit)), "stand")
         panels.append(
             _panel(by_class, np.flatnonzero(by_class.unit == unit), sums, "density", name)
         )
@@ -104,7 +105,11 @@ def _looks(appraisal: Appraisal) -> dict[Product, Look]:
         classes = {product: _class_of(product) for product in present}
         sharing = Counter(classes.values())
         labels |= {product: name for product, name in classes.items() if sharing[name] > 1}
-    colours = dict(zip(dict.fromkeys(labels.values()), cycle(_COLOURS), strict=False))
+    names = list(dict.fromkeys(labels.values()))
+    if len(names) >= len(_COLOURS):  # the last colour is black, and goes to the least wood
+        least = min(present, key=lambda product: timber.product_tons[product.name].sum())
+        names.sort(key=lambda name: name == labels[least])
+    colours = dict(zip(names, cycle(_COLOURS), strict=False))
     return {product: (label, colours[label]) for product, label in labels.items()}
 
 

@@ -139,8 +139,10 @@ class Exhibits:
         appraisal, timber = self.appraisal, self.appraisal.timber
         density = appraisal.trees.tally.density
         species = self._by_species(density, size=appraisal.basal_area)
-        amounts = {f"{name}_trees": trees for name, trees in species.items()}
-        amounts["all_species_trees" if species else "all_trees"] = density
+        amounts = {"all_trees": density}
+        if len(species) > 1:
+            amounts = {f"{name}_trees": trees for name, trees in species.items()}
+            amounts["all_species_trees"] = density
         amounts[self._name(tons_word(appraisal.system))] = timber.tons * ton_of(appraisal.system)
         if appraisal.market.prices:
             amounts[self._name("value")] = timber.value
@@ -153,7 +155,8 @@ class Exhibits:
         for rule, mbf in self.appraisal.timber.mbf_by_rule.items():
             species = self._by_species(mbf, size=mbf)
             amounts = {f"{name}_scale": each for name, each in species.items()}
-            amounts["all_scale"] = mbf
+            if len(species) > 1:
+                amounts["all_scale"] = mbf
             unit = "MBF" if self.whole.has_totals else f"MBF {self._an_acre}"
             labels = {name: name.removesuffix("_scale") for name in amounts}
             headings = {
@@ -166,13 +169,11 @@ class Exhibits:
         return exhibits
 
     def _by_species(self, amounts: Array, size: Array) -> dict[str, Array]:
-        """Part the amounts among the species with the most `size`, unless there is only one."""
+        """Part the amounts among the species with the most `size`, and the others together."""
         appraisal = self.appraisal
         species = species_labels(appraisal.sample)[appraisal.stems.rows]
         sizes = np.bincount(species.codes, np.nan_to_num(size) * appraisal.chosen)
         present = [code for code in np.argsort(-sizes, kind="stable") if sizes[code] > 0]
-        if len(present) < 2:
-            return {}
         main = present if len(present) <= _MOST_SPECIES else present[: _MOST_SPECIES - 1]
         parts = {species.names[code] or "unnamed": species.codes == code for code in main}
         if len(main) < len(present):
@@ -184,6 +185,8 @@ class Exhibits:
     ) -> Exhibit | None:
         """Return a table of these amounts for each diameter class that has any of them."""
         assert by_class.dbh_class is not None
+        if not amounts:
+            return None
         scale = by_class.to_total if self.whole.has_totals else 1.0
         classes = [f"{size:g}" if size >= 0 else "unknown" for size in by_class.dbh_class]
         table = {"dbh_class": Column(arrays.strings(classes))}
