@@ -249,6 +249,7 @@ def test_the_forest_services_cruise_has_only_upper_stem_heights(cli, field):
     [
         ("defect_pct|{},25", 0.75),
         ("Defect %|{},0.25", 0.75),
+        ("% Def|{},25", 0.75),
         ("Cull|{},yes", 0),
         ("Defect|{},fork", 1),
     ],

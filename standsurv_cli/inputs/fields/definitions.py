@@ -193,7 +193,8 @@ TREE_FIELDS = (
           zero_is_blank=True),
     Field("sample_group", "A counted tree takes its size from measured trees of its group", ""),
     Field("defect_pct", "Percent deducted from the tree's products",
-          "pct_defect percent_defect defect cull_pct pct_cull percent_cull cull deduction deduct",
+          "pct_defect percent_defect defect pct_def def_pct cull_pct pct_cull percent_cull cull "
+          "deduction deduct",
           "percent", (0, 100)),
     Field("cut", "Marked for cutting: yes or no, cut or leave",
           "cut_leave leave_cut cut_or_leave take_leave cut_keep marked marked_to_cut cut_tree"),

@@ -106,7 +106,8 @@ def _height_beside_a_total_height(file: Evidence) -> Iterator[Finding]:
         fields = {"tree_height": file.binding("tree_height", total, match.unit if match else None)}
         in_both = (other.numbers > 0) & (total.numbers > 0)
         if in_both.any():
-            is_shorter = np.median(other.numbers[in_both] / total.numbers[in_both]) < _ABOUT_AS_TALL
+            share = float(np.median(other.numbers[in_both] / total.numbers[in_both]))
+            is_shorter = share < _ABOUT_AS_TALL
         else:
             is_shorter = bool(((other.numbers > 0) & (other.numbers <= _MOST_LOGS)).any())
         said = f"{header} is the total height"
@@ -127,6 +128,6 @@ def marks_under_another_header(file: Evidence) -> Iterator[Finding]:
         if not column.all_among(MARKS):
             continue
         words = set(map(squeezed, column.words))
-        is_named = squeezed(column.header) in ("cl", "lc", "mark", "marking", "take", "paint")
+        is_named = squeezed(column.header) in ("cl", "lc", "mark", "marking", "take")
         if (words & _TO_CUT and words & _TO_STAY) or is_named:
             yield Take("it marks trees to cut or leave", {"cut": file.binding("cut", column)})
