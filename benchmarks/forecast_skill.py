@@ -23,7 +23,7 @@ from standsurv_cli.inputs.files.frames import frame_source
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.visits import Visits
 from standsurv_cli.inputs.stands.histories import read_history
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
@@ -50,10 +50,10 @@ def research(visits: Visits, default: Calibration, from_age: float = 0) -> pd.Da
     start = with_assumed_species(visits.plots.take(first))
     treatments = ["F" if name == "F" else "C" for name in start["treatment"].names]
     start = start.having(treatment=start["treatment"].renamed(treatments))
-    schedule = Schedule.one_each(visits.end_age(first, second))
+    targets = TargetAges.one_each(visits.end_age(first, second))
     for model in Ensemble().models:
         if suits(model, start["species"]).all():
-            results[model.name] = run_to(model, start, schedule).values["density"]
+            results[model.name] = run_to(model, start, targets).values["density"]
     return pd.DataFrame(results)
 
 
@@ -65,7 +65,7 @@ def cruise(frame: pd.DataFrame, default: Calibration, remeasured: pd.Series) -> 
     names = pd.Index(history.plots["plot_id"].to_pylist())
     visit = names.get_indexer_for(later["plot_id"].to_pylist())
     forecaster = Forecaster(history, history.calibration(), 0.8)
-    outlook = forecaster.carry(visit, Schedule.one_each(later["age"]))
+    outlook = forecaster.carry(visit, TargetAges.one_each(later["age"]))
     return pd.DataFrame(
         np.transpose([outlook.density, *outlook.limits, later["density"]]), columns=OWN
     )

@@ -11,12 +11,12 @@ from typing import Any, ParamSpec
 import pandas as pd
 
 from standsurv_cli.commands.catalogue import COMMANDS
-from standsurv_cli.commands.shared.command import Call, Command
+from standsurv_cli.commands.shared.command import Command, Invocation
 from standsurv_cli.errors import RejectedRowsError, StandsurvError
 from standsurv_cli.inputs.coefficients.coefficient_files import as_json
 from standsurv_cli.inputs.files.frames import frame_source, to_frame
 from standsurv_cli.inputs.inventory.intake import Intake, NothingLeftError
-from standsurv_cli.inputs.inventory.layouts.sources import Request, joined
+from standsurv_cli.inputs.inventory.layouts.sources import SourceRequest, joined
 from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.output.display.notices import notices
 from standsurv_cli.output.results.report import Report, Wanted
@@ -105,7 +105,7 @@ def _keywords(command: Command) -> set[str]:
     return {name for name, option in command.all_options.items() if option.only != "command line"}
 
 
-def _run(call: Call, frames: list[pd.DataFrame]) -> tuple[Table, Report]:
+def _run(call: Invocation, frames: list[pd.DataFrame]) -> tuple[Table, Report]:
     if len(frames) == 1:
         by_name = {"the DataFrame": frames[0]}
     else:
@@ -113,7 +113,7 @@ def _run(call: Call, frames: list[pd.DataFrame]) -> tuple[Table, Report]:
     sources = [replace(frame_source(frame), name=name) for name, frame in by_name.items()]
     overrides = call.reading.overrides(call.field_values)
     named_columns = [*overrides.named, *call.job.named_columns]
-    request = Request(call.job.reads, named=named_columns, overrides=overrides)
+    request = SourceRequest(call.job.reads, named=named_columns, overrides=overrides)
     rejects: list[Rejects] = []
     intake = Intake(
         joined(sources, request),

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from standsurv_cli.commands.shared.command import Call
+from standsurv_cli.commands.shared.command import Invocation
 from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.fields.bindings import Overrides
 from standsurv_cli.inputs.files.formats import open_book
 from standsurv_cli.inputs.files.read_options import ReadOptions
 from standsurv_cli.inputs.files.streams import Stream, without_lock_files
-from standsurv_cli.inputs.inventory.layouts.sources import Request, open_sources
+from standsurv_cli.inputs.inventory.layouts.sources import SourceRequest, open_sources
 from standsurv_cli.options.reading import ReadingOptions
 from standsurv_cli.tables import MemorySource, Rows, Source
 from standsurv_cli.units import is_unit, squeezed
@@ -31,7 +31,7 @@ class Inputs:
 
     overrides: Overrides  # what the readers are told
 
-    def __init__(self, call: Call, files: Sequence[str], saved: SavedOptions | None) -> None:
+    def __init__(self, call: Invocation, files: Sequence[str], saved: SavedOptions | None) -> None:
         self.paths = without_lock_files(files)
         if not self.paths and not call.job.takes_one_plot:
             raise UsageError("Name a file (`-` for standard input).")
@@ -66,7 +66,7 @@ class Inputs:
             reading.encoding,
             reading.delimiter,
         )
-        request = Request(
+        request = SourceRequest(
             self._call.job.reads,
             [*reading.sheet, *reading.table],
             [*overrides.named, *self._call.job.named_columns],

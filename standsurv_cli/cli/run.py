@@ -10,7 +10,7 @@ from typing import Any
 from standsurv_cli.cli.allocator import keep_freed_memory
 from standsurv_cli.cli.inputs import Inputs
 from standsurv_cli.cli.rejects_file import RejectsFile
-from standsurv_cli.commands.shared.command import Call
+from standsurv_cli.commands.shared.command import Invocation
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.rejects import Rejects
@@ -34,7 +34,7 @@ FOR_PEOPLE = ("table", "html")
 class Run:
     """A command's run on files. Making it checks all that can be checked before any is opened."""
 
-    def __init__(self, call: Call, inputs: Inputs) -> None:
+    def __init__(self, call: Invocation, inputs: Inputs) -> None:
         self.job = call.job
         self.question = call.question
         self.options = call.output

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.records import Rows
+from standsurv_cli.forest.records import Positions
 
 EVERY_ROW = slice(None)
 
@@ -27,15 +27,15 @@ class Notes:
     codes: dict[str, Array] = field(default_factory=dict)
     failures: dict[str, Array] = field(default_factory=dict)
 
-    def add(self, codes: Mapping[str, Array], rows: Rows = EVERY_ROW) -> None:
+    def add(self, codes: Mapping[str, Array], rows: Positions = EVERY_ROW) -> None:
         """Take on notes whose masks are over the stands at `rows`."""
         self._mark(self.codes, codes, rows)
 
-    def fail(self, failures: Mapping[str, Array], rows: Rows = EVERY_ROW) -> None:
+    def fail(self, failures: Mapping[str, Array], rows: Positions = EVERY_ROW) -> None:
         """Take on failures whose masks are over the stands at `rows`."""
         self._mark(self.failures, failures, rows)
 
-    def include(self, other: Notes, rows: Rows = EVERY_ROW) -> None:
+    def include(self, other: Notes, rows: Positions = EVERY_ROW) -> None:
         """Take on the notes and failures of the stands at `rows`."""
         self.add(other.codes, rows)
         self.fail(other.failures, rows)
@@ -44,7 +44,7 @@ class Notes:
         """Return whether each stand has the note."""
         return self.codes.get(code, np.zeros(self.count, bool))
 
-    def _mark(self, masks: dict[str, Array], more: Mapping[str, Array], rows: Rows) -> None:
+    def _mark(self, masks: dict[str, Array], more: Mapping[str, Array], rows: Positions) -> None:
         for key, marked in more.items():
             if marked.any():
                 masks.setdefault(key, np.zeros(self.count, bool))[rows] |= marked

@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots, converted, run
-from standsurv_cli.models.base import Model, Outcome, Schedule
+from standsurv_cli.models.base import Model, Outcome, TargetAges
 
 MOST_SEEDLINGS = 40_000  # The densest planting that is tried, in seedlings an acre.
 USUAL_FIRST_YEAR = 0.85  # The share of seedlings that survive their first year, unless it is given.
@@ -64,16 +64,16 @@ class Plantings:
         """The most seedlings that are tried."""
         return converted("density", MOST_SEEDLINGS, "us", self.sites.system)
 
-    def survivors(self, planted: Array, schedule: Schedule) -> Outcome:
-        """Project the seedlings `planted` on each site to the ages of a schedule."""
+    def survivors(self, planted: Array, targets: TargetAges) -> Outcome:
+        """Project the seedlings `planted` on each site to its target ages."""
         start_age = self.start_age
         density = planted * np.where(start_age > 0, self.first_year_survival, 1)
         galled = density * self.sites.values.get("infected_pct", np.nan) / 100
         plots = self.sites.having(age=start_age, density=density, infected=galled)
-        ages = np.maximum(schedule.age, schedule.spread(start_age))
-        outcome = run(self.models, plots["choice"], plots, Schedule(schedule.plot, ages))
+        ages = np.maximum(targets.age, targets.spread(start_age))
+        outcome = run(self.models, plots["choice"], plots, TargetAges(targets.plot, ages))
         alive = outcome.values["density"]
-        outcome.values["density"] = np.where(schedule.age > 0, alive, schedule.spread(planted))
+        outcome.values["density"] = np.where(targets.age > 0, alive, targets.spread(planted))
         return outcome
 
     def densest_outcome(self, age: float) -> Outcome:
@@ -94,7 +94,7 @@ class Plantings:
         return np.exp(_root(surplus, fewest, most))
 
     def _at_age(self, planted: Array, age: float) -> Outcome:
-        return self.survivors(planted, Schedule.one_each(np.full(len(planted), float(age))))
+        return self.survivors(planted, TargetAges.one_each(np.full(len(planted), float(age))))
 
 
 def _root(function: Callable[[Array], Array], low: Array, high: Array) -> Array:

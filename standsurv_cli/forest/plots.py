@@ -10,7 +10,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.timber.trees import Trees
-from standsurv_cli.models.base import TINY, Model, Outcome, Schedule, Settings, Stand
+from standsurv_cli.models.base import TINY, Model, Outcome, Settings, Stand, TargetAges
 from standsurv_cli.tables import concatenate, pick
 from standsurv_cli.units import factor
 
@@ -138,26 +138,26 @@ def survival(density: Array, start: Array) -> Array:
     return np.minimum(np.divide(density, start, out=np.ones(len(start)), where=start > 0), 1)
 
 
-def last_results(schedule: Schedule) -> Array:
-    """Return the position in a schedule of each plot's last result."""
-    return np.flatnonzero(np.diff(schedule.plot, append=-1))
+def last_results(targets: TargetAges) -> Array:
+    """Return the position among the targets of each plot's last result."""
+    return np.flatnonzero(np.diff(targets.plot, append=-1))
 
 
-def part_of_schedule(schedule: Schedule, rows: Array, plot_count: int) -> tuple[Array, Schedule]:
+def part_of_schedule(targets: TargetAges, rows: Array, plot_count: int) -> tuple[Array, TargetAges]:
     """Pick out the results of some plots.
 
     Args:
-        schedule: The results wanted of all the plots.
+        targets: The results wanted of all the plots.
         rows: The positions of the plots to pick, in rising order.
         plot_count: How many plots there are in all.
 
     Returns:
-        The positions of those plots' results, and a schedule for `plots.take(rows)`.
+        The positions of those plots' results, and the targets for `plots.take(rows)`.
     """
     new_position = np.full(plot_count, -1)
     new_position[rows] = np.arange(len(rows))
-    results = np.flatnonzero(new_position[schedule.plot] >= 0)
-    return results, Schedule(new_position[schedule.plot[results]], schedule.age[results])
+    results = np.flatnonzero(new_position[targets.plot] >= 0)
+    return results, TargetAges(new_position[targets.plot[results]], targets.age[results])
 
 
 def needs(model: Model) -> list[str]:
@@ -212,7 +212,7 @@ def run(
     models: Sequence[Model],
     choice: Array,
     plots: Plots,
-    schedule: Schedule,
+    targets: TargetAges,
     settings: Settings = NO_SETTINGS,
 ) -> Outcome:
     """Project each plot with the model that was chosen for it.
@@ -221,22 +221,22 @@ def run(
         models: The models to choose from.
         choice: The position in `models` of each plot's model. A plot with -1 gets NaN.
         plots: They have `age`, `density`, `species` and the inputs of their models.
-        schedule: The ages to project each plot to.
+        targets: The ages to project each plot to.
         settings: What applies to every plot, such as thinnings, in the plots' units.
 
     Returns:
-        The values, notes and failures of each result of the schedule, in the plots' units.
+        The values, notes and failures of each target, in the plots' units.
     """
-    result_count = len(schedule.plot)
+    result_count = len(targets.plot)
     merged = Outcome({})
     for model, set_name, rows in _by_set(models, choice, plots):
         if len(rows) == len(plots):
-            return _run_set(model, set_name, plots, schedule, settings)
+            return _run_set(model, set_name, plots, targets, settings)
         if result_count == len(plots):
             results = rows
-            part = Schedule.one_each(schedule.age.take(rows))
+            part = TargetAges.one_each(targets.age.take(rows))
         else:
-            results, part = part_of_schedule(schedule, rows, len(plots))
+            results, part = part_of_schedule(targets, rows, len(plots))
         inputs = plots.only(("age", "density", "species", *model.inputs)).take(rows)
         outcome = _run_set(model, set_name, inputs, part, settings)
         for key, values in outcome.values.items():
@@ -249,13 +249,13 @@ def run(
     return merged
 
 
-def run_to(model: Model, plots: Plots, schedule: Schedule, where: Array | bool = True) -> Outcome:
+def run_to(model: Model, plots: Plots, targets: TargetAges, where: Array | bool = True) -> Outcome:
     """Project with one model those plots in `where` that can feed it.
 
     The density is NaN for the other plots, and wherever the model fails.
     """
     choice = np.where(can_feed(model, plots) & where, 0, -1)
-    outcome = run([model], choice, plots, schedule)
+    outcome = run([model], choice, plots, targets)
     for failed in outcome.failures.values():
         outcome.values["density"] = np.where(failed, np.nan, outcome.values["density"])
     return outcome
@@ -268,11 +268,11 @@ def run_between_steps(model: Model, plots: Plots, end: Array) -> Outcome:
     """
     choice = np.zeros(len(plots), np.int8)
     if not model.step:
-        return run([model], choice, plots, Schedule.one_each(end))
+        return run([model], choice, plots, TargetAges.one_each(end))
 
     def after(step_count: Array) -> Outcome:
         ages = plots["age"] + model.step * step_count
-        return run([model], choice, plots, Schedule.one_each(ages))
+        return run([model], choice, plots, TargetAges.one_each(ages))
 
     steps = (end - plots["age"]) / model.step
     steps_before = np.floor(steps + TINY)
@@ -308,13 +308,13 @@ def _merge_flags(
 
 
 def _run_set(
-    model: Model, set_name: str, plots: Plots, schedule: Schedule, settings: Settings
+    model: Model, set_name: str, plots: Plots, targets: TargetAges, settings: Settings
 ) -> Outcome:
     """Run one set of coefficients in the model's units, and return to the plots' units."""
     stand = plots.in_units(("age", "density", *model.inputs), model.system)
     settings = _settings_in_units(settings, plots.system, model.system)
     with np.errstate(all="ignore"):
-        outcome = model.kernel(stand, schedule, model.coefficients[set_name], settings)
+        outcome = model.kernel(stand, targets, model.coefficients[set_name], settings)
 
     values = outcome.values
     for key in values:
@@ -324,14 +324,14 @@ def _run_set(
             values[key] = converted(quantity, values[key], model.system, plots.system)
         if key in stand and (plots.system != model.system or key == "density"):
             # What did not change comes out as it went in, with no trace of the arithmetic.
-            start = schedule.spread(plots[key])
+            start = targets.spread(plots[key])
             values[key] = np.where(np.abs(values[key] - start) <= 1e-12 * start, start, values[key])
 
-    start_density = schedule.spread(plots["density"])
+    start_density = targets.spread(plots["density"])
     possible = (values["density"] >= 0) & (values["density"] <= start_density)
     if not possible.all():
         outcome.failures[_NO_NUMBER] = ~possible
-    outcome.notes |= _cautions(model, set_name, stand, plots["species"], schedule)
+    outcome.notes |= _cautions(model, set_name, stand, plots["species"], targets)
     return outcome
 
 
@@ -345,7 +345,7 @@ def _settings_in_units(settings: Settings, given: str, wanted: str) -> Settings:
 
 
 def _cautions(
-    model: Model, set_name: str, stand: Stand, species: Labels, schedule: Schedule
+    model: Model, set_name: str, stand: Stand, species: Labels, targets: TargetAges
 ) -> dict[str, Array]:
     """Flag, by the code of its note, each result that is unlike the model's data."""
     flags = {"other_species": ~suits(model, species), "no_trees": stand["density"] == 0}
@@ -358,8 +358,8 @@ def _cautions(
     if model.from_planting and "age" in ranges:
         flags["outside_age"] &= stand["age"] > 0
 
-    notes = {code: schedule.spread(flagged) for code, flagged in flags.items()}
+    notes = {code: targets.spread(flagged) for code, flagged in flags.items()}
     if "age" in ranges:
         _, oldest = ranges["age"]
-        notes["outside_age"] = notes["outside_age"] | (schedule.age > oldest * (1 + TINY))
+        notes["outside_age"] = notes["outside_age"] | (targets.age > oldest * (1 + TINY))
     return notes

@@ -11,7 +11,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.records import Records
 from standsurv_cli.forest.timber.trees import Grade
-from standsurv_cli.models.growth_system import Limit
+from standsurv_cli.models.growth_system import SizeLimit
 from standsurv_cli.models.species import Species
 from standsurv_cli.tables import pick
 
@@ -60,9 +60,9 @@ class Product:
         return species.code in self.species_codes
 
     @property
-    def limit(self) -> Limit:
+    def limit(self) -> SizeLimit:
         """Return its sizes as the published equations take them."""
-        return Limit(self.least_dbh, self.top)
+        return SizeLimit(self.least_dbh, self.top)
 
 
 USUAL_PRODUCTS = (

@@ -11,7 +11,7 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.timber.trees import Trees
 
-Rows: TypeAlias = Array | slice
+Positions: TypeAlias = Array | slice
 
 
 def same_for_all(value: Any, count: int) -> Array:
@@ -56,7 +56,7 @@ class Records:
         return self.gathered(len(self), [(slice(None), self), (rows, replacements)])
 
     @classmethod
-    def gathered(cls, count: int, parts: Sequence[tuple[Rows, Self]]) -> Self:
+    def gathered(cls, count: int, parts: Sequence[tuple[Positions, Self]]) -> Self:
         """Put parts together into `count` rows.
 
         Each part comes with the positions of its rows, and a later part replaces an earlier one.
@@ -106,7 +106,7 @@ def _taken(values: Any, rows: Array) -> Any:
     return values.take(rows)
 
 
-def _gathered(count: int, parts: Sequence[tuple[Rows, Any]]) -> Any:
+def _gathered(count: int, parts: Sequence[tuple[Positions, Any]]) -> Any:
     present = [(rows, values) for rows, values in parts if values is not None]
     if not present:
         return None
@@ -132,7 +132,7 @@ def _gathered(count: int, parts: Sequence[tuple[Rows, Any]]) -> Any:
     return type(first)(**attributes)
 
 
-def _gathered_arrays(count: int, parts: Sequence[tuple[Rows, Array | None]]) -> Array:
+def _gathered_arrays(count: int, parts: Sequence[tuple[Positions, Array | None]]) -> Array:
     present = [values for _, values in parts if values is not None]
     if len(present) == len(parts) and _are_one_value(present):
         return same_for_all(present[0][0], count)
@@ -148,7 +148,7 @@ def _are_one_value(arrays: Sequence[Array]) -> bool:
     return len({values[0].tobytes() for values in arrays}) == 1
 
 
-def _gathered_labels(count: int, parts: Sequence[tuple[Rows, Labels]]) -> Labels:
+def _gathered_labels(count: int, parts: Sequence[tuple[Positions, Labels]]) -> Labels:
     names = tuple(dict.fromkeys(name for _, labels in parts for name in labels.names))
     codes = np.zeros(count, np.int32)
     for rows, labels in parts:
@@ -157,7 +157,7 @@ def _gathered_labels(count: int, parts: Sequence[tuple[Rows, Labels]]) -> Labels
     return Labels(codes, names)
 
 
-def _gathered_trees(count: int, parts: Sequence[tuple[Rows, Trees | None]]) -> Trees:
+def _gathered_trees(count: int, parts: Sequence[tuple[Positions, Trees | None]]) -> Trees:
     kinds = np.zeros(count, np.int8)
     owner = np.full(count, -1)
     for index, (rows, trees) in enumerate(parts):

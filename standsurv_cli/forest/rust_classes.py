@@ -6,7 +6,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots, run
-from standsurv_cli.models.base import Model, Schedule, Settings
+from standsurv_cli.models.base import Model, Settings, TargetAges
 
 
 def with_stem_galls(
@@ -28,7 +28,7 @@ def with_stem_galls(
         The plots, and whether each one's standing dead were estimated without some of their terms.
     """
     measured = ~np.isnan(stem)
-    today = Schedule.one_each(plots["age"])
+    today = TargetAges.one_each(plots["age"])
     choice = np.where(measured, 0, -1)
     start = run([model], choice, plots, today, Settings(includes_dead=includes_dead))
     for failed in start.failures.values():  # The projection will refuse these, and say why.

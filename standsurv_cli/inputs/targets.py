@@ -10,7 +10,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.fields.definitions import MAX_AGE
-from standsurv_cli.models.base import TINY, Schedule
+from standsurv_cli.models.base import TINY, TargetAges
 
 
 @dataclass(frozen=True)
@@ -49,16 +49,16 @@ class Target:
             end = start + (self.years if self.to_year is None else self.to_year - year)
         return np.maximum(end, start), end < start - TINY
 
-    def schedule(self, start: Array, end: Array) -> Schedule:
+    def target_ages(self, start: Array, end: Array) -> TargetAges:
         """List the results wanted of plots that go from the ages `start` to the ages `end`."""
         if not self.every:
-            return Schedule.one_each(end)
+            return TargetAges.one_each(end)
         counts = np.ceil((end - start) / self.every - TINY).astype(np.int64) + 1
         plot = np.repeat(np.arange(len(start)), counts)
         first_result = np.cumsum(counts) - counts
         age = start[plot] + self.every * (np.arange(len(plot)) - first_result[plot])
         age[first_result + counts - 1] = end
-        return Schedule(plot, age)
+        return TargetAges(plot, age)
 
     @property
     def most_rows(self) -> int:

@@ -15,9 +15,9 @@ from standsurv_cli.models.base import (
     Coefficients,
     Model,
     Outcome,
-    Schedule,
     Settings,
     Stand,
+    TargetAges,
     march,
 )
 
@@ -83,7 +83,7 @@ def shares(
     return {outcome: value / total for outcome, value in odds.items()}
 
 
-def kernel(stand: Stand, schedule: Schedule, b: Coefficients, settings: Settings) -> Outcome:
+def kernel(stand: Stand, targets: TargetAges, b: Coefficients, settings: Settings) -> Outcome:
     total = stand["density"]
     estimated = np.isnan(stand["clear"])
     knows_dead = "incidence:dead:constant" in b
@@ -116,17 +116,17 @@ def kernel(stand: Stand, schedule: Schedule, b: Coefficients, settings: Settings
         grown = np.maximum(state["basal_area"] + STEP * settings.basal_area_growth, 0)
         return {**after, "age": state["age"] + STEP, "basal_area": grown}
 
-    span = schedule.age - schedule.spread(stand["age"])
+    span = targets.age - targets.spread(stand["age"])
     steps = np.rint(span / STEP)
     setting = {name: stand[name] for name in ("density", *TERMS[1:6])}
-    end = march({**setting, **trees}, schedule.plot, steps, step)
+    end = march({**setting, **trees}, targets.plot, steps, step)
 
     values = {name: in_class(end, name) for name in CLASSES}
     values |= {
         "density": values["clear"] + values["branch"] + values["stem"],
         "died": in_class(end, "dead"),
         "basal_area": end["basal_area"],
-        "start_density": schedule.spread(start["clear"] + start["branch"] + start["stem"]),
+        "start_density": targets.spread(start["clear"] + start["branch"] + start["stem"]),
     }
     if settings.flows:
         values |= {key: end[key] for key in trees}
@@ -137,10 +137,10 @@ def kernel(stand: Stand, schedule: Schedule, b: Coefficients, settings: Settings
     }
     if settings.includes_dead and not knows_dead:
         reason = "these coefficients do not estimate standing dead; drop --includes-dead"
-        failures[reason] = schedule.spread(estimated)
+        failures[reason] = targets.spread(estimated)
     elif settings.includes_dead and "incidence:stem:flat" in b and "incidence:dead:flat" not in b:
         unknown_terms = estimated & (stand["flat"] + stand["north"] > 0)
-        notes["approximate_dead"] = schedule.spread(unknown_terms)
+        notes["approximate_dead"] = targets.spread(unknown_terms)
     return Outcome(values, notes, failures)
 
 

@@ -21,7 +21,7 @@ from standsurv_cli.models.base import (
     Stand,
     closed_form,
 )
-from standsurv_cli.models.growth_system import Limit, Survivors, System
+from standsurv_cli.models.growth_system import DensityAtAge, SizeLimit, System
 
 ESTABLISHED = 10  # the age to which the authors use the planting equation
 OLDEST = 45  # of the data
@@ -217,7 +217,7 @@ def aging(age: Array) -> Array:
     return np.exp(0.000061 * age * age)
 
 
-def class_yields(stand: Stand, limits: Sequence[Limit], tree: Tree) -> Array:
+def class_yields(stand: Stand, limits: Sequence[SizeLimit], tree: Tree) -> Array:
     """Volume, weight and the weight within each limit, summed over 1-inch classes."""
     age, (e, v, r) = stand["age"], tree
     distribution = weibull(stand["smallest"], stand["qmd"], stand["largest"])
@@ -276,7 +276,7 @@ class Baldwin1987(System):
                 sizes[key] = np.where(thinned, known, sizes[key])
         return sizes | {"ratio": ratio} | dict.fromkeys(self.flags, never)
 
-    def grow(self, stand: Stand, end: Array, density: Array, survivors: Survivors) -> Stand:
+    def grow(self, stand: Stand, end: Array, density: Array, survivors: DensityAtAge) -> Stand:
         grown, weight = self._sized(stand, end, density), stand["thinned"]
         if not weight.any():
             return grown
@@ -336,7 +336,7 @@ class Baldwin1987(System):
         weight = pounds(dbh, tall) * aging(np.minimum(stand["age"], OLDEST))
         return weight / np.exp(v[0] + v[1] * dbh + v[2] * tall)
 
-    def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
+    def yields(self, stand: Stand, limits: Sequence[SizeLimit]) -> Array:
         sums, released = np.zeros((2 + len(limits), len(stand["age"]))), stand["released"]
         keys = ("age", "density", "height", "crowd", *GROWTH)
         for share, tree in [(1 - released, UNTHINNED_TREE), (released, THINNED_TREE)]:
@@ -359,7 +359,7 @@ class Baldwin1987(System):
         area = self.area_of(sizes["qmd"], density)
         return sizes | {"height": tall, "basal_area": area, "crowd": density}
 
-    def _regrown(self, stand: Stand, end: Array, survivors: Survivors) -> dict[str, Array]:
+    def _regrown(self, stand: Stand, end: Array, survivors: DensityAtAge) -> dict[str, Array]:
         """X2 = [g X^w + (g - 1)(u - v N1)]^(1/w) with g = A2/A1, five years at a time.
 
         The equation is not path invariant. No diameter shrinks.

@@ -22,14 +22,14 @@ TINY = 1e-9
 
 
 @dataclass(frozen=True)
-class Schedule:
+class TargetAges:
     """The results wanted: for each, a plot's position and an age. Positions never fall."""
 
     plot: Array
     age: Array
 
     @classmethod
-    def one_each(cls, age: Array) -> Schedule:
+    def one_each(cls, age: Array) -> TargetAges:
         return cls(np.arange(len(age)), age)
 
     def spread(self, values: Array) -> Array:
@@ -54,14 +54,14 @@ class Settings:
 
 @dataclass
 class Outcome:
-    """A kernel's answer, with one element for each result of the schedule."""
+    """A kernel's answer, with one element for each target."""
 
     values: dict[str, Array]
     notes: dict[str, Array] = field(default_factory=dict)  # by code
     failures: dict[str, Array] = field(default_factory=dict)  # by reason
 
 
-Kernel: TypeAlias = Callable[[Stand, Schedule, Coefficients, Settings], Outcome]
+Kernel: TypeAlias = Callable[[Stand, TargetAges, Coefficients, Settings], Outcome]
 
 
 @dataclass(frozen=True)
@@ -126,8 +126,8 @@ class Model:
 def closed_form(equations: Callable[[Stand, Array, Coefficients], Outcome]) -> Kernel:
     """A kernel from equations that go from the start to any age at once."""
 
-    def kernel(stand: Stand, schedule: Schedule, b: Coefficients, settings: Settings) -> Outcome:
-        return equations({k: schedule.spread(v) for k, v in stand.items()}, schedule.age, b)
+    def kernel(stand: Stand, targets: TargetAges, b: Coefficients, settings: Settings) -> Outcome:
+        return equations({k: targets.spread(v) for k, v in stand.items()}, targets.age, b)
 
     return kernel
 

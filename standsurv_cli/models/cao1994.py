@@ -12,9 +12,9 @@ from standsurv_cli.models.base import (
     Curve,
     Model,
     Outcome,
-    Schedule,
     Settings,
     Stand,
+    TargetAges,
     march,
 )
 
@@ -52,12 +52,12 @@ def step(state: Stand, t2: Array, b: Coefficients) -> Stand:
     return {"age": t2, "density": n2, "qmd": np.maximum(q2, q1)}
 
 
-def grow(state: Stand, schedule: Schedule, b: Coefficients) -> dict[str, Array]:
+def grow(state: Stand, targets: TargetAges, b: Coefficients) -> dict[str, Array]:
     """Whole years from the start, then any part-year. The model is not path invariant."""
-    years = np.floor(schedule.age - schedule.spread(state["age"]) + TINY)
-    end = march(state, schedule.plot, years, lambda now: step(now, now["age"] + 1, b))
-    short = np.flatnonzero(schedule.age - end["age"] > TINY)
-    last = step({name: values[short] for name, values in end.items()}, schedule.age[short], b)
+    years = np.floor(targets.age - targets.spread(state["age"]) + TINY)
+    end = march(state, targets.plot, years, lambda now: step(now, now["age"] + 1, b))
+    short = np.flatnonzero(targets.age - end["age"] > TINY)
+    last = step({name: values[short] for name, values in end.items()}, targets.age[short], b)
     for name, values in last.items():
         end[name][short] = values
     return end
@@ -74,31 +74,31 @@ def stocking(relative: Array) -> Array:
     return (relative >= low).astype(np.int32) + (relative > high)
 
 
-def kernel(stand: Stand, schedule: Schedule, b: Coefficients, settings: Settings) -> Outcome:
+def kernel(stand: Stand, targets: TargetAges, b: Coefficients, settings: Settings) -> Outcome:
     empty, young = stand["density"] == 0, stand["age"] < FIRST_AGE
     state: Stand = {
         "age": stand["age"],
         "density": np.where(empty, 1.0, stand["density"]),
         "qmd": stand["qmd"],
     }
-    end = grow(state, schedule, b)
-    notes = {"above_limit": schedule.spread(state["qmd"] > limit(state["density"], b))}
+    end = grow(state, targets, b)
+    notes = {"above_limit": targets.spread(state["qmd"] > limit(state["density"], b))}
 
     # A thinning takes trees at random: density falls, diameter stays, and the years start anew.
     for age, left in sorted(settings.thinnings):
-        then = grow(state, Schedule.one_each(np.maximum(state["age"], age)), b)
+        then = grow(state, TargetAges.one_each(np.maximum(state["age"], age)), b)
         cut = (state["age"] <= age + TINY) & (then["density"] > left) & ~empty
         then["density"] = np.minimum(then["density"], left)
         state = {name: np.where(cut, then[name], state[name]) for name in state}
-        reached = schedule.age >= age - TINY
-        changed = reached & schedule.spread(cut)
-        later = Schedule(schedule.plot[changed], np.maximum(schedule.age[changed], age))
+        reached = targets.age >= age - TINY
+        changed = reached & targets.spread(cut)
+        later = TargetAges(targets.plot[changed], np.maximum(targets.age[changed], age))
         for name, regrown in grow(state, later, b).items():
             end[name][changed] = regrown
         notes["thinned"] = changed | notes.get("thinned", False)
         notes["thin_skipped"] = (reached & ~changed) | notes.get("thin_skipped", False)
 
-    stocked = schedule.spread(~empty)
+    stocked = targets.spread(~empty)
     density, qmd = end["density"] * stocked, end["qmd"] * stocked
     values = {
         "density": density,
@@ -108,11 +108,11 @@ def kernel(stand: Stand, schedule: Schedule, b: Coefficients, settings: Settings
         "relative_density": relative_density(end["density"], qmd, b),
     }
     too_young = f"the self-thinning model starts at age {FIRST_AGE}; use `standsurv hazard`"
-    return Outcome(values, notes, {too_young: schedule.spread(young)})
+    return Outcome(values, notes, {too_young: targets.spread(young)})
 
 
 def _predict(stand: Stand, end: Array, b: Coefficients) -> tuple[Array, Array]:
-    grown = grow(stand, Schedule.one_each(end), b)
+    grown = grow(stand, TargetAges.one_each(end), b)
     return grown["density"], grown["qmd"]
 
 

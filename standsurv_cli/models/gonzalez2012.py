@@ -19,7 +19,7 @@ from standsurv_cli.models.base import (
     Stand,
     closed_form,
 )
-from standsurv_cli.models.growth_system import SINGLE_SOURCE, Limit, WholeStand, merchantable
+from standsurv_cli.models.growth_system import SINGLE_SOURCE, SizeLimit, WholeStand, merchantable
 
 FIRST_AGE = 7
 PRODUCTS = (-1.0385828, 4.2526170, -0.6266850, -0.1246646, 9.1649608)  # outside bark
@@ -105,7 +105,7 @@ class Gonzalez2012(WholeStand):
         """Survival does not depend on density, so the uncut stand stays so many times as dense."""
         return {"ratio": stand["ratio"] * (stand["density"] / density) ** _CROWDING}
 
-    def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
+    def yields(self, stand: Stand, limits: Sequence[SizeLimit]) -> Array:
         n, b = np.log(stand["density"]), np.log(stand["basal_area"])
         site = np.log(height(stand["site_index"], self.base_age))
         stocking = -0.1406022 * n + (1.1826310 - 2.4435259 / stand["age"]) * b

@@ -10,7 +10,7 @@ import numpy as np
 
 from standsurv_cli.models.base import Array, Model, Ranges, Stand
 
-Survivors: TypeAlias = Callable[[Array], Array]
+DensityAtAge: TypeAlias = Callable[[Array], Array]
 """The density of each stand at some later age."""
 
 FULL_THINNING = 0.2  # the share of the trees from which a stand counts wholly as thinned
@@ -20,7 +20,7 @@ _TREE_AREA = {"us": np.pi / 576, "metric": np.pi / 40_000}
 _WEIGHT_OF_A_POUND = {"us": 1 / 2000, "metric": 0.01601846337}  # a lb/ft³, in tons/ft³ and t/m³
 
 
-class Limit(NamedTuple):
+class SizeLimit(NamedTuple):
     """What a product takes: trees of at least `dbh`, up to where the stem narrows to `top`."""
 
     dbh: float
@@ -106,7 +106,7 @@ class System:
         """
         raise NotImplementedError
 
-    def grow(self, stand: Stand, end: Array, density: Array, survivors: Survivors) -> Stand:
+    def grow(self, stand: Stand, end: Array, density: Array, survivors: DensityAtAge) -> Stand:
         """What has changed by age `end`, when `density` trees are left."""
         raise NotImplementedError
 
@@ -131,7 +131,7 @@ class System:
         }
 
     def grow_and_die(
-        self, stand: Stand, end: Array, density: Array, survivors: Survivors, left: Array
+        self, stand: Stand, end: Array, density: Array, survivors: DensityAtAge, left: Array
     ) -> Stand:
         """As `grow`, but then trees of average size die, and the share `left` of them remains.
 
@@ -148,7 +148,7 @@ class System:
         assert self.wood_weight
         return self.wood_weight
 
-    def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
+    def yields(self, stand: Stand, limits: Sequence[SizeLimit]) -> Array:
         """Rows of total volume, total green weight, and the weight within each of `limits`."""
         raise NotImplementedError
 
@@ -202,7 +202,7 @@ class WholeStand(System):
             "lag": lag,
         }
 
-    def grow(self, stand: Stand, end: Array, density: Array, survivors: Survivors) -> Stand:
+    def grow(self, stand: Stand, end: Array, density: Array, survivors: DensityAtAge) -> Stand:
         height = self.height(stand["site_index"], end) + stand.get("added_height", 0)
         lag = stand["lag"]
         if lag.any():
@@ -229,7 +229,7 @@ class WholeStand(System):
         return after | {"lag": 1 - area / self._unthinned({**stand, **left, **after})}
 
     def grow_and_die(
-        self, stand: Stand, end: Array, density: Array, survivors: Survivors, left: Array
+        self, stand: Stand, end: Array, density: Array, survivors: DensityAtAge, left: Array
     ) -> Stand:
         """The basal area falls with the trees, and recovers as it does after a row thinning."""
         # Among seedlings the power is over 1, which would make the deaths a gain.
@@ -252,7 +252,9 @@ class WholeStand(System):
         return stand["ratio"] * self.basal_area(stand["age"], stand["density"], stand["height"])
 
 
-def merchantable(total: Array, stand: Stand, limits: Sequence[Limit], m: Sequence[float]) -> Array:
+def merchantable(
+    total: Array, stand: Stand, limits: Sequence[SizeLimit], m: Sequence[float]
+) -> Array:
     """The part of a yield within each limit: Y exp[m1 (t/Dq)^m2 + m3 N^m4 (d/Dq)^m5]."""
     log_qmd = np.log(stand["qmd"])
     tops = m[0] * np.exp(-m[1] * log_qmd)

@@ -26,7 +26,7 @@ from standsurv_cli.models.growth_system import (
     SINGLE_SOURCE,
     DoseResponse,
     FertilizerResponse,
-    Limit,
+    SizeLimit,
     WholeStand,
     merchantable,
 )
@@ -102,7 +102,7 @@ class Pmrc1996(WholeStand):
     def crowding_power(self, age: Array) -> Array:
         return self.area[2] + self.area[4] / age
 
-    def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
+    def yields(self, stand: Stand, limits: Sequence[SizeLimit]) -> Array:
         logs = [np.log(stand[key]) for key in ("density", "height", "basal_area")]
         volume, weight = (stand_yield(stand["age"], logs, c) for c in (self.volume, self.weight))
         return np.vstack([volume, weight, merchantable(weight, stand, limits, self.products)])

@@ -18,7 +18,7 @@ from standsurv_cli.models.base import (
     Stand,
     closed_form,
 )
-from standsurv_cli.models.growth_system import SINGLE_SOURCE, Limit, WholeStand, merchantable
+from standsurv_cli.models.growth_system import SINGLE_SOURCE, SizeLimit, WholeStand, merchantable
 
 # The package has +0.69, with which a part exceeds the whole. An earlier PMRC app has the minus.
 PRODUCTS = (-0.52, 3.84, -0.69, -0.12, 5.72)
@@ -75,7 +75,7 @@ class PmrcSlash(WholeStand):
     def crowding_power(self, age: Array) -> Array:
         return 0.366 + 3.155 / age
 
-    def yields(self, stand: Stand, limits: Sequence[Limit]) -> Array:
+    def yields(self, stand: Stand, limits: Sequence[SizeLimit]) -> Array:
         """The two age terms have the signs that the package lists; its formula subtracts both."""
         n, h, b = (np.log(stand[key]) for key in ("density", "height", "basal_area"))
         volume = np.exp(0.82 * h - 0.017 * n + 1.016 * b + (0.501 * b - 0.32 * n) / stand["age"])

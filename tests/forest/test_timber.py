@@ -10,9 +10,9 @@ from standsurv_cli.forest.timber.heights import implied_dominant_height, with_he
 from standsurv_cli.forest.timber.trees import Trees
 from standsurv_cli.forest.timber.weighing import within_limits
 from standsurv_cli.inputs.stands.stand_tables import as_cells, from_cells, tabulated
-from standsurv_cli.models.growth_system import Limit
+from standsurv_cli.models.growth_system import SizeLimit
 
-LIMITS = [Limit(4.5, 2), Limit(8.5, 4), Limit(11.5, 8)]
+LIMITS = [SizeLimit(4.5, 2), SizeLimit(8.5, 4), SizeLimit(11.5, 8)]
 UPPER_COASTAL, UNKNOWN = np.array([1]), np.array([np.nan])
 
 

@@ -32,7 +32,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Projected:
+class ProjectedPairs:
     """For every pair. NaN where it was not tried or failed."""
 
     values: Array
@@ -42,7 +42,7 @@ class Projected:
 
 def project(
     candidate: Candidate, pairs: Pairs, tried: Array, dimension: str, level: float, intake: Intake
-) -> Projected:
+) -> ProjectedPairs:
     plots, refused = visits_as_stands(pairs.start, candidate.system, intake.layouts)
     failures = {cause: tried & rows for cause, rows in refused.items()}
     rows = np.flatnonzero(tried & ~np.any(list(failures.values()), axis=0))
@@ -65,11 +65,11 @@ def project(
 
     failures |= {cause: for_pairs(failed, False) for cause, failed in notes.failures.items()}
     if dimension == "height":
-        return Projected(in_input_units(appraisal.sizes.height), None, failures)
+        return ProjectedPairs(in_input_units(appraisal.sizes.height), None, failures)
     if dimension == "basal_area":
-        return Projected(in_input_units(appraisal.sizes.basal_area), None, failures)
+        return ProjectedPairs(in_input_units(appraisal.sizes.basal_area), None, failures)
     deviation = FITTED.deviation(plots["age"], end, ~plots["from_height"])
     low, high = tons_interval(appraisal.wood.tons, deviation, level)
     failures[_TOO_YOUNG] = for_pairs(notes.has("too_young"), False)
     interval = (in_input_units(low), in_input_units(high))
-    return Projected(in_input_units(appraisal.wood.tons), interval, failures)
+    return ProjectedPairs(in_input_units(appraisal.wood.tons), interval, failures)

@@ -11,7 +11,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.evaluate.comparison import Comparison
-from standsurv_cli.commands.evaluate.growing import Candidate, Projected, project
+from standsurv_cli.commands.evaluate.growing import Candidate, ProjectedPairs, project
 from standsurv_cli.commands.evaluate.options import EvaluateOptions
 from standsurv_cli.commands.evaluate.score_table import read_groups
 from standsurv_cli.errors import StandsurvError, UsageError
@@ -179,7 +179,7 @@ def _system_in_use(pairs: Pairs) -> str:
     return names.pop() if len(names) == 1 else GROW
 
 
-def _common_pairs(intake: Intake, results: Mapping[str, Projected]) -> Array:
+def _common_pairs(intake: Intake, results: Mapping[str, ProjectedPairs]) -> Array:
     """Return the positions of the pairs that no candidate fails on, so all are compared alike."""
     grown = np.any([~np.isnan(result.values) for result in results.values()], axis=0)
     none_failed = np.ones(len(grown), bool)
@@ -199,7 +199,7 @@ def _common_pairs(intake: Intake, results: Mapping[str, Projected]) -> Array:
     return np.flatnonzero(grown & none_failed)
 
 
-def _predictions(projected: Projected, observed: Array) -> Predictions:
+def _predictions(projected: ProjectedPairs, observed: Array) -> Predictions:
     if projected.interval is None:
         return Predictions.of(projected.values, observed)
     low, high = projected.interval

@@ -44,7 +44,7 @@ from standsurv_cli.inputs.inventory.visits import Visits, read_visits
 from standsurv_cli.inputs.stands.histories import NO_MODEL
 from standsurv_cli.inputs.stands.model_inputs import require_inputs
 from standsurv_cli.models import MODELS, published, rose2004
-from standsurv_cli.models.base import Model, Outcome, Schedule
+from standsurv_cli.models.base import Model, Outcome, TargetAges
 from standsurv_cli.wording import assumed, caveat, listing, plural, routine
 
 _OTHER_SPECIES = "some models are scored on species that they were not fitted to"
@@ -121,7 +121,7 @@ class SurvivalScoring:
         self, intake: Intake, models: Sequence[Model], pairs: Pairs
     ) -> dict[str, Predictions]:
         """Project by each model that was asked for, or that most of the pairs can feed."""
-        schedule = Schedule.one_each(pairs.end["age"])
+        targets = TargetAges.one_each(pairs.end["age"])
         start = with_assumed_species(pairs.start)
         predictions = {}
         unfed = []
@@ -130,7 +130,7 @@ class SurvivalScoring:
             plots = _with_known_treatments(intake, start, model)
             if asked_for:
                 plots = with_site_index(plots, model)
-            outcome = run_to(model, plots, schedule)
+            outcome = run_to(model, plots, targets)
             density = outcome.values["density"]
             fed = can_feed(model, plots)
             failed = int((fed & np.isnan(density)).sum())
@@ -269,7 +269,7 @@ def _predict_by_extras(
     intake: Intake, extras: Sequence[Model], pairs: Pairs, common: Array
 ) -> dict[str, Predictions]:
     """Project by each extra that is meant for most of the common pairs, and can project all."""
-    schedule = Schedule.one_each(pairs.end["age"])
+    targets = TargetAges.one_each(pairs.end["age"])
     start = with_assumed_species(pairs.start)
     predictions = {}
     for model in extras:
@@ -277,7 +277,7 @@ def _predict_by_extras(
         if not is_core(model) and not _is_most(suited):
             continue
         plots = with_site_index(start, model)
-        density = run_to(model, plots, schedule).values["density"]
+        density = run_to(model, plots, targets).values["density"]
         if failed := int(np.isnan(density[common]).sum()):
             if can_feed(model, plots)[common].any():
                 why = f"it cannot project {plural(failed, 'pair')} (--model scores it on the rest)"

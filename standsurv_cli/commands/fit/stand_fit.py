@@ -10,7 +10,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.fit.fitted import Fitted
 from standsurv_cli.forest.fitting.estimates import CLUSTERED_FROM, SIGNIFICANCE, Estimates
-from standsurv_cli.forest.fitting.forms import FittedValues, Form, LeftOut, Unusable
+from standsurv_cli.forest.fitting.forms import FittedValues, Form, Unusable, UnusedPairs
 from standsurv_cli.forest.fitting.scores import Predictions, fit_index
 from standsurv_cli.forest.plots import converted
 from standsurv_cli.forest.remeasurements import Pairs
@@ -96,7 +96,7 @@ def _predictors(pairs: Pairs, model: Model) -> dict[str, Array]:
     return {key: values[~np.isnan(values)] for key, values in both.items()}
 
 
-def _which(left_out: LeftOut) -> str:
+def _which(left_out: UnusedPairs) -> str:
     if left_out.reason is Unusable.AT_FLOOR:
         return "that start at or below the floor (see --floor)"
     if left_out.reason is Unusable.TOO_YOUNG_OR_EMPTY:

@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.forecast.forecaster import Outlook
 from standsurv_cli.forest.plots import Plots
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 from standsurv_cli.output.results.chart_data import (
     AGE,
     MOST_PANELS,
@@ -29,7 +29,7 @@ class Forecasted:
     Attributes:
         plots: The plots at their last visits.
         visits: All the visits to those plots, in the same order of plots.
-        schedule: The ages that were forecast.
+        targets: The ages that were forecast.
         outlook: The forecast.
         level: The share of outcomes that its interval is to hold.
         plot_count: The number of plots in the whole result.
@@ -37,7 +37,7 @@ class Forecasted:
 
     plots: Plots
     visits: Plots
-    schedule: Schedule
+    targets: TargetAges
     outlook: Outlook
     level: float
     plot_count: int
@@ -54,7 +54,7 @@ def forecast_chart(forecast: Forecasted) -> Chart:
     titles = _titles(forecast.plots)
     beyond = outlook.notes.get("outside_age", np.zeros(len(outlook.density), bool))
     values = {"density": outlook.density, **outlook.limits._asdict(), "beyond": beyond}
-    ahead = split_paths(titles, forecast.schedule.plot, forecast.schedule.age, values)
+    ahead = split_paths(titles, forecast.targets.plot, forecast.targets.age, values)
     visits = forecast.visits
     past = split_paths(titles, visits["series"], visits["age"], {"density": visits["density"]})
 

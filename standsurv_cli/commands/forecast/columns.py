@@ -20,7 +20,7 @@ from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.fields.quantities import feeds, provides
 from standsurv_cli.inputs.stands.carried import with_carried
 from standsurv_cli.inputs.stands.stand_tables import as_cells
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 from standsurv_cli.output.results.summary import Term
 from standsurv_cli.tables import Column, Table, measure, share
 from standsurv_cli.units import tree_basal_area
@@ -66,10 +66,10 @@ class Columns:
         ]
         return cls(plots.system, core_models, extra_models, inputs)
 
-    def before_kept(self, outlook: Outlook, schedule: Schedule, start_density: Array) -> Table:
+    def before_kept(self, outlook: Outlook, targets: TargetAges, start_density: Array) -> Table:
         """Make the columns that stand before those of --keep."""
         used = {model: ~np.isnan(density) for model, density in outlook.by_model.items()}
-        model_names, _ = notes.joined(used, last_results(schedule), len(start_density))
+        model_names, _ = notes.joined(used, last_results(targets), len(start_density))
         low, high = limit_names(self.system)
         return {
             "density": measure(outlook.density),
@@ -81,13 +81,13 @@ class Columns:
             **self._by_model(outlook, self.core_models),
         }
 
-    def after_kept(self, outlook: Outlook, plots: Plots, schedule: Schedule) -> Table:
+    def after_kept(self, outlook: Outlook, plots: Plots, targets: TargetAges) -> Table:
         """Make the extra models' columns, and those of the models' inputs at the new age."""
         basal_area = tree_basal_area(self.system) * outlook.density * outlook.qmd**2
         changed = {"infected": outlook.infected, "basal_area": basal_area, "qmd": outlook.qmd}
         table = self._by_model(outlook, self.extra_models)
         for key in self.inputs:
-            values = changed[key] if key in changed else plots[key][schedule.plot]
+            values = changed[key] if key in changed else plots[key][targets.plot]
             name = column_name(key, self.system)
             if isinstance(values, Labels):
                 table[name] = Column(values)
@@ -135,17 +135,17 @@ def _gives(layout: Layout, key: str) -> bool:
     return key in layout if key in ("treatment", "region") else provides(layout, key)
 
 
-def columns_for_grow(plots: Plots, schedule: Schedule, outlook: Outlook) -> Table:
+def columns_for_grow(plots: Plots, targets: TargetAges, outlook: Outlook) -> Table:
     """Pass on whether each stand was thinned, and its stand table, if the input had them."""
     table = {}
     if "thinned" in plots.values:
-        thinned = schedule.spread(plots["thinned"]).astype(np.int32)
+        thinned = targets.spread(plots["thinned"]).astype(np.int32)
         table["thinned"] = Column(Labels(thinned, ("no", "yes")))
     if "stand_table" in plots.values:
         systems = np.maximum(system_codes(plots), 0)  # Any other species moves as loblolly does.
         with np.errstate(all="ignore"):
             trees = with_carried(plots, systems)["trees"]
-            trees = forecast_trees(trees, plots, systems, schedule, outlook)
+            trees = forecast_trees(trees, plots, systems, targets, outlook)
             table["stand_table"] = Column(as_cells(trees, plots.system))
     return table
 

@@ -35,7 +35,7 @@ from standsurv_cli.inputs.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inputs.inventory.visits import Visits
 from standsurv_cli.inputs.stands.carried import read_carried_text, staying_thinned
 from standsurv_cli.inputs.stands.histories import NO_MODEL, read_history
-from standsurv_cli.models.base import Outcome, Schedule
+from standsurv_cli.models.base import Outcome, TargetAges
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.report import Report, Wanted, Write
@@ -174,25 +174,25 @@ class Forecast(ForecastOptions, TargetJob):
         refused: dict[str, Array] = {}
         while True:  # Forecast again without any plots that are refused.
             plots = starts.take(positions)
-            schedule = self.target.schedule(plots["age"], plots["end"])
-            outlook = forecaster.carry(plots["visit"], schedule)
+            targets = self.target.target_ages(plots["age"], plots["end"])
+            outlook = forecaster.carry(plots["visit"], targets)
             outcome = Outcome({}, outlook.notes, {NO_MODEL: np.isnan(outlook.density)})
-            if not (causes := self.refusals(outcome, schedule, np.zeros(len(plots), bool))):
+            if not (causes := self.refusals(outcome, targets, np.zeros(len(plots), bool))):
                 break
             refused |= {cause: plots["row"][at] for cause, at in causes.items()}
             positions = np.delete(positions, np.concatenate(list(causes.values())))
 
-        start = schedule.spread(plots["density"])
+        start = targets.spread(plots["density"])
         flags = {
             **outlook.notes,
-            "past_target": schedule.spread(plots["past"]),
-            "later_rows_unused": schedule.spread(plots["later_rows_unused"]),
+            "past_target": targets.spread(plots["past"]),
+            "later_rows_unused": targets.spread(plots["later_rows_unused"]),
         }
-        before_kept = columns.before_kept(outlook, schedule, start)
-        after_kept = columns.after_kept(outlook, plots, schedule)
+        before_kept = columns.before_kept(outlook, targets, start)
+        after_kept = columns.after_kept(outlook, plots, targets)
         if not self.summarises:
-            after_kept |= columns_for_grow(plots, schedule, outlook)
-        result = rows.result(plots, schedule, flags, before_kept, columns.terms(outlook), start)
+            after_kept |= columns_for_grow(plots, targets, outlook)
+        result = rows.result(plots, targets, flags, before_kept, columns.terms(outlook), start)
 
         # A kept column stands in place of ours of the same name.
         changing = {column_name(key, rows.system) for key in (*CHANGING, "stand_table")}
@@ -204,9 +204,9 @@ class Forecast(ForecastOptions, TargetJob):
     def _chart(self, done: Plots, forecaster: Forecaster) -> Chart:
         """Forecast a few of the plots again, a year at a time, and draw them."""
         sample = done.take(np.sort(sampled(len(done))))
-        ends = forecaster.carry(sample["visit"], Schedule.one_each(sample["end"])).density
+        ends = forecaster.carry(sample["visit"], TargetAges.one_each(sample["end"])).density
         plots = sample.take(few_to_show(survival(ends, sample["density"])))
-        schedule = replace(self.target, every=1).schedule(plots["age"], plots["end"])
-        outlook = forecaster.carry(plots["visit"], schedule)
+        targets = replace(self.target, every=1).target_ages(plots["age"], plots["end"])
+        outlook = forecaster.carry(plots["visit"], targets)
         past = forecaster.plots.where(np.isin(forecaster.plots["series"], plots["series"]))
-        return forecast_chart(Forecasted(plots, past, schedule, outlook, self.level, len(done)))
+        return forecast_chart(Forecasted(plots, past, targets, outlook, self.level, len(done)))

@@ -14,7 +14,7 @@ from standsurv_cli.forest.regimes import CUTS
 from standsurv_cli.groups import lots
 from standsurv_cli.inputs.stands.system_inputs import system_labels
 from standsurv_cli.models import GROWTH_SYSTEMS
-from standsurv_cli.models.base import TINY, Schedule
+from standsurv_cli.models.base import TINY, TargetAges
 from standsurv_cli.output.results.chart_data import (
     AGE,
     DASHED,
@@ -39,7 +39,7 @@ _EVE = 1e-4  # A stand is weighed this part of a year before each cut.
 _OLDEST_DATA = np.array([system.ranges.get("age", (0, np.inf))[1] for system in GROWTH_SYSTEMS])
 
 
-class ChartSample:
+class ChartedStands:
     """The stands that drew the lowest lots, of all those that have been grown."""
 
     def __init__(self) -> None:
@@ -66,7 +66,7 @@ class ChartSample:
 class GrowChart:
     """Draws a sample of the stands, each at every age from its start to its end."""
 
-    sample: ChartSample
+    sample: ChartedStands
     projector: Projector
     money: MoneyYear | None
     noun: str
@@ -128,12 +128,12 @@ class GrowChart:
         wanted = (ages > start + TINY) & (ages < end - TINY)
         wanted[:, 0] = True
         wanted[:, -1] = (end > start)[:, 0]
-        schedule = Schedule(np.nonzero(wanted)[0], ages[wanted])
+        targets = TargetAges(np.nonzero(wanted)[0], ages[wanted])
 
-        figures = self.projector.project(rows, schedule).figures
+        figures = self.projector.project(rows, targets).figures
         present_value = figures.present_value
         if self.money and present_value is not None:
-            measured = schedule.spread(plots["year"])
+            measured = targets.spread(plots["year"])
             present_value = self.money.moved(present_value, measured, self.money.of_sums)
         drawn = {
             "tons": figures.tons,
@@ -142,12 +142,12 @@ class GrowChart:
             "removed": figures.removed,
             "value": figures.value,
             "present_value": present_value,
-            "beyond": schedule.age > _OLDEST_DATA[plots["system"]][schedule.plot],
+            "beyond": targets.age > _OLDEST_DATA[plots["system"]][targets.plot],
             **{f"product {name}": tons for name, tons in figures.by_product.items()},
         }
         names = [shortened(name, 24) for name in plots["plot_id"].to_pylist()]
         values = {key: each for key, each in drawn.items() if each is not None}
-        return split_paths(names, schedule.plot, schedule.age, values)
+        return split_paths(names, targets.plot, targets.age, values)
 
     def _mean(self, paths: Paths) -> Paths:
         """Return one path, at the ages for which a quarter of the most stands have a yield."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.grow import report
-from standsurv_cli.commands.grow.chart import ChartSample, GrowChart
+from standsurv_cli.commands.grow.chart import ChartedStands, GrowChart
 from standsurv_cli.commands.grow.figures import Names, summary_yields
 from standsurv_cli.commands.grow.money_year import MoneyYear
 from standsurv_cli.commands.grow.options import GrowOptions
@@ -80,7 +80,7 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
             rows, parts = from_last_visits(intake, rows, self.level)
         else:
             parts = row_by_row(intake, rows)
-        sample = ChartSample()
+        sample = ChartedStands()
 
         def results() -> Iterator[Result]:
             for part in parts:

@@ -11,7 +11,11 @@ from standsurv_cli.commands.shared.growth_options import SHOWN_FIELDS, GrowthOpt
 from standsurv_cli.commands.shared.model_options import (
     level_option,
 )
-from standsurv_cli.commands.shared.thinning_option import MOST_THINNINGS, AskedThinning, Thinnings
+from standsurv_cli.commands.shared.thinning_option import (
+    MOST_THINNINGS,
+    AskedThinning,
+    ThinningList,
+)
 from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.fields.definitions import MAX_AGE
 from standsurv_cli.options.declaration import flag, option
@@ -19,7 +23,7 @@ from standsurv_cli.options.fields import GROWTH_FIELDS
 from standsurv_cli.options.kinds import Parsed, finite_number, listed_pairs, split_pair
 from standsurv_cli.options.rows import TargetOptions
 
-_THINNINGS = Thinnings(by_basal_area=True)
+_THINNINGS = ThinningList(by_basal_area=True)
 _MOST_NITROGEN = 1000
 
 

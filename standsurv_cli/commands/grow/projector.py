@@ -21,7 +21,7 @@ from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.products import Wood
 from standsurv_cli.forest.regimes import THINNINGS, Activity, Regime
 from standsurv_cli.inputs.register.histories import Histories, has_events
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 from standsurv_cli.units import factor
 
 
@@ -57,8 +57,8 @@ class Managed:
 
 
 @dataclass(frozen=True)
-class Projection:
-    """Each result of a schedule: its stand at that age, its figures and its notes."""
+class GrownChunk:
+    """Each target: its stand at that age, its figures and its notes."""
 
     assignment: Assignment
     appraisal: Appraisal
@@ -137,28 +137,28 @@ class Projector:
         density[from_planting] = self._converted(sizes.density, "density")
         return density
 
-    def project(self, rows: Managed, schedule: Schedule) -> Projection:
+    def project(self, rows: Managed, targets: TargetAges) -> GrownChunk:
         """Grow each result from its row's start, so that none depends on the others asked for."""
         assignment = rows.assignment
-        if len(schedule.plot) != len(rows):
-            assignment = assignment.take(schedule.plot)
-        assignment = replace(assignment, end=schedule.age)
+        if len(targets.plot) != len(rows):
+            assignment = assignment.take(targets.plot)
+        assignment = replace(assignment, end=targets.age)
         appraisal, notes = self.setup.appraiser.appraise(assignment)
-        notes.add({code: schedule.spread(marked) for code, marked in rows.notes.items()})
+        notes.add({code: targets.spread(marked) for code, marked in rows.notes.items()})
 
         stocked = appraisal.sizes.density > 0
-        is_grown = ~schedule.spread(rows.plots.values.get("not_grown", np.zeros(len(rows), bool)))
+        is_grown = ~targets.spread(rows.plots.values.get("not_grown", np.zeros(len(rows), bool)))
         was_cut = appraisal.stands.planted_at > 0
         notes.add({"no_trees": ~stocked & is_grown & ~was_cut, "cut_over": ~stocked & was_cut})
         if self.setup.knows_rust:
             notes.add({"rust_unknown": np.isnan(appraisal.stands.galled) & stocked})
         figures = self._stand_figures(appraisal)
         if self.level:
-            site_is_known = ~schedule.spread(rows.plots["from_height"])
+            site_is_known = ~targets.spread(rows.plots["from_height"])
             figures = self._with_interval(figures, assignment, appraisal, site_is_known)
-        return Projection(assignment, appraisal, figures, notes)
+        return GrownChunk(assignment, appraisal, figures, notes)
 
-    def classes(self, projection: Projection) -> tuple[DiameterClasses, Figures]:
+    def classes(self, projection: GrownChunk) -> tuple[DiameterClasses, Figures]:
         """Return the diameter classes of each result, and their figures."""
         setup = self.setup
         classes = diameter_classes(setup.appraiser, projection.assignment, setup.system)

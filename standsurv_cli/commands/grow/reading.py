@@ -37,7 +37,7 @@ _CLASSES_A_ROW = 20  # This is a rough figure, which only sets the size of a blo
 class _Block(NamedTuple):
     """Some rows of a chunk, which are grown together."""
 
-    batch: neighbours.Batch
+    batch: neighbours.WholePlots
     offered: Managed
     positions: Array
 

@@ -10,11 +10,11 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.grow.figures import Figures
 from standsurv_cli.commands.grow.money_year import MoneyYear
-from standsurv_cli.commands.grow.projector import Managed, Projection, Projector
+from standsurv_cli.commands.grow.projector import GrownChunk, Managed, Projector
 from standsurv_cli.forest.plots import Plots, survival
 from standsurv_cli.inputs.stands.reader import stand_notes
 from standsurv_cli.inputs.stands.system_inputs import system_labels
-from standsurv_cli.models.base import Outcome, Schedule
+from standsurv_cli.models.base import Outcome, TargetAges
 from standsurv_cli.output.results.plot_terms import Term
 from standsurv_cli.output.results.target_rows import Result, TargetRows
 from standsurv_cli.tables import Column, Table, measure, plain, row_count, share
@@ -67,12 +67,12 @@ class GrowRows:
         with np.errstate(all="ignore"):
             while True:
                 rows = offered.take(positions)
-                schedule = job.target.schedule(rows.plots["age"], rows.plots["end"])
-                projection = self.projector.project(rows, schedule)
+                targets = job.target.target_ages(rows.plots["age"], rows.plots["end"])
+                projection = self.projector.project(rows, targets)
                 outcome = Outcome({}, projection.notes.codes, projection.notes.failures)
-                causes = job.refusals(outcome, schedule, rows.plots["past_target"])
+                causes = job.refusals(outcome, targets, rows.plots["past_target"])
                 if not causes:
-                    return GrownRows(rows, self._result(rows, schedule, projection), refused)
+                    return GrownRows(rows, self._result(rows, targets, projection), refused)
                 for cause, failed in causes.items():
                     refused[cause.replace("--model", "--survival")] = positions[failed]
                 positions = np.delete(positions, np.concatenate(list(causes.values())))
@@ -91,27 +91,27 @@ class GrowRows:
     def _is_dated(self) -> bool:
         return bool(self.money and ("year" in self.shape.known or self.money.as_of is not None))
 
-    def _result(self, rows: Managed, schedule: Schedule, projection: Projection) -> Result:
+    def _result(self, rows: Managed, targets: TargetAges, projection: GrownChunk) -> Result:
         plots = rows.plots
         shape = self.shape
         setup = self.projector.setup
         figures = projection.figures
         stands = projection.appraisal.stands
-        start_density = schedule.spread(self.projector.start_density(rows))
+        start_density = targets.spread(self.projector.start_density(rows))
         notes = projection.notes.codes | {
-            code: schedule.spread(marked) for code, marked in stand_notes(plots).items()
+            code: targets.spread(marked) for code, marked in stand_notes(plots).items()
         }
 
         terms = {}
         if shape.job.summarises or shape.overview:
             terms = figures.terms(stands.ground) | {"age": Term(plain(stands.age), "plots")}
             if self.money:
-                terms |= self.money.terms(terms["present_value"], schedule.spread(plots["year"]))
+                terms |= self.money.terms(terms["present_value"], targets.spread(plots["year"]))
         columns = {
             "age": plain(stands.age),  # It starts again after a clearcut.
             "density": measure(figures.density),
             "survival": share(survival(figures.density, start_density)),
-            **self._columns(plots, schedule, figures),
+            **self._columns(plots, targets, figures),
         }
         if not shape.job.summarises and not self.by_class:
             columns |= setup.carried_columns(stands)
@@ -123,23 +123,23 @@ class GrowRows:
             notes["assumed_table"] = ~stands.has_table & (stands.density > 0)
 
         as_given = plots.having(species=plots["given_species"])
-        result = shape.result(as_given, schedule, notes, columns, terms, start_density)
+        result = shape.result(as_given, targets, notes, columns, terms, start_density)
         if self.by_class:
-            return replace(result, table=self._class_table(as_given, schedule, projection, notes))
+            return replace(result, table=self._class_table(as_given, targets, projection, notes))
         result.table.setdefault("thinned", setup.thinned_column(stands))
         if not shape.job.summarises:
-            years = (plots["year"] - plots["age"])[schedule.plot] + schedule.age
-            for name, column in setup.record_columns(plots, schedule.plot, years).items():
+            years = (plots["year"] - plots["age"])[targets.plot] + targets.age
+            for name, column in setup.record_columns(plots, targets.plot, years).items():
                 if name not in result.table:
                     result.table[name] = column
                     self._repeated[name] = None
         return result
 
     def _class_table(
-        self, plots: Plots, schedule: Schedule, projection: Projection, notes: Mapping[str, Array]
+        self, plots: Plots, targets: TargetAges, projection: GrownChunk, notes: Mapping[str, Array]
     ) -> Table:
         classes, figures = self.projector.classes(projection)
-        each_class = Schedule(schedule.plot[classes.stand], schedule.age[classes.stand])
+        each_class = TargetAges(targets.plot[classes.stand], targets.age[classes.stand])
         columns = {
             "dbh_class": plain(classes.dbh_class),
             "density": measure(figures.density),
@@ -149,23 +149,21 @@ class GrowRows:
         start_density = plots["density"][each_class.plot]
         return self.shape.result(plots, each_class, class_notes, columns, {}, start_density).table
 
-    def _columns(self, plots: Plots, schedule: Schedule, figures: Figures) -> Table:
-        columns = {"model": Column(system_labels(schedule.spread(plots["system"])))}
+    def _columns(self, plots: Plots, targets: TargetAges, figures: Figures) -> Table:
+        columns = {"model": Column(system_labels(targets.spread(plots["system"])))}
         columns |= figures.columns()
         if self.money and self._is_dated and figures.present_value is not None:
-            measured = schedule.spread(plots["year"])
+            measured = targets.spread(plots["year"])
             as_of = self.money.of_rows(measured)
             columns["present_value"] = measure(
                 self.money.moved(figures.present_value, measured, as_of)
             )
             columns["as_of"] = plain(as_of)
         if self.survival_name:
-            columns["survival_model"] = Column(
-                Labels.repeat(self.survival_name, len(schedule.plot))
-            )
-        columns["site_index"] = measure(schedule.spread(plots["site_index"]))
+            columns["survival_model"] = Column(Labels.repeat(self.survival_name, len(targets.plot)))
+        columns["site_index"] = measure(targets.spread(plots["site_index"]))
         if self.projector.setup.has_field("region"):
-            columns["region"] = Column(plots["region"][schedule.plot])
+            columns["region"] = Column(plots["region"][targets.plot])
         return columns
 
 

@@ -44,7 +44,7 @@ class _KnownReplay(_Replay, KnownSource):
 
 
 @dataclass(frozen=True)
-class Held:
+class HeldSources:
     """The rows of each source, with what the user said about reading them."""
 
     parts: Sequence[tuple[Source, Sequence[Rows]]]
@@ -52,7 +52,7 @@ class Held:
     units: str | None
 
     @classmethod
-    def of(cls, intake: Intake) -> Held:
+    def of(cls, intake: Intake) -> HeldSources:
         """Read all of an input. The rows that --where leaves out are already gone."""
         chunks = intake.hold().chunks
         parts = [
@@ -62,7 +62,7 @@ class Held:
         return cls(parts, replace(intake.overrides, where=()), intake.units)
 
     @classmethod
-    def of_result(cls, table: Table, name: str) -> Held:
+    def of_result(cls, table: Table, name: str) -> HeldSources:
         """Hold a command's result as the input of the next, as a pipe would."""
         rows = Rows([column.arrow() for column in table.values()], np.arange(row_count(table)) + 1)
         return cls([(MemorySource(name, list(table), rows, {}), [rows])], Overrides(), None)

@@ -14,7 +14,7 @@ from standsurv_cli.commands.inspect.contents import (
     contents,
     guesses,
 )
-from standsurv_cli.commands.inspect.held import Held
+from standsurv_cli.commands.inspect.held import HeldSources
 from standsurv_cli.commands.inspect.options import InspectOptions
 from standsurv_cli.commands.inspect.trials import Trial, trials
 from standsurv_cli.errors import StandsurvError
@@ -41,7 +41,7 @@ class Inspection(InspectOptions, Job):
         return {name: getattr(self, name) for name in _TREE_OPTIONS}
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
-        held = Held.of(intake)
+        held = HeldSources.of(intake)
         of_trees = are_tree_lists(intake)
         tried = trials(held, self._tree_options, of_trees)
         counted = held.intake([])

@@ -10,7 +10,7 @@ from standsurv_cli.commands.evaluate.job import Evaluation
 from standsurv_cli.commands.fit.job import Fit
 from standsurv_cli.commands.forecast.job import Forecast
 from standsurv_cli.commands.grow.job import Grow
-from standsurv_cli.commands.inspect.held import Held
+from standsurv_cli.commands.inspect.held import HeldSources
 from standsurv_cli.commands.lifetable.job import LifeTable
 from standsurv_cli.commands.plant.job import Plant
 from standsurv_cli.commands.projection.hazard import Hazard
@@ -42,7 +42,7 @@ class Trial:
     result: Table | None = None  # kept only for `tally`, whose rows the other commands read
 
 
-def trials(held: Held, tree_options: Mapping[str, Any], of_trees: bool) -> list[Trial]:
+def trials(held: HeldSources, tree_options: Mapping[str, Any], of_trees: bool) -> list[Trial]:
     """Try every command, starting with those that read the kind of rows that the input holds.
 
     The commands that read plots are tried on what `tally` makes of a tree list.
@@ -54,7 +54,7 @@ def trials(held: Held, tree_options: Mapping[str, Any], of_trees: bool) -> list[
 
     jobs = _jobs_for_plots()
     if tally.result:
-        plots = Held.of_result(tally.result, "The tally")
+        plots = HeldSources.of_result(tally.result, "The tally")
         plot_trials = [_trial(name, job, plots, "after tally") for name, job in jobs.items()]
     elif of_trees:
         needs_tally = "It reads plots, which `tally` must make first."
@@ -90,7 +90,7 @@ def _jobs_for_plots() -> dict[str, Job]:
     }
 
 
-def _trial(command: str, job: Job, held: Held, success: str = "yes") -> Trial:
+def _trial(command: str, job: Job, held: HeldSources, success: str = "yes") -> Trial:
     rejects: list[Rejects] = []
     tables: list[Table] = []
     intake = held.intake(rejects)

@@ -34,7 +34,7 @@ from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands import system_inputs
 from standsurv_cli.inputs.targets import Target
 from standsurv_cli.models import MODELS, published
-from standsurv_cli.models.base import Outcome, Schedule
+from standsurv_cli.models.base import Outcome, TargetAges
 from standsurv_cli.option_checks import check_range
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.plot_terms import Term
@@ -47,7 +47,7 @@ from standsurv_cli.wording import listing
 
 
 @dataclass(frozen=True)
-class Goal:
+class PlantingGoal:
     """The trees that are wanted, and any width between rows, in the units of the output."""
 
     want: float
@@ -56,11 +56,11 @@ class Goal:
 
 @dataclass(frozen=True)
 class _Plan:
-    """The seedlings to plant on each site, and what becomes of them at each age of a schedule."""
+    """The seedlings to plant on each site, and what becomes of them at each target age."""
 
     plantings: Plantings
     planted: Array
-    schedule: Schedule
+    targets: TargetAges
     outcome: Outcome
 
 
@@ -160,7 +160,7 @@ class Plant(PlantOptions, TargetJob):
 
         return rows.write(results(), intake, write)
 
-    def _goal(self, intake: Intake) -> Goal:
+    def _goal(self, intake: Intake) -> PlantingGoal:
         want, typed_unit = self._wanted
         given = _settle_units(intake, typed_unit)
         unit = typed_unit or unit_of("density", given)
@@ -171,12 +171,12 @@ class Plant(PlantOptions, TargetJob):
         if self.row_width and given != intake.system:
             intake.say(f"--row-width is taken in {unit_of('height', given).label}, as the input is")
         width = self.row_width and self.row_width * factor("height", given, intake.system)
-        return Goal(converted("density", want, unit.system, intake.system), width)
+        return PlantingGoal(converted("density", want, unit.system, intake.system), width)
 
     def _plantings(self, sites: Plots) -> Plantings:
         return Plantings(sites, self._reader.models, self.first_year_survival or USUAL_FIRST_YEAR)
 
-    def _plan(self, cells: Cells, sites: Plots, goal: Goal) -> _Plan:
+    def _plan(self, cells: Cells, sites: Plots, goal: PlantingGoal) -> _Plan:
         """Plan the good rows' sites, and reject those for which there is no answer."""
         age = self.target.to_age or 0
         good_rows = np.flatnonzero(cells.good)
@@ -188,23 +188,23 @@ class Plant(PlantOptions, TargetJob):
             plantings = self._plantings(sites.where(cells.good))
             planted = plantings.needed(goal.want, age)
             start_age = np.zeros(len(planted))
-            schedule = self.target.schedule(start_age, start_age + age)
-            outcome = plantings.survivors(planted, schedule)
-            refusals = self.refusals(outcome, schedule, past=np.zeros(len(planted), bool))
+            targets = self.target.target_ages(start_age, start_age + age)
+            outcome = plantings.survivors(planted, targets)
+            refusals = self.refusals(outcome, targets, past=np.zeros(len(planted), bool))
             if not refusals:
-                return _Plan(plantings, planted, schedule, outcome)
+                return _Plan(plantings, planted, targets, outcome)
             for cause, positions in refusals.items():
                 cells.reject(cells.mask(good_rows[positions]), cause)
 
-    def _result(self, plan: _Plan, goal: Goal, rows: TargetRows, regional: bool) -> Result:
+    def _result(self, plan: _Plan, goal: PlantingGoal, rows: TargetRows, regional: bool) -> Result:
         """Make the rows of output. With `regional`, they name the region that chose the model."""
         sites = plan.plantings.sites
         models = plan.plantings.models
-        schedule = plan.schedule
-        seedlings = schedule.spread(plan.planted)
+        targets = plan.targets
+        seedlings = targets.spread(plan.planted)
         alive = plan.outcome.values["density"]
         apart = spacing(seedlings, goal.row_width, rows.system)
-        choice = Labels(schedule.spread(sites["choice"]), ())
+        choice = Labels(targets.spread(sites["choice"]), ())
         table = {
             "model": Column(choice.renamed([model.name for model in models])),
             "density": measure(alive),
@@ -213,18 +213,18 @@ class Plant(PlantOptions, TargetJob):
             _spacing_name(rows.system): measure(apart),
         }
         if any("site_index" in model.inputs for model in models):
-            table["site_index"] = measure(schedule.spread(sites["site_index"]))
+            table["site_index"] = measure(targets.spread(sites["site_index"]))
         for key in ("treatment", "region") if regional else ("treatment",):
             if key in sites.values:
-                table[key] = Column(sites[key][schedule.plot])
+                table[key] = Column(sites[key][targets.plot])
         terms = {
             "start_density": Term(measure(seedlings), shown=False),
             _plant_name(rows.system): Term(measure(seedlings), total="seedlings"),
             "closeness": Term(measure(self._closeness(apart)), shown=False),
         }
-        notes = {code: schedule.spread(flags) for code, flags in self._notes(plan).items()}
+        notes = {code: targets.spread(flags) for code, flags in self._notes(plan).items()}
         plots = sites.having(age=np.zeros(len(sites)), species=sites["given_species"])
-        return rows.result(plots, schedule, plan.outcome.notes | notes, table, terms, seedlings)
+        return rows.result(plots, targets, plan.outcome.notes | notes, table, terms, seedlings)
 
     def _notes(self, plan: _Plan) -> dict[str, Array]:
         sites = plan.plantings.sites

@@ -11,7 +11,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.plots import Plots, converted, survival
 from standsurv_cli.models import cao1994
-from standsurv_cli.models.base import Model, Outcome, Schedule
+from standsurv_cli.models.base import Model, Outcome, TargetAges
 from standsurv_cli.output.results.chart_data import (
     AGE,
     DASHED,
@@ -31,7 +31,7 @@ from standsurv_cli.wording import listing, shortened
 
 
 @dataclass(frozen=True)
-class ChartSample:
+class ChartedPlots:
     """The plots that a chart shows.
 
     Attributes:
@@ -54,21 +54,21 @@ class ChartSample:
         return f"Median and 10-90% band of {whose}." if banded else ""
 
 
-def paths_of(plots: Plots, schedule: Schedule, outcome: Outcome, models: Sequence[Model]) -> Paths:
+def paths_of(plots: Plots, targets: TargetAges, outcome: Outcome, models: Sequence[Model]) -> Paths:
     """Split the results by plot. Add `survival`, and whether an age is `beyond` a model's data."""
-    start = schedule.spread(plots["density"])
+    start = targets.spread(plots["density"])
     beyond = np.zeros(len(start), bool)
     for index, model in enumerate(models):
         for group, ranges in model.ranges.items():
             rows = (plots["choice"] == index) & (plots[model.by].among(group) if group else True)
             youngest, oldest = ranges["age"]
-            beyond |= schedule.spread(rows) & ((schedule.age < youngest) | (schedule.age > oldest))
+            beyond |= targets.spread(rows) & ((targets.age < youngest) | (targets.age > oldest))
     values = {"survival": survival(outcome.values["density"], start), "beyond": beyond}
     names = [shortened(name, 24) for name in plots["plot_id"].to_pylist()]
-    return split_paths(names, schedule.plot, schedule.age, outcome.values | values)
+    return split_paths(names, targets.plot, targets.age, outcome.values | values)
 
 
-def captioned(chart: Chart, sample: ChartSample) -> Chart:
+def captioned(chart: Chart, sample: ChartedPlots) -> Chart:
     """Name the models in a chart's title, and explain any dashes in its caption."""
     title = f"{chart.title} ({listing(model.name for model in sample.models)})"
     caption = chart.caption
@@ -77,7 +77,7 @@ def captioned(chart: Chart, sample: ChartSample) -> Chart:
     return replace(chart, title=title, caption=caption)
 
 
-def rust_classes(sample: ChartSample, classes: Mapping[str, tuple[str, int]]) -> Chart:
+def rust_classes(sample: ChartedPlots, classes: Mapping[str, tuple[str, int]]) -> Chart:
     """Draw the live trees in each class. `classes` holds a label and a colour for each key."""
     paths = sample.paths
     styles = {"density": ("All live", -1), **classes}
@@ -94,7 +94,7 @@ def rust_classes(sample: ChartSample, classes: Mapping[str, tuple[str, int]]) ->
     return Chart("Live trees by rust class", panels, sample.band_caption(banded))
 
 
-def bathtub(sample: ChartSample) -> Chart:
+def bathtub(sample: ChartedPlots) -> Chart:
     """Draw survival above the hazard, whose curve falls with age and then rises."""
     survival_lines = _lines(sample.paths, "survival")
     panels = [
@@ -105,7 +105,7 @@ def bathtub(sample: ChartSample) -> Chart:
     return Chart("Survival and hazard", panels, caption, stacked=True)
 
 
-def self_thinning(sample: ChartSample) -> Chart:
+def self_thinning(sample: ChartedPlots) -> Chart:
     """Draw diameter against density, over the zones of stocking and the self-thinning limit."""
     paths = sample.paths
     coefficients = next(iter(sample.models[0].coefficients.values()))

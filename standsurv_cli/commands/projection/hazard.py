@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from standsurv_cli.commands.projection import charts
-from standsurv_cli.commands.projection.job import Projected, Projection
+from standsurv_cli.commands.projection.job import ProjectedChunk, ProjectionJob
 from standsurv_cli.commands.projection.options import HazardOptions
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview
@@ -17,7 +17,7 @@ from standsurv_cli.tables import share
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hazard(HazardOptions, Projection):
+class Hazard(HazardOptions, ProjectionJob):
     command: ClassVar = "hazard"
     defaults: ClassVar = ("rose2004-1b",)
     groups: ClassVar = ("treatment",)
@@ -32,12 +32,12 @@ class Hazard(HazardOptions, Projection):
         )
     }
 
-    def number_columns(self, projected: Projected) -> dict[str, Term]:
+    def number_columns(self, projected: ProjectedChunk) -> dict[str, Term]:
         return {"hazard": Term(share(projected["hazard"]), "trees")}
 
     def findings(self, whole: Overview) -> list[str]:
         hazard = whole.mean["hazard"]
         return [f"They are then dying at {hazard:.2%} a year."] if math.isfinite(hazard) else []
 
-    def draw(self, sample: charts.ChartSample) -> Chart:
+    def draw(self, sample: charts.ChartedPlots) -> Chart:
         return charts.bathtub(sample)

@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.commands.projection.charts import ChartSample, captioned, paths_of
+from standsurv_cli.commands.projection.charts import ChartedPlots, captioned, paths_of
 from standsurv_cli.commands.projection.options import ProjectionOptions
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.plots import Plots, needs, run, set_codes, survival, uses
@@ -25,7 +25,7 @@ from standsurv_cli.inputs.inventory import intake as intakes
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.model_inputs import name_defaults, read_plots, require_inputs
 from standsurv_cli.inputs.targets import Target
-from standsurv_cli.models.base import Model, Outcome, Schedule, Settings
+from standsurv_cli.models.base import Model, Outcome, Settings, TargetAges
 from standsurv_cli.output.results.chart_data import Chart, Paths
 from standsurv_cli.output.results.overview import NO_CATASTROPHES, WHO, WHO_SPARE, Overview
 from standsurv_cli.output.results.plot_terms import Term
@@ -43,25 +43,25 @@ _NO_INTERVAL = (
 
 
 @dataclass(frozen=True)
-class Projected:
+class ProjectedChunk:
     """The good plots of a chunk, the ages that they were projected to, and what came of it."""
 
     plots: Plots
-    schedule: Schedule
+    targets: TargetAges
     outcome: Outcome
 
     def __getitem__(self, key: str) -> Array:
         """Return a quantity for each result. It is blank if no plot was left to run."""
         values = self.outcome.values
-        return values[key] if key in values else np.full(len(self.schedule.plot), np.nan)
+        return values[key] if key in values else np.full(len(self.targets.plot), np.nan)
 
     @property
     def start_density(self) -> Array:
-        return self.outcome.values.get("start_density", self.schedule.spread(self.plots["density"]))
+        return self.outcome.values.get("start_density", self.targets.spread(self.plots["density"]))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Projection(ProjectionOptions, TargetJob):
+class ProjectionJob(ProjectionOptions, TargetJob):
     """Projects each row by one model. A subclass names the models, the columns and the chart.
 
     Attributes:
@@ -120,11 +120,11 @@ class Projection(ProjectionOptions, TargetJob):
             sources=[model.source for model in used],
         )
 
-    def number_columns(self, projected: Projected) -> dict[str, Term]:
+    def number_columns(self, projected: ProjectedChunk) -> dict[str, Term]:
         """Return the numbers that the command adds to density and survival, by key."""
         raise NotImplementedError
 
-    def word_columns(self, projected: Projected) -> Table:
+    def word_columns(self, projected: ProjectedChunk) -> Table:
         """Return any columns of words, which follow the numbers."""
         return {}
 
@@ -145,11 +145,11 @@ class Projection(ProjectionOptions, TargetJob):
     def quantities(self, cells: Cells) -> Quantities:
         return Quantities(cells)
 
-    def reshaped(self, table: Table, projected: Projected, system: str) -> Table:
+    def reshaped(self, table: Table, projected: ProjectedChunk, system: str) -> Table:
         """Return the finished rows in the shape that the command writes them."""
         return table
 
-    def draw(self, sample: ChartSample) -> Chart:
+    def draw(self, sample: ChartedPlots) -> Chart:
         raise NotImplementedError
 
     def check(self, layout: Layout) -> None:
@@ -199,7 +199,7 @@ class Projection(ProjectionOptions, TargetJob):
 
     def _project(
         self, cells: Cells, target: Target, rows: TargetRows, settings: Settings
-    ) -> Projected:
+    ) -> ProjectedChunk:
         """Project a chunk's plots, and reject those that cannot reach the target."""
         plots = self.read(self.quantities(cells))
         end, past = target.ages(plots["age"], plots["year"])
@@ -207,50 +207,52 @@ class Projection(ProjectionOptions, TargetJob):
         plots = plots.having(end=end, past=past, **rows.extras(cells))
         while True:  # Project again without any plots that the model refuses.
             good = plots.where(cells.good)
-            schedule = target.schedule(good["age"], good["end"])
-            outcome = run(self.models, good["choice"], good, schedule, settings)
-            if not (refusals := self.refusals(outcome, schedule, good["past"])):
+            targets = target.target_ages(good["age"], good["end"])
+            outcome = run(self.models, good["choice"], good, targets, settings)
+            if not (refusals := self.refusals(outcome, targets, good["past"])):
                 break
             good_rows = np.flatnonzero(cells.good)
             for cause, positions in refusals.items():
                 cells.reject(cells.mask(good_rows[positions]), cause)
 
         # Any failure that remains is of a plot past the target, which keeps its density.
-        start = schedule.spread(good["density"])
+        start = targets.spread(good["density"])
         as_measured: dict[str, Array | float] = {"density": start, "hazard": np.nan}
         for failed in outcome.failures.values():
             for key in outcome.values.keys() & as_measured.keys():
                 outcome.values[key] = np.where(failed, as_measured[key], outcome.values[key])
         for code, flags in self.plot_notes(good).items():
-            outcome.notes[code] = outcome.notes.get(code, False) | schedule.spread(flags)
-        return Projected(good, schedule, outcome)
+            outcome.notes[code] = outcome.notes.get(code, False) | targets.spread(flags)
+        return ProjectedChunk(good, targets, outcome)
 
-    def _result(self, projected: Projected, rows: TargetRows, predictors: Sequence[str]) -> Result:
+    def _result(
+        self, projected: ProjectedChunk, rows: TargetRows, predictors: Sequence[str]
+    ) -> Result:
         plots = projected.plots
-        schedule = projected.schedule
+        targets = projected.targets
         start = projected.start_density
         model_names = tuple(model.name for model in self.models)
         terms = self.number_columns(projected)
         table = {
-            "model": Column(Labels(schedule.spread(plots["choice"]), model_names)),
+            "model": Column(Labels(targets.spread(plots["choice"]), model_names)),
             "density": measure(projected["density"]),
             "survival": share(survival(projected["density"], start)),
             **{key: term.column for key, term in terms.items()},
             **self.word_columns(projected),
         }
         table |= {key: self._predictor(key, projected) for key in predictors if key not in table}
-        result = rows.result(plots, schedule, projected.outcome.notes, table, terms, start)
+        result = rows.result(plots, targets, projected.outcome.notes, table, terms, start)
         return replace(result, table=self.reshaped(result.table, projected, rows.system))
 
-    def _predictor(self, key: str, projected: Projected) -> Column:
+    def _predictor(self, key: str, projected: ProjectedChunk) -> Column:
         """Give an input as the model left it, or as it came. It is blank where it was not used."""
         plots = projected.plots
         given = plots.values.get(key, np.nan)
         if isinstance(given, Labels):
-            return Column(given[projected.schedule.plot])
+            return Column(given[projected.targets.plot])
         values = projected.outcome.values.get(key)
         if values is None:
-            values = projected.schedule.spread(np.where(self._reads(key, plots), given, np.nan))
+            values = projected.targets.spread(np.where(self._reads(key, plots), given, np.nan))
         if FIELDS[key].default == "no":
             return Column(Labels(np.nan_to_num(values, nan=2).astype(np.int32), ("no", "yes", "")))
         return share(values) if FIELDS[key].dimension == "share" else measure(values)
@@ -275,8 +277,8 @@ class Projection(ProjectionOptions, TargetJob):
             for cells in sample.chunks():
                 part = self._project(cells, target, rows, settings)
                 if len(part.plots):
-                    paths.append(paths_of(part.plots, part.schedule, part.outcome, self.models))
+                    paths.append(paths_of(part.plots, part.targets, part.outcome, self.models))
                     choices |= set(np.unique(part.plots["choice"]).tolist())
             models = [self.models[choice] for choice in sorted(choices)]
-            drawn = ChartSample(Paths.joined(paths), models, rows.system, sample.seen, noun)
+            drawn = ChartedPlots(Paths.joined(paths), models, rows.system, sample.seen, noun)
             return captioned(self.draw(drawn), drawn)

@@ -10,7 +10,7 @@ from standsurv_cli.commands.shared.command import Command
 from standsurv_cli.commands.shared.model_options import (
     coefficients_option,
 )
-from standsurv_cli.commands.shared.thinning_option import AskedThinning, Thinnings
+from standsurv_cli.commands.shared.thinning_option import AskedThinning, ThinningList
 from standsurv_cli.errors import UsageError
 from standsurv_cli.options.declaration import flag, option
 from standsurv_cli.options.kinds import (
@@ -19,7 +19,7 @@ from standsurv_cli.options.kinds import (
 )
 from standsurv_cli.options.rows import TargetOptions
 
-_THINNINGS = Thinnings(by_basal_area=False)
+_THINNINGS = ThinningList(by_basal_area=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.projection import charts
-from standsurv_cli.commands.projection.job import Projected, Projection
+from standsurv_cli.commands.projection.job import ProjectedChunk, ProjectionJob
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview, rust_sentences
 from standsurv_cli.output.results.plot_terms import Term
@@ -17,13 +17,13 @@ from standsurv_cli.tables import Table, measure
 
 
 @dataclass(frozen=True, kw_only=True)
-class Project(Projection):
+class Project(ProjectionJob):
     command: ClassVar = "project"
     defaults: ClassVar = ("lee-coble2002", "adams1996-site", "adams1996")
     subject: ClassVar = "Survivors and stem rust"
     answers: ClassVar = ("tpa", "survival", "infected_tpa", "infected_pct", "trees")
 
-    def number_columns(self, projected: Projected) -> dict[str, Term]:
+    def number_columns(self, projected: ProjectedChunk) -> dict[str, Term]:
         return {key: Term(measure(projected[key])) for key in ("uninfected", "infected")}
 
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
@@ -32,6 +32,6 @@ class Project(Projection):
     def findings(self, whole: Overview) -> list[str]:
         return rust_sentences(whole.mean["infected"], whole.mean["density"])
 
-    def draw(self, sample: charts.ChartSample) -> Chart:
+    def draw(self, sample: charts.ChartedPlots) -> Chart:
         classes = {"uninfected": ("No stem gall", 0), "infected": ("Stem gall", 1)}
         return charts.rust_classes(sample, classes)

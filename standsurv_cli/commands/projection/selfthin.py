@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from standsurv_cli.arrays import Labels
 from standsurv_cli.commands.projection import charts
-from standsurv_cli.commands.projection.job import Projected, Projection
+from standsurv_cli.commands.projection.job import ProjectedChunk, ProjectionJob
 from standsurv_cli.commands.projection.options import SelfThinOptions
 from standsurv_cli.forest.plots import converted
 from standsurv_cli.models import cao1994
@@ -20,7 +20,7 @@ from standsurv_cli.tables import Column, Table, measure, share
 
 
 @dataclass(frozen=True, kw_only=True)
-class SelfThin(SelfThinOptions, Projection):
+class SelfThin(SelfThinOptions, ProjectionJob):
     command: ClassVar = "selfthin"
     defaults: ClassVar = ("cao1994",)
     groups: ClassVar = ("stocking",)
@@ -44,7 +44,7 @@ class SelfThin(SelfThinOptions, Projection):
             [(cut.age, converted("density", cut.left, given, wanted)) for cut in self.thin]
         )
 
-    def number_columns(self, projected: Projected) -> dict[str, Term]:
+    def number_columns(self, projected: ProjectedChunk) -> dict[str, Term]:
         return {
             "qmd": Term(measure(projected["qmd"]), "tree squares"),
             "basal_area": Term(measure(projected["basal_area"])),
@@ -52,7 +52,7 @@ class SelfThin(SelfThinOptions, Projection):
             "relative_density": Term(share(projected["relative_density"])),
         }
 
-    def word_columns(self, projected: Projected) -> Table:
+    def word_columns(self, projected: ProjectedChunk) -> Table:
         stocking = cao1994.stocking(projected["relative_density"])
         return {"stocking": Column(Labels(stocking, cao1994.STOCKING))}
 
@@ -65,5 +65,5 @@ class SelfThin(SelfThinOptions, Projection):
             f"{whole.mean['relative_density']:.0%} as dense as trees of that size can stand."
         ]
 
-    def draw(self, sample: charts.ChartSample) -> Chart:
+    def draw(self, sample: charts.ChartedPlots) -> Chart:
         return charts.self_thinning(sample)

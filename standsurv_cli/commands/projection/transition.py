@@ -10,7 +10,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.projection import charts
-from standsurv_cli.commands.projection.job import Projected, Projection
+from standsurv_cli.commands.projection.job import ProjectedChunk, ProjectionJob
 from standsurv_cli.commands.projection.options import TransitionOptions
 from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.rust_classes import with_stem_galls
@@ -37,7 +37,7 @@ _STEM_GALL_FIELDS = ("infected", "uninfected", "infected_pct")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Transition(TransitionOptions, Projection):
+class Transition(TransitionOptions, ProjectionJob):
     command: ClassVar = "transition"
     defaults: ClassVar = ("arabatzis1991",)
     usual_years: ClassVar = arabatzis1991.STEP
@@ -92,10 +92,10 @@ class Transition(TransitionOptions, Projection):
     def plot_notes(self, plots: Plots) -> dict[str, Array]:
         return super().plot_notes(plots) | dict(plots.only(["approximate_dead"]).values)
 
-    def number_columns(self, projected: Projected) -> dict[str, Term]:
+    def number_columns(self, projected: ProjectedChunk) -> dict[str, Term]:
         return {key: Term(measure(projected[key])) for key in (*CLASSES, "died")}
 
-    def reshaped(self, table: Table, projected: Projected, system: str) -> Table:
+    def reshaped(self, table: Table, projected: ProjectedChunk, system: str) -> Table:
         """With --flows, make a row for each starting class and each class that it can reach."""
         if not self.flows:
             return table
@@ -128,6 +128,6 @@ class Transition(TransitionOptions, Projection):
     def findings(self, whole: Overview) -> list[str]:
         return rust_sentences(whole.mean["stem"], whole.mean["density"])
 
-    def draw(self, sample: charts.ChartSample) -> Chart:
+    def draw(self, sample: charts.ChartedPlots) -> Chart:
         classes = {"clear": ("Clear", 0), "branch": ("Branch gall", 2), "stem": ("Stem gall", 1)}
         return charts.rust_classes(sample, classes)

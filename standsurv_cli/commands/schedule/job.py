@@ -17,10 +17,10 @@ from standsurv_cli.commands.schedule.limits.planning import plan_within_limits
 from standsurv_cli.commands.schedule.limits.request import Request, stated_limits
 from standsurv_cli.commands.schedule.planning import Planning
 from standsurv_cli.commands.schedule.report.answer import ScheduleReport
-from standsurv_cli.commands.schedule.rows import Rows
+from standsurv_cli.commands.schedule.rows import PlanRows
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.stand_records import dated_activities
-from standsurv_cli.commands.schedule.totals import Totals, year_columns
+from standsurv_cli.commands.schedule.totals import EstateTotals, year_columns
 from standsurv_cli.commands.schedule.windows import Planned, Window, whole_estate
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
@@ -89,14 +89,14 @@ class Schedule(ScheduleSetup, Job):
         planning = Planning(
             self.planner(growth, intake, yearly_horizon), holding, self.no_extrapolate
         )
-        rows = Rows(
+        rows = PlanRows(
             shape=replace(shape, known=shape.known | {"species", "year"}),
             growth=growth,
             year=holding.year,
             dated_activities=dated_activities(everything.plots),
             compares_replanting=wanted.same_columns or bool(too_young(everything.estate.now).any()),
         )
-        totals = Totals(
+        totals = EstateTotals(
             by=self.groups,
             has_areas=holding.has_areas,
             system=intake.system,
@@ -209,8 +209,8 @@ class _Views:
     job: Schedule
     intake: Intake
     holding: Holding
-    rows: Rows
-    totals: Totals
+    rows: PlanRows
+    totals: EstateTotals
     work_plan: WorkPlan
     report: ScheduleReport | None
 

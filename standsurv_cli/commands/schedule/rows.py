@@ -16,7 +16,7 @@ from standsurv_cli.forest.planning.actions import Action, next_actions
 from standsurv_cli.forest.planning.calendar import Work
 from standsurv_cli.forest.plots import converted
 from standsurv_cli.forest.regimes import Activity
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 from standsurv_cli.models.growth_system import FIRST_SIZE_AGE
 from standsurv_cli.models.westfall2024 import CO2_PER_CARBON
 from standsurv_cli.output.results.target_rows import Result, TargetRows
@@ -28,7 +28,7 @@ _ACTION_NAMES = tuple(action.name.lower() for action in Action)
 
 
 @dataclass(frozen=True)
-class Rows:
+class PlanRows:
     """Makes the rows of one run.
 
     Attributes:
@@ -102,10 +102,10 @@ class Rows:
         plots = planned.plots.having(
             age=now.age, species=now.species, year=np.full(len(planned), self.year)
         )
-        schedule = Schedule(row, now.age[row] + years)
+        schedule = TargetAges(row, now.age[row] + years)
         if len(row) == len(plots):  # The shape would take these for one result of each row.
             plots = plots.take(row)
-            schedule = Schedule.one_each(schedule.age)
+            schedule = TargetAges.one_each(schedule.age)
         notes = {code: marked[row] for code, marked in planned.notes.items()}
         result = self.shape.plain_result(plots, schedule, notes, columns)
         del result.table["start_age"]

@@ -59,7 +59,7 @@ def year_columns(products: Sequence[Product], system: str) -> list[YearColumn]:
 
 
 @dataclass(frozen=True)
-class Sums(Records):
+class GroupSums(Records):
     """The sums over some groups of stands, in the units of the output.
 
     Attributes:
@@ -84,7 +84,7 @@ class Sums(Records):
     flows: Array
     groups: Mapping[str, Labels]
 
-    def merged(self) -> Sums:
+    def merged(self) -> GroupSums:
         """Return one row for each group. With no groups that is one row, even of no stands."""
         codes, groups = _group_codes(self.groups, len(self))
         count = codes.max(initial=-1) + 1 if groups else 1
@@ -95,11 +95,11 @@ class Sums(Records):
             return sums
 
         numbers = {name: summed(values) for name, values in self._attributes() if name != "groups"}
-        return Sums(**numbers, groups=groups)
+        return GroupSums(**numbers, groups=groups)
 
 
 @dataclass
-class Totals:
+class EstateTotals:
     """Adds up the stands. Its memory grows with the groups, and not with the stands.
 
     Attributes:
@@ -119,7 +119,7 @@ class Totals:
     columns: Sequence[YearColumn]
     horizon: int | None
     last_year: int = 0
-    _parts: list[Sums] = field(default_factory=list)
+    _parts: list[GroupSums] = field(default_factory=list)
 
     def add(self, planned: Planned) -> None:
         """Count in some stands."""
@@ -127,7 +127,7 @@ class Totals:
         area = planned.plots["acres"] if self.has_areas else np.ones(len(plans))
         acres = area / factor("area", "us", self.system)
         labels = {name: _labels(planned.plots, name) for name in self.by}
-        by_row = Sums(
+        by_row = GroupSums(
             stands=plans.estate.share * planned.plots.values.get("part", 1),
             area=plans.estate.share * area,
             left_out=np.zeros(len(plans)),
@@ -160,10 +160,12 @@ class Totals:
             groups = {name: left_out.groups[name][rows] for name in self.by}
             no_flows = np.zeros((len(rows), 0, 0))
             areas = left_out.areas[rows]
-            sums = Sums(zeros, zeros, areas, zeros, zeros, zeros, zeros, no_flows, groups).merged()
+            sums = GroupSums(
+                zeros, zeros, areas, zeros, zeros, zeros, zeros, no_flows, groups
+            ).merged()
             self._parts.append(replace(sums, flows=self._no_flows(len(sums))))
 
-    def whole(self) -> Sums:
+    def whole(self) -> GroupSums:
         """Return one row with the sums over all groups."""
         return replace(self._by_group(), groups={}).merged()
 
@@ -215,9 +217,9 @@ class Totals:
     def _no_flows(self, groups: int) -> Array:
         return np.zeros((groups, len(self.columns), 1 + (self.horizon or 0)))
 
-    def _by_group(self) -> Sums:
+    def _by_group(self) -> GroupSums:
         if len(self._parts) > 1:
-            self._parts = [Sums.joined(self._parts).merged()]
+            self._parts = [GroupSums.joined(self._parts).merged()]
         return self._parts[0]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.schedule.limits.parts import cuts_put_off
-from standsurv_cli.commands.schedule.rows import Rows
+from standsurv_cli.commands.schedule.rows import PlanRows
 from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.forest.planning import calendar
 from standsurv_cli.forest.planning.calendar import Quantity, Work
@@ -30,7 +30,7 @@ class WorkPlan:
         has_cuts_put_off: Whether limits have put off some cuts past that, which are listed too.
     """
 
-    rows: Rows
+    rows: PlanRows
     has_areas: bool
     horizon: int
     has_cuts_put_off: bool = False

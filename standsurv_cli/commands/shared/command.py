@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Call:
+class Invocation:
     """One use of a command, with all of its options checked."""
 
     name: str
@@ -84,7 +84,7 @@ class Command:
         """The options that users are offered, which leaves out those that it `lacks`."""
         return [option for name, option in self.all_options.items() if name not in self.lacks]
 
-    def call(self, values: Mapping[str, Any]) -> Call:
+    def call(self, values: Mapping[str, Any]) -> Invocation:
         """Check the options' values, which are given by name, and make the job."""
         module, _, job_class = self.job.partition(":")
         output = self.output_options.among(values)
@@ -94,4 +94,4 @@ class Command:
             for name, value in values.items()
             if self.all_options[name].is_field and value is not None
         }
-        return Call(self.name, job, ReadingOptions.among(values), output, field_values)
+        return Invocation(self.name, job, ReadingOptions.among(values), output, field_values)

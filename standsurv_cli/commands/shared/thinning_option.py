@@ -27,7 +27,7 @@ class AskedThinning(NamedTuple):
     left: float
 
 
-class Thinnings(Parsed):
+class ThinningList(Parsed):
     """Thinnings in order of age, from `15:250`, `15:70ba`, or pairs of the same."""
 
     def __init__(self, by_basal_area: bool) -> None:

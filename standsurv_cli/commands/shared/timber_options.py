@@ -6,10 +6,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.products import USUAL_PRODUCTS, Product
+from standsurv_cli.models.growth_system import SizeLimit
 from standsurv_cli.option_checks import several
 from standsurv_cli.options.declaration import Options, option
 from standsurv_cli.options.kinds import Number, Parsed, finite_number, split_pair
@@ -17,15 +18,6 @@ from standsurv_cli.units import factor, squeezed, unit_of
 from standsurv_cli.wording import listing
 
 MOST_MONEY = 1e12
-
-
-class SizeLimit(NamedTuple):
-    """The least dbh of a tree that makes a product, and the diameter at the product's top."""
-
-    dbh: float
-    top: float
-
-
 _WOOD_WEIGHTS = (20, 100)  # lb/ft³
 _LARGEST_DBH = 100  # inches
 _SPELLINGS = {

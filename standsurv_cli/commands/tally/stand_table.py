@@ -9,7 +9,7 @@ from standsurv_cli.forest.cruise.totals import CountedTrees
 from standsurv_cli.forest.timber.trees import Trees
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.stems import (
-    Batch,
+    StemBatch,
     Stems,
     batches,
     check_calls,
@@ -31,7 +31,7 @@ def stand_table(cruise: Cruise) -> Arrow | None:
     trees = _trees_by_group(cruise, pines)
     intake = sample.trees.gathered.intake
 
-    def cells(batch: Batch) -> Arrow:
+    def cells(batch: StemBatch) -> Arrow:
         return stand_tables.as_cells(stand_tables.tabulated(batch.of(trees)), intake.system)
 
     return concatenate(list(intake.mapper(cells, batches(trees))))

@@ -29,7 +29,7 @@ from standsurv_cli.forest.fitting.self_thinning import staged_estimates
 from standsurv_cli.forest.plots import Plots, converted, needs, run_to
 from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.models import cao1994
-from standsurv_cli.models.base import TINY, Coefficients, Curve, Model, Outcome, Schedule
+from standsurv_cli.models.base import TINY, Coefficients, Curve, Model, Outcome, TargetAges
 
 PAIRS_A_PARAMETER = 3  # A fit needs at least this many pairs of visits for each parameter.
 
@@ -43,7 +43,7 @@ class Unusable(Enum):
 
 
 @dataclass(frozen=True)
-class LeftOut:
+class UnusedPairs:
     """A `count` of pairs that were left out. `quantity` names what is missing, if anything is."""
 
     reason: Unusable
@@ -87,13 +87,13 @@ class Form:
             return curve
         return replace(curve, fixed={**curve.fixed, "floor": self.floor})
 
-    def usable(self, pairs: Pairs) -> tuple[Array, list[LeftOut]]:
+    def usable(self, pairs: Pairs) -> tuple[Array, list[UnusedPairs]]:
         """Tell which pairs the form can be fitted to, and count the others by their first fault."""
         usable = np.ones(len(pairs), bool)
         left_out = []
         for reason, quantity, faulty in self._faults(pairs):
             if count := np.count_nonzero(usable & faulty):
-                left_out.append(LeftOut(reason, quantity, int(count)))
+                left_out.append(UnusedPairs(reason, quantity, int(count)))
             usable &= ~faulty
         return usable, left_out
 
@@ -123,7 +123,7 @@ class Form:
         model = replace(
             self.model, coefficients=sets, by=self.by, species=(), ranges={}, cautions=None
         )
-        return run_to(model, start, Schedule.one_each(end_age))
+        return run_to(model, start, TargetAges.one_each(end_age))
 
     def fitted_values(self, estimates: Estimates, pairs: Pairs) -> FittedValues:
         """Project the pairs with their own fit. Raise `CannotProject` if it fails on most."""

@@ -24,7 +24,7 @@ from standsurv_cli.forest.fitting.least_squares import (
 )
 from standsurv_cli.forest.remeasurements import Pairs
 from standsurv_cli.models import cao1994
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 
 _NAMES = ("alpha", "gamma", "delta", "phi", "psi")
 _PUBLISHED = cao1994.MODEL.coefficients[""]
@@ -67,7 +67,9 @@ def staged_estimates(pairs: Pairs) -> Array:
     phi = _search(errors_at_limit, _PUBLISHED["phi"]).point
 
     def density_errors(trial: Array) -> Array:
-        grown = cao1994.grow(start, Schedule.one_each(end["age"]), coefficients(growth, phi, trial))
+        grown = cao1994.grow(
+            start, TargetAges.one_each(end["age"]), coefficients(growth, phi, trial)
+        )
         return grown["density"] - end["density"]
 
     psi = _search(density_errors, _PUBLISHED["psi"]).point

@@ -15,7 +15,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.forest.forecast.ensemble import ASSUMED_SITE, Ensemble
 from standsurv_cli.forest.plots import Plots, converted, last_results, part_of_schedule
 from standsurv_cli.forest.systems import by_system, system_codes
-from standsurv_cli.models.base import TINY, Schedule, Stand, march
+from standsurv_cli.models.base import TINY, Stand, TargetAges, march
 from standsurv_cli.models.growth_system import System
 from standsurv_cli.units import tree_basal_area
 
@@ -63,22 +63,22 @@ class UsualRates:
     rates: Array
 
     @classmethod
-    def of(cls, ensemble: Ensemble, plots: Plots, schedule: Schedule, factor: Array) -> UsualRates:
+    def of(cls, ensemble: Ensemble, plots: Plots, targets: TargetAges, factor: Array) -> UsualRates:
         """Take the rates from the models, times each plot's mortality `factor`."""
-        period_counts = np.where(can_grow(plots), _period_counts(plots, schedule), 1)
+        period_counts = np.where(can_grow(plots), _period_counts(plots, targets), 1)
         first_period = np.cumsum(period_counts) - period_counts
         plot = np.repeat(np.arange(len(plots)), period_counts)
         periods_passed = np.arange(len(plot)) - first_period[plot] + 1
         end_age = plots["age"][plot] + PERIOD_YEARS * periods_passed
-        cumulative = ensemble.combine(plots, Schedule(plot, end_age)).hazard
+        cumulative = ensemble.combine(plots, TargetAges(plot, end_age)).hazard
         in_period = np.diff(cumulative, prepend=0)
         in_period[first_period] = cumulative[first_period]
         return cls(first_period, factor[plot] * np.fmax(in_period, 0) / PERIOD_YEARS)
 
     @classmethod
-    def none(cls, plots: Plots, schedule: Schedule) -> UsualRates:
+    def none(cls, plots: Plots, targets: TargetAges) -> UsualRates:
         """Make rates of zero, to see what crowding would do if nothing else killed."""
-        longest = _period_counts(plots, schedule).max(initial=0)
+        longest = _period_counts(plots, targets).max(initial=0)
         return cls(np.zeros(len(plots), int), np.zeros(longest))
 
 
@@ -88,19 +88,19 @@ def can_grow(plots: Plots) -> Array:
     return described & (plots["density"] > 0) & (system_codes(plots) >= 0)
 
 
-def crowd(plots: Plots, schedule: Schedule, usual: UsualRates, rate: float) -> Crowding:
+def crowd(plots: Plots, targets: TargetAges, usual: UsualRates, rate: float) -> Crowding:
     """Grow the plots a year at a time, at the larger of the usual hazard and crowding's.
 
     Args:
         plots: They have `age`, `density`, `species`, `qmd` and `site_index`.
-        schedule: The ages to grow each plot to.
+        targets: The ages to grow each plot to.
         usual: The plots' hazards without crowding.
         rate: The yearly hazard from crowding at `REFERENCE_SDI`.
     """
-    count = len(schedule.plot)
+    count = len(targets.plot)
     crowding = Crowding(np.zeros(count), np.zeros(count), np.zeros(count), np.full(count, np.nan))
     for system, rows in by_system(np.where(can_grow(plots), system_codes(plots), -1)):
-        results, part = part_of_schedule(schedule, rows, len(plots))
+        results, part = part_of_schedule(targets, rows, len(plots))
         step = partial(_step, system=system, usual_rates=usual.rates, rate=rate)
         with np.errstate(all="ignore"):
             start = _start(system, plots, rows, usual, rate)
@@ -178,6 +178,6 @@ def _average_basal_area(system: System, age: Array, density: Array, site_index: 
     return converted("basal_area", basal_area, system.units, "us")
 
 
-def _period_counts(plots: Plots, schedule: Schedule) -> Array:
-    years = schedule.age[last_results(schedule)] - plots["age"]
+def _period_counts(plots: Plots, targets: TargetAges) -> Array:
+    years = targets.age[last_results(targets)] - plots["age"]
     return np.floor(years + TINY).astype(np.int64) // PERIOD_YEARS + 1

@@ -20,7 +20,7 @@ from standsurv_cli.forest.plots import (
     with_assumed_species,
 )
 from standsurv_cli.models import GROWTH_SYSTEMS, published
-from standsurv_cli.models.base import Model, Outcome, Schedule
+from standsurv_cli.models.base import Model, Outcome, TargetAges
 
 ASSUMED_SITE = 60.0  # The site index, in feet at age 25, where an equation cannot do without one.
 _MOST_MODEL_HAZARD = 30  # A model that leaves no tree would have an infinite hazard.
@@ -58,7 +58,7 @@ def in_region(model: Model, plots: Plots) -> Array:
 
 @dataclass(frozen=True)
 class Consensus:
-    """What the models say of each result of a schedule. A value is NaN where no model gives it.
+    """What the models say of each target. A value is NaN where no model gives it.
 
     Attributes:
         hazard: The mean of the models' cumulative hazards.
@@ -94,26 +94,26 @@ class Ensemble:
         of_models = {key for model in self.models for key in model.inputs}
         return of_models | {"age", "density", "species", "treatment", "region"}
 
-    def combine(self, plots: Plots, schedule: Schedule) -> Consensus:
+    def combine(self, plots: Plots, targets: TargetAges) -> Consensus:
         """Project each plot by all the models that suit it, and average them.
 
         Args:
             plots: They have all of `inputs`, with NaN or a blank for what is unknown.
-            schedule: The ages to project each plot to.
+            targets: The ages to project each plot to.
         """
         needs_site = plots["species"].among(*self._species_needing_site)
         site_assumed = needs_site & np.isnan(plots["site_index"])
         assumed_site = converted("site_index", ASSUMED_SITE, "us", plots.system)
         plots = plots.having(site_index=np.where(site_assumed, assumed_site, plots["site_index"]))
 
-        start = schedule.spread(plots["density"])
+        start = targets.spread(plots["density"])
         hazard = _Mean(len(start))
         galled_share = _Mean(len(start))
         basal_area = np.full(len(start), np.nan)
         densities: dict[str, Array] = {}
-        notes = {"site_assumed": schedule.spread(site_assumed)}
+        notes = {"site_assumed": targets.spread(site_assumed)}
         with np.errstate(all="ignore"):
-            for model, used, outcome in self._members(plots, schedule):
+            for model, used, outcome in self._members(plots, targets):
                 density = outcome.values["density"]
                 hazard.add(cumulative_hazard(start, density, _MOST_MODEL_HAZARD), used)
                 densities[model.name] = np.where(used, density, densities.get(model.name, np.nan))
@@ -126,7 +126,7 @@ class Ensemble:
                     notes[code] = notes.get(code, False) | (flags & used)
             return Consensus(hazard.value(), densities, galled_share.value(), basal_area, notes)
 
-    def _members(self, plots: Plots, schedule: Schedule) -> Iterator[tuple[Model, Array, Outcome]]:
+    def _members(self, plots: Plots, targets: TargetAges) -> Iterator[tuple[Model, Array, Outcome]]:
         """Yield each model that has a part, the results that it is used for, and its outcome.
 
         A plot takes the first variant of each paper that suits it and can reach its target. A plot
@@ -134,7 +134,7 @@ class Ensemble:
         """
         stated_species = plots["species"]
         plots = with_assumed_species(plots)
-        last = last_results(schedule)
+        last = last_results(targets)
         served = np.zeros(len(plots), bool)
         lenders = [model for model in self.models if model.form or ASSUMED_SPECIES in model.species]
         for models, borrowing in [(self.models, False), (lenders, True)]:
@@ -151,13 +151,13 @@ class Ensemble:
                 offered = unserved & ~has_paper & eligible
                 if not offered.any():
                     continue
-                outcome = run_to(model, plots, schedule, offered)
+                outcome = run_to(model, plots, targets, offered)
                 used = ~np.isnan(outcome.values["density"][last])
                 if used.any():
                     has_paper |= used
                     served |= used
-                    outcome.notes["other_species"] = schedule.spread(~suited)
-                    yield model, schedule.spread(used), outcome
+                    outcome.notes["other_species"] = targets.spread(~suited)
+                    yield model, targets.spread(used), outcome
 
 
 class _Mean:

@@ -17,7 +17,7 @@ from standsurv_cli.forest.forecast.interval import Hazards, Limits, Uncertainty
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.remeasurements import Remeasurements
 from standsurv_cli.forest.systems import site_notes
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 from standsurv_cli.units import tree_basal_area
 
 NOTED_EXCESS = 0.01  # Crowding gets a note where it takes a further 1% of the trees.
@@ -38,7 +38,7 @@ class Thinned:
 
 @dataclass(frozen=True)
 class Outlook:
-    """The forecast for each result of a schedule, in the plots' units.
+    """The forecast for each target, in the plots' units.
 
     Attributes:
         density: The live trees, or NaN where no model can project the plot.
@@ -91,7 +91,7 @@ class Forecaster:
     def carry(
         self,
         visit: Array,
-        schedule: Schedule,
+        targets: TargetAges,
         thinned: Thinned | None = None,
         up_to: Array | float = np.inf,
     ) -> Outlook:
@@ -99,7 +99,7 @@ class Forecaster:
 
         Args:
             visit: The positions of the visits to start from.
-            schedule: The ages to forecast each of them to.
+            targets: The ages to forecast each of them to.
             thinned: The state to start from instead, if the plots were thinned after the visit.
             up_to: The moment up to which the inventory's past is known, for each visit or for all.
         """
@@ -112,50 +112,50 @@ class Forecaster:
         learned_factor = record.plot_factor(self.calibration.plot_prior)
         factor = np.where(from_forecast, earlier_factor, learned_factor)
 
-        consensus = self.history.ensemble.combine(plots, schedule)
-        usual_hazard = schedule.spread(factor) * consensus.hazard
-        usual_rates = UsualRates.of(self.history.ensemble, plots, schedule, factor)
+        consensus = self.history.ensemble.combine(plots, targets)
+        usual_hazard = targets.spread(factor) * consensus.hazard
+        usual_rates = UsualRates.of(self.history.ensemble, plots, targets, factor)
         rate = self.calibration.crowding_rate
-        crowding = crowd(plots, schedule, usual_rates, rate)
-        crowding_alone = crowd(plots, schedule, UsualRates.none(plots, schedule), rate)
+        crowding = crowd(plots, targets, usual_rates, rate)
+        crowding_alone = crowd(plots, targets, UsualRates.none(plots, targets), rate)
         hazards = Hazards(
             usual=usual_hazard,
             crowding=crowding.hazard,
             forced=crowding_alone.forced,
             total=usual_hazard + crowding.excess,
         )
-        start = schedule.spread(plots["density"])
+        start = targets.spread(plots["density"])
         density = start * np.exp(-hazards.total)
-        uncertainty = self._uncertainty(plots, schedule, record)
+        uncertainty = self._uncertainty(plots, targets, record)
 
         plot_notes = {
             **site_notes(plots),
             "no_history": (record.expected == 0) & ~from_forecast,
             "from_forecast": from_forecast,
         }
-        notes = consensus.notes | {code: schedule.spread(rows) for code, rows in plot_notes.items()}
+        notes = consensus.notes | {code: targets.spread(rows) for code, rows in plot_notes.items()}
         grown_without_site = can_grow(plots) & np.isnan(plots["site_index"])
-        notes["site_assumed"] = notes["site_assumed"] | schedule.spread(grown_without_site)
+        notes["site_assumed"] = notes["site_assumed"] | targets.spread(grown_without_site)
         notes["crowding"] = crowding.excess >= NOTED_EXCESS
         return Outlook(
             density=density,
             limits=self._density_limits(start, hazards, uncertainty),
             shared_limits=self._density_limits(start, hazards, uncertainty.only_shared()),
-            factor=schedule.spread(factor),
-            infected=density * _galled_share(plots, schedule, consensus),
-            qmd=_later_qmd(plots, schedule, density, consensus, crowding),
+            factor=targets.spread(factor),
+            infected=density * _galled_share(plots, targets, consensus),
+            qmd=_later_qmd(plots, targets, density, consensus, crowding),
             by_model=consensus.densities,
             notes=notes,
         )
 
     def _uncertainty(
-        self, plots: Plots, schedule: Schedule, record: MortalityRecord
+        self, plots: Plots, targets: TargetAges, record: MortalityRecord
     ) -> Uncertainty:
         return Uncertainty.of(
-            record.take(schedule.plot),
+            record.take(targets.plot),
             self.calibration.plot_prior,
-            trees_counted=schedule.spread(trees_counted(plots)),
-            years=schedule.age - schedule.spread(plots["age"]),
+            trees_counted=targets.spread(trees_counted(plots)),
+            years=targets.age - targets.spread(plots["age"]),
         )
 
     def _density_limits(self, start: Array, hazards: Hazards, uncertainty: Uncertainty) -> Limits:
@@ -192,8 +192,8 @@ def backtest(history: History, first: Array, second: Array, level: float) -> Hin
         due = np.flatnonzero(latest_tuning == index)
         for block in blocks(len(due)):
             rows = due[block]
-            schedule = Schedule.one_each(end_age[rows])
-            outlook = forecaster.carry(first[rows], schedule, up_to=moment[rows])
+            targets = TargetAges.one_each(end_age[rows])
+            outlook = forecaster.carry(first[rows], targets, up_to=moment[rows])
             hindcast.density[rows] = outlook.density
             hindcast.low[rows] = outlook.limits.low
             hindcast.high[rows] = outlook.limits.high
@@ -218,15 +218,15 @@ def _qmd_from(basal_area: Array, density: Array, system: str) -> Array:
         return np.where(density > 0, np.sqrt(basal_area / (tree_basal_area(system) * density)), 0)
 
 
-def _galled_share(plots: Plots, schedule: Schedule, consensus: Consensus) -> Array:
+def _galled_share(plots: Plots, targets: TargetAges, consensus: Consensus) -> Array:
     """Take the models' share of galled trees, or hold the measured one where none projects it."""
     start = plots["density"]
-    measured = schedule.spread(plots["infected"] / np.where(start > 0, start, 1))
+    measured = targets.spread(plots["infected"] / np.where(start > 0, start, 1))
     return np.where(np.isnan(consensus.galled_share), measured, consensus.galled_share)
 
 
 def _later_qmd(
-    plots: Plots, schedule: Schedule, density: Array, consensus: Consensus, crowding: Crowding
+    plots: Plots, targets: TargetAges, density: Array, consensus: Consensus, crowding: Crowding
 ) -> Array:
     """Take the diameter from the growth system, or else from a model that projects basal area.
 
@@ -234,5 +234,5 @@ def _later_qmd(
     """
     by_model = _qmd_from(consensus.basal_area, density, plots.system)
     grown = np.where(np.isnan(crowding.qmd), by_model, crowding.qmd)
-    measured = schedule.spread(plots["qmd"])
+    measured = targets.spread(plots["qmd"])
     return np.where(measured > 0, np.maximum(grown, measured), measured)

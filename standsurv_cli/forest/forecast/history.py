@@ -15,7 +15,7 @@ from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.remeasurements import Remeasurements
 from standsurv_cli.forest.systems import with_site_index
 from standsurv_cli.groups import lots
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 
 BLOCK = 20_000  # The most plots that are projected at once, which bounds the memory.
 MOST_HAZARD = 3.0  # One interval counts as at most a 95% loss, since a total one has no logarithm.
@@ -114,7 +114,9 @@ class History:
         expected = np.empty(len(first))
         for block in blocks(len(first)):
             plots = self.inputs.take(first[block])
-            expected[block] = self.ensemble.combine(plots, Schedule.one_each(end_age[block])).hazard
+            expected[block] = self.ensemble.combine(
+                plots, TargetAges.one_each(end_age[block])
+            ).hazard
         survivors = self.visits.end_density(first, second)
         observed = cumulative_hazard(self.plots["density"][first], survivors, MOST_HAZARD)
         return observed, expected
@@ -122,15 +124,15 @@ class History:
     def _run_backtests(self, first: Array, second: Array) -> Backtests:
         """Work out the hazards of those pairs of visits that some model can project."""
         plots = self.inputs.take(first)
-        schedule = Schedule.one_each(self.visits.end_age(first, second))
+        targets = TargetAges.one_each(self.visits.end_age(first, second))
         observed, expected = self._mortality(first, second)
-        no_other_deaths = UsualRates.none(plots, schedule)
-        crowding = crowd(plots, schedule, no_other_deaths, self.default.crowding_rate)
+        no_other_deaths = UsualRates.none(plots, targets)
+        crowding = crowd(plots, targets, no_other_deaths, self.default.crowding_rate)
         tests = Backtests(
             first=first,
             second=second,
             plot=self.plots["plot"][first],
-            years=schedule.age - plots["age"],
+            years=targets.age - plots["age"],
             trees_counted=trees_counted(plots),
             observed=observed,
             expected=expected,

@@ -10,12 +10,12 @@ from standsurv_cli.forest.plots import Plots, converted, survival
 from standsurv_cli.forest.systems import by_system
 from standsurv_cli.forest.timber import moving
 from standsurv_cli.forest.timber.trees import TREE_AREA, Trees
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 from standsurv_cli.models.growth_system import FIRST_SIZE_AGE
 
 
 def forecast_trees(
-    trees: Trees, plots: Plots, systems: Array, schedule: Schedule, outlook: Outlook
+    trees: Trees, plots: Plots, systems: Array, targets: TargetAges, outlook: Outlook
 ) -> Trees:
     """Return each result's trees, with the forecast's density, basal area and rust.
 
@@ -23,7 +23,7 @@ def forecast_trees(
         trees: Each plot's trees at the start. Those of a plot too young to have a size are dropped.
         plots: The plots at the start.
         systems: The position in `GROWTH_SYSTEMS` of the height curve that each plot follows.
-        schedule: The ages that were forecast.
+        targets: The ages that were forecast.
         outlook: The forecast.
     """
 
@@ -36,13 +36,13 @@ def forecast_trees(
     trees = moving.with_understorey_aside(trees)
     start_tpa = converted("density", plots["density"], plots.system, "us")
     trees = moving.matched(trees, start_tpa, basal_area(plots["density"], plots["qmd"]))
-    trees = trees.take(schedule.plot)
+    trees = trees.take(targets.plot)
 
-    share_left = survival(outlook.density, schedule.spread(plots["density"]))
+    share_left = survival(outlook.density, targets.spread(plots["density"]))
     understorey_area = share_left * trees.total(trees.area * ~trees.crop)
     crop_area = basal_area(outlook.density, outlook.qmd) - understorey_area
-    start = _moment(schedule.spread(plots["age"]), schedule.spread(systems))
-    end = _moment(schedule.age, schedule.spread(systems))
+    start = _moment(targets.spread(plots["age"]), targets.spread(systems))
+    end = _moment(targets.age, targets.spread(systems))
     trees = moving.moved(trees, start, end, share_left, crop_area, np.zeros(len(trees)))[0]
     return moving.with_rust(trees, moving.galled_share(trees), outlook.infected / outlook.density)
 

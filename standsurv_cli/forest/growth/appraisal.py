@@ -15,7 +15,7 @@ from standsurv_cli.forest.growth.start import started
 from standsurv_cli.forest.growth.yields import Scale
 from standsurv_cli.forest.notes import EVERY_ROW, Notes
 from standsurv_cli.forest.products import Prices, Wood
-from standsurv_cli.forest.records import Records, Rows, same_for_all
+from standsurv_cli.forest.records import Positions, Records, same_for_all
 from standsurv_cli.forest.regimes import Harvests, Regime
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.forest.timber import moving
@@ -48,7 +48,7 @@ class Assignment:
     valued_at: Array | None = None
     money_from: Array | None = None
 
-    def years_until(self, time: Array, rows: Rows = EVERY_ROW) -> Array:
+    def years_until(self, time: Array, rows: Positions = EVERY_ROW) -> Array:
         """Return the years over which an income of the stands at `rows` is discounted."""
         return time - (self.stands.age if self.valued_at is None else self.valued_at)[rows]
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.notes import EVERY_ROW, Notes
-from standsurv_cli.forest.records import Rows
+from standsurv_cli.forest.records import Positions
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.base import Stand
@@ -31,7 +31,7 @@ _ATTRIBUTES = ("age", *_DIMENSIONS, "ratio", "thinnings", "thinned")
 _BARE = -1
 
 
-def by_growth_system(stands: Stands) -> Iterator[tuple[System | None, Rows, Stands]]:
+def by_growth_system(stands: Stands) -> Iterator[tuple[System | None, Positions, Stands]]:
     """Yield each system that some stands take, with their positions and the stands themselves.
 
     Bare land comes under None.
@@ -51,11 +51,11 @@ def by_growth_system(stands: Stands) -> Iterator[tuple[System | None, Rows, Stan
 
 
 def changed_by_system(
-    stands: Stands, change: Callable[[System, Rows, Stands], tuple[Stands, Notes]]
+    stands: Stands, change: Callable[[System, Positions, Stands], tuple[Stands, Notes]]
 ) -> tuple[Stands, Notes]:
     """Apply `change` to the stands of each system in turn. Bare land stays as it is."""
     notes = Notes(len(stands))
-    parts: list[tuple[Rows, Stands]] = []
+    parts: list[tuple[Positions, Stands]] = []
     for system, rows, part in by_growth_system(stands):
         if system is not None:
             part, part_notes = change(system, rows, part)

@@ -19,7 +19,7 @@ from standsurv_cli.forest.growth.rust import USUAL_SANITATION, share_after_thinn
 from standsurv_cli.forest.growth.start import crop_of, started, understorey_of
 from standsurv_cli.forest.notes import Notes
 from standsurv_cli.forest.planting import USUAL_FIRST_YEAR, first_age
-from standsurv_cli.forest.records import Rows, same_for_all
+from standsurv_cli.forest.records import Positions, same_for_all
 from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.forest.stands import Stands, SurvivalState
 from standsurv_cli.forest.timber import moving
@@ -78,7 +78,7 @@ class Practice:
     def _thin_if_denser(self, stands: Stands, size: str, residual: Array) -> tuple[Stands, Notes]:
         """Thin to a `residual` of the `size`, which is `basal_area` or `density`."""
 
-        def thin(system: System, rows: Rows, part: Stands) -> tuple[Stands, Notes]:
+        def thin(system: System, rows: Positions, part: Stands) -> tuple[Stands, Notes]:
             return self._thinned(system, part, size, residual[is_denser][rows])
 
         is_denser = whole_size(stands, size) > residual + LEAST_CUT
@@ -242,7 +242,7 @@ def fertilized(
     """Give stands so many pounds of nitrogen an acre, now or before they were measured."""
     ago = np.zeros(len(stands)) if years_ago is None else years_ago
 
-    def dose(system: System, rows: Rows, part: Stands) -> tuple[Stands, Notes]:
+    def dose(system: System, rows: Positions, part: Stands) -> tuple[Stands, Notes]:
         notes = Notes(len(part))
         if system.fertilizer is None:
             notes.add({"fertilizer_unused": np.ones(len(part), bool)})

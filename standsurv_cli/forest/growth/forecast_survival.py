@@ -11,7 +11,7 @@ from standsurv_cli.forest.notes import Notes
 from standsurv_cli.forest.plots import converted
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.forest.timber.trees import TREE_AREA
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 from standsurv_cli.models.growth_system import System
 
 
@@ -41,8 +41,8 @@ def forecast_survival(forecaster: Forecaster, no_model: str) -> Survival:
             if not len(rows):
                 continue
             now = Thinned(stands.age[rows], start_density[rows], start_basal_area[rows])
-            schedule = Schedule.one_each(end[rows])
-            outlook = forecaster.carry(state.visit[rows], schedule, now if anew else None)
+            targets = TargetAges.one_each(end[rows])
+            outlook = forecaster.carry(state.visit[rows], targets, now if anew else None)
             density[rows] = outlook.density / start_density[rows] * stands.density[rows]
             trees = converted("density", outlook.density, units, "us")
             qmd = converted("qmd", outlook.qmd, units, "us")

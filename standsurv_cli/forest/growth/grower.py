@@ -13,7 +13,7 @@ from standsurv_cli.forest.growth.events import Practice, whole_size
 from standsurv_cli.forest.growth.rust import Rust
 from standsurv_cli.forest.growth.survival import Survival, system_survival
 from standsurv_cli.forest.notes import Notes
-from standsurv_cli.forest.records import Rows
+from standsurv_cli.forest.records import Positions
 from standsurv_cli.forest.regimes import CUTS, THINNINGS, Activity, Regime
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.models.base import TINY
@@ -70,7 +70,7 @@ class Grower:
     def advance(self, stands: Stands, end: Array) -> tuple[Stands, Notes]:
         """Return the stands when their crops have reached the ages `end`, with nothing done."""
 
-        def aged(system: System, rows: Rows, part: Stands) -> tuple[Stands, Notes]:
+        def aged(system: System, rows: Positions, part: Stands) -> tuple[Stands, Notes]:
             return Aging(system, self.survival, self.rust).advance(part, end[rows])
 
         grown, notes = changed_by_system(stands, aged)

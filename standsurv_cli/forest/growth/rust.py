@@ -17,7 +17,7 @@ from standsurv_cli.forest.plots import can_feed, fades_out, run
 from standsurv_cli.forest.records import Records
 from standsurv_cli.forest.stands import Stands
 from standsurv_cli.models import adams1996, lee_coble2002
-from standsurv_cli.models.base import TINY, Model, Outcome, Schedule
+from standsurv_cli.models.base import TINY, Model, Outcome, TargetAges
 
 ORDINARY_SHARE = 0.10  # An ordinary stand has this share of its trees galled at `ORDINARY_AGE`.
 ORDINARY_AGE = 5
@@ -186,7 +186,7 @@ class Rust:
             if model is not models[-1]:
                 suited &= ~fades_out(model, plots)
             choice[suited] = index
-        return run(models, choice, plots, Schedule.one_each(np.maximum(end, stands.age)))
+        return run(models, choice, plots, TargetAges.one_each(np.maximum(end, stands.age)))
 
 
 def share_after_thinning(galled: Array, row_share: Array, left: Array, sanitation: float) -> Array:

@@ -14,7 +14,7 @@ from standsurv_cli.forest.growth.equations import (
     with_changes,
 )
 from standsurv_cli.forest.notes import Notes
-from standsurv_cli.forest.records import Rows
+from standsurv_cli.forest.records import Positions
 from standsurv_cli.forest.stands import Stands, Understorey
 from standsurv_cli.forest.timber import moving
 from standsurv_cli.forest.timber.heights import with_heights
@@ -74,7 +74,7 @@ def started(measured: Stands) -> tuple[Stands, Notes]:
     return stands, notes
 
 
-def _started_by_system(system: System, rows: Rows, stands: Stands) -> tuple[Stands, Notes]:
+def _started_by_system(system: System, rows: Positions, stands: Stands) -> tuple[Stands, Notes]:
     model = system.survival
     age = np.maximum(stands.age, stands.established_at)
     terms = as_system_reads(system, stands) | remembered(stands, system.memory) | {"age": age}

@@ -14,7 +14,7 @@ from standsurv_cli.forest.plots import Plots, run, run_between_steps
 from standsurv_cli.forest.stands import Stands, SurvivalState
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.baldwin1987 import ESTABLISHED, established
-from standsurv_cli.models.base import Model, Outcome, Schedule
+from standsurv_cli.models.base import Model, Outcome, TargetAges
 from standsurv_cli.models.growth_system import System
 
 _ON_COURSE = 0.01  # A planting whose trees are this close to its equation's still follows it.
@@ -66,18 +66,18 @@ def system_survival(system: System, stands: Stands, end: Array) -> Survivors:
 
     Where thinned stands have an equation of their own, a lightly thinned one lies between the two.
     """
-    schedule = Schedule.one_each(end)
+    targets = TargetAges.one_each(end)
     if system.thinned_survival is system.survival:
-        outcome = run([system.survival], np.zeros(len(end), np.int8), as_plots(stands), schedule)
+        outcome = run([system.survival], np.zeros(len(end), np.int8), as_plots(stands), targets)
         return Survivors(outcome.values["density"], _notes_of(outcome), stands.survival)
 
     models = [system.survival, system.thinned_survival]
     choice = (stands.thinned > 0).astype(np.int8)
-    outcome = run(models, choice, as_plots(_from_planting(system, stands)), schedule)
+    outcome = run(models, choice, as_plots(_from_planting(system, stands)), targets)
     density = outcome.values["density"]
     light = (stands.thinned > 0) & (stands.thinned < 1)
     if light.any():
-        unthinned = run(models, np.where(light, 0, -1), as_plots(stands), schedule)
+        unthinned = run(models, np.where(light, 0, -1), as_plots(stands), targets)
         between = density * (unthinned.values["density"] / density) ** (1 - stands.thinned)
         density = np.where(light, between, density)
     return Survivors(np.minimum(density, stands.density), _notes_of(outcome), stands.survival)

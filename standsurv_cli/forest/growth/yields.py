@@ -17,7 +17,7 @@ from standsurv_cli.forest.timber.heights import curve
 from standsurv_cli.forest.timber.trees import Grade, Trees
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.base import TINY
-from standsurv_cli.models.growth_system import Limit, System
+from standsurv_cli.models.growth_system import SizeLimit, System
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 from standsurv_cli.units import factor
 
@@ -45,7 +45,7 @@ class Scale:
     wood_weight: float | None = None
 
     @property
-    def limits(self) -> list[Limit]:
+    def limits(self) -> list[SizeLimit]:
         """Return the sizes of the products, in inches."""
         return [product.limit for product in self.products]
 
@@ -87,7 +87,7 @@ class Scale:
     def _by_equations(self, system: System, stands: Stands) -> tuple[Array, Array]:
         """Return the volume, and rows of the tons in all and of those good for each product."""
         inch = factor("diameter", "us", system.units)
-        limits = [Limit(limit.dbh * inch, limit.top * inch) for limit in self.limits]
+        limits = [SizeLimit(limit.dbh * inch, limit.top * inch) for limit in self.limits]
         is_old_enough = ~too_young(stands)
         if is_old_enough.all():
             yields = system.yields(as_system_reads(system, stands), limits)

@@ -27,7 +27,7 @@ _MOST_TONS_FOR_SHARE = 1.25
 
 
 @dataclass(frozen=True)
-class Visits:
+class GrownBranches:
     """Some branches, each grown to one year and seen before any cut in it.
 
     Attributes:
@@ -141,7 +141,7 @@ class Branches:
         last = np.where(is_open, self._last_thinning()[self.stand], fixed_year)
         return self.years_between(first, last)
 
-    def visit(self, branch: Array, year_index: Array, every_year: bool = False) -> Visits:
+    def visit(self, branch: Array, year_index: Array, every_year: bool = False) -> GrownBranches:
         """Grow branches to some years, and value a clearcut in each.
 
         Args:
@@ -171,9 +171,11 @@ class Branches:
 
         allowed = (year_index >= self.first_cut[branch]) & (year_index <= self.last_cut[branch])
         allowed &= (batch.least_thinnings[stand] <= self.depth) & ~np.isnan(value)
-        return Visits(branch, year_index, members, wood, timber_value, income, value, allowed)
+        return GrownBranches(
+            branch, year_index, members, wood, timber_value, income, value, allowed
+        )
 
-    def thinned(self, visits: Visits) -> Branches:
+    def thinned(self, visits: GrownBranches) -> Branches:
         """Return the branches that start with each thinning that is allowed at these visits.
 
         Where the owner calls for this thinning and no way of making it keeps the rules, the ways
@@ -260,7 +262,7 @@ class Branches:
         return np.where(wanted, in_time.sum(axis=1) - 1, -1)
 
     def _thinnings_to_try(
-        self, visits: Visits, basal_area: Array, called_for: Array
+        self, visits: GrownBranches, basal_area: Array, called_for: Array
     ) -> tuple[Array, Array, Array]:
         """Return for each thinning worth making its visit, its residual ft²/ac and its breach."""
         batch = self.batch

@@ -18,7 +18,7 @@ from standsurv_cli.forest.planning.batch import Batch
 from standsurv_cli.forest.planning.calendar import Flow, Quantity
 from standsurv_cli.forest.planning.planner import Findings, Planner, Progress, unreported
 from standsurv_cli.forest.planning.plans import Plans
-from standsurv_cli.forest.planning.regime_trees import RegimeTrees, Tracking
+from standsurv_cli.forest.planning.regime_trees import RegimeSet, Tracking
 
 _BATCH_ROWS = 100  # Each row stands for some thousands of trial stands.
 _PLANNED_ROWS = 5_000  # whose calendars are laid out at once
@@ -45,7 +45,7 @@ class Candidates:
     flows: Sequence[Flow]
     horizon: int
     _tracking: Tracking
-    _trees: Sequence[tuple[Array, RegimeTrees]]  # each with the positions of its stands
+    _trees: Sequence[tuple[Array, RegimeSet]]  # each with the positions of its stands
     _discount: Array  # by stand, the present value of 1 in the money of the crop that is chosen
     _settled_value: Array  # by stand, what is the same under all its regimes
     _settled_flows: Array  # likewise, by stand, tracked flow and year
@@ -84,11 +84,11 @@ class Candidates:
         wanted = np.zeros(len(succession.row), bool)
         wanted[succession.last_crops] = is_open
 
-        def grow(item: tuple[Array, Batch]) -> tuple[Array, RegimeTrees]:
+        def grow(item: tuple[Array, Batch]) -> tuple[Array, RegimeSet]:
             crops, batch = item
             first = crops[:: batch.size]
             with np.errstate(all="ignore"):
-                trees = RegimeTrees.grow(batch, succession.start_year[first], tracking)
+                trees = RegimeSet.grow(batch, succession.start_year[first], tracking)
             return estate.stand[succession.row[first]], trees
 
         trees = []
@@ -205,7 +205,7 @@ class Candidates:
         succession = replace(succession, crops=replace(succession.crops, choices=choices))
         return rows, *self.planner.plan_crops(estate, land, succession)
 
-    def _by_trees(self, stands: Array) -> Iterator[tuple[Array, RegimeTrees, Array]]:
+    def _by_trees(self, stands: Array) -> Iterator[tuple[Array, RegimeSet, Array]]:
         """Yield each set of trees, with the positions of its stands among these and in itself."""
         owner = np.full(len(self), -1)
         place = np.zeros(len(self), np.int64)

@@ -12,7 +12,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.planning.batch import Batch
-from standsurv_cli.forest.planning.branches import Branches, Visits
+from standsurv_cli.forest.planning.branches import Branches, GrownBranches
 from standsurv_cli.forest.planning.calendar import Flow, Operations
 from standsurv_cli.forest.planning.choices import Choices
 from standsurv_cli.forest.products import Wood
@@ -80,7 +80,7 @@ class _Clearcuts(Records):
 
 
 @dataclass(frozen=True)
-class RegimeTrees:
+class RegimeSet:
     """The regimes of some stands. A regime goes by its stand and by its number in that stand.
 
     Of those that differ only beyond the horizon, only the best is kept.
@@ -96,7 +96,7 @@ class RegimeTrees:
     ages: Array
 
     @classmethod
-    def grow(cls, batch: Batch, start_year: Array, tracking: Tracking) -> RegimeTrees:
+    def grow(cls, batch: Batch, start_year: Array, tracking: Tracking) -> RegimeSet:
         """Try every regime of a batch, whose crops start so many years from now."""
         forks, clearcuts = _Listing(batch, start_year, tracking).everything()
         forks, clearcuts = _best_beyond_horizon(forks, clearcuts, tracking.horizon)
@@ -222,7 +222,7 @@ class _Listing:
             first_fork += len(branches)
             branches = branches.thinned(visits)
 
-    def _forks(self, branches: Branches, visits: Visits, first_parent: int) -> _Forks:
+    def _forks(self, branches: Branches, visits: GrownBranches, first_parent: int) -> _Forks:
         count = len(branches)
         stand = branches.stand
         trunks = _Forks(
@@ -246,7 +246,7 @@ class _Listing:
             amounts=self._amounts(Activity.THIN, thinnings.harvest, stand, thinnings.year_index),
         )
 
-    def _clearcuts(self, branches: Branches, visits: Visits, first_fork: int) -> _Clearcuts:
+    def _clearcuts(self, branches: Branches, visits: GrownBranches, first_fork: int) -> _Clearcuts:
         batch = self.batch
         stand = branches.stand[visits.branch]
         clears_now = (visits.year_index == 0) & batch.may_clear[stand]
@@ -285,7 +285,7 @@ class _Listing:
             amounts[:, position] = batch.stand_total(cuts.amounts(flow))
         return amounts
 
-    def _standing_tons(self, branches: Branches, visits: Visits) -> Array | None:
+    def _standing_tons(self, branches: Branches, visits: GrownBranches) -> Array | None:
         if not self.tracking.standing_tons:
             return None
         batch = self.batch

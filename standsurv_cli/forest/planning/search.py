@@ -8,7 +8,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.planning.batch import Batch
-from standsurv_cli.forest.planning.branches import Branches, Visits
+from standsurv_cli.forest.planning.branches import Branches, GrownBranches
 from standsurv_cli.forest.planning.choices import Choices
 
 _RIVALS = 32  # branches that may yet overtake the best, once their cutting ages are moved
@@ -60,7 +60,7 @@ class BestCuts:
         self.year_index = np.zeros(len(branches), np.int64)
         self._tried = np.zeros((len(branches), branches.batch.width), bool)
 
-    def record(self, visits: Visits) -> None:
+    def record(self, visits: GrownBranches) -> None:
         """Keep each clearcut that beats its branch's best. Of equals, the first is kept."""
         self._tried[visits.branch, visits.year_index] = True
         gains = np.flatnonzero(visits.may_cut & (visits.value > self.value[visits.branch]))

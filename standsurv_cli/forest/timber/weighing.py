@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.timber.trees import LEAST_DBH, UNCAPPED, Grade, Trees
 from standsurv_cli.models import GROWTH_SYSTEMS, westfall2024
-from standsurv_cli.models.growth_system import Limit
+from standsurv_cli.models.growth_system import SizeLimit
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 
 USUAL_GRADES = (Grade.PULP, Grade.CHIP_N_SAW, Grade.SAW)
@@ -25,7 +25,7 @@ _USUAL_LOSS = np.array([*(_RUST_LOSS[equations.system] for equations in TREE_EQU
 def within_limits(
     trees: Trees,
     age: Array,
-    limits: Sequence[Limit],
+    limits: Sequence[SizeLimit],
     rust_loss: float | None,
     grades: Sequence[Grade] = USUAL_GRADES,
 ) -> Array:
@@ -110,7 +110,7 @@ def carbon(trees: Trees) -> Array:
     return pounds * trees.density * TONNES_A_POUND
 
 
-def _large_enough(trees: Trees, limit: Limit) -> Array:
+def _large_enough(trees: Trees, limit: SizeLimit) -> Array:
     """Return the share of each entry that meets a limit. As measured, that is all or none.
 
     A growing entry is spread over `CLASS_WIDTH`, and starts to pass no sooner than it has grown.
@@ -124,7 +124,7 @@ def _large_enough(trees: Trees, limit: Limit) -> Array:
     return np.maximum(np.minimum((trees.dbh - first_passes) / width, 1), met)
 
 
-def _best_grades(trees: Trees, limits: Sequence[Limit], grades: Sequence[Grade]) -> Array:
+def _best_grades(trees: Trees, limits: Sequence[SizeLimit], grades: Sequence[Grade]) -> Array:
     """Return the best class of product that each entry may make.
 
     A call holds for good if the tree was large enough for a better product. Otherwise it only

@@ -13,7 +13,7 @@ from standsurv_cli.forest.cruise.sampling import SamplingError
 from standsurv_cli.groups import mean_known
 from standsurv_cli.inputs.cruise.groups import Units
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
-from standsurv_cli.inputs.cruise.sample.plots import Visits
+from standsurv_cli.inputs.cruise.sample.plots import PlotVisits
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.inventory.trees import ABSENT
 from standsurv_cli.tables import group_codes
@@ -41,7 +41,7 @@ class Cruise:
 
     sample: Sample
     trees: TreeList
-    visits: Visits
+    visits: PlotVisits
     units: Units
     good: Array
     species: Labels

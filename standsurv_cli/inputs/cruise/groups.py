@@ -12,7 +12,7 @@ from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.groups import distinct_within, known, mean_known, name_plots, ranks
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
-from standsurv_cli.inputs.cruise.sample.plots import Visits, stand_columns
+from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, stand_columns
 from standsurv_cli.inputs.cruise.weights import Weights
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.reading.columns import InputColumn
@@ -62,7 +62,7 @@ class Units:
         return before
 
 
-def plot_units(visits: Visits) -> Units:
+def plot_units(visits: PlotVisits) -> Units:
     return Units(np.arange(len(visits)), visits.plot, visits.turn, np.ones(len(visits)), {})
 
 
@@ -95,7 +95,9 @@ def group_name(names: dict[str, Arrow], at: int) -> str:
     return "/".join(shortened(text[int(at)].as_py(), 24) for text in names.values())
 
 
-def grouping(trees: TreeList, visits: Visits, by: Sequence[str]) -> tuple[Array, dict[str, Arrow]]:
+def grouping(
+    trees: TreeList, visits: PlotVisits, by: Sequence[str]
+) -> tuple[Array, dict[str, Arrow]]:
     """A code for each visit's group, and the names of the groups by column."""
     columns = _group_columns(trees, visits, by)
     rows = {name: visits.first_filled(column.blank) for name, column in columns.items()}
@@ -116,7 +118,9 @@ def units_of(sample: Sample, unit: Array, group: Array, names: dict[str, Arrow])
     return Units(unit, group[first], turn, plots, names, Weights.of(sample, unit, names))
 
 
-def _group_columns(trees: TreeList, visits: Visits, by: Sequence[str]) -> dict[str, InputColumn]:
+def _group_columns(
+    trees: TreeList, visits: PlotVisits, by: Sequence[str]
+) -> dict[str, InputColumn]:
     """By the name that each is written under. Every row is of one species already."""
     gathered, columns = trees.gathered, {}
     layout = gathered.intake.layouts[0]

@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.groups import first_label, mean_known, name_plots, varies
 from standsurv_cli.inputs.cruise.cruise import Cruise
-from standsurv_cli.inputs.cruise.sample.plots import Visits
+from standsurv_cli.inputs.cruise.sample.plots import PlotVisits
 from standsurv_cli.inputs.fields.headers import is_fia_site
 from standsurv_cli.inputs.fields.site_index import at_base_25, is_of_another
 from standsurv_cli.inputs.fields.vocabulary import PINES
@@ -77,7 +77,7 @@ class Sites:
     system: str
 
     @classmethod
-    def of(cls, trees: TreeList, visits: Visits) -> Sites:
+    def of(cls, trees: TreeList, visits: PlotVisits) -> Sites:
         intake = trees.gathered.intake
         rows = visits.first_filled(np.isnan(trees["site_index"]))
         labels = [x.bindings["site_index"].label for x in intake.layouts if "site_index" in x]

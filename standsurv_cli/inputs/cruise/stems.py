@@ -107,7 +107,7 @@ class Stems:
         height = np.empty(len(self.rows))
         given = np.full(len(trees), np.nan) if dominant is None else dominant
 
-        def fill(batch: Batch) -> None:
+        def fill(batch: StemBatch) -> None:
             with np.errstate(all="ignore"):
                 filled = with_heights(batch.of(trees), self.age[batch.stands], given[batch.stands])
             height[batch.entries] = filled.height
@@ -241,7 +241,7 @@ def _regions(sample: Sample, place: Array) -> Labels:
     return given.renamed([meaning(name, REGIONS) for name in given.names])
 
 
-class Batch(NamedTuple):
+class StemBatch(NamedTuple):
     """A few whole stands, for one thread to work on."""
 
     stands: slice
@@ -253,9 +253,11 @@ class Batch(NamedTuple):
         return part.having(kinds=trees.kinds[self.stands], stand=part.stand - self.stands.start)
 
 
-def batches(trees: Trees) -> list[Batch]:
+def batches(trees: Trees) -> list[StemBatch]:
     """Part the stands into batches of about the same number of trees."""
     order = np.argsort(trees.stand, kind="stable")
     ends = np.append(0, np.cumsum(trees.counts))
     cuts = np.unique([0, *trees.stand[order[_BATCH::_BATCH]], len(trees)])
-    return [Batch(slice(low, high), order[ends[low] : ends[high]]) for low, high in pairwise(cuts)]
+    return [
+        StemBatch(slice(low, high), order[ends[low] : ends[high]]) for low, high in pairwise(cuts)
+    ]

@@ -13,7 +13,7 @@ from standsurv_cli.inputs.fields.dates import parse_dates
 from standsurv_cli.inputs.fields.vocabulary import MISSING
 
 
-class Amount(NamedTuple):
+class AmountKind(NamedTuple):
     """What the amount of an activity measures.
 
     Attributes:
@@ -27,7 +27,7 @@ class Amount(NamedTuple):
     most: float
 
 
-class Work(NamedTuple):
+class ActivityWords(NamedTuple):
     """How people write one kind of activity.
 
     Attributes:
@@ -40,35 +40,35 @@ class Work(NamedTuple):
     noun: str
     done: str
     pattern: str
-    amount: Amount | None = None
+    amount: AmountKind | None = None
 
 
 _ORDER = r"(?:(?:first|second|third|1st|2nd|3rd|last|row|commercial|selective|operator select) )*"
 WORK = {
-    Activity.THIN: Work(
+    Activity.THIN: ActivityWords(
         noun="thinning",
         done="Thinned",
         pattern=rf"{_ORDER}thin(?:ned|ning|s|nings)?(?: (?:[123]|harvest|sale|cut))?",
-        amount=Amount("the basal area left", "basal_area", most=1000),
+        amount=AmountKind("the basal area left", "basal_area", most=1000),
     ),
-    Activity.CLEARCUT: Work(
+    Activity.CLEARCUT: ActivityWords(
         noun="clearcut",
         done="Clearcut",
         pattern=r"clear ?(?:cut(?:ting)?|fell(?:ed|ing)?)(?: harvest)?|cc|"
         r"(?:final|regeneration|regen) (?:harvest|cut|felling)|clear(?:ed|ing)?",
     ),
-    Activity.PLANT: Work(
+    Activity.PLANT: ActivityWords(
         noun="planting",
         done="Planted",
         pattern=r"(?:(?:hand|machine|tree) )?(?:re ?)?plant(?:ed|ing)?"
         r"(?: (?:pines?|trees|seedlings))?|reforest(?:ed|ation)?",
-        amount=Amount("the seedlings planted", "density", most=40_000),
+        amount=AmountKind("the seedlings planted", "density", most=40_000),
     ),
-    Activity.FERTILIZE: Work(
+    Activity.FERTILIZE: ActivityWords(
         noun="fertilizing",
         done="Fertilized",
         pattern=r"(?:mid ?rotation )?fert(?:ili[sz](?:e|ed|er|ing|ation))?",
-        amount=Amount("the nitrogen", "nitrogen", most=1000),
+        amount=AmountKind("the nitrogen", "nitrogen", most=1000),
     ),
 }
 """Each activity that changes a stand, as registers and reports speak of it."""

@@ -7,7 +7,7 @@ from standsurv_cli.inputs.files.books import Book, SingleTable
 from standsurv_cli.inputs.files.read_options import ReadOptions
 from standsurv_cli.inputs.files.streams import Stream
 from standsurv_cli.inputs.files.text.delimited import DelimitedSource
-from standsurv_cli.inputs.files.text.encodings import Text
+from standsurv_cli.inputs.files.text.encodings import DecodedText
 from standsurv_cli.tables import Source
 
 _FOREIGN = {
@@ -69,7 +69,7 @@ def _only_table(stream: Stream, head: bytes, options: ReadOptions) -> Source:
                 f"{stream.name} is {what}. standsurv reads CSV, workbooks, SQLite, dbf, Parquet "
                 "and JSON or GeoJSON, plain or in gzip or zip: unpack or export it."
             )
-    text = Text(stream, options.encoding, {})
+    text = DecodedText(stream, options.encoding, {})
     start = stream.head(4096).decode(text.stated or "utf-8", "ignore").lstrip("\ufeff \t\r\n\x1e")
     if found := re.match(r'\[\s*(\{|\]|\[)|\{\s*["}]', start):
         from standsurv_cli.inputs.files.text.geojson import FeatureSource, holds_features

@@ -20,7 +20,7 @@ CONVINCING = 3  # known names that make a line a header, whatever comes later
 
 
 @dataclass(frozen=True)
-class Heading:
+class HeaderRows:
     names: list[str]  # with any units from the row below
     written: list[str]  # as they stand in the file
     titles: frozenset[str]  # the lines above, and the units row
@@ -41,7 +41,7 @@ def header_score(cells: Sequence[str], options: ReadOptions) -> float:
     return min(score, 1.9) if cells and cells[0].startswith("#") else score
 
 
-def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Heading | None:
+def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> HeaderRows | None:
     """The header of the first table in `records`, or None if they are all blank."""
     filled = [sum(map(bool, cells)) for cells in records]
     if not any(filled):
@@ -88,7 +88,7 @@ def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Head
     if units and below is not None:
         end = below + 1
     titles = frozenset(map(flattened, [*above, *records[at + 1 : end]]))
-    return Heading(names, written, titles, end, len(above), header_score(names, options))
+    return HeaderRows(names, written, titles, end, len(above), header_score(names, options))
 
 
 def check_width(name: str, columns: int) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.inputs.files.header_rows import CONVINCING, Heading, flattened, header_score
+from standsurv_cli.inputs.files.header_rows import CONVINCING, HeaderRows, flattened, header_score
 from standsurv_cli.inputs.files.read_options import ReadOptions
-from standsurv_cli.inputs.files.total_rows import LABEL_COLUMNS, Totals
+from standsurv_cli.inputs.files.total_rows import LABEL_COLUMNS, TotalRowFinder
 from standsurv_cli.tables import Rows, as_text
 from standsurv_cli.wording import listing, plural, routine
 
@@ -37,13 +37,13 @@ class Tidier:
         self,
         name: str,
         place: str,
-        heading: Heading,
+        heading: HeaderRows,
         options: ReadOptions,
         remarks: dict[str, None],
     ) -> None:
         self.name, self.place, self.heading = name, place, heading
         self.options, self.remarks = options, remarks
-        self._totals = Totals(
+        self._totals = TotalRowFinder(
             [at for at, name in enumerate(heading.names) if options.is_id(name)],
             [at for at, name in enumerate(heading.names) if options.recognises(name)],
         )
@@ -59,7 +59,7 @@ class Tidier:
         if self._totals.mentioned(texts) or _wordy(rows.columns, rows).any():
             return None
         last = [text[-1].as_py() for text in texts] + [""]
-        return None if Totals([], []).at_the_end(last) else Tidied(rows, {}, [], {})
+        return None if TotalRowFinder([], []).at_the_end(last) else Tidied(rows, {}, [], {})
 
     def tidy(self, rows: Rows, doubts: Mapping[str, Array] | None = None) -> Tidied:
         """A chunk without its blank, ruled, comment, header and subtotal rows. Thread-safe."""

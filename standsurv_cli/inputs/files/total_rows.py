@@ -31,7 +31,7 @@ LABEL_COLUMNS = 3  # where such words are looked for
 
 
 @dataclass(frozen=True)
-class Totals:
+class TotalRowFinder:
     ids: list[int]  # the columns that name a row
     known: list[int]  # the columns that a row of data fills
 

@@ -29,7 +29,7 @@ _APART = (
 
 
 @dataclass(frozen=True)
-class Batch:
+class WholePlots:
     """The good rows of one chunk, and after them any other species of their plots."""
 
     cells: Cells
@@ -49,10 +49,10 @@ class _Neighbourhood:
     top: Cells | None  # the first rows of the input, once they are out of its reach
 
 
-def batches(intake: Intake, read: Callable[[Cells], Plots], size: int = 0) -> Iterator[Batch]:
+def batches(intake: Intake, read: Callable[[Cells], Plots], size: int = 0) -> Iterator[WholePlots]:
     """Yield each chunk as `read` gives it. The caller passes each to `finish` afterwards."""
 
-    def work(near: _Neighbourhood) -> Batch:
+    def work(near: _Neighbourhood) -> WholePlots:
         with np.errstate(all="ignore"):
             if near.top is not None:
                 _note_far_species(near.cells, near.top, intake)
@@ -61,7 +61,7 @@ def batches(intake: Intake, read: Callable[[Cells], Plots], size: int = 0) -> It
     return intake.mapper(work, _with_neighbours(intake.chunks(size or intakes.CHUNK)))
 
 
-def finish(batch: Batch, intake: Intake) -> None:
+def finish(batch: WholePlots, intake: Intake) -> None:
     intake.report(batch.cells, Rejects.of(batch.cells))
 
 
@@ -83,11 +83,11 @@ def _with_neighbours(chunks: Iterator[Cells]) -> Iterator[_Neighbourhood]:
 
 def _batch(
     cells: Cells, others: Sequence[Cells], read: Callable[[Cells], Plots], intake: Intake
-) -> Batch:
+) -> WholePlots:
     plots = read(cells)
     rows = np.flatnonzero(cells.good)
     if not _may_mix(cells) or _in_order([cells, *others]):
-        return Batch(cells, plots.where(cells.good), rows)
+        return WholePlots(cells, plots.where(cells.good), rows)
     parts = [_placed(cells, plots, intake)]
     ids = _ids(cells)
     for other in filter(_may_mix, others):
@@ -97,9 +97,9 @@ def _batch(
     plots = Plots.joined(parts)
     plot = same_plots(plots, plots["name"], plots["own area"])
     if plot is None:
-        return Batch(cells, parts[0], rows)
+        return WholePlots(cells, parts[0], rows)
     wanted = np.flatnonzero(np.isin(plot, plot[: len(rows)]))
-    return Batch(cells, with_shared_ground(plots.take(wanted), plot[wanted]), rows)
+    return WholePlots(cells, with_shared_ground(plots.take(wanted), plot[wanted]), rows)
 
 
 def same_plots(plots: Plots, names: Any, area: Array) -> Array | None:

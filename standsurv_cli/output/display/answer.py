@@ -11,7 +11,7 @@ import numpy as np
 
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.register.event_columns import YEAR_FIELDS
-from standsurv_cli.output.display.grid import Grid, Shown
+from standsurv_cli.output.display.grid import Shown, TextTable
 from standsurv_cli.output.display.headings import Style, us_name
 from standsurv_cli.output.display.notices import Notice, notices, row_notes
 from standsurv_cli.output.results.report import Exhibit, Heading, Job, Report
@@ -79,7 +79,7 @@ class Answer:
         return said * bool(rejected)
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> TextTable:
         """The main table."""
         if self.report.table:
             return self.exhibit(self.report.table)
@@ -87,7 +87,7 @@ class Answer:
         grid = self._grid(table, self._chosen(table), self.rows.count - row_count(table), {})
         return replace(grid, title=self.report.rows_title)
 
-    def exhibit(self, exhibit: Exhibit) -> Grid:
+    def exhibit(self, exhibit: Exhibit) -> TextTable:
         count = row_count(exhibit.table)
         kept = np.arange(min(count - exhibit.has_total, self.rows.most))
         kept = np.append(kept, count - 1) if exhibit.has_total else kept
@@ -127,7 +127,7 @@ class Answer:
 
     def _grid(
         self, table: Table, names: Sequence[str], more_rows: int, headings: Mapping[str, Heading]
-    ) -> Grid:
+    ) -> TextTable:
         grouped_by_notes = "notes" in self.job.named_columns
         names = [n for n in names if n not in _NEVER_SHOWN or (n == "notes" and grouped_by_notes)]
         if not any(self._is_named(name, table[name]) for name in names):
@@ -136,7 +136,7 @@ class Answer:
         columns = [column for at, column in enumerate(columns) if not at or any(column.cells)]
         columns = _with_ranges(_with_money_year(columns, self.job.money_year))
         spare = [name for name in self.job.spare if name not in self.job.named_columns]
-        return Grid(columns, spare, self._checks(table), more_rows)
+        return TextTable(columns, spare, self._checks(table), more_rows)
 
     def heading(self, name: str, column: Column) -> Heading:
         if not column.numeric and self._is_named(name, column):

@@ -25,7 +25,7 @@ class Shown:
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextTable:
     """A table, as text."""
 
     columns: Sequence[Shown]
@@ -39,7 +39,7 @@ class Grid:
     def __len__(self) -> int:
         return len(self.checks)
 
-    def narrowed(self, fits: Callable[[Sequence[Shown]], bool]) -> Grid:
+    def narrowed(self, fits: Callable[[Sequence[Shown]], bool]) -> TextTable:
         """Without the settings that never differ, nor more spare columns than fit."""
         columns = [c for c in self.columns if not c.heading.setting or self._differs(c)]
         columns = columns or list(self.columns)
@@ -61,7 +61,7 @@ class Grid:
         return len(set(rows)) > 1 or (self.more_rows > 0 and column.name == "species")
 
 
-def lines_of(grid: Grid) -> list[tuple[str, str]]:
+def lines_of(grid: TextTable) -> list[tuple[str, str]]:
     """Return a table of one row as labels and their figures, to be read down the page.
 
     A setting, such as the species, shares the line before it.

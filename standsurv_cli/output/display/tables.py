@@ -14,7 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from standsurv_cli.output.display.answer import Answer
-from standsurv_cli.output.display.grid import Grid, Shown, lines_of
+from standsurv_cli.output.display.grid import Shown, TextTable, lines_of
 from standsurv_cli.output.display.notices import in_brief
 from standsurv_cli.output.results.report import Heading
 from standsurv_cli.wording import plural, printable
@@ -52,7 +52,7 @@ class _Hanging:
         yield Text(wrapped, style="bold")
 
 
-def _down_the_page(grid: Grid) -> RenderableType:
+def _down_the_page(grid: TextTable) -> RenderableType:
     table = Table.grid(padding=(0, _GAP))
     table.add_column(style="bold", overflow="fold")
     table.add_column(overflow="fold")
@@ -66,7 +66,7 @@ class _Fitted:
     """Makes room by shortening units and leaving out spare columns. What is still too wide goes
     on in a second table below, so nothing that answers the question is lost."""
 
-    grid: Grid
+    grid: TextTable
 
     def __rich_console__(
         self, console: Console, options: ConsoleOptions

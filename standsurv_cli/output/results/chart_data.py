@@ -54,7 +54,7 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Window:
+class ShadedRange:
     """A shaded range of x."""
 
     first: float
@@ -73,7 +73,7 @@ class Panel:
     diagonal: bool = False
     zones: Sequence[Zone] = ()
     marks: Sequence[Mark] = ()
-    windows: Sequence[Window] = ()
+    windows: Sequence[ShadedRange] = ()
     money: bool = False  # the y axis takes the currency's sign
     span: Sequence[float] = ()  # values that the y axis reaches, whatever the data
 

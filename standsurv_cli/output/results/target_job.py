@@ -10,7 +10,7 @@ from typing import ClassVar
 from standsurv_cli.arrays import Array
 from standsurv_cli.inputs.fields import result_notes as notes
 from standsurv_cli.inputs.targets import Target
-from standsurv_cli.models.base import Outcome, Schedule
+from standsurv_cli.models.base import Outcome, TargetAges
 from standsurv_cli.options.rows import TargetOptions
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.report import Job, Report
@@ -48,10 +48,10 @@ class TargetJob(TargetOptions, Job):
         """What people are told of the whole result."""
         return Report([whole.survivors()])
 
-    def refusals(self, outcome: Outcome, schedule: Schedule, past: Array) -> dict[str, Array]:
+    def refusals(self, outcome: Outcome, targets: TargetAges, past: Array) -> dict[str, Array]:
         """The positions of the plots to reject, by cause."""
-        causes = {cause: rows & ~schedule.spread(past) for cause, rows in outcome.failures.items()}
+        causes = {cause: rows & ~targets.spread(past) for cause, rows in outcome.failures.items()}
         for code, rows in sorted(outcome.notes.items()) if self.no_extrapolate else ():
             if code.startswith("outside_"):
                 causes[f"{notes.COMMON[code]} ({code}), and --no-extrapolate is set"] = rows
-        return {cause: schedule.plot[rows] for cause, rows in causes.items() if rows.any()}
+        return {cause: targets.plot[rows] for cause, rows in causes.items() if rows.any()}

@@ -27,7 +27,7 @@ from standsurv_cli.inputs.kept_columns import is_name, kept_column, kept_name
 from standsurv_cli.inputs.stands.identity import telling_places
 from standsurv_cli.inputs.stands.left_out import Ledger, LeftOut, area_column
 from standsurv_cli.inputs.stands.survey import Purpose, Survey
-from standsurv_cli.models.base import Schedule
+from standsurv_cli.models.base import TargetAges
 from standsurv_cli.output.results.doubts import with_doubts
 from standsurv_cli.output.results.groupings import Groupings, groups_in_result
 from standsurv_cli.output.results.left_out import (
@@ -47,7 +47,7 @@ from standsurv_cli.tables import Column, Table, as_text, measure, pick, plain, r
 _AREA_DECIMALS = 4  # so that small plots, and shares of a stand, still add up
 
 
-class Sums(Enum):
+class SumsFor(Enum):
     """What a set of sums is wanted for."""
 
     SUMMARY = auto()  # the result of --summary or --by
@@ -61,7 +61,7 @@ class Result:
 
     table: Table
     notes: Counter[str]  # how many plots have each code
-    summed: Mapping[Sums, PlotTerms]
+    summed: Mapping[SumsFor, PlotTerms]
     noted: Mapping[str, list[str]]  # by code, the names of its plots, if they are few
     area: Column | None = None  # of each row, where that goes on to the next command
     visits: Array | None = None  # the rows of the input that were started from, among visits
@@ -186,7 +186,7 @@ class TargetRows:
     def result(
         self,
         plots: Plots,
-        schedule: Schedule,
+        targets: TargetAges,
         flags: Mapping[str, Array],
         own: Mapping[str, Column],
         terms: Mapping[str, Term],
@@ -194,14 +194,14 @@ class TargetRows:
     ) -> Result:
         """Return the table around a job's `own` columns, with the sums of its `terms`.
 
-        `plots` hold their `extras`. All else has a value for each result of the schedule.
+        `plots` hold their `extras`. All else has a value for each target.
         """
-        each = _Spread(plots, schedule)
-        result = self.plain_result(plots, schedule, flags, own)
+        each = _Spread(plots, targets)
+        result = self.plain_result(plots, targets, flags, own)
         if self.job.summarises or self.overview:
             terms = {
                 "start_age": Term(plain(each["age"]), "plots"),
-                "age": Term(plain(schedule.age), "plots"),
+                "age": Term(plain(targets.age), "plots"),
                 "start_density": Term(measure(start_density), total="start_trees"),
                 "density": Term(own["density"], total="trees"),
                 **terms,
@@ -213,10 +213,10 @@ class TargetRows:
 
     def _summed(
         self, each: _Spread, terms: Mapping[str, Term], table: Table
-    ) -> dict[Sums, PlotTerms]:
+    ) -> dict[SumsFor, PlotTerms]:
         """Return the results that count, for each of the sums that the run wants."""
-        is_last = np.zeros(len(each.schedule.plot), bool)
-        is_last[last_results(each.schedule)] = True
+        is_last = np.zeros(len(each.targets.plot), bool)
+        is_last[last_results(each.targets)] = True
         by_plot = self._with_species(PlotTerms(terms, np.ones(len(is_last)), is_last), each)
         by_area = by_plot
         if self.weighted:
@@ -230,15 +230,15 @@ class TargetRows:
                 for name, labels in given.items()
             }
             with_years = {**terms, **year_terms(self.job.by, is_last)}
-            summed[Sums.SUMMARY] = replace(by_area, terms=with_years, groups=groups)
+            summed[SumsFor.SUMMARY] = replace(by_area, terms=with_years, groups=groups)
         if self.overview:
-            summed[Sums.BY_PLOT] = by_plot
+            summed[SumsFor.BY_PLOT] = by_plot
         if self.overview and self.weighted:
-            summed[Sums.BY_AREA] = by_area
+            summed[SumsFor.BY_AREA] = by_area
 
         is_latest_visit = each.get("counts")
         for sums, part in summed.items():
-            counts = is_last | (sums is Sums.SUMMARY and bool(self.groupings.steps))
+            counts = is_last | (sums is SumsFor.SUMMARY and bool(self.groupings.steps))
             if is_latest_visit is not None:
                 counts &= is_latest_visit
             if not counts.all():
@@ -248,14 +248,14 @@ class TargetRows:
     def plain_result(
         self,
         plots: Plots,
-        schedule: Schedule,
+        targets: TargetAges,
         flags: Mapping[str, Array],
         own: Mapping[str, Column],
     ) -> Result:
         """Return the table as `result` does, with nothing summed."""
-        each = _Spread(plots, schedule)
+        each = _Spread(plots, targets)
         flags = {**flags, **unpacked(each["input_notes"])}
-        joined, counts = notes.joined(flags, last_results(schedule), len(schedule.plot))
+        joined, counts = notes.joined(flags, last_results(targets), len(targets.plot))
         name = "plot_key" if "plot_key" in plots.values else "plot_id"
         noted = {
             code: arrays.take(each[name], np.flatnonzero(flags[code])).to_pylist()
@@ -280,7 +280,7 @@ class TargetRows:
         table's columns in the job's order.
         """
         models: dict[str, None] = {}
-        summaries: dict[Sums, Summary] = defaultdict(Summary)
+        summaries: dict[SumsFor, Summary] = defaultdict(Summary)
 
         def tables() -> Iterator[Table]:
             for result in results:
@@ -294,17 +294,19 @@ class TargetRows:
                     area = {column_name("area", self.system): result.area} if result.area else {}
                     yield before_notes(arranged(result.table), area)
             if self.job.summarises:
-                totals = settled(summaries[Sums.SUMMARY].totals(intake))
+                totals = settled(summaries[SumsFor.SUMMARY].totals(intake))
                 yield self._summary(totals, intake, arranged)
 
         write(self.passing_on(tables()))
         noun = row_noun(self.first, self.job.noun)
         if not self.overview:
             return Report(noun=noun)
-        totals = settled(summaries[Sums.BY_AREA if self.weighted else Sums.BY_PLOT].totals(intake))
+        totals = settled(
+            summaries[SumsFor.BY_AREA if self.weighted else SumsFor.BY_PLOT].totals(intake)
+        )
         by_area = self.weighted and bool(totals.means["weight"][0] > 0)
         if self.weighted and not by_area:
-            totals = settled(summaries[Sums.BY_PLOT].totals(intake))
+            totals = settled(summaries[SumsFor.BY_PLOT].totals(intake))
         mean = {key: float(values[0]) for key, values in totals.means.items()}
         whole = Overview(
             mean,
@@ -358,12 +360,12 @@ class TargetRows:
         if "year" in self.known:
             when = np.where(np.isnan(each["year"]), when, each["year"])
         if self.groupings.steps:
-            when = when + 1e4 * np.round(each.schedule.age - each["age"])  # no two steps alike
+            when = when + 1e4 * np.round(each.targets.age - each["age"])  # no two steps alike
         name = each["plot_key" if is_keyed else "full name"]
         return replace(results, species=each["species"], name=name, when=when)
 
     def _table(self, each: _Spread, own: Mapping[str, Column]) -> Table:
-        start_age, age = each["age"], each.schedule.age
+        start_age, age = each["age"], each.targets.age
         table = {"plot_id": Column(each["plot_id"])}
         if "species" in self.known:
             table["species"] = Column(each["species"])
@@ -386,11 +388,11 @@ class _Spread:
     """The values of plots, with one for each result."""
 
     plots: Plots
-    schedule: Schedule
+    targets: TargetAges
 
     def __getitem__(self, key: str) -> Any:
-        same = len(self.schedule.plot) == len(self.plots)
-        return self.plots[key] if same else pick(self.plots[key], self.schedule.plot)
+        same = len(self.targets.plot) == len(self.plots)
+        return self.plots[key] if same else pick(self.plots[key], self.targets.plot)
 
     def get(self, key: str) -> Any:
         return self[key] if key in self.plots.values else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from standsurv_cli.models.growth_system import Limit
+from standsurv_cli.models.growth_system import SizeLimit
 from standsurv_cli.output.results.chart_data import PRODUCT_LOOKS
 from standsurv_cli.units import factor, unit_of
 from standsurv_cli.wording import listing, money
@@ -12,7 +12,7 @@ from standsurv_cli.wording import listing, money
 PRODUCT_WORDS = {name: label.lower() for name, (label, _) in PRODUCT_LOOKS.items()}
 
 
-def sizes(limits: Sequence[Limit], system: str) -> str:
+def sizes(limits: Sequence[SizeLimit], system: str) -> str:
     """`limits` are in inches, from the least product to the best."""
     inch, unit = factor("diameter", "us", system), unit_of("diameter", system).label
     each = [

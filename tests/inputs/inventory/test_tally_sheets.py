@@ -10,7 +10,7 @@ from standsurv_cli.inputs.fields.bindings import Overrides
 from standsurv_cli.inputs.fields.shapes.kinds import Kinds
 from standsurv_cli.inputs.files.formats import open_source
 from standsurv_cli.inputs.files.read_options import ReadOptions
-from standsurv_cli.inputs.files.related.reshaped import Held, bare
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare
 from standsurv_cli.inputs.files.streams import Stream
 from standsurv_cli.inputs.inventory.layouts import wide
 from standsurv_cli.inputs.inventory.layouts.known import numbers
@@ -147,7 +147,7 @@ def melted(sheet):
     kinds = Kinds({}, (), of_trees=True)
     options = ReadOptions(Overrides().recognises, lambda _: False, is_unit, Overrides().suffices)
     source = open_source(Stream(files(sheet=sheet)[0]), options)
-    table = Held.of(wide.as_rows(source, kinds))
+    table = HeldTable.of(wide.as_rows(source, kinds))
     names = {kinds.field(name): bare(name) for name in table.header}
     (height,) = names.keys() & {"logs", "merch_height", "tree_height"}
     columns = [numbers(table, names[key]).tolist() for key in ("dbh", height, "count")]

@@ -10,12 +10,12 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.schedule.report import chart
 from standsurv_cli.commands.schedule.report.stand_plans import StandPlan, stand_plans
-from standsurv_cli.commands.schedule.report.stands import StandList
+from standsurv_cli.commands.schedule.report.stands import StandsSection
 from standsurv_cli.commands.schedule.report.terms import Terms
 from standsurv_cli.commands.schedule.report.words import MOST_LISTED, Words, with_distinct_names
-from standsurv_cli.commands.schedule.report.work import Work
+from standsurv_cli.commands.schedule.report.work import WorkSection
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
-from standsurv_cli.commands.schedule.totals import Sums, Totals
+from standsurv_cli.commands.schedule.totals import EstateTotals, GroupSums
 from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
 from standsurv_cli.forest.planning.calendar import Flow, Quantity
@@ -47,7 +47,7 @@ class ScheduleReport:
         self,
         job: ScheduleSetup,
         planner: Planner,
-        totals: Totals,
+        totals: EstateTotals,
         work_plan: WorkPlan,
         wanted: Wanted,
         noun: str,
@@ -58,9 +58,9 @@ class ScheduleReport:
         self._totals = totals
         self._wanted = wanted
         self._words = Words(totals.system, wanted.currency, noun, totals.year, totals.has_areas)
-        self._stands = StandList(self._growth, self._words, wants_records=wanted.page)
+        self._stands = StandsSection(self._growth, self._words, wants_records=wanted.page)
         most_jobs = MOST_LISTED if job.work_plan else _JOBS_BESIDE_OTHER_VIEWS
-        self._work = Work(work_plan, self._words, most_jobs)
+        self._work = WorkSection(work_plan, self._words, most_jobs)
         self._few: list[StandPlan] = []  # all the stands, while each can have a panel
         self._rows: list[Plots] = []
         self._stands_seen = 0
@@ -110,7 +110,7 @@ class ScheduleReport:
         )
 
     @cached_property
-    def _whole(self) -> Sums:
+    def _whole(self) -> GroupSums:
         """Return the one row of sums over all stands."""
         return self._totals.whole()
 

@@ -16,7 +16,7 @@ from standsurv_cli.output.results.chart_data import (
     Mark,
     Panel,
     Series,
-    Window,
+    ShadedRange,
     plot_title,
     product_colours,
     stacked_bars,
@@ -56,7 +56,7 @@ def _value_panel(stand: StandPlan, title: str, system: str) -> Panel:
     if not stand.is_cleared_now:
         marks.append(Mark(stand.cut_age, f"Cut at {stand.cut_age:.4g}"))
         near_best = f"Within {NEAR_BEST:.0%} of the best"
-        windows.append(Window(stand.earliest_cut, stand.latest_cut, near_best))
+        windows.append(ShadedRange(stand.earliest_cut, stand.latest_cut, near_best))
     return Panel(
         "Age at the clearcut (years)",
         f"Timber and land, {per_area(system)}",

@@ -133,7 +133,7 @@ class StandFacts(Records):
 
 
 @dataclass
-class StandList:
+class StandsSection:
     """Gathers the stands, and tells of them.
 
     Attributes:

@@ -48,7 +48,7 @@ class _Job:
 
 
 @dataclass
-class Work:
+class WorkSection:
     """Gathers the work of all stands. Its memory does not grow with their number.
 
     Attributes:

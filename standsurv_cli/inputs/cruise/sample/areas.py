@@ -8,7 +8,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.groups import distinct_within
-from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
+from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, StandsOfPlots
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.inventory.slips import Slips
@@ -40,8 +40,8 @@ class Areas:
     def of(
         cls,
         trees: TreeList,
-        visits: Visits,
-        stands: Stands,
+        visits: PlotVisits,
+        stands: StandsOfPlots,
         *,
         area_of: str | None,
         one_stand: bool,
@@ -98,7 +98,7 @@ def is_plot_size(trees: TreeList) -> bool:
 
 
 def _possible_owners(
-    trees: TreeList, visits: Visits, stands: Stands, area_of: str | None, one_stand: bool
+    trees: TreeList, visits: PlotVisits, stands: StandsOfPlots, area_of: str | None, one_stand: bool
 ) -> Array | None:
     """A code for what each visit may share its area with: its merged cell, or else its stand."""
     if area_of == "plot":
@@ -112,7 +112,7 @@ def _possible_owners(
     return None if trees.gathered.intake.layouts[0].is_option("area") else stands.stand
 
 
-def _is_standless_fia(trees: TreeList, stands: Stands) -> bool:
+def _is_standless_fia(trees: TreeList, stands: StandsOfPlots) -> bool:
     return trees.who.from_fia and not stands.named
 
 
@@ -134,7 +134,9 @@ def _merged_cells(trees: TreeList) -> Array | None:
     return group_codes(source, np.concatenate(lines))[0]
 
 
-def _stands_own_it(trees: TreeList, visits: Visits, vote: Vote, named: bool, is_land: bool) -> bool:
+def _stands_own_it(
+    trees: TreeList, visits: PlotVisits, vote: Vote, named: bool, is_land: bool
+) -> bool:
     """Whether the plots of a stand repeat its area, or each has its own. Says which."""
     gathered = trees.gathered
     if _merged_cells(trees) is not None:
@@ -166,7 +168,7 @@ def _stands_own_it(trees: TreeList, visits: Visits, vote: Vote, named: bool, is_
     return False
 
 
-def _check_repeats(trees: TreeList, visits: Visits, given: Array) -> None:
+def _check_repeats(trees: TreeList, visits: PlotVisits, given: Array) -> None:
     """Each plot counts its own area, but so many repeat one that it may be a stand's."""
     layout = trees.gathered.intake.layouts[0]
     if "area" not in layout.columns or has_own_area_header(layout) or not layout.is_typed:
@@ -181,7 +183,7 @@ def _check_repeats(trees: TreeList, visits: Visits, given: Array) -> None:
         trees.gathered.note("area_repeated", has_one[visits.of_row], said)
 
 
-def _shared_within_tracts(trees: TreeList, visits: Visits, stand: Array, area: Array) -> Array:
+def _shared_within_tracts(trees: TreeList, visits: PlotVisits, stand: Array, area: Array) -> Array:
     """Return each stand's area. Where its stands repeat a tract's, they share it by their plots."""
     gathered = trees.gathered
     layout = gathered.intake.layouts[0]

@@ -7,12 +7,12 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import UsageError
-from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
+from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, StandsOfPlots
 from standsurv_cli.inputs.inventory import expansion
 from standsurv_cli.inputs.inventory.identity.who import check_sample
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.inventory.trees import ALIVE
-from standsurv_cli.inputs.reading.sample.design import Design, SamplePlots
+from standsurv_cli.inputs.reading.sample.design import SamplePlots, StatedDesign
 from standsurv_cli.units import factor, tree_basal_area
 from standsurv_cli.wording import stated
 
@@ -20,7 +20,11 @@ _LOOKED_AT = 20_000  # trees, spread over the file
 
 
 def checked_design(
-    trees: TreeList, visits: Visits, stands: Stands, section: Array, expansion_of: str | None
+    trees: TreeList,
+    visits: PlotVisits,
+    stands: StandsOfPlots,
+    section: Array,
+    expansion_of: str | None,
 ) -> Array | float:
     """Says the design, and returns what turns each row's expansion into that of its own plot."""
     if not visits.seen.any():
@@ -37,7 +41,9 @@ def checked_design(
     return design.plots.in_stand[visits.of_row] if divided else 1.0
 
 
-def _design(trees: TreeList, visits: Visits, stands: Stands, section: Array) -> Design:
+def _design(
+    trees: TreeList, visits: PlotVisits, stands: StandsOfPlots, section: Array
+) -> StatedDesign:
     intake = trees.gathered.intake
     layout, system = intake.layouts[0], intake.system
     methods = {expansion.method(each) or "" for each in intake.layouts}
@@ -55,7 +61,7 @@ def _design(trees: TreeList, visits: Visits, stands: Stands, section: Array) -> 
     rows = rows[:: len(rows) // _LOOKED_AT + 1]
     dbh = np.sqrt(section[rows] / tree_basal_area(system))
     ids = arrays.take(trees["plot_id"], visits.first)
-    return Design(
+    return StatedDesign(
         layout=layout,
         method=methods.pop() if len(methods) == 1 else "",
         label=layout.bindings[expansion.method(layout) or ""].label,

@@ -15,7 +15,7 @@ from standsurv_cli.inputs.cruise.sample import sizes
 from standsurv_cli.inputs.cruise.sample.areas import Areas
 from standsurv_cli.inputs.cruise.sample.checks import checked_design
 from standsurv_cli.inputs.cruise.sample.facts import with_agreed_facts
-from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
+from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, StandsOfPlots
 from standsurv_cli.inputs.cruise.sample.stray_names import check_stray_names
 from standsurv_cli.inputs.fields.vocabulary import SPECIES, meaning
 from standsurv_cli.inputs.inventory.tree_list import TreeList
@@ -44,8 +44,8 @@ class Sample:
     """Each array has a value for each row."""
 
     trees: TreeList
-    visits: Visits
-    stands: Stands
+    visits: PlotVisits
+    stands: StandsOfPlots
     choices: Choices
     species: Labels  # as it is written
     counted: Array  # planted, of the crop, and large enough
@@ -59,8 +59,8 @@ class Sample:
     def of(cls, trees: TreeList, choices: Choices) -> Sample:
         """Settles the rejects, and stops the run if the design is absurd."""
         trees = with_agreed_facts(trees, choices.pooled)
-        species, visits = _species(trees), Visits.of(trees)
-        stands, section = Stands.of(trees, visits), sizes.sections(trees)
+        species, visits = _species(trees), PlotVisits.of(trees)
+        stands, section = StandsOfPlots.of(trees, visits), sizes.sections(trees)
         check_stray_names(trees, visits, stands)
         live = (trees.state == ALIVE) & trees.gathered.good
         scale: Array | float = 1.0
@@ -80,7 +80,7 @@ class Sample:
             counted = counted & _is_crop(trees, species, name)
             species = Labels.repeat(name, len(species))
         own = (species, counted & ~small, section, weight, area, whole.loans)
-        return cls(trees, Visits.of(trees), stands, choices, *own)
+        return cls(trees, PlotVisits.of(trees), stands, choices, *own)
 
     def has(self, key: str) -> bool:
         return any(key in layout for layout in self.trees.gathered.intake.layouts)
@@ -135,7 +135,7 @@ def _too_small(trees: TreeList, section: Array, least: float | None) -> Array:
     return small
 
 
-def _pools(trees: TreeList, stands: Stands, kind: Array, pooled: bool) -> list[sizes.Pools]:
+def _pools(trees: TreeList, stands: StandsOfPlots, kind: Array, pooled: bool) -> list[sizes.Pools]:
     """Return where a tree that was not measured gets its size, from the best place to the worst.
 
     That is the trees of its `kind` on its plot, or else in its stand. Those of its sample group

@@ -13,7 +13,7 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.groups import distinct_within, known, mean_known, pairs, ranks, varies
 from standsurv_cli.inputs.cruise.sample.areas import is_plot_size
-from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
+from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, StandsOfPlots
 from standsurv_cli.inputs.fields.vocabulary import PINES, REGIONS, meaning
 from standsurv_cli.inputs.inventory import expansion
 from standsurv_cli.inputs.inventory.slips import Slips
@@ -45,13 +45,13 @@ def with_agreed_facts(trees: TreeList, pooled: bool) -> TreeList:
             _agree_within_plots(trees, key)
     _check_thinned(trees)
 
-    visits = Visits.of(trees)
-    stands = Stands.of(trees, visits)
+    visits = PlotVisits.of(trees)
+    stands = StandsOfPlots.of(trees, visits)
     _check_design(trees, stands)
     if "stand" not in columns or not stands.named:
         return trees
     trees = _with_stands_times(trees, visits, stands, pooled)
-    cruise = Stands.of(trees, Visits.of(trees)).cruise
+    cruise = StandsOfPlots.of(trees, PlotVisits.of(trees)).cruise
     for key in _OF_A_STAND:
         if key in columns:
             _agree_within_stands(trees, visits, cruise, key, pooled)
@@ -81,7 +81,7 @@ def _agree_within_plots(trees: TreeList, key: str) -> None:
 
 
 def _agree_within_stands(
-    trees: TreeList, visits: Visits, cruise: Array, key: str, pooled: bool
+    trees: TreeList, visits: PlotVisits, cruise: Array, key: str, pooled: bool
 ) -> None:
     columns = trees.gathered.columns
     column = _comparable(columns[key])
@@ -107,7 +107,9 @@ def _check_plots(trees: TreeList, slips: Slips, pooled: bool) -> None:
     slips.check(trees.gathered, trees.who.plot, _PLOTS, outcome)
 
 
-def _with_stands_times(trees: TreeList, visits: Visits, stands: Stands, pooled: bool) -> TreeList:
+def _with_stands_times(
+    trees: TreeList, visits: PlotVisits, stands: StandsOfPlots, pooled: bool
+) -> TreeList:
     """Give a plot that alone has another year or age those of its stand's cruise."""
     who = trees.who
     as_given = visits
@@ -144,7 +146,7 @@ def _with_stands_times(trees: TreeList, visits: Visits, stands: Stands, pooled: 
     return replace(trees, who=who)
 
 
-def _with_gaps_filled(visits: Visits, stand: Array) -> Visits:
+def _with_gaps_filled(visits: PlotVisits, stand: Array) -> PlotVisits:
     """A visit with no year takes that of its stand's plots of the same age, and the reverse."""
     seen_once = np.bincount(stand, visits.turn > 0)[stand] == 0
 
@@ -161,7 +163,7 @@ def _with_gaps_filled(visits: Visits, stand: Array) -> Visits:
     )
 
 
-def _ages_of_pines(trees: TreeList, visits: Visits, stands: Stands) -> Array:
+def _ages_of_pines(trees: TreeList, visits: PlotVisits, stands: StandsOfPlots) -> Array:
     """Each visit's age. Where hardwoods have their own, a plot of those alone takes its stand's."""
     if trees.who.species_age is None:
         return visits.age
@@ -171,7 +173,7 @@ def _ages_of_pines(trees: TreeList, visits: Visits, stands: Stands) -> Array:
     return np.where(has_pines | np.isnan(of_pines), visits.age, of_pines)
 
 
-def _cruises_of_strays(visits: Visits, stand: Array, trees: TreeList) -> Array:
+def _cruises_of_strays(visits: PlotVisits, stand: Array, trees: TreeList) -> Array:
     """Return for each visit one that holds its true time, which is itself unless it is a stray.
 
     A stray is missing from a larger cruise of its stand. It is the only plot at its own time, or
@@ -227,7 +229,7 @@ def _check_thinned(trees: TreeList) -> None:
     slips.check(trees.gathered, trees.who.plot, "the stand's other trees", "yet it is taken")
 
 
-def _check_design(trees: TreeList, stands: Stands) -> None:
+def _check_design(trees: TreeList, stands: StandsOfPlots) -> None:
     """One tree has another prism or plot size than all the rest of its stand."""
     layout = trees.gathered.intake.layouts[0]
     key = expansion.method(layout)

@@ -19,7 +19,7 @@ from standsurv_cli.tables import group_codes
 
 
 @dataclass(frozen=True)
-class Visits:
+class PlotVisits:
     """The visits to plots. Each array has a value for each."""
 
     of_row: Array
@@ -32,7 +32,7 @@ class Visits:
     past: Array  # a later visit takes its place, in a job that wants only what stands today
 
     @classmethod
-    def of(cls, trees: TreeList) -> Visits:
+    def of(cls, trees: TreeList) -> PlotVisits:
         who = trees.who
         first = group_codes(who.visit)[1]
         seen = np.bincount(who.visit, trees.gathered.good, len(first)) > 0
@@ -77,7 +77,7 @@ class Visits:
 
 
 @dataclass(frozen=True)
-class Stands:
+class StandsOfPlots:
     """For each visit to a plot. Where the file names no stands, all its plots are of one."""
 
     stand: Array
@@ -85,7 +85,7 @@ class Stands:
     named: bool  # by a column, which may be the plot's own
 
     @classmethod
-    def of(cls, trees: TreeList, visits: Visits) -> Stands:
+    def of(cls, trees: TreeList, visits: PlotVisits) -> StandsOfPlots:
         layout = trees.gathered.intake.layouts[0]
         if layout.stand_column is None and (trees.who.from_fia or rows_are_stands(layout)):
             return cls(visits.plot, np.arange(len(visits)), rows_are_stands(layout))
@@ -94,7 +94,7 @@ class Stands:
         return cls(stand, visits.cruises(stand, trees), bool(columns))
 
 
-def stand_columns(trees: TreeList, visits: Visits) -> list[InputColumn]:
+def stand_columns(trees: TreeList, visits: PlotVisits) -> list[InputColumn]:
     """Return the columns that tell stands of one name apart, and then the stand's own."""
     gathered = trees.gathered
     layout = gathered.intake.layouts[0]
@@ -114,7 +114,7 @@ def stand_columns(trees: TreeList, visits: Visits) -> list[InputColumn]:
 
 
 def _parts_stands(
-    trees: TreeList, visits: Visits, column: InputColumn, name: Array, finer: Array
+    trees: TreeList, visits: PlotVisits, column: InputColumn, name: Array, finer: Array
 ) -> bool:
     """Whether stands of one `name` are several, where they differ in a column such as Tract.
 

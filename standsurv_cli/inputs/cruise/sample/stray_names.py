@@ -10,7 +10,7 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.groups import distinct_within, runs
-from standsurv_cli.inputs.cruise.sample.plots import Stands, Visits
+from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, StandsOfPlots
 from standsurv_cli.inputs.inventory.slips import name_of_plot
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.ownership import Vote
@@ -22,7 +22,7 @@ _FINELY_MEASURED = 40  # different diameters in a file; with fewer they are clas
 _MANY_SIZES = 6  # on a plot, too many to pair off by chance
 
 
-def check_stray_names(trees: TreeList, visits: Visits, stands: Stands) -> None:
+def check_stray_names(trees: TreeList, visits: PlotVisits, stands: StandsOfPlots) -> None:
     """Raise a Check on each stand or plot that looks like a slip in one cell of another's."""
     gathered = trees.gathered
     layout = gathered.intake.layouts[0]
@@ -56,7 +56,7 @@ def check_stray_names(trees: TreeList, visits: Visits, stands: Stands) -> None:
             gathered.note("stray_name", stray[visits.of_row], said)
 
 
-def _check_rows_that_come_twice(trees: TreeList, visits: Visits) -> None:
+def _check_rows_that_come_twice(trees: TreeList, visits: PlotVisits) -> None:
     """Every diameter of a plot comes an even number of times, as when rows are pasted in twice."""
     visit, section = visits.of_row, trees["section"]
     first_comes_again = np.bincount(visit, section == section[visits.first][visit]) > 1
@@ -74,7 +74,7 @@ def _check_rows_that_come_twice(trees: TreeList, visits: Visits) -> None:
         trees.gathered.note("repeated_trees", twice[visit], said)
 
 
-def _check_plots_that_come_twice(trees: TreeList, visits: Visits) -> None:
+def _check_plots_that_come_twice(trees: TreeList, visits: PlotVisits) -> None:
     """A sheet of counts has a row for each plot and species, but for a few plots it has several."""
     entry = group_codes(visits.of_row, trees["species"].codes)[0]
     again = (np.bincount(entry) > 1)[entry] & trees.gathered.good
@@ -84,7 +84,9 @@ def _check_plots_that_come_twice(trees: TreeList, visits: Visits) -> None:
         trees.gathered.note("stray_name", again, said)
 
 
-def _repeats_an_area(trees: TreeList, visits: Visits, stands: Stands, plots: Array) -> Array:
+def _repeats_an_area(
+    trees: TreeList, visits: PlotVisits, stands: StandsOfPlots, plots: Array
+) -> Array:
     """The visits with the very area of one other stand, where stands have several `plots`."""
     if "area" not in trees.gathered.columns:
         return np.zeros(len(visits), bool)
@@ -97,7 +99,7 @@ def _repeats_an_area(trees: TreeList, visits: Visits, stands: Stands, plots: Arr
     return (area > 0) & of_two_stands & stands_own_it & are_rare
 
 
-def _is_out_of_place(trees: TreeList, visits: Visits, stands: Stands) -> Array:
+def _is_out_of_place(trees: TreeList, visits: PlotVisits, stands: StandsOfPlots) -> Array:
     """The visits whose first row lies amid another plot's, or whose number is out of sequence."""
     plot, first = trees.who.plot, visits.first
     above = plot[np.maximum(first - 1, 0)]

@@ -11,14 +11,14 @@ from standsurv_cli.groups import distinct_within
 from standsurv_cli.inputs.fields.numbers import parse_numbers
 from standsurv_cli.inputs.fields.shapes.kinds import PLACES, Kinds
 from standsurv_cli.inputs.files.related.join import doubted
-from standsurv_cli.inputs.files.related.reshaped import Held, bare
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare
 from standsurv_cli.tables import Rows, among_blanks, group_codes
 from standsurv_cli.wording import plural, stated
 
 MOST_PLOTS = 500  # of a stand. FVS too passes over a greater number
 
 
-def with_stated_plots(trees: Held, count: str, kinds: Kinds) -> Held:
+def with_stated_plots(trees: HeldTable, count: str, kinds: Kinds) -> HeldTable:
     """`count` is the column's bare name. Where it cannot be followed, the stand is in doubt."""
     plots = kinds.having(trees.header, "plot")
     times = [n for n in kinds.having(trees.header, "year", "visit") if "date" not in n]
@@ -40,7 +40,7 @@ def with_stated_plots(trees: Held, count: str, kinds: Kinds) -> Held:
     return result
 
 
-def _empty_plots(trees: Held, beside: Array, kinds: Kinds) -> Rows:
+def _empty_plots(trees: HeldTable, beside: Array, kinds: Kinds) -> Rows:
     """A row with no tree, in the stand of each of these rows."""
     count = len(beside)
     cells = {

@@ -37,7 +37,7 @@ _FEW_SURVIVORS = 0.3  # of the first column's trees. With fewer in the last, the
 
 
 @dataclass(frozen=True)
-class TallyColumns:
+class CountColumns:
     """Columns whose headers could say which trees they count."""
 
     places: list[int]
@@ -70,7 +70,7 @@ class TallyColumns:
         return bool(a_row_a_plot or has_gaps or not (like_stems or like_growth))
 
 
-def tally_columns(header: Sequence[str]) -> TallyColumns | None:
+def tally_columns(header: Sequence[str]) -> CountColumns | None:
     fields = {
         at: found.field.key for at, name in enumerate(header) if (found := match_header(name))
     }
@@ -89,7 +89,7 @@ def is_total(header: str) -> bool:
     return header_words.has_word(header, "total totals tot sum all") or header_words.counts(header)
 
 
-def stray_class(header: Sequence[str], sheet: TallyColumns) -> str:
+def stray_class(header: Sequence[str], sheet: CountColumns) -> str:
     """A header among or beside the classes that looks like one more, but cannot be read as one."""
     first, last = sheet.places[0], sheet.places[-1]
     near = [at for at in range(max(first - 1, 0), last + 2) if at not in sheet.places]
@@ -104,7 +104,7 @@ def stray_class(header: Sequence[str], sheet: TallyColumns) -> str:
     return next((n for n in strays if not (is_total(n) or match_header(n) or _is_species(n))), "")
 
 
-def _heights(header: Sequence[str], fields: Mapping[int, str]) -> TallyColumns | None:
+def _heights(header: Sequence[str], fields: Mapping[int, str]) -> CountColumns | None:
     """Find the columns that count the trees of each diameter by their logs or feet.
 
     A column such as Pulp beside them counts the trees that have no log.
@@ -131,18 +131,18 @@ def _heights(header: Sequence[str], fields: Mapping[int, str]) -> TallyColumns |
         labels["species"] = species
     if any(products) and "product" not in others:
         labels["product"] = products
-    return TallyColumns(places, labels, "height", "plain" if heights.is_certain else "number")
+    return CountColumns(places, labels, "height", "plain" if heights.is_certain else "number")
 
 
-def _plots(header: Sequence[str]) -> TallyColumns | None:
+def _plots(header: Sequence[str]) -> CountColumns | None:
     found = {at: m[1] for at, name in enumerate(header) if (m := _PLOT.fullmatch(name))}
     others = [name for at, name in enumerate(header) if at not in found]
     if len(found) < 2 or "point" in map(header_words.role, others):
         return None
-    return TallyColumns([*found], {"plot_id": [*found.values()]}, "plot")
+    return CountColumns([*found], {"plot_id": [*found.values()]}, "plot")
 
 
-def _species(header: Sequence[str]) -> TallyColumns | None:
+def _species(header: Sequence[str]) -> CountColumns | None:
     """Those that name a tree, and with them the codes of which we know nothing, such as SG."""
 
     def may_be_code(name: str) -> bool:
@@ -153,7 +153,7 @@ def _species(header: Sequence[str]) -> TallyColumns | None:
     found = {at: name for at, name in enumerate(header) if _is_species(name) or may_be_code(name)}
     if len(found) < 2 or not any(map(_is_species, found.values())):
         return None
-    return TallyColumns([*found], _kinds([*found.values()]), "species")
+    return CountColumns([*found], _kinds([*found.values()]), "species")
 
 
 def _is_species(name: str) -> bool:
@@ -169,7 +169,7 @@ def _kinds(names: Sequence[str]) -> dict[str, Sequence[str] | Array]:
     return {"species": [*map(" ".join, parts)], **({"product": calls} if any(calls) else {})}
 
 
-def _classes(header: Sequence[str]) -> TallyColumns | None:
+def _classes(header: Sequence[str]) -> CountColumns | None:
     matches = {at: m for at, name in enumerate(header) if (m := _CLASS.fullmatch(name))}
     found = {at: m for at, m in matches.items() if _is_species(m["lead"])}
     by_species = len(found) > 1
@@ -195,9 +195,9 @@ def _classes(header: Sequence[str]) -> TallyColumns | None:
     if evidence == "number" and (len(own) < 3 or density):  # TPA5 and TPA10 are ages
         return None
     labels = {"dbh" + {"": "", "cm": "_cm"}.get(unit, "_in"): sizes}
-    counts = f"expansion_{density[0]}" if density else TallyColumns.counts
+    counts = f"expansion_{density[0]}" if density else CountColumns.counts
     kinds = _kinds(leads) if by_species else {}
-    return TallyColumns([*found], {**labels, **kinds}, "diameter class", evidence, counts)
+    return CountColumns([*found], {**labels, **kinds}, "diameter class", evidence, counts)
 
 
 def _middles(found: Sequence[re.Match[str]]) -> Array:

@@ -15,7 +15,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.files.related.reshaped import (
-    Held,
+    HeldTable,
     Reshaped,
     bare,
     is_filled,
@@ -65,7 +65,7 @@ class WouldMultiplyError(StandsurvError):
 class _Index:
     """A table's rows by their key. An exact match goes before a loose one."""
 
-    def __init__(self, table: Held, names: Collection[str], content: Collection[str]) -> None:
+    def __init__(self, table: HeldTable, names: Collection[str], content: Collection[str]) -> None:
         self._table, self._content = table, content
         self._parts = [table.text(name) for name in names]
         # NA is R's blank, but it is a name in a column of the key in which the table has it.
@@ -108,7 +108,7 @@ class _Index:
 class Link:
     """How a table is joined on, and which of its rows have been matched so far."""
 
-    table: Held
+    table: HeldTable
     keys: Sequence[Key]  # a row that one of them does not find is sought by the next
     brings: Mapping[str, str]  # the table's columns, by bare name, and their headers once joined
     in_front: bool = False  # whether those go before the rows' own
@@ -204,12 +204,12 @@ class Link:
             named = f"{self.table.name}: {said}"
             base.remarks[named if is_warning else routine(named)] = None
 
-    def whole_join(self, base: Held) -> tuple[Held, Array]:
+    def whole_join(self, base: HeldTable) -> tuple[HeldTable, Array]:
         """A table in memory, joined, and each row's position in this one. Every row stays."""
         found = self.find(base.rows, base.header)
         self.matched[found[found >= 0]] = True
         self.pass_remarks(base)
-        joined = Held(base, self.joined(base.rows, found), self.header(base.header))
+        joined = HeldTable(base, self.joined(base.rows, found), self.header(base.header))
         joined.links = [*base.links, self]
         return joined, found
 
@@ -268,19 +268,21 @@ class Joined(Reshaped):
         return self._link.joined(rows, found), found
 
 
-def matches(base: Held, table: Held, key: Key, matters: Collection[str] | None = ()) -> Array:
+def matches(
+    base: HeldTable, table: HeldTable, key: Key, matters: Collection[str] | None = ()
+) -> Array:
     """What a join would find for each row. Unless some columns matter, repeats are let pass."""
     if not key:
         return np.full(len(base), _NOWHERE)
     return Link(table, [key], {}, matters=matters).find(base.rows, base.header)
 
 
-def looked_up(base: Held, table: Held, key: Key, wanted: Collection[str]) -> Held:
+def looked_up(base: HeldTable, table: HeldTable, key: Key, wanted: Collection[str]) -> HeldTable:
     """With those of the `wanted` columns that it lacks, blank in rows that match nothing."""
     return Link(table, [key], brought(table, wanted, base.header)).whole_join(base)[0]
 
 
-def brought(table: Held, wanted: Collection[str], base: Sequence[str]) -> dict[str, str]:
+def brought(table: HeldTable, wanted: Collection[str], base: Sequence[str]) -> dict[str, str]:
     """For `Link.brings`: the wanted columns that `base` lacks, under their own headers."""
     own = set(map(bare, base))
     return {n: table.header[at] for n, at in table.places.items() if n in wanted and n not in own}
@@ -313,7 +315,7 @@ def _looked_up(index: Mapping[str, int], keys: Arrow) -> Array:
     return np.fromiter(map(index.get, keys.to_pylist(), repeat(_NOWHERE)), np.int64, len(keys))
 
 
-def _picked(table: Held, name: str, picks: Arrow) -> Arrow:
+def _picked(table: HeldTable, name: str, picks: Arrow) -> Arrow:
     """Cells that were stored as numbers stay so, whatever decimal mark the text has."""
     column = table.rows.columns[table.places[name]]
     if not picks.null_count or not (column.type == pa.string() or pa.types.is_struct(column.type)):

@@ -14,7 +14,7 @@ from standsurv_cli.arrays import Arrow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.files.books import Book
 from standsurv_cli.inputs.files.related.join import Key, Link, loose_id
-from standsurv_cli.inputs.files.related.reshaped import Held, bare, is_filled
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare, is_filled
 from standsurv_cli.tables import Source
 
 _TAGS = "id|no|nr|num|number|nbr|name|code|cd|ref|key|cn|fk|guid|uuid"
@@ -56,7 +56,7 @@ class KeyFinder:
             for header, other in self._pairs(base, table, name)
         )
 
-    def key(self, base: Held, table: Held) -> Key:
+    def key(self, base: HeldTable, table: HeldTable) -> Key:
         """Empty if they share nothing. Other shared columns join it only to make it unique."""
         pairs: dict[str, str] = {}
         key: dict[str, str] = {}
@@ -108,7 +108,7 @@ class KeyFinder:
             )
 
 
-def repeats(table: Held, names: Collection[str]) -> int:
+def repeats(table: HeldTable, names: Collection[str]) -> int:
     """How many rows repeat an earlier one in these columns."""
     return len(table) - int(table.codes(names).max(initial=-1)) - 1
 
@@ -134,7 +134,7 @@ def share_keys(sources: Sequence[Source], names: Callable[[Sequence[str]], list[
     for source in sources:
         own: set[str] = set()
         for rows in source.preview():
-            parts = [loose_id(Held(source, rows).text(name)) for name in names(source.header)]
+            parts = [loose_id(HeldTable(source, rows).text(name)) for name in names(source.header)]
             own.update(
                 pc.unique(arrays.join(arrays.blanks(len(rows)), *parts, between="/")).to_pylist()
             )
@@ -144,7 +144,7 @@ def share_keys(sources: Sequence[Source], names: Callable[[Sequence[str]], list[
     return False
 
 
-def unrelated(table: Held, base: Held, link: Link | None = None) -> StandsurvError:
+def unrelated(table: HeldTable, base: HeldTable, link: Link | None = None) -> StandsurvError:
     """The error for tables that have no key, or none of whose rows match by it."""
     cause = "they share no column that names a row. Give that column the same header in both"
     if link is not None:
@@ -157,7 +157,7 @@ def _is_tag(header: str) -> bool:
     return bool(re.fullmatch(_TAGS, bare(header)))
 
 
-def _made_unique(table: Held, key: dict[str, str], pairs: dict[str, str]) -> Key:
+def _made_unique(table: HeldTable, key: dict[str, str], pairs: dict[str, str]) -> Key:
     while spare := [own for own in pairs if own not in key]:
         best = min(spare, key=lambda own: repeats(table, [*key.values(), pairs[own]]))
         if key and repeats(table, [*key.values(), pairs[best]]) == repeats(table, key.values()):

@@ -11,25 +11,25 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.groups import pairs
 from standsurv_cli.inputs.files.related.join import Link, doubted
-from standsurv_cli.inputs.files.related.reshaped import Held, bare, is_filled
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare, is_filled
 from standsurv_cli.tables import Rows, among_blanks, group_codes
 
 _FILLED_IN = 2  # cells besides its key
 
 
 @dataclass(frozen=True)
-class Part:
+class JoinedSource:
     """One of several sources that the same table was joined to."""
 
     link: Link
-    joined: Held
+    joined: HeldTable
     found: Array
 
     @property
     def own_header(self) -> list[str]:
         return self.joined.base.header
 
-    def saying_unmatched(self, doubt: str) -> Part:
+    def saying_unmatched(self, doubt: str) -> JoinedSource:
         table = self.joined
         lost = self.link.lost(table.rows, table.header, self.found)
         if lost.any():
@@ -97,7 +97,7 @@ class Pattern:
     doubts: Array | None = None  # a note's code or a blank, for each of the table's rows
 
 
-def with_lone_rows(parts: Sequence[Part], lone: Array, pattern: Pattern) -> list[Held]:
+def with_lone_rows(parts: Sequence[JoinedSource], lone: Array, pattern: Pattern) -> list[HeldTable]:
     """The joined sources, with the table's `lone` rows made up, each beside its neighbour's."""
     tables = [part.joined for part in parts]
     matched = np.any([part.link.matched for part in parts], axis=0)
@@ -128,7 +128,7 @@ def with_lone_rows(parts: Sequence[Part], lone: Array, pattern: Pattern) -> list
     return tables
 
 
-def _made_up(part: Part, positions: Array, neighbours: Array, pattern: Pattern) -> Rows:
+def _made_up(part: JoinedSource, positions: Array, neighbours: Array, pattern: Pattern) -> Rows:
     """`neighbours` are rows of the joined source."""
     table, made = part.joined, part.link.made_up(part.own_header, positions, pattern.blank)
     columns, lacking = list(made.columns), set(pattern.copied) - part.link.table.places.keys()

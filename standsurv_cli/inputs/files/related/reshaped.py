@@ -87,7 +87,7 @@ class Reshaped:
         return replace(rows, columns=[*own.columns, *rows.columns[width:]])
 
 
-class Held(Reshaped):
+class HeldTable(Reshaped):
     """A table in memory, whose columns go by their bare names."""
 
     def __init__(self, base: Source, rows: Rows, header: Sequence[str] | None = None) -> None:
@@ -95,7 +95,7 @@ class Held(Reshaped):
         self.rows, self.places = rows, places(self.header)
 
     @classmethod
-    def of(cls, source: Source, wanted: Collection[str] | None = None) -> Held:
+    def of(cls, source: Source, wanted: Collection[str] | None = None) -> HeldTable:
         """All the rows. Columns other than the `wanted` ones may be blank."""
         if wanted is not None:
             read_only(source, wanted)
@@ -103,7 +103,7 @@ class Held(Reshaped):
         return cls(source, Rows.concatenate(chunks))
 
     @classmethod
-    def stacked(cls, tables: Sequence[Held]) -> Held:
+    def stacked(cls, tables: Sequence[HeldTable]) -> HeldTable:
         """Several tables end to end, under the first one's name."""
         if len(tables) == 1:
             return tables[0]
@@ -141,23 +141,23 @@ class Held(Reshaped):
         own = [arrays.distinct(self.text(name))[0] for name in names]
         return group_codes(np.zeros(len(self), np.int8), *own)[0]
 
-    def having(self, rows: Rows) -> Held:
+    def having(self, rows: Rows) -> HeldTable:
         return self._like_this(rows, self.header)
 
-    def kept(self, mask: Array) -> Held:
+    def kept(self, mask: Array) -> HeldTable:
         return self.having(self.rows.take(np.flatnonzero(mask)))
 
-    def with_columns(self, added: Mapping[str, Arrow]) -> Held:
+    def with_columns(self, added: Mapping[str, Arrow]) -> HeldTable:
         rows = widened(self.rows, list(added.values()))
         return self._like_this(rows, [*self.header, *added])
 
-    def _like_this(self, rows: Rows, header: Sequence[str]) -> Held:
-        table = Held(self.base, rows, header)
+    def _like_this(self, rows: Rows, header: Sequence[str]) -> HeldTable:
+        table = HeldTable(self.base, rows, header)
         table.links = self.links
         return table
 
 
-def filled_down(table: Held, names: Iterable[str], quietly: bool = False) -> Held:
+def filled_down(table: HeldTable, names: Iterable[str], quietly: bool = False) -> HeldTable:
     """With those of these columns filled in that seem to be written only where they change."""
     columns = list(table.rows.columns)
     for name in names:

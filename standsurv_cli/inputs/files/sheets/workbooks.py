@@ -15,7 +15,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.files.books import Book
 from standsurv_cli.inputs.files.cell_columns import cell_column
-from standsurv_cli.inputs.files.header_rows import CONVINCING, Heading, find_heading
+from standsurv_cli.inputs.files.header_rows import CONVINCING, HeaderRows, find_heading
 from standsurv_cli.inputs.files.non_data_rows import Tidier
 from standsurv_cli.inputs.files.read_options import (
     CHUNK_ROWS,
@@ -38,7 +38,7 @@ class _Sheet:
 
     grid: Grid
     starts: dict[int, Array]  # by column, the line on which each row's cell starts
-    heading: Heading | None
+    heading: HeaderRows | None
     has_rows: bool
 
     @classmethod
@@ -112,7 +112,7 @@ class SheetSource(AllColumns):
     delimiter = ""
 
     def __init__(
-        self, stream: Stream, sheet: _Sheet, heading: Heading, options: ReadOptions
+        self, stream: Stream, sheet: _Sheet, heading: HeaderRows, options: ReadOptions
     ) -> None:
         self.name, self.header = stream.name, heading.names
         self.remarks: dict[str, None] = {}

@@ -16,7 +16,7 @@ from standsurv_cli.inputs.files.read_options import CHUNK_ROWS, HEADER_SEARCH, R
 from standsurv_cli.inputs.files.second_pass import SecondPass, Stretch, narrowed
 from standsurv_cli.inputs.files.text.aligned import tabbed
 from standsurv_cli.inputs.files.text.dialects import DELIMITERS, best_reading
-from standsurv_cli.inputs.files.text.encodings import Text
+from standsurv_cli.inputs.files.text.encodings import DecodedText
 from standsurv_cli.inputs.files.total_rows import LABEL_COLUMNS
 from standsurv_cli.tables import Mapper, Rows
 
@@ -26,7 +26,7 @@ _PREVIEW = 1 << 18  # bytes
 class DelimitedSource:
     place = "line"
 
-    def __init__(self, text: Text, options: ReadOptions) -> None:
+    def __init__(self, text: DecodedText, options: ReadOptions) -> None:
         self.text, self.name, self.remarks = text, text.stream.name, text.remarks
         lines = self._first_lines()
         stated = re.fullmatch(r'"?sep=([ -~\t])"?[,;\t|]*', lines[0], re.I) if lines else None

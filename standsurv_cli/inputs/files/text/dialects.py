@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from standsurv_cli.inputs.files.header_rows import CONVINCING, Heading, find_heading
+from standsurv_cli.inputs.files.header_rows import CONVINCING, HeaderRows, find_heading
 from standsurv_cli.inputs.files.read_options import ReadOptions
 from standsurv_cli.inputs.files.text.aligned import tabbed
 from standsurv_cli.inputs.files.text.quotes import Quoting
@@ -23,7 +23,7 @@ class Dialect:
     """The top of a file, as one delimiter splits it."""
 
     delimiter: str
-    heading: Heading
+    heading: HeaderRows
     body: list[list[str]]
     starts: list[int]  # each record's line
     spacing: int = 0  # the spaces that part two cells, in text that is lined up with them

@@ -39,7 +39,7 @@ def guessed_remark(encoding: str) -> str:
     )
 
 
-class Text:
+class DecodedText:
     """The text of a stream. A legacy encoding is settled at the first byte that shows it."""
 
     def __init__(self, stream: Stream, encoding: str | None, remarks: dict[str, None]) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from standsurv_cli.errors import StandsurvError
-from standsurv_cli.inputs.files.text.encodings import Text
+from standsurv_cli.inputs.files.text.encodings import DecodedText
 from standsurv_cli.inputs.files.text.json_records import DECODER, JsonSource
 from standsurv_cli.wording import input_check
 
@@ -39,7 +39,7 @@ def holds_features(start: str) -> bool:
 class FeatureSource(JsonSource):
     """A map layer's attributes, which are held in memory."""
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: DecodedText) -> None:
         documents = _documents(text)
         self._attributes = [_attributes(f) for document in documents for f in _features(document)]
         if not any(self._attributes):
@@ -58,7 +58,7 @@ class FeatureSource(JsonSource):
         return enumerate(self._attributes, 1)
 
 
-def _documents(text: Text) -> list[Any]:
+def _documents(text: DecodedText) -> list[Any]:
     """Parse each JSON value of the file, without the coordinates that are most of its bulk."""
     content = b"".join(text.blocks(last=True, lines=False)).decode()
     content = _COORDINATES.sub(r'"\1":null', content)

@@ -15,7 +15,7 @@ from standsurv_cli.arrays import Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.files.header_rows import check_width
 from standsurv_cli.inputs.files.read_options import MAX_LINE
-from standsurv_cli.inputs.files.text.encodings import Text
+from standsurv_cli.inputs.files.text.encodings import DecodedText
 from standsurv_cli.tables import AllColumns, Mapper, Rows, cell_text, mixed_cells
 
 _BETWEEN = re.compile(r"[\s,]*")
@@ -36,7 +36,7 @@ DECODER = json.JSONDecoder(parse_int=_Number, parse_float=_Number, parse_constan
 class JsonSource(AllColumns):
     delimiter = ""
 
-    def __init__(self, text: Text, is_list: bool) -> None:
+    def __init__(self, text: DecodedText, is_list: bool) -> None:
         self.text, self.name, self.remarks = text, text.stream.name, text.remarks
         self._is_list = is_list
         self.place = "record" if is_list else "line"

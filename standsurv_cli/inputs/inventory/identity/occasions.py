@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.groups import distinct_within, first_known, in_turn, known, mean_known, varies
 from standsurv_cli.inputs.fields.vocabulary import PINES
-from standsurv_cli.inputs.inventory.identity.strays import Records, visit_rows
+from standsurv_cli.inputs.inventory.identity.strays import VisitClues, visit_rows
 from standsurv_cli.inputs.inventory.slips import Slips
 from standsurv_cli.tables import group_codes
 
@@ -43,7 +43,7 @@ class Times:
         return coarse if self.cored else group_codes(coarse, known(self.age))[0]
 
 
-def settled(times: Times, records: Records, species: Labels, age_is_derived: bool) -> Times:
+def settled(times: Times, records: VisitClues, species: Labels, age_is_derived: bool) -> Times:
     """Give each visit one year, day and age, and fill blanks from its other rows.
 
     Args:
@@ -66,7 +66,7 @@ def settled(times: Times, records: Records, species: Labels, age_is_derived: boo
     return replace(times, age=age, year=_filled(times.year, age, group_codes(plot, known(age))[0]))
 
 
-def _with_years_agreed(times: Times, records: Records, age_is_derived: bool) -> Times:
+def _with_years_agreed(times: Times, records: VisitClues, age_is_derived: bool) -> Times:
     """Put a row with a stray year or date into the visit of its fellows."""
     dated = ~np.isnan(times.year)
     if not dated.any():
@@ -89,7 +89,7 @@ def _with_years_agreed(times: Times, records: Records, age_is_derived: bool) -> 
     )
 
 
-def _with_ages_agreed(times: Times, records: Records) -> Times:
+def _with_ages_agreed(times: Times, records: VisitClues) -> Times:
     """Give a row with a stray age that of its fellows. In a dated row, a blank is no slip."""
     aged = ~np.isnan(times.age)
     if aged.mean() < 0.5:  # only a few trees were cored
@@ -105,7 +105,7 @@ def _with_ages_agreed(times: Times, records: Records) -> Times:
     return replace(times, age=age, species_age=own, slips=(*times.slips, slips))
 
 
-def _with_ages_of_pines(times: Times, records: Records, species: Labels) -> Times:
+def _with_ages_of_pines(times: Times, records: VisitClues, species: Labels) -> Times:
     """Where another species is older or younger than the pines, their age tells the visit."""
     aged = ~np.isnan(times.age)
     pine = species.among(*PINES) & aged

@@ -13,14 +13,14 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
 from standsurv_cli.groups import are_repeated, known
 from standsurv_cli.inputs.inventory.identity.occasions import Times, settled
-from standsurv_cli.inputs.inventory.identity.strays import Records
+from standsurv_cli.inputs.inventory.identity.strays import VisitClues
 from standsurv_cli.inputs.inventory.intake import Gathered
 from standsurv_cli.inputs.reading.columns import InputColumn, Keys, refined
 from standsurv_cli.tables import group_codes
 
 
 @dataclass(frozen=True)
-class Known:
+class SettledKeys:
     """Once the keys are settled."""
 
     plot: Array
@@ -90,7 +90,7 @@ class TreeSorting:
         stand = group_codes(stand, *(column.codes for column in self.keys.plot))[0]
         are_counts = "count" in rows and (rows["count"] > 1).any()
         are_single_trees = not (are_counts or np.isnan(rows["section"]).all())
-        records = Records(self.within, stand, tree, rows["vacant"], are_single_trees)
+        records = VisitClues(self.within, stand, tree, rows["vacant"], are_single_trees)
         return settled(times, records, rows["species"], self.age_is_derived)
 
     @cached_property

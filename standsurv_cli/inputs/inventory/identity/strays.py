@@ -15,7 +15,7 @@ _SEEN_AGAIN = 0.25  # of the plots. With fewer seen twice, the file is of a sing
 
 
 @dataclass(frozen=True)
-class Records:
+class VisitClues:
     """What tells of each row's visit besides its time. An array has a value for each row."""
 
     plot: Array
@@ -25,7 +25,7 @@ class Records:
     are_single_trees: bool  # each row is one measured tree, and no count of several
 
 
-def visit_rows(records: Records, time: Array, clue: Array) -> Array:
+def visit_rows(records: VisitClues, time: Array, clue: Array) -> Array:
     """Return for each row one that holds its true time, which is itself unless it is a stray.
 
     The rows of one plot and time are a visit, unless they are very few beside the plot's other
@@ -58,7 +58,7 @@ def visit_rows(records: Records, time: Array, clue: Array) -> Array:
     return rows
 
 
-def _are_strays(records: Records, cohort: Array, first: Array, time: Array) -> Array:
+def _are_strays(records: VisitClues, cohort: Array, first: Array, time: Array) -> Array:
     """Which cohorts, the rows of one plot and time, are too slight to be visits."""
     plot, size = records.plot[first], np.bincount(cohort)
     several = np.bincount(plot)[plot] > 1

@@ -29,7 +29,7 @@ from standsurv_cli.inputs.inventory.identity.plot_names import (
     plot_ids,
 )
 from standsurv_cli.inputs.inventory.identity.sortings import (
-    Known,
+    SettledKeys,
     TreeSorting,
     VisitSorting,
     by_species,
@@ -116,7 +116,7 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
     order = [known(values[first]) for values in (times.year, times.day, times.age)]
     turn = ranks(plot[first], *order, *(column.order[first] for column in keys.visit))[visit]
     if by_plot:
-        gathered.decide_sorted(Stage.CRUISE_KNOWN, lambda _: Known(plot, visit, tree, turn))
+        gathered.decide_sorted(Stage.CRUISE_KNOWN, lambda _: SettledKeys(plot, visit, tree, turn))
     return WhoTrees(
         plot,
         visit,
@@ -134,7 +134,7 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
 
 def check_sample(gathered: Gathered, who: WhoTrees, **options: Any) -> SortedEvidence:
     """Ask the rules about the sample design, which may go by the job's `options`."""
-    known = Known(who.plot, who.visit, who.tree, who.turn)
+    known = SettledKeys(who.plot, who.visit, who.tree, who.turn)
     return gathered.decide_sorted(Stage.SAMPLE, lambda _: known, options=options)
 
 

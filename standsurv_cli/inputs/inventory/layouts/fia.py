@@ -15,7 +15,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.inputs.fields.headers import match_header
 from standsurv_cli.inputs.files.related.join import Joined, Link, brought, on
 from standsurv_cli.inputs.files.related.reshaped import (
-    Held,
+    HeldTable,
     Reshaped,
     is_among,
     places,
@@ -81,16 +81,16 @@ def joined(
     ]
 
 
-def _held(tables: Sequence[Source], wanted: Collection[str]) -> Held:
-    return Held.stacked([Held.of(table, wanted) for table in tables])
+def _held(tables: Sequence[Source], wanted: Collection[str]) -> HeldTable:
+    return HeldTable.stacked([HeldTable.of(table, wanted) for table in tables])
 
 
-def _to_plots(plot: Held, header: Sequence[str], named: set[str]) -> Link:
+def _to_plots(plot: HeldTable, header: Sequence[str], named: set[str]) -> Link:
     return Link(plot, [{"pltcn": "cn"}], brought(plot, (_FROM_PLOT | named) - {"cn"}, header))
 
 
 def _with_conditions(
-    trees: list[Source], cond: Held, plot: Held | None, named: set[str]
+    trees: list[Source], cond: HeldTable, plot: HeldTable | None, named: set[str]
 ) -> list[Source]:
     """The trees, and after the last a row with no tree for each empty condition of forest."""
     wanted = (_FROM_COND - {"condstatuscd"} | named) & cond.places.keys()
@@ -125,7 +125,7 @@ def corrected(source: Source, by_subplot: bool) -> Source:
         return source
 
     def change(rows: Rows) -> Rows:
-        trees = Held(source, rows)
+        trees = HeldTable(source, rows)
         if (other_land := numbers(trees, "condstatuscd") > 1).any():
             source.remarks["left out the trees on other land than forest"] = None
             trees = trees.kept(~other_land)
@@ -143,7 +143,7 @@ def corrected(source: Source, by_subplot: bool) -> Source:
     return result
 
 
-def _sampled_share(trees: Held) -> Array:
+def _sampled_share(trees: HeldTable) -> Array:
     """The share of its own size of plot that lay in a tree's condition.
 
     TPA_UNADJ is per acre of the whole plot, and saplings are counted only on its microplots.

@@ -20,14 +20,14 @@ from standsurv_cli.inputs.fields.shapes.stated_plots import MOST_PLOTS
 from standsurv_cli.inputs.fields.vocabulary import FVS_STATES, meaning
 from standsurv_cli.inputs.files.related.join import Link, as_id, brought, doubted, on
 from standsurv_cli.inputs.files.related.reshaped import (
-    Held,
+    HeldTable,
     is_filled,
     places,
     read_only,
     where,
 )
 from standsurv_cli.inputs.inventory.layouts import fvs_damage
-from standsurv_cli.inputs.inventory.layouts.known import Known, checked, numbers, parsed
+from standsurv_cli.inputs.inventory.layouts.known import KnownTreeTable, checked, numbers, parsed
 from standsurv_cli.tables import Rows, Source, group_codes, mixed_column
 from standsurv_cli.units import factor, tree_basal_area
 from standsurv_cli.wording import listing, plural
@@ -57,11 +57,11 @@ def table_kind(header: Sequence[str]) -> str:
 def joined(records: Source, stand_table: Source, named: set[str], again: bool) -> Source:
     keys = _KEYS[table_kind(stand_table.header) == "PLOT"]
     stands = checked(
-        Held.of(stand_table, {*keys, *_OF_STAND, "samwt", *named}), *_DESIGN, "numplots"
+        HeldTable.of(stand_table, {*keys, *_OF_STAND, "samwt", *named}), *_DESIGN, "numplots"
     )
     link = Link(stands, [*map(on, keys)], brought(stands, named - {"age"}, records.header))
     read_only(records, _OF_TREE | named, again)
-    trees, stand = link.whole_join(Held.of(records))
+    trees, stand = link.whole_join(HeldTable.of(records))
     if len(trees) and not link.matched.any():
         ids = listing(Labels.of(trees.text(*keys[::-1])).names, most=8)
         raise StandsurvError(
@@ -88,10 +88,10 @@ def joined(records: Source, stand_table: Source, named: set[str], again: bool) -
 
     fields = {name: arrays.take(c, stand) for name, c in _of_stands(stands, keys).items()}
     fields["plot_id"] = pa.concat_arrays([plot_id, arrays.join("empty ", number)])
-    return Known(trees, fields | _of_trees(trees, stands, stand), {*_OF_TREE, "treeid"})
+    return KnownTreeTable(trees, fields | _of_trees(trees, stands, stand), {*_OF_TREE, "treeid"})
 
 
-def _plot_ids(trees: Held, link: Link, stand: Array) -> Arrow:
+def _plot_ids(trees: HeldTable, link: Link, stand: Array) -> Arrow:
     """Return each record's plot. Where Num_Plots is 1, FVS puts all of a stand's on one."""
     stands = link.table
     plot_id = as_id(trees.text("plotid"))
@@ -108,7 +108,7 @@ def _plot_ids(trees: Held, link: Link, stand: Array) -> Arrow:
     return where(has_one_plot[stand], "1", plot_id)
 
 
-def _empty_plots(link: Link, recorded: Array, trees: Held) -> tuple[Array, Array]:
+def _empty_plots(link: Link, recorded: Array, trees: HeldTable) -> tuple[Array, Array]:
     """The stand of each plot that NUM_PLOTS counts but that has no record; and stands in doubt."""
     stated, cleared = np.nan_to_num(numbers(link.table, "numplots")), link.lone()
     if len(cleared):
@@ -127,7 +127,7 @@ def _empty_plots(link: Link, recorded: Array, trees: Held) -> tuple[Array, Array
     return np.repeat(listed, lacking[listed]), too_few
 
 
-def _variants(stands: Held) -> Labels:
+def _variants(stands: HeldTable) -> Labels:
     """Return each stand's variant. Of several, as in `SN CS`, it is SN or else the first."""
 
     def chosen(cell: str) -> str:
@@ -138,7 +138,7 @@ def _variants(stands: Held) -> Labels:
     return variants.renamed([chosen(cell) for cell in variants.names])
 
 
-def _of_stands(stands: Held, keys: Sequence[str]) -> dict[str, Arrow]:
+def _of_stands(stands: HeldTable, keys: Sequence[str]) -> dict[str, Arrow]:
     """Two rows of one Stand_ID are visits if their years differ, and otherwise two stands."""
     name, control = as_id(stands.text(*keys[::-1])), as_id(stands.text(*keys))
     visit = group_codes(arrays.distinct(name)[0], stands.codes(["invyear"]))[0]
@@ -156,7 +156,7 @@ def _of_stands(stands: Held, keys: Sequence[str]) -> dict[str, Arrow]:
     return fields
 
 
-def _of_trees(trees: Held, stands: Held, stand: Array) -> dict[str, Arrow]:
+def _of_trees(trees: HeldTable, stands: HeldTable, stand: Array) -> dict[str, Arrow]:
     """Blank for a record that FVS does not count, which still shows that its plot exists.
 
     They are metric if all the stands are.

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.inputs.files.related.reshaped import Held
+from standsurv_cli.inputs.files.related.reshaped import HeldTable
 from standsurv_cli.inputs.inventory.layouts.known import numbers
 
 _PAIRS = (1, 2, 3)
@@ -26,7 +26,7 @@ _USUAL_BREAK = 0.8  # of the tree's height, where HtTopK is blank
 class Damage:
     """The codes of some records. Each method returns a value for each record."""
 
-    def __init__(self, trees: Held) -> None:
+    def __init__(self, trees: HeldTable) -> None:
         self._codes = np.array([numbers(trees, f"damage{pair}") for pair in _PAIRS])
         self._severities = np.array([numbers(trees, f"severity{pair}") for pair in _PAIRS])
         self._top_kill = numbers(trees, "httopk")

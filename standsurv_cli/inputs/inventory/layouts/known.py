@@ -12,13 +12,15 @@ from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.inputs.fields.layout import KnownSource
 from standsurv_cli.inputs.fields.numbers import Numbers, parse_numbers
 from standsurv_cli.inputs.files.related.join import overlaid
-from standsurv_cli.inputs.files.related.reshaped import Held, bare
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare
 
 
-class Known(Held, KnownSource):
+class KnownTreeTable(HeldTable, KnownSource):
     """A program's tree table, and after it the `fields` that were made from its `read` columns."""
 
-    def __init__(self, trees: Held, fields: Mapping[str, Arrow], read: Collection[str]) -> None:
+    def __init__(
+        self, trees: HeldTable, fields: Mapping[str, Arrow], read: Collection[str]
+    ) -> None:
         taken = set(map(bare, fields))
         own = [f"{name} of tree" if bare(name) in taken else name for name in trees.header]
         super().__init__(trees, trees.with_columns(fields).rows, [*own, *fields])
@@ -31,13 +33,13 @@ def parsed(text: Arrow) -> Numbers:
     return parse_numbers(text, "," if arrays.holds(text, b",") else ".")
 
 
-def numbers(table: Held, *names: str) -> Array:
+def numbers(table: HeldTable, *names: str) -> Array:
     if table.places.keys().isdisjoint(names):
         return np.full(len(table), np.nan)
     return parsed(table.text(*names)).values
 
 
-def checked(table: Held, *names: str) -> Held:
+def checked(table: HeldTable, *names: str) -> HeldTable:
     """A row is damaged if one of these cells is no number, which would else pass for a blank."""
     damage = table.rows.damage
     for name in names:

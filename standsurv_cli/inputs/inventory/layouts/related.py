@@ -14,7 +14,7 @@ from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.shapes.kinds import OF_PLOTS, PLACES, TIMES, TREE_SIGNS, Kinds
 from standsurv_cli.inputs.fields.shapes.stated_plots import with_stated_plots
 from standsurv_cli.inputs.files.related.keys import repeats, unrelated
-from standsurv_cli.inputs.files.related.reshaped import Held, bare, filled_down
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare, filled_down
 from standsurv_cli.inputs.inventory.layouts.known import numbers
 from standsurv_cli.inputs.inventory.layouts.relation import Relation
 from standsurv_cli.tables import Source
@@ -51,25 +51,27 @@ def joined(
     return [*rows], [source for source in spare if source in used]
 
 
-def _held(source: Source, kinds: Kinds) -> Held:
+def _held(source: Source, kinds: Kinds) -> HeldTable:
     """In a table of plots, the stand is often written only beside the first of its own."""
-    table, header = Held.of(source), source.header
+    table, header = HeldTable.of(source), source.header
     of_plots = kinds.having(header, "plot") and not kinds.may_be_rows(header)
     return filled_down(table, kinds.having(header, *PLACES) if of_plots else ())
 
 
-def _has_a_row_a_plot(table: Held, kinds: Kinds) -> bool:
+def _has_a_row_a_plot(table: HeldTable, kinds: Kinds) -> bool:
     """Which is all that tells plots from trees, where no header does."""
     return not repeats(table, kinds.having(table.header, "plot", *PLACES))
 
 
-def _rows_and_others(tables: Sequence[Held], kinds: Kinds) -> tuple[list[Held], list[Held]]:
+def _rows_and_others(
+    tables: Sequence[HeldTable], kinds: Kinds
+) -> tuple[list[HeldTable], list[HeldTable]]:
     """Tables of one kind that are not the rows become one table."""
-    groups: dict[object, list[Held]] = {}
+    groups: dict[object, list[HeldTable]] = {}
     for table in tables:
         groups.setdefault(kinds.measure(table.header), []).append(table)
 
-    def fineness(group: Sequence[Held]) -> tuple[object, ...]:
+    def fineness(group: Sequence[HeldTable]) -> tuple[object, ...]:
         header = group[0].header
         of_trees, of_plots = kinds.grain(header)
         is_wanted = kinds.measure(header) == "density" and not kinds.of_trees
@@ -80,9 +82,9 @@ def _rows_and_others(tables: Sequence[Held], kinds: Kinds) -> tuple[list[Held], 
         return of_trees, is_wanted, may_be_rows, sum(map(len, group)), of_plots
 
     finest, *rest = sorted(groups.values(), key=fineness, reverse=True)
-    others = [g for g in rest if not _has_more_rows(Relation(kinds, finest, Held.stacked(g)))]
+    others = [g for g in rest if not _has_more_rows(Relation(kinds, finest, HeldTable.stacked(g)))]
     rows = [table for table in tables if not any(table in group for group in others)]
-    return rows, [*map(Held.stacked, others)]
+    return rows, [*map(HeldTable.stacked, others)]
 
 
 def _has_more_rows(relation: Relation) -> bool:

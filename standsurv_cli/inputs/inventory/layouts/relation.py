@@ -20,8 +20,13 @@ from standsurv_cli.inputs.files.related.join import (
     matches,
 )
 from standsurv_cli.inputs.files.related.keys import repeats, title, unrelated
-from standsurv_cli.inputs.files.related.lone_rows import Part, Pattern, look_alike, with_lone_rows
-from standsurv_cli.inputs.files.related.reshaped import Held, bare, filled_down
+from standsurv_cli.inputs.files.related.lone_rows import (
+    JoinedSource,
+    Pattern,
+    look_alike,
+    with_lone_rows,
+)
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare, filled_down
 from standsurv_cli.inputs.inventory.layouts.known import numbers
 from standsurv_cli.wording import listing, plural, stated
 
@@ -32,11 +37,11 @@ _NEARLY_ALL = 0.9  # of the trees. A table that has their plots is a list of the
 @dataclass(frozen=True)
 class Relation:
     kinds: Kinds
-    rows: Sequence[Held]
-    table: Held
+    rows: Sequence[HeldTable]
+    table: HeldTable
     is_spare: bool = False  # it lay in the same file, and nobody named it
 
-    def key_of(self, rows: Held) -> Key:
+    def key_of(self, rows: HeldTable) -> Key:
         return self.kinds.finder(self.table.header).key(rows, self.table)
 
     @cached_property
@@ -75,7 +80,7 @@ class Relation:
     def is_titled(self) -> bool:
         return self._title in NAMES
 
-    def _brings(self, rows: Held) -> dict[str, str]:
+    def _brings(self, rows: HeldTable) -> dict[str, str]:
         keys = set(self.key_of(rows).values()) - set(self.kinds.named)
         others = [name for name in self.table.header if bare(name) not in keys]
         brought = self.kinds.brings(others, rows.header, self.noun)
@@ -92,7 +97,7 @@ class Relation:
     @cached_property
     def _spans_years(self) -> bool:
         """Whether a plot has several years, and the table does not tell them apart."""
-        rows = Held.stacked(self.rows)
+        rows = HeldTable.stacked(self.rows)
         plot = rows.codes([*self.key, *self.kinds.having(rows.header, "plot", *PLACES)])
         dates = Labels.of(rows.text(*self.kinds.having(rows.header, "year")))
         year = np.array([float(m[0]) if (m := _YEAR.search(d)) else np.nan for d in dates.names])
@@ -120,7 +125,7 @@ class Relation:
         leads_on = self.noun != "tree" and self.kinds.having(brought, "place", "other")
         return bool((found >= 0).any() and (self._telling or leads_on or self.lists_plots))
 
-    def joined(self, with_empty_plots: bool, unread: Sequence[Held]) -> list[Held]:
+    def joined(self, with_empty_plots: bool, unread: Sequence[HeldTable]) -> list[HeldTable]:
         """`unread` are other tables of trees, whose plots are not empty."""
         parts = list(map(self._part, self.rows))
         link, found = parts[0].link, np.concatenate([part.found for part in parts])
@@ -142,14 +147,14 @@ class Relation:
             part.joined.remarks[stated(said)] = None
         return with_lone_rows(parts, empty, self._pattern(link))
 
-    def _part(self, rows: Held) -> Part:
+    def _part(self, rows: HeldTable) -> JoinedSource:
         if not (key := self.key_of(rows)):
             raise unrelated(self.table, rows)
         matters = self._telling if self.is_spare else None
         link = Link(self.table, [key], self._brings(rows), in_front=True, matters=matters)
-        return Part(link, *link.whole_join(filled_down(rows, key)))
+        return JoinedSource(link, *link.whole_join(filled_down(rows, key)))
 
-    def _may_be_empty(self, link: Link, unread: Sequence[Held]) -> Array:
+    def _may_be_empty(self, link: Link, unread: Sequence[HeldTable]) -> Array:
         """Not a plot whose own row shows that it has trees."""
         may = look_alike(link)
         for name in self.table.header:

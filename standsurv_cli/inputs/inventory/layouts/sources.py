@@ -12,7 +12,7 @@ from standsurv_cli.inputs.fields.shapes.kinds import Kinds
 from standsurv_cli.inputs.files.books import Book, say_first
 from standsurv_cli.inputs.files.related.reshaped import bare
 from standsurv_cli.inputs.inventory.layouts import choice, fia, fscruiser, fvs, related, wide
-from standsurv_cli.inputs.inventory.layouts.known import Known
+from standsurv_cli.inputs.inventory.layouts.known import KnownTreeTable
 from standsurv_cli.inputs.inventory.layouts.stand_files import with_stand_names
 from standsurv_cli.tables import Source
 from standsurv_cli.wording import listing, routine
@@ -22,7 +22,7 @@ _FVS_TABLE = re.compile(r"(?i)(.*/)?fvs_?(stand|plot|tree)init(_cond|_plot|)(\.\
 
 
 @dataclass(frozen=True)
-class Request:
+class SourceRequest:
     reads: str  # what a row is to the job: plots, visits or trees
     parts: Sequence[str] = ()  # the sheets or tables that the user named
     named: Collection[str] = ()  # the columns that any option names
@@ -35,7 +35,7 @@ class Request:
         return Kinds(mapped, set(map(bare, self.named)), self.reads == "trees")
 
 
-def open_sources(books: Sequence[Book], request: Request) -> list[Source]:
+def open_sources(books: Sequence[Book], request: SourceRequest) -> list[Source]:
     opened = [own for book in books for own in book.narrowed(request.parts)]
     tables = [_tables_of(book, parts, request) for book, parts in opened]
     if request.reads != "plots" and all(len(own) == 1 for own in tables):
@@ -43,18 +43,18 @@ def open_sources(books: Sequence[Book], request: Request) -> list[Source]:
     return joined([source for own in tables for source in own], request)
 
 
-def joined(tables: Sequence[Source], request: Request) -> list[Source]:
+def joined(tables: Sequence[Source], request: SourceRequest) -> list[Source]:
     """Tables that belong together as one source, and each in long form."""
     kinds, by_subplot = request.kinds, "subp" in map(bare, request.overrides.plot_keys)
     sources = _with_fvs_joined(_with_fia_joined(list(tables), request), request)
-    if any(isinstance(source, Known) for source in sources):
+    if any(isinstance(source, KnownTreeTable) for source in sources):
         return sources
     sources = with_stand_names([wide.as_rows(source, kinds) for source in sources], kinds)
     sources = related.joined(sources, kinds)[0]
     return [fia.corrected(source, by_subplot) for source in sources]
 
 
-def _tables_of(book: Book, parts: Sequence[str], request: Request) -> list[Source]:
+def _tables_of(book: Book, parts: Sequence[str], request: SourceRequest) -> list[Source]:
     if len(book.names) == 1 and not parts or not book.part:
         return [book.choose()]
     chosen = list(dict.fromkeys(map(book.find, parts)))
@@ -82,7 +82,7 @@ def _fia_tables(book: Book, chosen: list[str]) -> list[str]:
     return [*trees, *(name for name in names if kinds[name] != "TREE")]
 
 
-def _fvs_tables(book: Book, chosen: list[str], request: Request) -> list[str]:
+def _fvs_tables(book: Book, chosen: list[str], request: SourceRequest) -> list[str]:
     """A tree table and its stand table. FIA's exports hold two such pairs."""
     found = {(m[2].lower(), m[3].lower()): m.string for m in map(_FVS_TABLE.match, book.names) if m}
     if found and request.reads != "trees" and not chosen and {*book.likely()} - {*found.values()}:
@@ -95,7 +95,7 @@ def _fvs_tables(book: Book, chosen: list[str], request: Request) -> list[str]:
     return []
 
 
-def _with_fia_joined(sources: list[Source], request: Request) -> list[Source]:
+def _with_fia_joined(sources: list[Source], request: SourceRequest) -> list[Source]:
     kinds = [fia.table_kind(source.header) for source in sources]
     trees, conds, plots, others = (
         [source for source, own in zip(sources, kinds, strict=True) if own == kind]
@@ -107,7 +107,7 @@ def _with_fia_joined(sources: list[Source], request: Request) -> list[Source]:
     return [*fia.joined(trees, conds, plots, named, request.saves_rejects), *others]
 
 
-def _with_fvs_joined(sources: list[Source], request: Request) -> list[Source]:
+def _with_fvs_joined(sources: list[Source], request: SourceRequest) -> list[Source]:
     """Tree tables and stand tables go together in the order that they were named."""
     kinds = [fvs.table_kind(source.header) for source in sources]
     stands = [at for at, kind in enumerate(kinds) if kind in ("STAND", "PLOT")]

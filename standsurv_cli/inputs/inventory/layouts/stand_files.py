@@ -11,7 +11,7 @@ import numpy as np
 from standsurv_cli.inputs.fields.header_words import area_unit
 from standsurv_cli.inputs.fields.shapes.kinds import PLACES, Kinds
 from standsurv_cli.inputs.files.related.keys import share_keys, title
-from standsurv_cli.inputs.files.related.reshaped import Held, bare, first_rows, with_constant
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare, first_rows, with_constant
 from standsurv_cli.inputs.inventory.layouts.known import numbers
 from standsurv_cli.inputs.ownership import Vote
 from standsurv_cli.tables import Source
@@ -31,7 +31,7 @@ class _Facts:
 
     @classmethod
     def of(cls, source: Source, kinds: Kinds) -> _Facts:
-        table = Held(source, first_rows(source))
+        table = HeldTable(source, first_rows(source))
 
         def fact(key: str) -> float:
             headers = [name for name in source.header if kinds.field(name) == key]

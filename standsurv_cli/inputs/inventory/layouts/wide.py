@@ -18,7 +18,7 @@ from standsurv_cli.inputs.fields.vocabulary import MISSING
 from standsurv_cli.inputs.files.related.keys import repeats
 from standsurv_cli.inputs.files.related.melt import Melt
 from standsurv_cli.inputs.files.related.reshaped import (
-    Held,
+    HeldTable,
     Reshaped,
     bare,
     filled_down,
@@ -72,7 +72,7 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
         sheet.by == "diameter class" and kinds.lists_trees([*others.values()])
     ):
         return source
-    sample, span = Held(source, first_rows(source)), f"columns {names[0]} to {names[-1]}"
+    sample, span = HeldTable(source, first_rows(source)), f"columns {names[0]} to {names[-1]}"
     cells = np.array([parse_numbers(sample.rows.columns[at], ".").values for at in sheet.places])
     keys = kinds.having([*others.values()], "plot", *PLACES, *TIMES)
     kind_of_tree = [bare(n) for n in others.values() if kinds.field(n) in _OF_A_ROW]
@@ -99,7 +99,7 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
         )
     if sheet.by == "height":  # a species is often written only above its block of diameters
         species = [bare(name) for name in others.values() if kinds.field(name) == "species"]
-        source = filled_down(Held.of(source), species)
+        source = filled_down(HeldTable.of(source), species)
     sums = {at for at, name in others.items() if is_total(name) or kinds.field(name) in SUMS}
     shared = [at for at, name in others.items() if at not in sums or bare(name) in kinds.named]
     columns = {str(n): at for n, at in enumerate(sheet.places)}
@@ -122,7 +122,7 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
     return long
 
 
-def _are_whole(sample: Held, cells: Array, kinds: Kinds) -> bool:
+def _are_whole(sample: HeldTable, cells: Array, kinds: Kinds) -> bool:
     """Say whether the cells and the diameters are whole numbers, as counts by class would be."""
     diameters = [numbers(sample, bare(n)) for n in sample.header if kinds.field(n) == "dbh"]
     return bool((cells > 0).any() and not (np.vstack([cells, *diameters]) % 1 > 0).any())

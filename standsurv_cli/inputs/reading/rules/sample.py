@@ -8,7 +8,7 @@ import numpy as np
 
 from standsurv_cli.inputs.reading.evidence import Evidence
 from standsurv_cli.inputs.reading.findings import Ask, Finding, Take, Warn
-from standsurv_cli.inputs.reading.sample.design import Design
+from standsurv_cli.inputs.reading.sample.design import StatedDesign
 from standsurv_cli.inputs.reading.sample.usual import COMMON, KNOWN
 from standsurv_cli.units import factor, unit_of
 
@@ -74,7 +74,7 @@ def expansion_fits_both_ways(file: Evidence) -> Iterator[Finding]:
 
 def too_little_for_the_sample(file: Evidence) -> Iterator[Finding]:
     """Many trees of timber size on each plot come to next to no basal area."""
-    design: Design = file.options["design"]
+    design: StatedDesign = file.options["design"]
     if _expansion_of(file) or design.is_documented:
         return
     area, trees = design.stocking, design.mean(design.trees)
@@ -89,7 +89,7 @@ def too_much_for_any_forest(file: Evidence) -> Iterator[Finding]:
     if _expansion_of(file) == "plot":
         return
     divided = _expansion_of(file) == "stand"
-    design: Design = file.options["design"].undivided if divided else file.options["design"]
+    design: StatedDesign = file.options["design"].undivided if divided else file.options["design"]
     area, density, system = design.basal_area, design.density, design.layout.system
     crowded = density.max() >= _MOST_TREES
     if not (crowded or np.median(area) > _IMPOSSIBLE or area.max() > 10 * _IMPOSSIBLE):
@@ -106,7 +106,7 @@ def too_much_for_any_forest(file: Evidence) -> Iterator[Finding]:
 
 def too_many_for_a_point(file: Evidence) -> Iterator[Finding]:
     """No cruiser chooses a prism that takes in so many trees, and hardly a stand is so dense."""
-    design: Design = file.options["design"]
+    design: StatedDesign = file.options["design"]
     if design.method != "baf" or _expansion_of(file):
         return
     if np.median(design.trees) >= _MOST_ON_A_POINT and np.median(design.basal_area) > _DENSEST:
@@ -138,14 +138,14 @@ def _expansion_of(file: Evidence) -> str | None:
     return file.options["expansion_of"] or file.reading.settings.get("expansion_of")
 
 
-def _if_it_may_be_divided(file: Evidence) -> Design | None:
-    design: Design = file.options["design"]
+def _if_it_may_be_divided(file: Evidence) -> StatedDesign | None:
+    design: StatedDesign = file.options["design"]
     several_plots = (design.plots.in_stand[design.visit] > 1).any()
     is_open = design.method == "expansion" and not (design.is_documented or _expansion_of(file))
     return design if is_open and several_plots else None
 
 
-def _divided(design: Design) -> Take:
+def _divided(design: StatedDesign) -> Take:
     said = f"took {design.label} as already divided by each stand's plots"
     return Take(
         f"{design.label} times the stand's plots means plots {design.undivided.how()}",
@@ -154,13 +154,13 @@ def _divided(design: Design) -> Take:
     )
 
 
-def _area(design: Design, square_feet: float) -> str:
+def _area(design: StatedDesign, square_feet: float) -> str:
     system = design.layout.system
     area = square_feet * factor("basal_area", "us", system)
     return f"{area:,.{int(area < 10)}f} {unit_of('basal_area', system).label}"
 
 
-def _cause_of_little(design: Design) -> str:
+def _cause_of_little(design: StatedDesign) -> str:
     """Blank where the design explains it."""
     label, system = design.label, design.layout.system
     if design.method == "baf":
@@ -176,7 +176,7 @@ def _cause_of_little(design: Design) -> str:
     return said * (not (design.fits(KNOWN) and design.parts))
 
 
-def _cause_of_much(design: Design, at: int) -> str:
+def _cause_of_much(design: StatedDesign, at: int) -> str:
     if "plot_id" not in design.layout:
         return "No column names the plot, so all trees are on one: pass --column plot_id=HEADER."
     if design.usual_dbh > 40:  # inches

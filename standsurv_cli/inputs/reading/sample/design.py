@@ -20,7 +20,7 @@ _MOST_PARTS = 3
 
 
 @dataclass(frozen=True)
-class Part:
+class PlotKind:
     """One prism or size of plot, and the share of the trees that it took in."""
 
     is_prism: bool
@@ -46,7 +46,7 @@ class SamplePlots:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Design:
+class StatedDesign:
     """In the input's units, but for `basal_area` and `density`."""
 
     layout: Layout
@@ -63,13 +63,13 @@ class Design:
     dbh: Array
     scale: Array | float = 1.0  # by which that is multiplied
 
-    def times(self, scale: Array) -> Design:
+    def times(self, scale: Array) -> StatedDesign:
         """With the expansion on each plot multiplied."""
         density, area = self.density * scale, self.basal_area * scale
         return replace(self, density=density, basal_area=area, scale=scale[self.visit])
 
     @cached_property
-    def undivided(self) -> Design:
+    def undivided(self) -> StatedDesign:
         """As it would be, if the expansion was divided by each stand's plots."""
         return self.times(self.plots.in_stand)
 
@@ -124,10 +124,10 @@ class Design:
         return bool(len(on_plot) and (on_plot | by_prism).mean() >= NEARLY_ALL)
 
     @cached_property
-    def parts(self) -> list[Part]:
+    def parts(self) -> list[PlotKind]:
         """The few prisms and plots that took in nearly all the trees, or none if there are many."""
         kinds = {"baf": [True], "plot_size": [False]}.get(self.method, [False, True])
-        left, parts = np.ones(len(self.expansion), bool), list[Part]()
+        left, parts = np.ones(len(self.expansion), bool), list[PlotKind]()
         while len(left) and left.mean() > 0.005 and len(parts) < _MOST_PARTS:
             part, taken = max((self._commonest(kind, left) for kind in kinds), key=self._merit)
             if not taken.any():
@@ -136,19 +136,19 @@ class Design:
             left &= ~taken
         return parts if sum(part.share for part in parts) >= NEARLY_ALL else []
 
-    def _commonest(self, is_prism: bool, left: Array) -> tuple[Part, Array]:
+    def _commonest(self, is_prism: bool, left: Array) -> tuple[PlotKind, Array]:
         values = self.expansion * self.section if is_prism else self.expansion
         slack = _PRISM_SLACK + self.rounding if is_prism else _PLOT_SLACK
         ordered = np.sort(values[left & (values > 0)])
         if not len(ordered):
-            return Part(is_prism, np.nan, 0), np.zeros(len(left), bool)
+            return PlotKind(is_prism, np.nan, 0), np.zeros(len(left), bool)
         ends = np.searchsorted(ordered, ordered * (1 + 2 * np.median(slack)))
         start = int(np.argmax(ends - np.arange(len(ordered))))
         middle = float(np.median(ordered[start : ends[start]]))
         taken = left & (np.abs(values / middle - 1) <= 2 * slack)
-        return Part(is_prism, middle, float(taken.mean())), taken
+        return PlotKind(is_prism, middle, float(taken.mean())), taken
 
-    def _merit(self, found: tuple[Part, Array]) -> tuple[float, bool]:
+    def _merit(self, found: tuple[PlotKind, Array]) -> tuple[float, bool]:
         """Trees of one diameter suit a prism and a plot alike, so the usual one is taken."""
         part, common = found[0], COMMON[self.layout.system]
         among = common.prisms if part.is_prism else common.plots

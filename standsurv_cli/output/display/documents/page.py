@@ -14,7 +14,7 @@ from markupsafe import Markup
 from standsurv_cli.output.display.answer import Answer
 from standsurv_cli.output.display.charts import inline_svg
 from standsurv_cli.output.display.documents.front_matter import FrontMatter
-from standsurv_cli.output.display.grid import Grid, Shown, lines_of
+from standsurv_cli.output.display.grid import Shown, TextTable, lines_of
 from standsurv_cli.output.display.note_phrases import FOR_LANDOWNERS, phrased
 from standsurv_cli.output.display.notices import Notice
 from standsurv_cli.output.results.left_out import TOTALS_LEAVE_OUT
@@ -115,7 +115,7 @@ def _template() -> jinja2.Template:
     return environment.get_template("report.html")
 
 
-def _table(grid: Grid, answer: Answer, reads_down: bool = False) -> dict[str, Any]:
+def _table(grid: TextTable, answer: Answer, reads_down: bool = False) -> dict[str, Any]:
     """Lay out a table. One of a single row is set as lines, if it `reads_down`."""
     if len(grid) == 1 and reads_down:
         return {"grid": grid, "lines": lines_of(grid)}

@@ -14,7 +14,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.groups import by_group, distinct_within
 from standsurv_cli.inputs.files.related.join import looked_up, matches, on
-from standsurv_cli.inputs.files.related.reshaped import Held, where
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, where
 from standsurv_cli.inputs.inventory.layouts.fscruiser.tables import CruiseFile, stratum_codes
 from standsurv_cli.inputs.inventory.layouts.known import numbers
 from standsurv_cli.tables import group_codes
@@ -38,7 +38,7 @@ class Coverage:
     stated_acres: Array  # the part of the unit that the stratum covers, or 0 for all of it
 
     @classmethod
-    def of(cls, file: CruiseFile, strata: Held) -> Coverage:
+    def of(cls, file: CruiseFile, strata: HeldTable) -> Coverage:
         if not file.has("cuttingunitstratum"):
             nothing = np.zeros(0, np.int64)
             return cls(nothing, nothing, arrays.blanks(0), np.zeros(0), np.zeros(0))
@@ -85,7 +85,9 @@ class Coverage:
         return np.bincount(self.unit, values)[self.unit]
 
 
-def with_stands(file: CruiseFile, strata: Held, plots: Held, named: set[str]) -> Held:
+def with_stands(
+    file: CruiseFile, strata: HeldTable, plots: HeldTable, named: set[str]
+) -> HeldTable:
     """Add the `STAND_COLUMNS` to the strata: the stand's name and acres, and a weight for trees.
 
     The weight is 1, unless a stratum has only some of its stand's acres or plots. It makes the
@@ -119,7 +121,7 @@ def with_stands(file: CruiseFile, strata: Held, plots: Held, named: set[str]) ->
     return strata.with_columns(columns)
 
 
-def _share_of_plots(file: CruiseFile, strata: Held, stand: Array, plots: Held) -> Array:
+def _share_of_plots(file: CruiseFile, strata: HeldTable, stand: Array, plots: HeldTable) -> Array:
     """Return each stratum's share of its stand's plots. One number in one unit is one place."""
     stratum = matches(plots, strata, file.key("stratum"))
     place = plots.codes([*file.key("cuttingunit"), "plotnumber"])[stratum >= 0]
@@ -130,13 +132,13 @@ def _share_of_plots(file: CruiseFile, strata: Held, stand: Array, plots: Held) -
     return np.divide(of_stratum, of_stand, out=np.ones(len(strata)), where=of_stratum > 0)
 
 
-def _cruise_names(strata: Held) -> Arrow:
+def _cruise_names(strata: HeldTable) -> Arrow:
     """Return each stratum's cruise by its number, or by its id if two cruises share a number."""
     is_shared = distinct_within(strata.codes(["cruisenumber"]), strata.codes(["cruiseid"])) > 1
     return strata.text("cruiseid") if is_shared.any() else strata.text("cruisenumber", "cruiseid")
 
 
-def _stand_names(strata: Held, stand: Array) -> Arrow:
+def _stand_names(strata: HeldTable, stand: Array) -> Arrow:
     """Name a stand by its strata, as in `SAW+PULP`, and by its cruise if there are several."""
     codes = np.array(stratum_codes(strata).to_pylist(), object)
     members = by_group(stand, np.arange(len(strata)))
@@ -146,7 +148,7 @@ def _stand_names(strata: Held, stand: Array) -> Arrow:
     return names
 
 
-def _say_shared(strata: Held, names: Arrow, shares_land: Array, weight: Array) -> None:
+def _say_shared(strata: HeldTable, names: Arrow, shares_land: Array, weight: Array) -> None:
     stands = listing(Labels.of(names)[shares_land].present())
     said = f"strata that share a cutting unit are one stand, whose acres count once: {stands}"
     strata.remarks[stated(said)] = None
@@ -157,7 +159,7 @@ def _say_shared(strata: Held, names: Arrow, shares_land: Array, weight: Array) -
         ] = None
 
 
-def _is_superseded(strata: Held, coverage: Coverage) -> Array:
+def _is_superseded(strata: HeldTable, coverage: Coverage) -> Array:
     """Mark the strata of each cruise whose land another cruise of the same sale also covers.
 
     The cruise that counts is the last in the file, unless that is only a reconnaissance.
@@ -178,7 +180,7 @@ def _is_superseded(strata: Held, coverage: Coverage) -> Array:
     return superseded
 
 
-def _say_superseded(strata: Held, superseded: Array) -> None:
+def _say_superseded(strata: HeldTable, superseded: Array) -> None:
     names = Labels.of(_cruise_names(strata))[superseded].present()
     is_number = names[0] in strata.text("cruisenumber").to_pylist()
     choice = shell_quoted(f"{'CruiseNumber' if is_number else 'CruiseID'}={names[0]}")

@@ -9,7 +9,7 @@ from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.inputs.fields.numbers import normalized
 from standsurv_cli.inputs.files.books import Book
 from standsurv_cli.inputs.files.related.join import Key, looked_up, matches, on
-from standsurv_cli.inputs.files.related.reshaped import Held, bare, places
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, bare, places
 from standsurv_cli.inputs.inventory.layouts.known import numbers
 
 FIXED_PLOTS = ("fix", "fcm")
@@ -28,12 +28,12 @@ def holds_cruise(book: Book) -> bool:
     return bool(has_tables) and places(book.header(names["stratum"])).keys() >= DESIGN
 
 
-def uses_method(table: Held, *methods: str) -> Array:
+def uses_method(table: HeldTable, *methods: str) -> Array:
     """Mark the rows whose stratum was cruised by one of these methods, given in lower case."""
     return Labels.of(normalized(table.text("method"))).among(*methods)
 
 
-def stratum_codes(table: Held) -> Arrow:
+def stratum_codes(table: HeldTable) -> Arrow:
     return table.text("stratumcode", "code")
 
 
@@ -49,10 +49,10 @@ class CruiseFile:
     def has(self, name: str) -> bool:
         return name in self._names
 
-    def table(self, *names: str) -> Held:
+    def table(self, *names: str) -> HeldTable:
         """Read the first of these tables that the file has."""
         name = next(self._names[name] for name in names if self.has(name))
-        return Held.of(self._book.open(name))
+        return HeldTable.of(self._book.open(name))
 
     def key(self, *things: str) -> Key:
         """Return the columns that name these things. Version 3 names them within a cruise."""
@@ -65,7 +65,7 @@ class CruiseFile:
             return {**self.key("stratum", "cuttingunit"), **on("plotnumber")}
         return on("plotcn")
 
-    def joined(self, rows: Held, name: str, key: Key, wanted: set[str]) -> Held:
+    def joined(self, rows: HeldTable, name: str, key: Key, wanted: set[str]) -> HeldTable:
         """Add the `wanted` columns of a table to some rows, if the file has that table."""
         return looked_up(rows, self.table(name), key, wanted) if self.has(name) else rows
 
@@ -73,7 +73,7 @@ class CruiseFile:
         """Say whether the sale is in Region 8, the South."""
         return self.has("sale") and bool((numbers(self.table("sale"), "region") == 8).any())
 
-    def trees(self, named: set[str]) -> Held:
+    def trees(self, named: set[str]) -> HeldTable:
         """Read the trees with their counts, measurements, sample groups and species.
 
         `named` are further columns that the user asked for.
@@ -95,7 +95,7 @@ class CruiseFile:
         return self.joined(trees, "species", self.key("species"), {"fiacode"})
 
 
-def _with_counts(trees: Held, ledger: Held) -> Held:
+def _with_counts(trees: HeldTable, ledger: HeldTable) -> HeldTable:
     """Give each tree the sum of its entries. An entry with no tree counts others on its plot."""
     tree = matches(ledger, trees, on("treeid"))
     count = numbers(ledger, "treecount")
@@ -108,4 +108,4 @@ def _with_counts(trees: Held, ledger: Held) -> Held:
     if not len(tallies):
         return trees
     only_counted = Labels.repeat("C", len(tallies)).text()
-    return Held.stacked([trees, tallies.with_columns({"CountOrMeasure": only_counted})])
+    return HeldTable.stacked([trees, tallies.with_columns({"CountOrMeasure": only_counted})])

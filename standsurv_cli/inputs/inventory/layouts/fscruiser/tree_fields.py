@@ -6,7 +6,7 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
-from standsurv_cli.inputs.files.related.reshaped import Held, is_filled, where
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, is_filled, where
 from standsurv_cli.inputs.inventory.layouts.fscruiser.tables import (
     CruiseFile,
     stratum_codes,
@@ -37,7 +37,7 @@ _PULP_TOP = 4.0
 _STUMP = 1.0  # feet
 
 
-def tree_fields(file: CruiseFile, trees: Held) -> dict[str, Arrow]:
+def tree_fields(file: CruiseFile, trees: HeldTable) -> dict[str, Arrow]:
     """Return the fields by their names. A tree that was only counted has no sizes."""
     is_empty_plot = trees.rows.is_made_up
     is_dead = arrays.matches(trees.text("livedead"), "^[Dd]")
@@ -72,14 +72,14 @@ def _measured(values: Array) -> Arrow:
     return arrays.wrap(values.round(4), ~(values > 0))
 
 
-def _tree_names(trees: Held) -> Arrow:
+def _tree_names(trees: HeldTable) -> Arrow:
     """Strata that share a plot each number its trees from 1."""
     number = trees.text("treenumber")
     needs_stratum = is_filled(trees.text("sharesland")) & is_filled(number)
     return where(needs_stratum, arrays.join(stratum_codes(trees), number, between="-"), number)
 
 
-def _sample_groups(trees: Held, is_hardwood: Array) -> Arrow:
+def _sample_groups(trees: HeldTable, is_hardwood: Array) -> Arrow:
     """Name each tree's group in its stratum. Its hardwoods are apart, never to pass for pines."""
     groups = trees.text("samplegroupcode")
     names = arrays.join(stratum_codes(trees), groups, between="/")
@@ -87,7 +87,7 @@ def _sample_groups(trees: Held, is_hardwood: Array) -> Arrow:
     return where(is_filled(groups), names, "")
 
 
-def _species(file: CruiseFile, trees: Held) -> Arrow:
+def _species(file: CruiseFile, trees: HeldTable) -> Arrow:
     """Return FIA's code where the file has one, and otherwise the cruise's own."""
     has_fia_code = numbers(trees, "fiacode") % _UNKNOWN_SPECIES > 0
     species = where(has_fia_code, trees.text("fiacode"), trees.text("speciescode", "species"))
@@ -97,7 +97,7 @@ def _species(file: CruiseFile, trees: Held) -> Arrow:
     return where(is_group, _ANY_HARDWOOD, species)
 
 
-def _counts(file: CruiseFile, trees: Held) -> Array:
+def _counts(file: CruiseFile, trees: HeldTable) -> Array:
     """Where every tree is measured, each counts once, and insurance trees are spares."""
     count = np.nan_to_num(numbers(trees, "treecount"), nan=1)
     role = trees.text("countormeasure")
@@ -135,7 +135,7 @@ def _sum_above(values: Array, group: Array) -> Array:
     return running - values - (np.cumsum(totals) - totals)[group]
 
 
-def _products(trees: Held) -> Labels:
+def _products(trees: HeldTable) -> Labels:
     codes = Labels.of(trees.text("primaryproduct"))
     plain = {code: code.lstrip("0") for code in codes.names}
     usual = {"", *_PRODUCTS, *_PULPWOOD}
@@ -145,7 +145,7 @@ def _products(trees: Held) -> Labels:
 
 
 def _partial_heights(
-    file: CruiseFile, trees: Held, is_sawtimber: Array, is_hardwood: Array
+    file: CruiseFile, trees: HeldTable, is_sawtimber: Array, is_hardwood: Array
 ) -> dict[str, Array]:
     """Return the heights that are taken in place of a total height, in feet.
 
@@ -179,7 +179,7 @@ def _counts_heights_in_logs(file: CruiseFile) -> bool:
     return bool(arrays.matches(file.table("treedefaultvalue").text("merchheighttype"), "^L").any())
 
 
-def _defect(file: CruiseFile, trees: Held) -> Array:
+def _defect(file: CruiseFile, trees: HeldTable) -> Array:
     """Return the percent of its primary product that the cruiser deducted from each tree."""
     if file.has("treedefaultvalue"):
         defaults = file.table("treedefaultvalue")

@@ -10,8 +10,8 @@ from standsurv_cli.errors import StandsurvError
 from standsurv_cli.groups import distinct_within
 from standsurv_cli.inputs.files.books import Book
 from standsurv_cli.inputs.files.related.join import UNMATCHED, Link, brought, looked_up, matches
-from standsurv_cli.inputs.files.related.lone_rows import Part, Pattern, with_lone_rows
-from standsurv_cli.inputs.files.related.reshaped import Held, is_filled
+from standsurv_cli.inputs.files.related.lone_rows import JoinedSource, Pattern, with_lone_rows
+from standsurv_cli.inputs.files.related.reshaped import HeldTable, is_filled
 from standsurv_cli.inputs.inventory.layouts.fscruiser.land import (
     STAND_COLUMNS,
     Coverage,
@@ -26,7 +26,7 @@ from standsurv_cli.inputs.inventory.layouts.fscruiser.tables import (
     uses_method,
 )
 from standsurv_cli.inputs.inventory.layouts.fscruiser.tree_fields import tree_fields
-from standsurv_cli.inputs.inventory.layouts.known import Known, numbers
+from standsurv_cli.inputs.inventory.layouts.known import KnownTreeTable, numbers
 from standsurv_cli.tables import Rows, Source
 from standsurv_cli.wording import input_check, listing
 
@@ -66,10 +66,14 @@ def trees_of(book: Book, named: set[str]) -> list[Source]:
         for methods in (FIXED_PLOTS, PRISM_POINTS)
     ]
     listed = parts[0].having(Rows.concatenate([part.rows for part in parts]))
-    return [Known(listed, _plot_fields(file, listed) | tree_fields(file, listed), listed.places)]
+    return [
+        KnownTreeTable(
+            listed, _plot_fields(file, listed) | tree_fields(file, listed), listed.places
+        )
+    ]
 
 
-def _left_out(file: CruiseFile, strata: Held) -> str:
+def _left_out(file: CruiseFile, strata: HeldTable) -> str:
     names = arrays.join(stratum_codes(strata), " (", strata.text("method"), ")").to_pylist()
     said = f"left out strata {listing(names)}, which have no fixed plots or points"
     acres = Coverage.of(file, strata).acres_counted_once().sum()
@@ -77,18 +81,18 @@ def _left_out(file: CruiseFile, strata: Held) -> str:
 
 
 def _with_empty_plots(
-    file: CruiseFile, trees: Held, plots: Held, methods: tuple[str, ...], named: set[str]
-) -> Held:
+    file: CruiseFile, trees: HeldTable, plots: HeldTable, methods: tuple[str, ...], named: set[str]
+) -> HeldTable:
     """Return the trees that these methods sampled, and a row for each such plot that has none."""
     trees = trees.kept(uses_method(trees, *methods))
     plots = plots.kept(uses_method(plots, *methods))
     link = Link(plots, [file.plot_key()], brought(plots, {"plotnumber", *named}, trees.header))
-    part = Part(link, *link.whole_join(trees)).saying_unmatched(UNMATCHED)
+    part = JoinedSource(link, *link.whole_join(trees)).saying_unmatched(UNMATCHED)
     (joined,) = with_lone_rows([part], link.lone(), Pattern(plots.codes(file.key("stratum"))))
     return joined
 
 
-def _plot_fields(file: CruiseFile, trees: Held) -> dict[str, Arrow]:
+def _plot_fields(file: CruiseFile, trees: HeldTable) -> dict[str, Arrow]:
     """Return each row's stand, plot, acres and design, by the names of their fields."""
     plot = trees.text("plotnumber")
     *_, unit = file.key("cuttingunit")
