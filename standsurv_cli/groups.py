@@ -146,6 +146,20 @@ def positions_of(wanted: Array, among: Array) -> Array:
     return np.where(among[at] == wanted, at, -1)
 
 
+def rows_of_owners(owner: Array, wanted: Array) -> tuple[Array, Array]:
+    """Return the positions of the rows that some owners have, and whose each of them is.
+
+    Args:
+        owner: The owner of each row, in rising order.
+        wanted: The owners, which may repeat. The second result holds positions among these.
+    """
+    first = np.searchsorted(owner, wanted)
+    counts = np.searchsorted(owner, wanted, side="right") - first
+    new_owner = np.repeat(np.arange(len(wanted)), counts)
+    shift = first - (np.cumsum(counts) - counts)
+    return np.arange(len(new_owner)) + shift[new_owner], new_owner
+
+
 def lots(row_numbers: Array) -> Array:
     """Draw a repeatable lot from 0 to 1 for each row. The lowest lots make a fair sample."""
     return row_numbers * 0.6180339887498949 % 1
@@ -154,7 +168,5 @@ def lots(row_numbers: Array) -> Array:
 def pairs(wanted: Array, among: Array) -> tuple[Array, Array]:
     """Return the positions in each array of every pair of equal numbers."""
     order = np.argsort(among, kind="stable")
-    start = np.searchsorted(among[order], wanted)
-    count = np.searchsorted(among[order], wanted, "right") - start
-    which = np.repeat(np.arange(len(wanted)), count)
-    return which, order[start[which] + np.arange(len(which)) - (np.cumsum(count) - count)[which]]
+    in_sorted, in_wanted = rows_of_owners(among[order], wanted)
+    return in_wanted, order[in_sorted]

@@ -143,14 +143,16 @@ def faults(events: DatedEvents, measurements: Measurements) -> Array:
         return np.zeros(0, np.int64)
     measured = measurements.take(events.stand)
     with_area = events.where((events.activity != Activity.OTHER) & ~np.isnan(events.acres))
-    areas = with_area.stand[group_codes(with_area.stand, with_area.acres)[1]]
-    is_split = np.bincount(areas, minlength=len(measurements))[events.stand] > 1
+    stand_of_part = with_area.stand[group_codes(with_area.stand, with_area.acres)[1]]
+    is_split = np.bincount(stand_of_part, minlength=len(measurements))[events.stand] > 1
+
     is_later = _follows_measurement(events, measured)
     found = np.where(
         is_later,
         np.where(is_split, Fault.NONE, _later_faults(events, is_later, measured.is_stocked)),
         _earlier_faults(events, measured, ~is_later),
     )
+
     same, first = group_codes(events.stand, known(events.acres), events.year, events.activity)
     is_repeat = (first[same] != np.arange(len(events))) & events.is_any(*THINNINGS)
     return np.where(is_repeat & np.isnan(events.acres), Fault.REPEATED, found)
@@ -242,11 +244,11 @@ def with_past(measured: Stands, past: DatedEvents) -> Stands:
     thinnings = count_thinnings(past, len(measured)).astype(np.int16)
     stands = measured
     if thinnings.any():
-        is_news = (thinnings > 0) & (measured.thinnings == 0)
+        is_newly_known = (thinnings > 0) & (measured.thinnings == 0)
         stands = replace(
             stands,
             thinnings=np.maximum(measured.thinnings, thinnings),
-            thinned=np.where(is_news, 1.0, measured.thinned),
+            thinned=np.where(is_newly_known, 1.0, measured.thinned),
         )
 
     doses = past.where(past.activity == Activity.FERTILIZE).regime()

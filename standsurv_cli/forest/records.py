@@ -12,6 +12,7 @@ from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.timber.trees import Trees
 
 Positions: TypeAlias = Array | slice
+"""Some rows of a set of records, by their positions."""
 
 
 def same_for_all(value: Any, count: int) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.products import Wood
 from standsurv_cli.forest.records import Records, same_for_all
+from standsurv_cli.groups import rows_of_owners
 
 
 class Activity(IntEnum):
@@ -87,17 +88,14 @@ class Regime(Records):
 
     def in_order(self) -> Self:
         """Return the events by stand, then by age, and then in the order of `Activity`."""
-        kind = np.maximum(self.activity, Activity.THIN_TO_TREES)  # thinnings keep their order
+        # Both kinds of thinning rank alike, so that two at one age stay in the order given.
+        kind = np.maximum(self.activity, Activity.THIN_TO_TREES)
         return self.take(np.lexsort((kind, self.age, self.stand)))
 
     def of_stands(self, stands: Array) -> Self:
         """Return the events that go with `Stands.take(stands)`. They must be in order."""
-        first = np.searchsorted(self.stand, stands)
-        counts = np.searchsorted(self.stand, stands, side="right") - first
-        new_stand = np.repeat(np.arange(len(stands)), counts)
-        shift = first - (np.cumsum(counts) - counts)
-        events = self.take(np.arange(len(new_stand)) + shift[new_stand])
-        return replace(events, stand=new_stand)
+        positions, new_stand = rows_of_owners(self.stand, stands)
+        return replace(self.take(positions), stand=new_stand)
 
     def turns(self) -> Iterator[Array]:
         """Yield the positions of each stand's first event, then of each second one, and so on.

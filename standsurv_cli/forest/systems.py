@@ -1,4 +1,4 @@
-"""Which growth system a plot takes, and the site index and basal area that the system gives it."""
+"""Which growth system a plot takes, and the site index that the system gives it."""
 
 from __future__ import annotations
 
@@ -108,22 +108,3 @@ def site_notes(plots: Plots) -> dict[str, Array]:
         "site_index_from_height": from_height & ~young,
         "site_index_from_young": from_height & young,
     }
-
-
-def predicted_basal_area(plots: Plots, name: str | None = None) -> Array:
-    """Predict the basal area of an average unthinned stand of each plot's age, density and site.
-
-    It is in the plots' units, and NaN for a plot with no system or no site index. `name` is as
-    for `system_codes`.
-    """
-    basal_area = np.full(len(plots), np.nan)
-    for system, rows in by_system(system_codes(plots, name)):
-        stand = plots.in_units(("age", "density", "site_index"), system.units)
-        age = stand["age"][rows]
-        density = stand["density"][rows]
-        with np.errstate(all="ignore"):
-            height = system.height(stand["site_index"][rows], age)
-            predicted = system.basal_area(age, density, height)
-        predicted = np.where((age == 0) | (density == 0), 0, predicted)
-        basal_area[rows] = converted("basal_area", predicted, system.units, plots.system)
-    return basal_area

@@ -21,7 +21,7 @@ from standsurv_cli.models.base import (
     Stand,
     closed_form,
 )
-from standsurv_cli.models.growth_system import DensityAtAge, SizeLimit, System
+from standsurv_cli.models.growth_system import DensityAtAge, SizeLimit, System, ThinningMeasure
 
 ESTABLISHED = 10  # the age to which the authors use the planting equation
 OLDEST = 45  # of the data
@@ -294,7 +294,7 @@ class Baldwin1987(System):
             "released": np.where(moved, weight, stand["released"]),
         }
 
-    def left_by(self, stand: Stand, key: str, left: Array, row_share: Array) -> Stand:
+    def left_by(self, stand: Stand, key: ThinningMeasure, left: Array, row_share: Array) -> Stand:
         """The trees cut are no smaller than the smallest, and on average below the mean."""
         before, kept = stand["density"], left / stand[key]
         share = area_kept(kept, stand["thinnings"] == 0) if key == "density" else kept

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from standsurv_cli.models.base import Array, Model, Ranges, Stand
 
 DensityAtAge: TypeAlias = Callable[[Array], Array]
 """The density of each stand at some later age."""
+
+ThinningMeasure: TypeAlias = Literal["density", "basal_area"]
+"""What the target of a thinning counts."""
 
 FULL_THINNING = 0.2  # the share of the trees from which a stand counts wholly as thinned
 FIRST_SIZE_AGE = 5  # younger stands have too little basal area for a ratio to mean anything
@@ -25,12 +28,6 @@ class SizeLimit(NamedTuple):
 
     dbh: float
     top: float
-
-
-class Thinning(NamedTuple):
-    age: float
-    key: str  # "density" or "basal_area"
-    left: float
 
 
 class DoseResponse(NamedTuple):
@@ -110,7 +107,7 @@ class System:
         """What has changed by age `end`, when `density` trees are left."""
         raise NotImplementedError
 
-    def left_by(self, stand: Stand, key: str, left: Array, row_share: Array) -> Stand:
+    def left_by(self, stand: Stand, key: ThinningMeasure, left: Array, row_share: Array) -> Stand:
         """The `density` and `basal_area` after a thinning that leaves so much of one of them."""
         raise NotImplementedError
 
@@ -213,7 +210,7 @@ class WholeStand(System):
         area = np.where(is_unchanged, stand["basal_area"], area)
         return {"height": height, "basal_area": area, "qmd": self.qmd(area, density), "lag": lag}
 
-    def left_by(self, stand: Stand, key: str, left: Array, row_share: Array) -> Stand:
+    def left_by(self, stand: Stand, key: ThinningMeasure, left: Array, row_share: Array) -> Stand:
         """Rows go first, and then the smallest of the other trees."""
         between_rows = 1 - row_share
         taken = np.maximum(1 - left / stand[key] / between_rows, 0)

@@ -11,6 +11,7 @@ from standsurv_cli.commands.shared.growth_job import GrowthJob
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.finance import Finance
+from standsurv_cli.forest.growth.events import USUAL_REPLANT
 from standsurv_cli.forest.growth.grower import Grower
 from standsurv_cli.forest.growth.rust import Rust
 from standsurv_cli.forest.growth.survival import system_survival
@@ -73,7 +74,7 @@ class ScheduleSetup(ScheduleOptions, GrowthJob):
     def replanted_trees(self, intake: Intake) -> float:
         """Return the established trees an acre of a new stand."""
         if self.replant is None:
-            return rules.USUAL_REPLANT
+            return USUAL_REPLANT
         return self.replant * factor("density", intake.layouts[0].system or "us", "us")
 
     def grower(self, growth: GrowthSetup, intake: Intake) -> Grower:

@@ -12,9 +12,9 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.history import DatedEvents
-from standsurv_cli.forest.planning.estate import positions_of
 from standsurv_cli.forest.plots import Plots, converted
 from standsurv_cli.forest.regimes import Activity
+from standsurv_cli.groups import rows_of_owners
 from standsurv_cli.inputs.register.histories import Histories
 from standsurv_cli.tables import group_codes
 
@@ -61,7 +61,7 @@ def in_parts(plots: Plots, histories: Histories) -> tuple[Plots, Array]:
     share_of_stand = piece_area / np.bincount(piece_stand, piece_area)[piece_stand]
     part = np.where(part_count[piece_stand] > 0, share_of_stand, 1)
 
-    rows, piece = positions_of(stand, piece_stand)
+    rows, piece = rows_of_owners(stand, piece_stand)
     pieces = plots.take(rows).having(
         piece=piece,
         part=part[piece],

@@ -3,6 +3,8 @@
 The published equations go from one age to another in a single step. Two things break that step
 up: rust beyond the ordinary, and crowding near the self-thinning limit. Both kill trees of average
 size. Their steps end at fixed ages, so that a run which stops and goes on takes the same ones.
+
+Growth by the equations alone, with neither of those, is called free.
 """
 
 from __future__ import annotations
@@ -86,14 +88,17 @@ class Aging:
 
         grown = self._with_rust_where_deadly(Grown.untouched(stands), free, end)
 
-        # A lightly thinned stand lies between two survival equations, which is not path invariant.
-        switches = self.system.thinned_survival is not self.system.survival
-        light = (stands.thinned > 0) & (stands.thinned < 1) & switches
-        doubtful = (light | self._may_be_crowded(stands, free.stands)) & (end > stands.age)
-        rows = np.flatnonzero(doubtful)
+        # A lightly thinned stand lies between two survival equations, and that blend of them
+        # gives another answer in one step than in several. So it always goes in steps.
+        has_two_survivals = self.system.thinned_survival is not self.system.survival
+        is_lightly_thinned = (stands.thinned > 0) & (stands.thinned < 1) & has_two_survivals
+        needs_steps = (is_lightly_thinned | self._may_be_crowded(stands, free.stands)) & (
+            end > stands.age
+        )
+        rows = np.flatnonzero(needs_steps)
         if len(rows):
             stepped = self._in_steps(Grown.untouched(stands.take(rows)), end[rows])
-            differs = stepped.was_crowded | light[rows]
+            differs = stepped.was_crowded | is_lightly_thinned[rows]
             grown = grown.with_rows(rows[differs], stepped.where(differs))
         return grown, survivors.notes
 
@@ -154,18 +159,20 @@ class Aging:
         while True:
             step_end = np.minimum(_next_stop(spread.age), end)
             time_of_death = np.minimum((spread.age + step_end + 1) / 2, step_end)
-            spread, left = spread.until(step_end)
-            stands = self._grown_and_dead(grown.stands, time_of_death, left)
-            grown = replace(grown, spared=grown.spared * left, stands=stands)
-            going = np.flatnonzero(step_end < end)
-            if not len(going):
+            spread, share_left = spread.until(step_end)
+            stands = self._grown_and_dead(grown.stands, time_of_death, share_left)
+            grown = replace(grown, spared=grown.spared * share_left, stands=stands)
+            unfinished = np.flatnonzero(step_end < end)
+            if not len(unfinished):
                 return grown
-            if len(going) <= (1 - _MOST_WAITING) * len(end):
-                later = self._through_deaths(grown.take(going), spread.take(going), end[going])
-                return grown.with_rows(going, later)
+            if len(unfinished) <= (1 - _MOST_WAITING) * len(end):
+                later = self._through_deaths(
+                    grown.take(unfinished), spread.take(unfinished), end[unfinished]
+                )
+                return grown.with_rows(unfinished, later)
 
-    def _grown_and_dead(self, stands: Stands, end: Array, left: Array) -> Stands:
-        """Grow stands to the ages `end`, where all but the share `left` of their trees die."""
+    def _grown_and_dead(self, stands: Stands, end: Array, share_left: Array) -> Stands:
+        """Grow stands to the ages `end`, where all but `share_left` of their trees then die."""
         system = self.system
         density = np.where(
             end > stands.age, self.survival(system, stands, end).density, stands.density
@@ -176,11 +183,13 @@ class Aging:
             end,
             to_system_units(system, "density", density),
             partial(self._density_at, stands),
-            left,
+            share_left,
         )
-        seedlings = stands.seedlings * left if stands.seedlings.any() else stands.seedlings
-        exact = {"age": end, "density": density * left, "seedlings": seedlings}
-        return fertilizer.with_share_left(with_changes(system, responding, changes, **exact), left)
+        seedlings = stands.seedlings * share_left if stands.seedlings.any() else stands.seedlings
+        exact = {"age": end, "density": density * share_left, "seedlings": seedlings}
+        return fertilizer.with_share_left(
+            with_changes(system, responding, changes, **exact), share_left
+        )
 
     def _may_be_crowded(self, before: Stands, after: Stands) -> Array:
         """Return whether free growth passes `CROWDED` at its end, or may have on the way."""
@@ -201,11 +210,13 @@ class Aging:
             free = replace(grown, stands=self._freely(before, step_end))
             grown = self._with_rust_where_deadly(grown, free, step_end)
             grown = self._held_to_limit(before, grown, allows_for_crowding=False)
-            going = np.flatnonzero(step_end < end)
-            if not len(going):
+            unfinished = np.flatnonzero(step_end < end)
+            if not len(unfinished):
                 return grown
-            if len(going) <= (1 - _MOST_WAITING) * len(end):
-                return grown.with_rows(going, self._in_steps(grown.take(going), end[going]))
+            if len(unfinished) <= (1 - _MOST_WAITING) * len(end):
+                return grown.with_rows(
+                    unfinished, self._in_steps(grown.take(unfinished), end[unfinished])
+                )
 
     def _held_to_limit(
         self, before: Stands, grown: Grown, allows_for_crowding: Array | bool
@@ -216,21 +227,28 @@ class Aging:
         limit. A stand whose survival model already `allows_for_crowding` is only capped there.
         """
         stands = grown.stands
-        free = stands.whole_basal_area
+        unlimited = stands.whole_basal_area
         start = np.maximum(before.whole_basal_area, CROWDED)
         limit = np.maximum(start, SELF_THINNING_LIMIT)
-        eased = limit - (limit - start) * np.exp((start - free) / (SELF_THINNING_LIMIT - CROWDED))
-        allowed = np.where(allows_for_crowding, limit, np.where(free > start, eased, free))
-        crowded = allowed < free * (1 - TINY)
+        eased = limit - (limit - start) * np.exp(
+            (start - unlimited) / (SELF_THINNING_LIMIT - CROWDED)
+        )
+        allowed = np.where(
+            allows_for_crowding, limit, np.where(unlimited > start, eased, unlimited)
+        )
+        crowded = allowed < unlimited * (1 - TINY)
         if not crowded.any():
             return grown
-        left = np.where(crowded, allowed / free, 1)
-        stands = resized(self.system, stands, stands.density * left, stands.basal_area * left)
-        stands = fertilizer.with_share_left(stands, left)
-        return Grown(grown.spared * left, grown.was_crowded | crowded, stands)
+        share_left = np.where(crowded, allowed / unlimited, 1)
+        stands = resized(
+            self.system, stands, stands.density * share_left, stands.basal_area * share_left
+        )
+        stands = fertilizer.with_share_left(stands, share_left)
+        return Grown(grown.spared * share_left, grown.was_crowded | crowded, stands)
 
 
 def _next_stop(age: Array) -> Array:
+    """Return the age at which the step that starts at `age` ends."""
     return (np.floor(age / STEP + TINY) + 1) * STEP
 
 

@@ -168,6 +168,7 @@ class Appraiser:
         return Harvests(cut.rows, age, activity, wood, revenue)
 
     def _of_one_system(self, assignment: Assignment) -> tuple[Appraisal, Notes]:
+        """Start, grow, weigh and price stands that all take the same growth system."""
         measured = assignment.stands
         end = assignment.end
         start, notes = started(measured)
@@ -205,6 +206,7 @@ def _with_no_trees_gained(appraisal: Appraisal, measured: Stands) -> Appraisal:
 
 
 def _add_notes_on_result(notes: Notes, appraisal: Appraisal, is_only_weighed: Array) -> None:
+    """Note what is doubtful about the stands at the end, and fail those that have no figures."""
     stands = appraisal.stands
     sizes = appraisal.sizes
     wood = appraisal.wood

@@ -114,6 +114,8 @@ def diameter_classes(appraiser: Appraiser, assignment: Assignment, system: str) 
 
 @dataclass(frozen=True)
 class _Sorter:
+    """Sorts standing and cut trees into the classes of the units `system`, "us" or "metric"."""
+
     appraiser: Appraiser
     assignment: Assignment
     system: str

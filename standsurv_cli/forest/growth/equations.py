@@ -20,6 +20,7 @@ from standsurv_cli.models.base import Stand
 from standsurv_cli.models.growth_system import System
 from standsurv_cli.units import factor
 
+# These attributes of `Stands` have units, and each is named with its kind of unit.
 _DIMENSIONS = {
     "site_index": "height",
     "density": "density",
@@ -28,7 +29,7 @@ _DIMENSIONS = {
     "qmd": "diameter",
 }
 _ATTRIBUTES = ("age", *_DIMENSIONS, "ratio", "thinnings", "thinned")
-_BARE = -1
+_BARE = -1  # This takes the place of a system for land that has no trees.
 
 
 def by_growth_system(stands: Stands) -> Iterator[tuple[System | None, Positions, Stands]]:
@@ -93,7 +94,11 @@ def as_system_reads(system: System, stands: Stands) -> dict[str, Array]:
 def with_changes(system: System, stands: Stands, changes: Stand, **exact: Array) -> Stands:
     """Return the stands with the changes that their system gave.
 
-    `exact` holds attributes that are already known in US units, and so need no converting back.
+    Args:
+        system: The system of all the stands.
+        stands: The stands before the changes.
+        changes: New values in the system's units. Those that are no attribute go into `memory`.
+        exact: Attributes that are already known in US units, and so need no converting back.
     """
     attributes: dict[str, Any] = {}
     memory = dict(stands.memory)

@@ -25,11 +25,12 @@ from standsurv_cli.forest.stands import Stands, SurvivalState
 from standsurv_cli.forest.timber import moving
 from standsurv_cli.models import GROWTH_SYSTEMS
 from standsurv_cli.models.base import TINY
-from standsurv_cli.models.growth_system import FULL_THINNING, System
+from standsurv_cli.models.growth_system import FULL_THINNING, System, ThinningMeasure
 
-USUAL_ROW_SHARE = 0.25
-USUAL_REPLANT = 550
+USUAL_ROW_SHARE = 0.25  # A thinning takes every fourth row.
+USUAL_REPLANT = 550  # These are the trees an acre once a new crop is established.
 LEAST_CUT = 0.03  # Fewer trees or ft² an acre than this are the rounding of a printed result.
+# By position in `GROWTH_SYSTEMS`, this is the age at which its equations take over a planting.
 ESTABLISHED_AT = np.array([first_age(system.survival) for system in GROWTH_SYSTEMS], float)
 
 
@@ -75,13 +76,15 @@ class Practice:
             case Activity.OTHER:
                 return stands, Notes(len(stands))
 
-    def _thin_if_denser(self, stands: Stands, size: str, residual: Array) -> tuple[Stands, Notes]:
-        """Thin to a `residual` of the `size`, which is `basal_area` or `density`."""
+    def _thin_if_denser(
+        self, stands: Stands, measure: ThinningMeasure, residual: Array
+    ) -> tuple[Stands, Notes]:
+        """Thin each stand that has more than its `residual`, in ft²/ac or in trees an acre."""
+        is_denser = whole_size(stands, measure) > residual + LEAST_CUT
 
         def thin(system: System, rows: Positions, part: Stands) -> tuple[Stands, Notes]:
-            return self._thinned(system, part, size, residual[is_denser][rows])
+            return self._thinned(system, part, measure, residual[is_denser][rows])
 
-        is_denser = whole_size(stands, size) > residual + LEAST_CUT
         thinned, thinning_notes = changed_by_system(stands.where(is_denser), thin)
         rows = np.flatnonzero(is_denser)
         notes = Notes(len(stands))
@@ -90,49 +93,54 @@ class Practice:
         return stands.with_rows(rows, thinned), notes
 
     def _thinned(
-        self, system: System, stands: Stands, size: str, residual: Array
+        self, system: System, stands: Stands, measure: ThinningMeasure, residual: Array
     ) -> tuple[Stands, Notes]:
         """Take whole rows first, and then the smallest of the trees between them."""
-        share_left = residual / whole_size(stands, size)
-        wanted_rows = self.row_share * (system.has_rows | stands.has_table)
-        row_share = np.minimum(wanted_rows, 1 - share_left)
+        share_left = residual / whole_size(stands, measure)
+        wanted_row_share = self.row_share * (system.has_rows | stands.has_table)
+        row_share = np.minimum(wanted_row_share, 1 - share_left)
 
+        # The stand equations say what remains, unless there are cruised trees to pick from.
         before = as_system_reads(system, stands)
-        target = to_system_units(system, size, residual)
-        left = dict(system.left_by(before, size, target, row_share))
+        target = to_system_units(system, measure, residual)
+        remaining = dict(system.left_by(before, measure, target, row_share))
         after = stands
         if stands.trees is not None:
-            trees = moving.thinned(stands.trees, size, share_left, row_share)
+            trees = moving.thinned(stands.trees, measure, share_left, row_share)
             understorey = None if stands.understorey is None else understorey_of(trees)
             after = replace(stands, trees=trees, understorey=understorey)
-            left = _left_by_tables(system, after, before["basal_area"], left)
+            remaining = _left_by_tables(system, after, before["basal_area"], remaining)
 
-        trees_left = left["density"] / before["density"]
-        weight = np.clip((1 - trees_left) / FULL_THINNING + TINY, 0, 1)
-        after = fertilizer.with_share_left(after, left["basal_area"] / before["basal_area"])
+        trees_left = remaining["density"] / before["density"]
+        # A light thinning moves a stand only part of the way to the equations for thinned stands.
+        fullness = np.clip((1 - trees_left) / FULL_THINNING + TINY, 0, 1)
+        after = fertilizer.with_share_left(after, remaining["basal_area"] / before["basal_area"])
         changes = {
-            "density": left["density"],
-            "basal_area": left["basal_area"],
-            "qmd": system.qmd(left["basal_area"], left["density"]),
-            **system.thin(as_system_reads(system, after), left, weight),
+            "density": remaining["density"],
+            "basal_area": remaining["basal_area"],
+            "qmd": system.qmd(remaining["basal_area"], remaining["density"]),
+            **system.thin(as_system_reads(system, after), remaining, fullness),
         }
-        exact = np.where(stands.has_table, to_us_units(system, size, left[size]), residual)
+        # The target itself is kept, so that a change of units does not round it.
+        exact = np.where(
+            stands.has_table, to_us_units(system, measure, remaining[measure]), residual
+        )
         after = with_changes(
             system,
             after,
             changes,
             thinnings=stands.thinnings + 1,
-            thinned=np.minimum(stands.thinned + weight, 1),
-            **{size: exact},
+            thinned=np.minimum(stands.thinned + fullness, 1),
+            **{measure: exact},
         )
 
         notes = Notes(len(stands))
-        switches = system.thinned_survival is not system.survival
+        has_two_survivals = system.thinned_survival is not system.survival
         notes.add(
             {
                 "thinned": np.ones(len(stands), bool),
-                "row_share_lowered": 1 - share_left < wanted_rows - TINY,
-                "light_thinning": (after.thinned < 1) & switches,
+                "row_share_lowered": 1 - share_left < wanted_row_share - TINY,
+                "light_thinning": (after.thinned < 1) & has_two_survivals,
             }
         )
         return self._with_galled_trees_taken(after, row_share, trees_left), notes
@@ -140,6 +148,7 @@ class Practice:
     def _with_galled_trees_taken(
         self, stands: Stands, row_share: Array, trees_left: Array
     ) -> Stands:
+        """Lower the galled share of stands whose thinning has left the share `trees_left`."""
         galled = stands.galled
         trees = stands.trees
         if self.sanitation and not np.isnan(galled).all():
@@ -163,7 +172,7 @@ class Practice:
 
 
 def established(land: Stands, density: Array) -> tuple[Stands, Notes]:
-    """Return bare land as a plantation of age 0, with `density` trees an acre once established."""
+    """Plant bare land with a crop that has `density` trees an acre once it is established."""
     crop = replace(
         land,
         density=density * land.ground,
@@ -173,24 +182,24 @@ def established(land: Stands, density: Array) -> tuple[Stands, Notes]:
     return started(crop)
 
 
-def whole_size(stands: Stands, size: str) -> Array:
+def whole_size(stands: Stands, measure: ThinningMeasure) -> Array:
     """Return the `basal_area` or the `density` of stands, with their understorey."""
-    return stands.whole_density if size == "density" else stands.whole_basal_area
+    return stands.whole_density if measure == "density" else stands.whole_basal_area
 
 
 def _left_by_tables(
-    system: System, stands: Stands, basal_area_before: Array, left: dict[str, Array]
+    system: System, stands: Stands, basal_area_before: Array, remaining: dict[str, Array]
 ) -> dict[str, Array]:
     """Put what remains of cruised trees in place of what the stand equations would leave."""
     assert stands.trees is not None
-    left = dict(left)
+    remaining = dict(remaining)
     for size, crop in zip(("density", "basal_area"), crop_of(stands.trees), strict=True):
         crop = to_system_units(system, size, crop / stands.ground)
-        left[size] = np.where(stands.has_table, crop, left[size])
-    if "share" in left:
-        share = left["basal_area"] / basal_area_before
-        left["share"] = np.where(stands.has_table, share, left["share"])
-    return left
+        remaining[size] = np.where(stands.has_table, crop, remaining[size])
+    if "share" in remaining:
+        share = remaining["basal_area"] / basal_area_before
+        remaining["share"] = np.where(stands.has_table, share, remaining["share"])
+    return remaining
 
 
 def _after_cut(state: SurvivalState, stem_galls_left: Array) -> SurvivalState:
@@ -222,8 +231,9 @@ def _cleared(stands: Stands) -> Stands:
     )
     survival = stands.survival
     if survival is not None:
-        unknown = dict.fromkeys(survival.rust_classes, land.galled)
-        survival = replace(_after_cut(survival, land.ratio), rust_classes=unknown)
+        unknown = dict.fromkeys(survival.rust_classes, same_for_all(np.nan, len(stands)))
+        survival = _after_cut(survival, stem_galls_left=same_for_all(1.0, len(stands)))
+        survival = replace(survival, rust_classes=unknown)
     return replace(
         land,
         basal_area=zeros,
@@ -239,7 +249,13 @@ def _cleared(stands: Stands) -> Stands:
 def fertilized(
     stands: Stands, nitrogen: Array, years_ago: Array | None = None
 ) -> tuple[Stands, Notes]:
-    """Give stands so many pounds of nitrogen an acre, now or before they were measured."""
+    """Give stands a dose of fertilizer, and return them with their notes.
+
+    Args:
+        stands: The stands. One whose system has no equation for fertilizer only gets a note.
+        nitrogen: The pounds of nitrogen an acre for each.
+        years_ago: How long before its measurement each had the dose, or None for now.
+    """
     ago = np.zeros(len(stands)) if years_ago is None else years_ago
 
     def dose(system: System, rows: Positions, part: Stands) -> tuple[Stands, Notes]:

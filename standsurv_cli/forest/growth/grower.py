@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.growth.aging import Aging
 from standsurv_cli.forest.growth.equations import changed_by_system
-from standsurv_cli.forest.growth.events import Practice, whole_size
+from standsurv_cli.forest.growth.events import Practice
 from standsurv_cli.forest.growth.rust import Rust
 from standsurv_cli.forest.growth.survival import Survival, system_survival
 from standsurv_cli.forest.notes import Notes
@@ -92,11 +92,13 @@ class Grower:
         """
         course = Course(stands, [], Notes(len(stands)))
         regime = regime.where(regime.age <= end[regime.stand] + TINY)
-        for turn in regime.turns():
+        for turn in regime.turns():  # Each stand has at most one event in a turn.
             events = regime.take(turn)
             for code in np.flatnonzero(np.bincount(events.activity)):
                 activity = Activity(int(code))
-                course = self._through(course, activity, events.where(events.activity == code), end)
+                course = self._through_events(
+                    course, activity, events.where(events.activity == code), end
+                )
         stands, notes = self._advance_to(course.stands, end)
         course.notes.include(notes)
         return replace(course, stands=stands)
@@ -120,20 +122,23 @@ class Grower:
             earlier = replace(regime, amount=amount).where(done).of_stands(events.stand)
             before = self.follow(stands.take(events.stand), events.age, earlier).stands
             by_trees = events.activity == Activity.THIN_TO_TREES
-            size = np.where(by_trees, *(whole_size(before, n) for n in ("density", "basal_area")))
+            size = np.where(by_trees, before.whole_density, before.whole_basal_area)
+
             together = group_codes(plot[events.stand])[0]
-            mean = np.bincount(together, size * before.ground) / np.bincount(
-                together, before.ground
-            )
+            plot_ground = np.bincount(together, before.ground)
+            plot_size = np.bincount(together, size * before.ground) / plot_ground
             is_shared = (np.bincount(together)[together] > 1) & (size > 0)
-            amount[turn[is_due]] *= np.where(is_shared, size / mean[together], 1)
+            amount[turn[is_due]] *= np.where(is_shared, size / plot_size[together], 1)
             done[turn] = True
         return replace(regime, amount=amount)
 
     def _advance_to(self, stands: Stands, regime_age: Array) -> tuple[Stands, Notes]:
+        """Grow stands to times that are counted as the ages of a `Regime` are."""
         return self.advance(stands, np.maximum(regime_age - stands.planted_at, stands.age))
 
-    def _through(self, course: Course, activity: Activity, events: Regime, end: Array) -> Course:
+    def _through_events(
+        self, course: Course, activity: Activity, events: Regime, end: Array
+    ) -> Course:
         """Take stands on through one event each, all of the same activity."""
         if activity is Activity.OTHER:
             return course

@@ -21,7 +21,7 @@ from standsurv_cli.models.base import TINY, Model, Outcome, TargetAges
 
 ORDINARY_SHARE = 0.10  # An ordinary stand has this share of its trees galled at `ORDINARY_AGE`.
 ORDINARY_AGE = 5
-USUAL_SANITATION = 0.8
+USUAL_SANITATION = 0.8  # A thinning picks out up to this share of the galled trees between rows.
 
 
 @dataclass(frozen=True)
@@ -189,7 +189,9 @@ class Rust:
         return run(models, choice, plots, TargetAges.one_each(np.maximum(end, stands.age)))
 
 
-def share_after_thinning(galled: Array, row_share: Array, left: Array, sanitation: float) -> Array:
+def share_after_thinning(
+    galled: Array, row_share: Array, share_left: Array, sanitation: float
+) -> Array:
     """Return the galled share of the trees that a thinning leaves.
 
     Rows take galled and clean trees alike. The selection then takes galled trees first, and
@@ -202,7 +204,7 @@ def share_after_thinning(galled: Array, row_share: Array, left: Array, sanitatio
         sanitation: The most that the selection takes of the galled trees between the rows.
     """
     between_rows = 1 - row_share
-    selected = np.maximum(between_rows - left, 0)
+    selected = np.maximum(between_rows - share_left, 0)
     picked_out = np.minimum(sanitation * galled * between_rows, selected)
     galled_left = galled * between_rows - picked_out
-    return np.minimum(galled_left / np.minimum(left, between_rows), galled)
+    return np.minimum(galled_left / np.minimum(share_left, between_rows), galled)

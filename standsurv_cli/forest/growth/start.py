@@ -75,6 +75,7 @@ def started(measured: Stands) -> tuple[Stands, Notes]:
 
 
 def _started_by_system(system: System, rows: Positions, stands: Stands) -> tuple[Stands, Notes]:
+    """Have a system work out the sizes of its stands, and refuse those that are too young."""
     model = system.survival
     age = np.maximum(stands.age, stands.established_at)
     terms = as_system_reads(system, stands) | remembered(stands, system.memory) | {"age": age}
@@ -93,6 +94,7 @@ def _started_by_system(system: System, rows: Positions, stands: Stands) -> tuple
 
 
 def _with_bare_land_cleared(stands: Stands) -> Stands:
+    """Give land that has no trees a size of 0 in place of NaN."""
     stocked = stands.density > 0
     if stocked.all():
         return stands

@@ -23,8 +23,8 @@ from standsurv_cli.units import factor
 
 FEWEST_TREES = 50  # An unthinned stand with fewer trees an acre is no closed plantation.
 FAR_FROM_TREES = 0.35  # A stand's tons may differ this much from its mean tree's without a note.
+# By position in `GROWTH_SYSTEMS`, this is the age from which a yield is known.
 FIRST_YIELD_AGE = np.array([system.first_yield_age for system in GROWTH_SYSTEMS])
-_POUNDS_A_TON = 2000
 _HAS_ONE_SOURCE = np.array([equations.grade == "1" for equations in TREE_EQUATIONS])
 _BORROWS_HEIGHTS = np.array([equations.borrows_heights for equations in TREE_EQUATIONS])
 
@@ -55,14 +55,15 @@ class Scale:
         It is NaN at an age where the equations are known to be wrong, and 0 for bare land.
         """
         volume = np.zeros(len(stands))
+        # The first row is the whole stem. Each other is a product together with all better ones.
         weights = np.zeros((1 + len(self.products), len(stands)))
         has_table = stands.has_table
         for system, rows, part in by_growth_system(replace(stands, trees=None)):
-            if system is None:
+            if system is None or has_table[rows].all():
                 continue
-            if has_table[rows].all():
-                continue
-            volume[rows], weights[:, rows] = self._by_equations(self._weighing(system), part)
+            volume[rows], weights[:, rows] = self._by_equations(
+                self._with_wood_weight(system), part
+            )
         if has_table.any():
             table_volume, table_weights = self._by_trees(stands)
             volume = np.where(has_table, table_volume, volume)
@@ -120,10 +121,10 @@ class Scale:
         for system, rows, part in by_growth_system(replace(stands, trees=None)):
             if system is not None:
                 terms = as_system_reads(system, part)
-                pounds_a_foot[rows] = self._weighing(system).pounds_a_cubic_foot(terms)
-        return _POUNDS_A_TON * weights[0] / pounds_a_foot, weights
+                pounds_a_foot[rows] = self._with_wood_weight(system).pounds_a_cubic_foot(terms)
+        return weighing.POUNDS_A_TON * weights[0] / pounds_a_foot, weights
 
-    def _weighing(self, system: System) -> System:
+    def _with_wood_weight(self, system: System) -> System:
         """Return the system with the user's weight of wood, if it goes by one."""
         if system.wood_weight and self.wood_weight:
             return replace(system, wood_weight=self.wood_weight)

@@ -10,5 +10,5 @@ Read it in this order:
 - `crop_plans`: a regime carried out, with its harvests and its value at every cutting age.
 - `planner` and `plans`: bare land first, then each crop, and then the value of the whole stand.
 - `calendar`: the work and the flows of each year.
-- `candidates` and `regime_trees`: every allowed regime, for planning under limits on the estate.
+- `candidates` and `regime_sets`: every allowed regime, for planning under limits on the estate.
 """

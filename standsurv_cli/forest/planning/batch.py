@@ -31,10 +31,10 @@ from standsurv_cli.forest.stands import Stands
 from standsurv_cli.models.base import TINY
 from standsurv_cli.tables import group_codes
 
-BATCH_ROWS = 400  # with no stand table. Each stands for some hundreds of trial stands.
-_CLASSES_A_ROW = 8  # of a stand table, which take as much memory as a row without one
-_FEWEST_FINE_CLASSES = 12  # of equal basal area, in a table whose value grows smoothly
-_COPIES_WORTH_SHARING = 4  # of a stand, on average
+BATCH_ROWS = 400  # A batch has so many rows. Each becomes some hundreds of trial stands.
+_CLASSES_A_ROW = 8  # So many classes of a stand table take as much memory as one more row.
+_FEWEST_FINE_CLASSES = 12  # A table's value grows smoothly with so many classes of equal area.
+_COPIES_WORTH_SHARING = 4  # With more copies of each stand, it pays to share their growth.
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,7 @@ def batches(crops: Crops, methods: Methods, most_rows: int) -> Iterator[tuple[Ar
         np.bincount(stand, _is_coarse(crops.start)) > 0,
         np.maximum(crops.choices.least_thinnings[first_row], MOST_THINNINGS),
     )
+    # A stand's regimes grow as the cube of its years: two thinnings and a clearcut are placed.
     span = np.fmax(crops.choices.cut_age, methods.rules.last_age) / USUAL_LAST_AGE
     loads = np.bincount(stand, (1 + classes / _CLASSES_A_ROW) * np.maximum(span, 1) ** 3)
     for kind in range(kinds.max() + 1):

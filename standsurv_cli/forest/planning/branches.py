@@ -202,6 +202,8 @@ class Branches:
         if self.depth == 0:
             is_due = (breach == 0) & (basal_area[visit] > rules.DENSE_BASAL_AREA)
             breach += SLIGHT_BREACH * self._is_late(stand, year_index, is_due)
+
+        # A thinning is kept if it breaks no rule or, where one is called for, breaks them least.
         least_breach = np.full(len(self), np.inf)
         np.minimum.at(least_breach, parent, breach)
         kept = np.flatnonzero(breach <= np.where(called_for[visit], least_breach[parent], 0))

@@ -18,10 +18,10 @@ from standsurv_cli.forest.planning.batch import Batch
 from standsurv_cli.forest.planning.calendar import Flow, Quantity
 from standsurv_cli.forest.planning.planner import Findings, Planner, Progress, unreported
 from standsurv_cli.forest.planning.plans import Plans
-from standsurv_cli.forest.planning.regime_trees import RegimeSet, Tracking
+from standsurv_cli.forest.planning.regime_sets import RegimeSet, Tracking
 
 _BATCH_ROWS = 100  # Each row stands for some thousands of trial stands.
-_PLANNED_ROWS = 5_000  # whose calendars are laid out at once
+_PLANNED_ROWS = 5_000  # The calendars of so many rows are laid out at once.
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,12 @@ class Candidates:
         plans: Each stand's best plan by itself.
         flows: The flows that are followed.
         horizon: The last year that is followed, in years from now.
+        _tracking: What is kept of each regime. These tracked flows add up to the `flows`.
+        _regime_sets: The regimes of each batch of stands, after the positions of those stands.
+        _discount: By stand, the present value of 1 in the money of the crop that is chosen.
+        _settled_value: By stand, the value that is the same under all its regimes.
+        _settled_flows: By stand, tracked flow and year, what is the same under all its regimes.
+        _after_clearcut: By stand, tracked flow and years since the chosen clearcut, what follows.
     """
 
     planner: Planner
@@ -45,11 +51,11 @@ class Candidates:
     flows: Sequence[Flow]
     horizon: int
     _tracking: Tracking
-    _trees: Sequence[tuple[Array, RegimeSet]]  # each with the positions of its stands
-    _discount: Array  # by stand, the present value of 1 in the money of the crop that is chosen
-    _settled_value: Array  # by stand, what is the same under all its regimes
-    _settled_flows: Array  # likewise, by stand, tracked flow and year
-    _after_clearcut: Array  # by stand, tracked flow and years since the chosen clearcut
+    _regime_sets: Sequence[tuple[Array, RegimeSet]]
+    _discount: Array
+    _settled_value: Array
+    _settled_flows: Array
+    _after_clearcut: Array
 
     @classmethod
     def of(
@@ -72,13 +78,13 @@ class Candidates:
         estate = plans.estate
         tracking = _tracking_for(flows, horizon)
         succession = planner.succession(estate, plans.land)
-        last = plans.last_rotations
+        last_rotations = plans.last_rotations
 
         # Species that are planted anew each have a regime of their own, and keep their best.
         is_shared = np.bincount(estate.stand, estate.share > 0)[estate.stand] > 1
         is_open = succession.is_grown[succession.last_crops] & (estate.share > 0)
-        is_open &= ~(is_shared & (last.number > 1))
-        is_open &= ~last.plan.is_cleared_now | np.isnan(
+        is_open &= ~(is_shared & (last_rotations.number > 1))
+        is_open &= ~last_rotations.plan.is_cleared_now | np.isnan(
             succession.crops.choices.cut_age[succession.last_crops]
         )
         wanted = np.zeros(len(succession.row), bool)
@@ -88,27 +94,27 @@ class Candidates:
             crops, batch = item
             first = crops[:: batch.size]
             with np.errstate(all="ignore"):
-                trees = RegimeSet.grow(batch, succession.start_year[first], tracking)
-            return estate.stand[succession.row[first]], trees
+                regime_set = RegimeSet.grow(batch, succession.start_year[first], tracking)
+            return estate.stand[succession.row[first]], regime_set
 
-        trees = []
+        regime_sets = []
         done = 0
         for grown in planner.mapper(grow, planner.batches(succession.crops, wanted, _BATCH_ROWS)):
-            trees.append(grown)
+            regime_sets.append(grown)
             done += len(grown[0])
             on_progress(done / len(estate.first_rows))
 
         settled_flows, after_clearcut = _flows_besides_choice(plans, is_open, tracking)
-        chosen_value = np.where(is_open, last.discount * last.plan.value, 0)
+        chosen_value = np.where(is_open, last_rotations.discount * last_rotations.plan.value, 0)
         discount = np.zeros(len(estate.first_rows))
-        discount[estate.stand[is_open]] = last.discount[is_open]
+        discount[estate.stand[is_open]] = last_rotations.discount[is_open]
         return cls(
             planner=planner,
             plans=plans,
             flows=flows,
             horizon=horizon,
             _tracking=tracking,
-            _trees=trees,
+            _regime_sets=regime_sets,
             _discount=discount,
             _settled_value=np.bincount(estate.stand, plans.forest_value - chosen_value),
             _settled_flows=settled_flows,
@@ -122,8 +128,8 @@ class Candidates:
     def counts(self) -> Array:
         """Return how many regimes each stand has. Those alike up to the horizon count as one."""
         counts = np.ones(len(self), np.int64)
-        for stands, trees in self._trees:
-            counts[stands] = np.diff(trees.starts)
+        for stands, regime_set in self._regime_sets:
+            counts[stands] = np.diff(regime_set.starts)
         return counts
 
     def best(self, prices: Array, value_weight: float = 1) -> tuple[Array, Array]:
@@ -147,9 +153,9 @@ class Candidates:
 
         regimes = np.zeros(len(self), np.int64)
         scores = value_weight * self._settled_value + np.tensordot(self._settled_flows, tracked, 2)
-        for stands, trees in self._trees:
+        for stands, regime_set in self._regime_sets:
             discount = value_weight * self._discount[stands]
-            regimes[stands], highest = trees.best(
+            regimes[stands], highest = regime_set.best(
                 discount, harvest_prices, standing_prices, after_clearcut[stands]
             )
             scores[stands] += highest
@@ -158,17 +164,19 @@ class Candidates:
     def values(self, stands: Array, regimes: Array) -> Array:
         """Return the forest value of each of some stands under its regime. A stand may repeat."""
         values = self._settled_value[stands]
-        for at, trees, place in self._by_trees(stands):
-            values[at] += self._discount[stands[at]] * trees.values(place, regimes[at])
+        for rows_in_set, regime_set, place in self._by_regime_set(stands):
+            values[rows_in_set] += self._discount[stands[rows_in_set]] * regime_set.values(
+                place, regimes[rows_in_set]
+            )
         return values
 
     def yearly_flows(self, stands: Array, regimes: Array) -> Array:
         """Return the flows of the same, by regime, flow and year from 0 to the horizon."""
         tracked = self._settled_flows[stands]
-        for at, trees, place in self._by_trees(stands):
-            tracked[at] += trees.flows(place, regimes[at], self.horizon)
-            cut_years = trees.cut_years(place, regimes[at])
-            tracked[at] += _delayed(self._after_clearcut[stands[at]], cut_years)
+        for rows_in_set, regime_set, place in self._by_regime_set(stands):
+            tracked[rows_in_set] += regime_set.flows(place, regimes[rows_in_set], self.horizon)
+            cut_years = regime_set.cut_years(place, regimes[rows_in_set])
+            tracked[rows_in_set] += _delayed(self._after_clearcut[stands[rows_in_set]], cut_years)
 
         names = _tracked_flows(self._tracking)
 
@@ -196,8 +204,8 @@ class Candidates:
         last_crops = succession.last_crops
         chosen = choices.take(last_crops[estate.first_rows])
         parts = [
-            (at, trees.choices(place, regimes[at], choices.room))
-            for at, trees, place in self._by_trees(stands)
+            (rows_in_set, regime_set.choices(place, regimes[rows_in_set], choices.room))
+            for rows_in_set, regime_set, place in self._by_regime_set(stands)
         ]
         chosen = chosen.gathered(len(stands), [(np.arange(len(stands)), chosen), *parts])
         has_choice = (self._discount[stands] > 0)[estate.stand] & succession.is_grown[last_crops]
@@ -205,18 +213,18 @@ class Candidates:
         succession = replace(succession, crops=replace(succession.crops, choices=choices))
         return rows, *self.planner.plan_crops(estate, land, succession)
 
-    def _by_trees(self, stands: Array) -> Iterator[tuple[Array, RegimeSet, Array]]:
-        """Yield each set of trees, with the positions of its stands among these and in itself."""
+    def _by_regime_set(self, stands: Array) -> Iterator[tuple[Array, RegimeSet, Array]]:
+        """Yield each regime set, with the positions of its stands among these and in itself."""
         owner = np.full(len(self), -1)
         place = np.zeros(len(self), np.int64)
-        for number, (members, _) in enumerate(self._trees):
+        for number, (members, _) in enumerate(self._regime_sets):
             owner[members] = number
             place[members] = np.arange(len(members))
         order = np.argsort(owner[stands], kind="stable")
-        bounds = np.searchsorted(owner[stands][order], np.arange(len(self._trees) + 1))
+        bounds = np.searchsorted(owner[stands][order], np.arange(len(self._regime_sets) + 1))
         for number in np.flatnonzero(np.diff(bounds)).tolist():
-            at = order[bounds[number] : bounds[number + 1]]
-            yield at, self._trees[number][1], place[stands[at]]
+            rows_in_set = order[bounds[number] : bounds[number + 1]]
+            yield rows_in_set, self._regime_sets[number][1], place[stands[rows_in_set]]
 
     def _tracked_prices(self, prices: Array) -> Array:
         """Return the prices of the tracked flows that come to the same as these of the `flows`."""
@@ -234,11 +242,13 @@ class Candidates:
 
 def _tracking_for(flows: Sequence[Flow], horizon: int) -> Tracking:
     """Return what must be kept of each regime. Growth comes from the tons cut and standing."""
-    of_trees = {Quantity.STANDING_TONS, Quantity.GROWTH_TONS}
-    harvest_flows = [flow for flow in flows if flow not in of_trees]
+    of_standing_timber = {Quantity.STANDING_TONS, Quantity.GROWTH_TONS}
+    harvest_flows = [flow for flow in flows if flow not in of_standing_timber]
     if Quantity.GROWTH_TONS in flows:
         harvest_flows.append(Quantity.CUT_TONS)
-    return Tracking(horizon, list(dict.fromkeys(harvest_flows)), not of_trees.isdisjoint(flows))
+    return Tracking(
+        horizon, list(dict.fromkeys(harvest_flows)), not of_standing_timber.isdisjoint(flows)
+    )
 
 
 def _tracked_flows(tracking: Tracking) -> list[Flow]:

@@ -108,15 +108,15 @@ class CropPlans(Records):
     def filled(self, parts: Sequence[tuple[Array, CropPlans]]) -> CropPlans:
         """Return these plans with some rows replaced. Each part comes with its rows' positions."""
         every_part = [(np.arange(len(self)), self), *parts]
-        ages = max(part.ages.shape[1] for _, part in every_part)
-        years = max(part.standing_tons.shape[1] for _, part in every_part)
+        age_count = max(part.ages.shape[1] for _, part in every_part)
+        year_count = max(part.standing_tons.shape[1] for _, part in every_part)
 
         def as_wide_as_any(plans: CropPlans) -> CropPlans:
             return replace(
                 plans,
-                ages=widened(plans.ages, ages),
-                value_by_age=widened(plans.value_by_age, ages),
-                standing_tons=widened(plans.standing_tons, years, filler=0),
+                ages=widened(plans.ages, age_count),
+                value_by_age=widened(plans.value_by_age, age_count),
+                standing_tons=widened(plans.standing_tons, year_count, filler=0),
             )
 
         return self.gathered(len(self), [(rows, as_wide_as_any(part)) for rows, part in every_part])
@@ -222,6 +222,7 @@ class _Walk:
         every_year = self.detail.standing_tons or batch.salvage_weights is not None
         timber_value, tons = self._yearly_timber(allowed | (self.years == 0) | every_year)
 
+        # Value a clearcut in every year.
         receipts = batch.clearcut_receipts(timber_value, self.rows[:, None], self.years)
         income = self.thinning_income + batch.spread(batch.discounts) * receipts
         if batch.salvage_weights is not None:
@@ -230,6 +231,7 @@ class _Walk:
         member_values = batch.member_values(income)
         value_by_age = batch.stand_total(member_values)
 
+        # Choose the best allowed year, unless one is fixed.
         upkeep = batch.stand_total(batch.crops.finance.upkeep * batch.crops.share)
         net_values = np.where(
             allowed & ~np.isnan(value_by_age), value_by_age - upkeep[:, None], -np.inf

@@ -23,7 +23,7 @@ from standsurv_cli.forest.records import Records
 from standsurv_cli.forest.regimes import TREATMENTS, Activity, Regime
 from standsurv_cli.forest.stands import Stands
 
-RUST_AGE = 5  # at which a next crop's galled share is given
+RUST_AGE = 5  # A next crop's galled share is given for this age.
 
 
 class Conflict(Enum):
@@ -151,6 +151,7 @@ def plantations(next_crops: NextCrops, seedlings: Array, grower: Grower) -> Stan
         grower: What grows them.
     """
     land = next_crops.land
+    # They start at age 1, since at 0 some equations would take established trees for seedlings.
     stands, _ = established(replace(land, age=np.ones(len(land))), next_crops.trees)
     if len(rows := np.flatnonzero(~np.isnan(seedlings))):
         planted, _ = grower.apply(land.take(rows), Activity.PLANT, seedlings[rows])
@@ -174,6 +175,8 @@ def succession_of(estate: Estate, land_value: Array, grower: Grower) -> Successi
     events = estate.arranged
     is_planting = events.activity == Activity.PLANT
     plantings = events.where(is_planting)
+    # Each row has one crop, and each planting adds the next. So an event's crop comes as many
+    # places after its row as there are plantings up to it.
     crop_of_event = events.stand + np.cumsum(is_planting)
     planted = crop_of_event[is_planting]
     row = np.sort(np.concatenate([np.arange(len(estate)), plantings.stand]))
@@ -206,7 +209,8 @@ def succession_of(estate: Estate, land_value: Array, grower: Grower) -> Successi
         land_value=land_value[row] * share,
     )
 
-    # A stand's ages are those of its first species.
+    # The events come in years from now, and the search wants them by the age of their crop.
+    # A stand's ages are those of its first species, and a crop's money is as of its `money_age`.
     stand_age = estate.now.age[estate.first_rows][estate.stand]
     money_age = np.where(is_standing, stand_age[row], 0)
     age = _age_after(money_age[crop_of_event], events.age - start_year[crop_of_event])

@@ -13,6 +13,7 @@ from standsurv_cli.forest.products import Prices
 from standsurv_cli.forest.records import Records
 from standsurv_cli.forest.regimes import Regime
 from standsurv_cli.forest.stands import Stands
+from standsurv_cli.groups import rows_of_owners
 
 # Southern Regional Extension Forestry calls a new plantation with fewer trees an acre a failure.
 LEAST_STOCKING = 300
@@ -107,18 +108,4 @@ class Estate:
 
     def rows_of(self, stands: Array) -> Array:
         """Return the positions of the rows of these stands, in their order."""
-        return positions_of(self.stand, stands)[0]
-
-
-def positions_of(owner: Array, wanted: Array) -> tuple[Array, Array]:
-    """Return the positions of the things that some owners have, and whose each is.
-
-    Args:
-        owner: The owner of each thing, in rising order.
-        wanted: The owners, which may repeat. The second result holds positions among these.
-    """
-    first = np.searchsorted(owner, wanted)
-    counts = np.searchsorted(owner, wanted, side="right") - first
-    new_owner = np.repeat(np.arange(len(wanted)), counts)
-    shift = first - (np.cumsum(counts) - counts)
-    return np.arange(len(new_owner)) + shift[new_owner], new_owner
+        return rows_of_owners(self.stand, stands)[0]

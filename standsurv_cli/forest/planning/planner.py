@@ -30,11 +30,11 @@ from standsurv_cli.groups import known
 from standsurv_cli.tables import Mapper, group_codes
 
 Progress = Callable[[float], None]
-"""Is told what share of some work has been done."""
+"""A function that is told what share of some work has been done."""
 
 OLDEST_AGE = 100  # A stand that is never cut is taken to grow no more after this age.
-_FOLLOWED_ROWS = 2_000  # that are carried through their regimes at once
-_MOST_CELLS = 50_000  # rows times years of such stands that are grown at once
+_FOLLOWED_ROWS = 2_000  # So many rows are carried through their regimes at once.
+_MOST_CELLS = 50_000  # So many rows times years of uncut stands are grown at once.
 
 
 def unreported(share: float) -> None:
@@ -157,7 +157,7 @@ class Planner:
             no_plans = replace(no_plans, standing_tons=tons)
         crop_plans, crop_notes = self._search(crops, is_planned, no_plans, on_progress)
 
-        rotations, value = _in_turn(estate, succession, crop_plans)
+        rotations, value = _rotations_and_value(estate, succession, crop_plans)
         upkeep = estate.finance.upkeep * estate.share
         is_replanted = (land.value > 0) & (estate.share > 0) & ~estate.no_harvest
         plans = Plans(
@@ -177,10 +177,14 @@ class Planner:
             is_left_bare = ~is_replanted & (estate.share > 0) & ~estate.no_harvest
             notes.add({"replanting_loses": is_left_bare})
         impossible = np.flatnonzero(is_planned & np.isnan(crop_plans.value))
-        calls = np.zeros((len(estate), crops.choices.room), bool)
-        calls[succession.row[impossible]] = crops.choices.calls_for_thinning[impossible]
+        calls_for_thinnings = np.zeros((len(estate), crops.choices.room), bool)
+        calls_for_thinnings[succession.row[impossible]] = crops.choices.calls_for_thinning[
+            impossible
+        ]
         has_no_regime = np.isin(np.arange(len(estate)), succession.row[impossible])
-        findings = Findings(notes, succession.conflicts, has_no_land_value, has_no_regime, calls)
+        findings = Findings(
+            notes, succession.conflicts, has_no_land_value, has_no_regime, calls_for_thinnings
+        )
         return plans, findings
 
     def cost_of_rust(self, plans: Plans) -> Array:
@@ -202,11 +206,11 @@ class Planner:
 
     def batches(self, crops: Crops, wanted: Array, most_rows: int) -> Iterator[tuple[Array, Batch]]:
         """Yield the `wanted` crops in batches, each with the positions of its rows."""
-        for methods, kind in [
+        for methods, is_grown_by_them in [
             (self.methods, crops.is_standing),
             (self.methods_for_new_crops, ~crops.is_standing),
         ]:
-            positions = np.flatnonzero(wanted & kind)
+            positions = np.flatnonzero(wanted & is_grown_by_them)
             for rows, batch in batches(crops.take(positions), methods, most_rows):
                 yield positions[rows], batch
 
@@ -222,6 +226,7 @@ class Planner:
                 regimes = best_regimes(batch)
             return rows, regimes.take(batch.spread(np.arange(len(batch))))
 
+        # The search keeps only each regime's choices. A second pass works out their harvests.
         found = [(np.arange(len(crops)), Choices.open(len(crops), crops.choices.room))]
         done = 0
         for rows, regimes in self.mapper(search, self.batches(crops, wanted, BATCH_ROWS)):
@@ -260,7 +265,9 @@ class Planner:
         return np.nan_to_num(tons)
 
 
-def _in_turn(estate: Estate, succession: Succession, plans: CropPlans) -> tuple[Rotations, Array]:
+def _rotations_and_value(
+    estate: Estate, succession: Succession, plans: CropPlans
+) -> tuple[Rotations, Array]:
     """Return the crops in the calendar, and what each row's crops and land are worth together.
 
     Each crop has been valued as if bare land followed it. So a crop that is arranged after it adds

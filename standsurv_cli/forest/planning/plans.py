@@ -8,8 +8,9 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.planning.crop_plans import CropPlans
-from standsurv_cli.forest.planning.estate import Estate, positions_of
+from standsurv_cli.forest.planning.estate import Estate
 from standsurv_cli.forest.records import Records
+from standsurv_cli.groups import rows_of_owners
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Plans:
 
     def take(self, rows: Array) -> Plans:
         """Return the plans of whole stands, by the positions of their rows."""
-        positions, new_row = positions_of(self.rotations.row, rows)
+        positions, new_row = rows_of_owners(self.rotations.row, rows)
         return Plans(
             estate=self.estate.take(rows),
             rotations=replace(self.rotations.take(positions), row=new_row),

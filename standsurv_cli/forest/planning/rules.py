@@ -10,19 +10,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.forest.growth.events import USUAL_ROW_SHARE
 from standsurv_cli.models.base import TINY
 
-RESIDUAL_BASAL_AREAS = np.array([60.0, 70.0, 80.0, 90.0])  # ft²/ac that a thinning may leave
+RESIDUAL_BASAL_AREAS = np.array([60.0, 70.0, 80.0, 90.0])  # A thinning leaves one of these ft²/ac.
 MOST_THINNINGS = 2
-LEAST_HEIGHT = 40  # ft of dominant height, for a thinning
-MOST_SHARE = 0.45  # of the basal area, in one thinning
+LEAST_HEIGHT = 40  # A thinning needs this dominant height, in feet.
+MOST_SHARE = 0.45  # One thinning takes at most this share of the basal area.
 YEARS_BETWEEN_CUTS = 5
-DENSE_BASAL_AREA = 120  # ft²/ac, over which crowns shrink and beetles come
-YEARS_OF_GRACE = 2  # that a dense stand may wait for its first thinning
-NEAR_BEST = 0.02  # of the best forest value, within which a cutting age is as good
+DENSE_BASAL_AREA = 120  # Over this many ft²/ac, crowns shrink and beetles come.
+YEARS_OF_GRACE = 2  # A dense stand may wait this long for its first thinning.
+NEAR_BEST = 0.02  # A cutting age is as good if it loses no more than this share of the value.
 USUAL_LAST_AGE = 40
-USUAL_LEAST_CUT = 25  # merchantable tons an acre
-USUAL_REPLANT = 550  # established trees an acre
+USUAL_LEAST_CUT = 25  # A thinning must yield this many merchantable tons an acre.
 
 SLIGHT_BREACH = 0.01
 """What it counts to break a rule of height, tons or timing, beside a miss in the share taken."""
@@ -43,7 +43,7 @@ class Rules:
     most_thinnings: int = MOST_THINNINGS
     last_age: float = USUAL_LAST_AGE
     least_cut: float = USUAL_LEAST_CUT
-    least_share: float = 0.25
+    least_share: float = USUAL_ROW_SHARE
 
     def breach(self, share_taken: Array, height: Array) -> Array:
         """Return how far thinnings are from the rules of share and height, or 0 if they keep them.

@@ -11,11 +11,11 @@ from standsurv_cli.forest.planning.batch import Batch
 from standsurv_cli.forest.planning.branches import Branches, GrownBranches
 from standsurv_cli.forest.planning.choices import Choices
 
-_RIVALS = 32  # branches that may yet overtake the best, once their cutting ages are moved
-_USUAL_SHORTFALL = 100  # of a branch from the best, in money. It only scales a key for sorting.
-_TABLE_RIVALS = 16  # the same for a coarse stand table, where each is tried in every year
-_SPACING = 5  # years between the first clearcuts that are tried in such a stand
-_DELAY = 3  # years by which one more thinning usually puts off the best clearcut
+_RIVALS = 32  # So many of a stand's best branches have their cutting ages refined.
+_TABLE_RIVALS = 16  # With a coarse stand table, so many are instead tried in every year.
+_SPACING = 5  # The first clearcuts that are tried in such a stand are so many years apart.
+_DELAY = 3  # One more thinning usually puts off the best clearcut by so many years.
+_USUAL_SHORTFALL = 100  # A branch is about this much money from the best. It scales a sorting key.
 
 
 def best_regimes(batch: Batch) -> Choices:

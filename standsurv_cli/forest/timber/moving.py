@@ -14,6 +14,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.timber.heights import curve
 from standsurv_cli.forest.timber.trees import TREE_AREA, Trees, crop_shares
+from standsurv_cli.models.growth_system import ThinningMeasure
 from standsurv_cli.models.tree_equations import TREE_EQUATIONS
 
 # The last entry serves the stands that have no equations, whose kind is -1.
@@ -132,7 +133,7 @@ def _losses(trees: Trees, vigour: Array, survival: Array) -> Array:
         alive = np.where(emptied, 0, alive)
 
 
-def thinned(trees: Trees, measure: str, share_left: Array, row_share: Array) -> Trees:
+def thinned(trees: Trees, measure: ThinningMeasure, share_left: Array, row_share: Array) -> Trees:
     """Return the trees that are left after whole rows are taken, and then the smallest trees.
 
     Args:

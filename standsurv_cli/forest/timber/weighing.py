@@ -79,7 +79,8 @@ def cut_stems(
         grades: The class of each product.
         degraded: The share of each tree's solid wood that falls to pulp, or None if none does.
     """
-    whole, within = tons[0], tons[1:]
+    whole = tons[0]
+    within = tons[1:]
     for place in reversed(range(len(within))):
         within[place] *= makes[place]
         if place + 1 < len(within):

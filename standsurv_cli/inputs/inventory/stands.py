@@ -9,7 +9,6 @@ import pyarrow as pa
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
-from standsurv_cli.errors import UsageError
 from standsurv_cli.groups import known, ranks
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.cells import Cells
@@ -20,11 +19,6 @@ from standsurv_cli.units import squeezed
 
 _OWN_HEADERS = ("area", "area_acres", "area_ha", "area_hectares")  # under which it is each row's
 _MERGED = "\x01"  # starts the name of an owner that is a merged cell
-
-
-def check_area_of(choice: str | None) -> None:
-    if choice not in (None, "stand", "plot"):
-        raise UsageError(f"--area-of is {choice}; expected stand or plot.")
 
 
 def place_columns(layout: Layout) -> list[int]:

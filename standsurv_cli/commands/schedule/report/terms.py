@@ -9,6 +9,7 @@ from functools import cached_property
 from standsurv_cli.commands.schedule.report.words import Words
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.shared.growth_setup import USUAL_ERROR, GrowthSetup
+from standsurv_cli.forest.growth.events import USUAL_REPLANT
 from standsurv_cli.forest.planning import rules
 from standsurv_cli.forest.planning.rules import Rules
 from standsurv_cli.forest.plots import Plots
@@ -103,7 +104,7 @@ class Terms:
         if job.land_value is not None:
             return []
         given = self.growth.layouts[0].system or "us"
-        trees = rules.USUAL_REPLANT * factor("density", "us", self.words.system)
+        trees = USUAL_REPLANT * factor("density", "us", self.words.system)
         if job.replant is not None:
             trees = job.replant * factor("density", given, self.words.system)
         site = "the same site index"

@@ -86,6 +86,8 @@ class RegimeSet:
     Of those that differ only beyond the horizon, only the best is kept.
 
     Attributes:
+        forks: Their branches, each with the thinning that starts it.
+        clearcuts: The clearcut that ends each regime, in order of stand.
         starts: The position among the clearcuts of each stand's first, and then their count.
         ages: The stands' grids of ages.
     """
