@@ -12,6 +12,7 @@ from standsurv_cli.arrays import Array
 from standsurv_cli.commands.shared.cruise_job import CruiseJob, naming_left_out, write_rows
 from standsurv_cli.commands.tally.columns import TallyColumns
 from standsurv_cli.commands.tally.options import TallyOptions
+from standsurv_cli.commands.tally.passed_on import passed_on
 from standsurv_cli.commands.tally.stocking import StockingCheck
 from standsurv_cli.commands.tally.stocking_report import StockingReport
 from standsurv_cli.inputs.cruise.cruise import Cruise
@@ -89,6 +90,8 @@ class Tally(TallyOptions, CruiseJob):
         table = columns.leading()
         table |= self.kept(cruise, table, intake)
         table |= _not_in(table, columns.later())
+        kept = {intake.layouts[0].locate(name, "--keep") for name in self.keep}
+        table |= _not_in(table, passed_on(cruise, kept))
         if check and self.by:
             table |= _not_in(table, check.columns(cruise))
 

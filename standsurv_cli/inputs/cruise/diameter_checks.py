@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.groups import name_plots
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
 from standsurv_cli.inputs.fields.vocabulary import PINES
+from standsurv_cli.inputs.inventory.slips import name_of_plot
 from standsurv_cli.tables import group_codes
 from standsurv_cli.units import factor, tree_basal_area, unit_of
 from standsurv_cli.wording import listing, plural, shell_quoted
@@ -38,7 +38,9 @@ def check_diameters(sample: Sample) -> None:
     odd |= (inches > _LARGEST_PINE) & sample.species.among(*PINES)
     if odd.any():
         sizes = listing((f"{size:.4g}" for size in np.unique(dbh[odd])), most=3)
-        where = name_plots(sample.trees["plot_id"], np.flatnonzero(odd))
+        where = name_of_plot(sample.trees.gathered, int(odd.argmax()))
+        if others := len(np.unique(sample.trees.who.plot[odd])) - 1:
+            where += f" and {others:,} more"
         gathered.note(
             "odd_diameter",
             odd,

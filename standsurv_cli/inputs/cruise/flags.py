@@ -13,9 +13,10 @@ from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.diameter_checks import check_diameters
 from standsurv_cli.inputs.cruise.groups import group_name
 from standsurv_cli.inputs.fields.input_notes import unpacked
+from standsurv_cli.inputs.inventory.slips import name_of_plot
 from standsurv_cli.tables import group_codes
 from standsurv_cli.units import factor
-from standsurv_cli.wording import plural
+from standsurv_cli.wording import input_check, plural
 
 NOTES = {
     "no_diameter": "some live trees have no diameter; they count as trees of the mean size",
@@ -62,12 +63,25 @@ def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
         )
     if weights := cruise.units.weights:
         marked["area_missing"] = weights.lacks_area[cruise.own_unit]
+        _say_whose_area_is_missing(cruise, weights.lacks_area[weights.unit])
     if weights and grown:
         marked["mixed_ages"] = _mixed_ages(cruise)[cruise.own_unit]
     if _filters(cruise, _STATES):
         marked["plots_filtered"] = np.ones(len(cruise.first), bool)
     read = {code: cruise.unit_total(rows) > 0 for code, rows in noted.items()}
     return marked | {code: rows | marked.get(code, False) for code, rows in read.items()}
+
+
+def _say_whose_area_is_missing(cruise: Cruise, among: Array) -> None:
+    """Name a plot with no area, of the visits `among` those whose group has no totals for it."""
+    if among.any():
+        gathered, visits = cruise.trees.gathered, cruise.visits
+        first = visits.first[among & visits.seen & np.isnan(cruise.sample.areas.of_visit)][0]
+        said = (
+            f"no area is known for {name_of_plot(gathered, first)}, so there are no totals, and "
+            "all the plots weigh alike; fill it in"
+        )
+        gathered.intake.say(input_check("area_missing", said))
 
 
 def _rust_partial(cruise: Cruise) -> Array:

@@ -9,13 +9,14 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.groups import first_label, mean_known, name_plots, varies
 from standsurv_cli.inputs.cruise.cruise import Cruise
+from standsurv_cli.inputs.cruise.sample.latest import superseded
 from standsurv_cli.inputs.cruise.sample.plots import PlotVisits
 from standsurv_cli.inputs.fields.headers import is_fia_site
 from standsurv_cli.inputs.fields.site_index import at_base_25, is_of_another
 from standsurv_cli.inputs.fields.vocabulary import PINES
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.inventory.trees import GONE
-from standsurv_cli.tables import Column, Table, measure, plain
+from standsurv_cli.tables import Column, Table, group_codes, measure, plain
 
 
 def when(cruise: Cruise, key: str) -> Column:
@@ -132,10 +133,27 @@ def site_index(cruise: Cruise) -> tuple[Array, Array, Array]:
     return np.where(unnamed, of_groups(given), index), bases, converted
 
 
+def _shares_of_area(cruise: Cruise) -> Array:
+    """Return each visit's area, such that the last rows under all names add up to the land.
+
+    The next command takes the last row of each name. So a visit gets no area if a later cruise
+    replaces it but has no row of its name, as when the plots are new or were all rejected.
+    """
+    visits, areas = cruise.visits, cruise.sample.areas
+    current = ~superseded(cruise.sample)
+    counts = current & visits.seen
+    owner = group_codes(areas.stratum, np.where(areas.stratum < 0, visits.plot, 0))[0]
+    if cruise.units.weights:
+        is_lost = (np.bincount(owner, current) > 0) & (np.bincount(owner, counts) == 0)
+        return np.where(is_lost[owner], 0, areas.of_visit)
+    plot_counts = np.bincount(visits.plot, counts)[visits.plot] > 0
+    return np.where(plot_counts, areas.whole / np.bincount(owner, counts)[owner], 0)
+
+
 def area(cruise: Cruise) -> Column:
     """A stand's area is shared among its plots, so that their rows add up to it."""
     visits, areas = cruise.visits, cruise.sample.areas
-    shares = areas.of_visit if cruise.units.weights else areas.of_plot
+    shares = _shares_of_area(cruise) if areas.is_land else areas.of_visit
     total = np.bincount(cruise.units.of_visit, np.where(visits.seen, shares, 0))[cruise.own_unit]
     # Two decimals of a third of 40 acres would no longer add up to 40.
     return (

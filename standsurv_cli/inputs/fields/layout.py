@@ -189,6 +189,8 @@ class Layout:
         """The named columns that the job has not read so far."""
         known = self.used | {b.index for b in self.columns.values() if b.field.ours}
         known |= set(self.notes_columns)
+        for link in getattr(self.source, "links", ()):  # a join has used its key
+            known |= set(map(self.position, link.keys[0]))
         return [at for at, name in enumerate(self.source.header) if name and at not in known]
 
     def without_option(self, key: str) -> Layout:

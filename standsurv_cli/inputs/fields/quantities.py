@@ -223,6 +223,10 @@ class Quantities:
             age = age.otherwise(self._age_from_dates())
         impossible = (age.values < 0) | (age.values > MAX_AGE)
         cause = f"year less planting_year must be 0 to {MAX_AGE}"
+        if "planting_year" in self.layout and (age.values < 0).any():
+            later = "that is after the year of the measurement"
+            age = age.refusing(age.values < 0, later, self.layout.bindings["planting_year"])
+            impossible = age.values > MAX_AGE
         return age.refusing(impossible, cause, self.layout.bindings.get("year"))
 
     def _age_from_dates(self) -> Readout:

@@ -8,6 +8,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.inputs.fields.definitions import dimension_of
+from standsurv_cli.inputs.fields.header_words import has_word
 from standsurv_cli.inputs.inventory.intake import Gathered
 from standsurv_cli.units import factor
 from standsurv_cli.wording import plural, shortened
@@ -64,5 +65,7 @@ def name_of_plot(gathered: Gathered, row: int) -> str:
     name = f"plot {shortened(gathered.columns['plot_id'][int(row)].as_py())}"
     if layout.stand_column is None:
         return name
-    stand = gathered.input[layout.source.header[layout.stand_column]].text[int(row)].as_py()
-    return f"{name} of stand {shortened(stand)}" if stand else name
+    headers = [layout.source.header[at] for at in (*layout.outer_places, layout.stand_column)]
+    tracts = [header for header in headers[:-1] if not has_word(header, "county state")]
+    parts = [gathered.input[header].text[int(row)].as_py() for header in (*tracts, headers[-1])]
+    return f"{name} of stand {'/'.join(map(shortened, parts))}" if parts[-1] else name

@@ -26,6 +26,7 @@ from standsurv_cli.inputs.inventory.stands import (
     area_owners,
     is_merged_cell,
     place_columns,
+    stand_names,
 )
 from standsurv_cli.inputs.ownership import Vote
 from standsurv_cli.tables import as_text, concatenate, group_codes
@@ -163,12 +164,25 @@ class StandList:
         """Whether no other row is of a later visit to the same land."""
         given = self.given
         if not self.names_repeat:
-            return np.ones(len(self), bool)
+            return ~self._is_replaced
         time = np.where(self.is_dated, given.year, given.age)
         earlier = time < greatest(time, self.series)
         # Two visits that were both grown to one age differ only in the age that they started at.
         alike = group_codes(self.series, known(time), given.species.codes)[0]
-        return ~(earlier | (given.start_age < greatest(given.start_age, alike)))
+        earlier |= given.start_age < greatest(given.start_age, alike)
+        return ~(earlier | self._is_replaced)
+
+    @property
+    def _is_replaced(self) -> Array:
+        """Whether a row has no area, and other plots of its stand were measured later.
+
+        `tally` writes such rows for a stand that was cruised again on new plots.
+        """
+        no_area = self.given.area == 0
+        if not no_area.any() or self.chunks[0].layout.stand_column is None:
+            return np.zeros(len(self), bool)
+        stand = arrays.distinct(concatenate([stand_names(cells) for cells in self.chunks]))[0]
+        return no_area & (self.given.year < greatest(self.given.year, stand))
 
     @cached_property
     def owner(self) -> Array:

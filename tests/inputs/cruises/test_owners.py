@@ -165,3 +165,82 @@ def test_a_stand_whose_plots_were_never_visited_is_left_out(cli, write):
     path = write("stand,acres,plot,dbh_in,surveyed\nA,9,1,8,y\nA,9,2,7,y\nB,5,1,,n\nB,5,2,,n\n")
     rows = cli("tally --baf 10 --by stand", path).table
     assert rows[["area_acres", "notes"]].values.tolist() == [[9, ""], [5, "left_out"]]
+
+
+@pytest.fixture
+def recruised(trees):
+    earlier = trees.assign(year="2021", age=(trees.age.astype(int) - 5).astype(str), dbh_in="5")
+    return pd.concat([earlier, trees], ignore_index=True)
+
+
+def grown(cli, path, by, code=0):
+    cli("tally --baf 10 --crop loblolly -o rows.csv", by, path, code=code)
+    return cli("grow rows.csv --years 0 --summary").row
+
+
+@pytest.mark.parametrize("by", ["", "--by stand"])
+def test_an_earlier_cruise_on_other_plots_is_in_no_total(cli, write, recruised, by):
+    recruised.loc[recruised.year == "2021", "point"] += "a"
+    found, expected = grown(cli, write(recruised), by), grown(cli, SAMPLE, by)
+    assert (found.plots, found.total_tons) == approx((expected.plots, expected.total_tons))
+
+
+@pytest.mark.parametrize("by", ["", "--by stand"])
+def test_an_earlier_cruise_does_not_stand_in_for_a_lost_one(cli, write, recruised, by):
+    recruised.loc[(recruised.year == "2026") & (recruised.stand == "Home"), "dbh_in"] = "#REF!"
+    row = grown(cli, write(recruised), by, code=3)
+    assert (row.area_acres, row.left_out_acres) == approx((94, 24))
+
+
+def test_register_fields_go_on_to_the_next_command(cli, write, trees):
+    stands = pd.DataFrame(
+        {"stand": ["Pond", "Ridge", "Home"], "Saw Price": [35, 40, None], "No Cut": list("nny")}
+    )
+    ran = cli(BY_STAND, write(trees), write(stands, "stands.csv"))
+    assert list(ran.table.saw_price[:2]) == [35, 40] and list(ran.table.no_harvest) == list("nny")
+    assert not ran.err
+
+
+def test_what_tally_cannot_pass_on_is_a_check(cli, write, trees):
+    assert "Defect %" in cli(BY_STAND, write(trees.assign(**{"Defect %": 20}))).err
+    assert "differs within" in cli(BY_STAND, write(trees.assign(saw_price=trees.point))).err
+    path = write(trees.assign(Remarks="thinned 2019"))
+    assert "--keep Remarks" in cli(BY_STAND, path).err
+    assert not cli(BY_STAND, path, "--keep Remarks").err
+
+
+@pytest.mark.parametrize(("acres", "is_too_small"), [(120, False), (60, True)])
+def test_stands_must_fit_in_their_tract(cli, write, trees, acres, is_too_small):
+    tracts = write(f"tract,acres\nSmith,{acres}\n", "tracts.csv")
+    ran = cli("stock --baf 10 --summary", write(trees.assign(tract="Smith")), tracts)
+    assert ("add up to 118" in ran.err) == is_too_small and ran.row.area_acres == 118
+    assert "did not use column tract" not in ran.err
+
+
+def test_a_tract_names_its_stands_before_a_county_does(cli, write):
+    trees = pd.read_csv(CASES / "tract_last.csv")
+    trees.insert(0, "county", trees.tract + "ampton")
+    assert cli(BY_STAND, write(trees)).table.plot_id[0] == "North/1"
+
+
+def test_a_file_for_each_tract(cli, write, is_as_the_sample):
+    tracts = pd.read_csv(CASES / "tract_last.csv").groupby("tract")
+    files = [write(trees.drop(columns="tract"), f"{name}.csv") for name, trees in tracts]
+    ran = cli(STOCK, "--summary", files)
+    assert is_as_the_sample(ran) and not ran.err
+
+
+def test_a_cruise_year_that_never_changes_is_the_year(cli, write, trees):
+    ran = cli(BY_STAND, write(trees.rename(columns={"year": "Cruise Year"})))
+    assert list(ran.table.year) == [2026] * 3
+
+
+def test_messages_say_where_the_fault_is(cli, write):
+    trees = pd.read_csv(CASES / "tract_last.csv")
+    north = trees.tract == "North"
+    assert (
+        "stand North/1"
+        in cli(STOCK, "--summary", write(trees.assign(acres=trees.acres.mask(north)))).err
+    )
+    late = trees.drop(columns="age").assign(planting_year=np.where(north, 2090, 2005))
+    assert "planting_year is 2090" in cli(STOCK, write(late), code=3).err

@@ -11,17 +11,21 @@ from standsurv_cli.groups import distinct_within
 from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, StandsOfPlots
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.cells import Cells
+from standsurv_cli.inputs.files.related.reshaped import bare
+from standsurv_cli.inputs.inventory.layouts.known import numbers
 from standsurv_cli.inputs.inventory.slips import Slips
 from standsurv_cli.inputs.inventory.stands import has_own_area_header, key_of_join
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.ownership import Vote
 from standsurv_cli.tables import group_codes
+from standsurv_cli.units import factor, unit_named
 from standsurv_cli.wording import assumed
 
 # The least agreement among a stand's plots that makes the area the stand's. It is higher under
 # the headers that our own results use for each plot's share.
 _STANDS_OWN_IT, _DESPITE_OUR_HEADER = 0.5, 0.7
 _TRACTS_OWN_IT = 0.75
+_MAPPING_SLACK = 1.05  # how far the stands of a tract may add up beyond its own area
 _OVERRULED = "(--area-of plot overrules)"
 _IF_THE_STANDS = "if it is the stand's, pass --area-of stand"
 
@@ -31,7 +35,6 @@ class Areas:
     """Each array has a value for each visit to a plot."""
 
     of_visit: Array  # a stand's area is shared among the plots seen at that time
-    of_plot: Array  # among all the plots that it ever had, so that their last visits add up to it
     whole: Array  # of the stand, or of the plot where that has its own
     stratum: Array  # the stand whose area it is, or -1 where plots have their own
     is_land: bool  # or the column holds the size of the sample plot
@@ -60,7 +63,7 @@ class Areas:
         is_land = not is_plot_size(trees)
         given = visits.first_known(trees["area"])
         owner = _possible_owners(trees, visits, stands, area_of, one_stand and is_land)
-        plots_own = cls(given, given, given, np.full(len(visits), -1), is_land)
+        plots_own = cls(given, given, np.full(len(visits), -1), is_land)
         if owner is None:
             if is_land and area_of is None:
                 _check_repeats(trees, visits, given)
@@ -78,16 +81,14 @@ class Areas:
         outcome = "which is used" if area_of else f"which is used {_OVERRULED}"
         slips.check(trees.gathered, trees.who.plot, "the stand's other plots", outcome)
 
-        ever_seen = np.bincount(visits.plot, visits.seen)[visits.plot] > 0
-        once = group_codes(owner, visits.plot)[1]
-        plots_ever = np.bincount(owner[once], ever_seen[once])[owner]
         whole = vote.agreed
         if area_of is None and is_land:
             whole = _shared_within_tracts(trees, visits, owner, whole)
+        _check_against_tracts(trees, visits, owner, whole)
         plots = np.bincount(cruise, visits.seen)[cruise]
         has_several = distinct_within(owner, visits.plot)[owner] > 1
         stratum = np.where(has_several, owner, -1)
-        return cls(whole / plots, whole / plots_ever, whole, stratum, is_land)
+        return cls(whole / plots, whole, stratum, is_land)
 
 
 def is_plot_size(trees: TreeList) -> bool:
@@ -183,6 +184,41 @@ def _check_repeats(trees: TreeList, visits: PlotVisits, given: Array) -> None:
         trees.gathered.note("area_repeated", has_one[visits.of_row], said)
 
 
+def _latest_visits(visits: PlotVisits, stand: Array) -> Array:
+    """One of the latest visits to each stand, in the order of the stands' codes."""
+    latest_first = np.lexsort((-visits.turn, stand))
+    return latest_first[group_codes(stand[latest_first])[1]]
+
+
+def _check_against_tracts(trees: TreeList, visits: PlotVisits, stand: Array, area: Array) -> None:
+    """A joined table gives each tract's area too, and the stands of one add up to more."""
+    gathered = trees.gathered
+    layout = gathered.intake.layouts[0]
+    if "area" not in layout.columns or len(gathered.intake.layouts) > 1:
+        return
+    header = layout.columns["area"].label
+    for link in getattr(layout.source, "links", ()):
+        its_areas = [name for name in link.table.header if header_words.area_unit(name)]
+        if len(its_areas) != 1 or header in link.brings.values():
+            continue
+        if not all(map(header_words.holds_stands, link.table.headers(link.keys[0].values()))):
+            continue
+        unit = unit_named("area", header_words.area_unit(its_areas[0]))
+        scale = factor("area", unit.system if unit else layout.system, gathered.intake.system)
+        stated = numbers(link.table, bare(its_areas[0])) * scale
+        found = [link.find(cells.rows, layout.source.header) for cells in gathered.chunks]
+        tract = np.concatenate(found)[visits.first]
+        stands = _latest_visits(visits, stand)
+        stands = stands[tract[stands] >= 0]
+        summed = np.bincount(tract[stands], np.nan_to_num(area[stands]), len(stated))
+        for over in np.flatnonzero(summed > _MAPPING_SLACK * stated)[:3]:
+            said = (
+                f"the stands of {link.naming(np.array([over]))} add up to {summed[over] / scale:g} "
+                f"{header}, but {link.table.name} gives it {stated[over] / scale:g}; check them"
+            )
+            gathered.note("tract_area", (tract == over)[visits.of_row], said)
+
+
 def _shared_within_tracts(trees: TreeList, visits: PlotVisits, stand: Array, area: Array) -> Array:
     """Return each stand's area. Where its stands repeat a tract's, they share it by their plots."""
     gathered = trees.gathered
@@ -196,8 +232,7 @@ def _shared_within_tracts(trees: TreeList, visits: PlotVisits, stand: Array, are
         if header_words.holds_stands(column.header)
         and layout.position(column.header) != layout.stand_column
     ]
-    one_each = np.lexsort((-visits.turn, stand))
-    one_each = one_each[group_codes(stand[one_each])[1]]  # the latest visit to each stand
+    one_each = _latest_visits(visits, stand)
     for column in tracts:
         tract = group_codes(visits.codes(column))[0]
         vote = Vote.of(area[one_each], tract[one_each])

@@ -15,6 +15,7 @@ from standsurv_cli.inputs.inventory.stands import rows_are_stands, shared_visits
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.ownership import Vote
 from standsurv_cli.inputs.reading.columns import InputColumn
+from standsurv_cli.inputs.reading.rules.header_keys import counties_last
 from standsurv_cli.tables import group_codes
 
 
@@ -104,7 +105,7 @@ def stand_columns(trees: TreeList, visits: PlotVisits) -> list[InputColumn]:
     name = group_codes(visits.codes(stand))[0]
     keys = [] if gathered.intake.overrides.plot_keys else [k.header for k in trees.who.keys.plot]
     outer = []
-    for column in gathered.input.possible_keys:
+    for column in counties_last(gathered.input.possible_keys):
         if column.header != stand.header and (column.role == "place" or column.header in keys):
             finer = group_codes(name, visits.codes(column))[0]
             if _parts_stands(trees, visits, column, name, finer):

@@ -1,13 +1,15 @@
-"""A file or sheet for each stand, which nothing in its rows names."""
+"""A file or sheet for each stand or tract, which nothing in its rows names."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
+from standsurv_cli.arrays import Labels
 from standsurv_cli.inputs.fields.header_words import area_unit
 from standsurv_cli.inputs.fields.shapes.kinds import PLACES, Kinds
 from standsurv_cli.inputs.files.related.keys import share_keys, title
@@ -18,6 +20,7 @@ from standsurv_cli.tables import Source
 from standsurv_cli.wording import assumed
 
 _NEARLY_ALL = 0.8  # of a file's rows, which must agree before a fact is the file's
+_MOST_COMPARED = 5  # stands of two files
 _REMAPPED = 0.1  # how much a stand's area may change from one cruise to the next
 
 
@@ -30,13 +33,11 @@ class _Facts:
     planted: float
 
     @classmethod
-    def of(cls, source: Source, kinds: Kinds) -> _Facts:
-        table = HeldTable(source, first_rows(source))
-
+    def of(cls, table: HeldTable, kinds: Kinds) -> _Facts:
         def fact(key: str) -> float:
-            headers = [name for name in source.header if kinds.field(name) == key]
+            headers = [name for name in table.header if kinds.field(name) == key]
             if key == "area" and not headers:
-                headers = [name for name in source.header if area_unit(name)]
+                headers = [name for name in table.header if area_unit(name)]
             if not headers or not len(table):
                 return np.nan
             vote = Vote.of(numbers(table, bare(headers[0])), np.zeros(len(table), np.int64))
@@ -55,37 +56,68 @@ class _Facts:
 
 
 def with_stand_names(sources: Sequence[Source], kinds: Kinds) -> list[Source]:
-    """Name the stands after their tree lists, if those cannot all be of one stand."""
-    if len(sources) < 2 or not all(_is_unnamed_tree_list(source, kinds) for source in sources):
+    """Name the stands or tracts after their tree lists, if those cannot all be of one."""
+    if len(sources) < 2 or not all(_is_tree_list(source, kinds) for source in sources):
         return list(sources)
-    facts = {source: _Facts.of(source, kinds) for source in sources}
+    places = [kinds.having(source.header, *PLACES) for source in sources]
+    if any(len(each) != len(places[0]) for each in places) or len(places[0]) > 1:
+        return list(sources)
+    tables = {source: HeldTable(source, first_rows(source)) for source in sources}
+    if places[0]:
+        if any("tract" in each[0] for each in places):
+            return list(sources)
+        return _named(sources, "tract", lambda a, b: _are_two_tracts(tables[a], tables[b], kinds))
+
+    facts = {source: _Facts.of(table, kinds) for source, table in tables.items()}
     has_areas = not any(np.isnan(each.area) for each in facts.values())
     if not (has_areas or share_keys(sources, lambda header: kinds.having(header, "plot"))):
         return list(sources)
+    return _named(sources, "stand", lambda a, b: facts[a].contradict(facts[b]))
 
-    founders: list[Source] = []  # the file that each stand is named after
-    stand_of = {}
-    for source in sorted(sources, key=lambda source: source.name):
-        alike = (first for first in founders if not facts[first].contradict(facts[source]))
-        stand_of[source] = next(alike, source)
-        if stand_of[source] is source:
-            founders.append(source)
-    if len(founders) < 2:
+
+def _named(
+    sources: Sequence[Source], noun: str, are_two: Callable[[Source, Source], bool]
+) -> list[Source]:
+    """Add a column `noun` with each file's name, or that of a file that it is known to go with."""
+    if not any(are_two(*pair) for pair in combinations(sources, 2)):
         return list(sources)
+    founders: list[Source] = []  # the file that each is named after
+    named_after = {}
+    for source in sorted(sources, key=lambda source: source.name):
+        # Tracts that share no stand's name do not contradict each other, but are two all the same.
+        alike = (first for first in founders if noun == "stand" and not are_two(first, source))
+        named_after[source] = next(alike, source)
+        if named_after[source] is source:
+            founders.append(source)
 
     titles = Counter(title(source.name) for source in founders)
-    said = "the files differ in area or planting year, so each is a stand of its name"
+    said = f"the files differ in area or planting year, so each is a {noun} of its name"
     named = []
     for source in sources:
-        name = stand_of[source].name
-        source.remarks[assumed("each file is a stand", said)] = None
+        name = named_after[source].name
+        source.remarks[assumed(f"each file is a {noun}", said)] = None
         short_name = title(name) if titles[title(name)] == 1 else name
-        named.append(with_constant(source, "stand", short_name))
+        named.append(with_constant(source, noun, short_name))
     return named
 
 
-def _is_unnamed_tree_list(source: Source, kinds: Kinds) -> bool:
-    header = source.header
-    is_fia = "pltcn" in map(bare, header)
-    has_places = is_fia or kinds.having(header, *PLACES)
-    return kinds.of_trees and kinds.may_be_rows(header) and not has_places
+def _are_two_tracts(first: HeldTable, second: HeldTable, kinds: Kinds) -> bool:
+    """Whether the stands that two files both name are other stands, by more than one slip."""
+    tables = (first, second)
+    names = [Labels.of(table.text(*kinds.having(table.header, *PLACES))) for table in tables]
+    shared = sorted(set(names[0].names) & set(names[1].names) - {""})[:_MOST_COMPARED]
+    evidence = 0
+    for name in shared:
+        one, other = (
+            _Facts.of(table.kept(stands.among(name)), kinds)
+            for table, stands in zip(tables, names, strict=True)
+        )
+        if not one.contradict(other):
+            return False
+        evidence += (abs(one.area - other.area) > 0) + (abs(one.planted - other.planted) > 1.5)
+    return evidence >= 2
+
+
+def _is_tree_list(source: Source, kinds: Kinds) -> bool:
+    is_fia = "pltcn" in map(bare, source.header)
+    return kinds.of_trees and kinds.may_be_rows(source.header) and not is_fia

@@ -45,7 +45,7 @@ def places_split_plots(file: SortedEvidence) -> Iterator[Finding]:
     allows_for_points = not of_visits and any("expansion" in x for x in file.input.layouts)
     roles = ("place",) if allows_for_points else ("place", "point")
     overruled = []
-    for column in () if file.plots_are_named else file.unkeyed:
+    for column in () if file.plots_are_named else counties_last(file.unkeyed):
         if column.role not in roles or not column.could_name:
             continue
         if not (split := column.splits(file.who.plot)).any():
@@ -63,6 +63,11 @@ def places_split_plots(file: SortedEvidence) -> Iterator[Finding]:
     for header in overruled:
         remark = f"{header} differs within plots too, but --plot-key overrules it"
         yield Take("--plot-key overrules it", keys={"none": (header,)}, remark=remark)
+
+
+def counties_last(columns: list[InputColumn]) -> list[InputColumn]:
+    """Order some columns so that a tract names a stand where a county would do as well."""
+    return sorted(columns, key=lambda column: header_words.has_word(column.header, "county state"))
 
 
 def parts_of_a_plot(file: SortedEvidence) -> Iterator[Finding]:

@@ -9,20 +9,23 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.inputs.fields.dates import parse_dates
+from standsurv_cli.inputs.fields.header_words import has_word
 from standsurv_cli.inputs.reading.evidence import Evidence
 from standsurv_cli.inputs.reading.findings import Finding, Take
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import assumed
 
+_OF_A_CRUISE = "cruise cruised meas measured measurement inv inventory survey tally sample check"
 _SEEDLING = 1.5  # inches or centimetres: a smaller diameter may be taken at the ground
 
 
 def years_under_another_header(file: Evidence) -> Iterator[Finding]:
-    """A column such as Survey or Census holds several calendar years, or dates in them."""
+    """A column such as Survey or Census holds calendar years, or dates in them."""
     for column in file.spare if file.lacks("year") else ():
         if column.role in ("date", "visit") and column.blank.mean() < 0.1:
             years = parse_dates(column.values, False).years
-            if ((years >= 1900) & (years <= 2100)).all() and len(np.unique(years)) > 1:
+            is_telling = len(np.unique(years)) > 1 or has_word(column.header, _OF_A_CRUISE)
+            if ((years >= 1900) & (years <= 2100)).all() and len(years) and is_telling:
                 yield file.take("year", column, "the time of the visit", "it holds years or dates")
 
 

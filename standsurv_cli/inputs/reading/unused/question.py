@@ -14,6 +14,11 @@ class Question:
     kept: Sequence[str] = ()  # the columns that are only copied to the output
     saw_dbh: float | None = None  # the least that --products gives, in the input's units
 
+    @property
+    def feeds_another(self) -> bool:
+        """Whether the result is mostly the input of a command that may need other columns."""
+        return self.command == "tally"
+
 
 NO_QUESTION = Question()
 """For a reading that serves no one command, so that no column matters."""

@@ -17,7 +17,7 @@ from standsurv_cli.inputs.reading.unused.overruled import note_overruled_columns
 from standsurv_cli.inputs.reading.unused.question import Question
 from standsurv_cli.inputs.reading.unused.suspects import Suspect
 from standsurv_cli.inputs.reading.unused.topics import READ_BY, TOPICS, VAGUE_FIELDS, Topic
-from standsurv_cli.wording import as_remark, listing, shortened
+from standsurv_cli.wording import as_remark, listing, shell_quoted, shortened
 
 _CODE = "unused_column"
 
@@ -89,6 +89,8 @@ class Review:
         kept = {layout.position(name) for name in self.question.kept}
         copied = [index for index in layout.spare() if index in kept]
         indices = {*layout.unused(), *copied, *layout.notes_columns} - layout.our_results
+        if self.question.feeds_another:  # which will judge the copied ones itself
+            indices -= kept
         said = [remark for remark in self.remarks_so_far() if as_remark(remark).code == _CODE]
         return [
             index
@@ -106,6 +108,8 @@ class Review:
 
         if ways := [mapping(name, column.header) for name in suspect.fields if self._takes(name)]:
             way_out = f"pass {listing(ways, 'or')}"
+        elif self.question.feeds_another and topic.name != "defects":  # which differ by tree
+            way_out = f"pass it on with --keep {shell_quoted(column.header)}"
         elif self._takes(suspect.new_column):
             way_out = f"add a column {suspect.new_column}"
         elif suspect.option:

@@ -198,8 +198,10 @@ def thinning(column: InputColumn) -> Suspect | None:
     is_what_is_left = _has(column, "ba basal") and _has(column, "to residual left after")
     is_last_entry = squeezed(column.header).startswith("lastentry")
     if not (_spells(column, _THINNING_HEADER) or is_what_is_left or is_last_entry):
-        if _describes_trees(column) or "thinned" in layout or "thin_year" in layout:
+        if "thinned" in layout or "thin_year" in layout:
             return None
+        if _describes_trees(column):  # a remark with no year may be on a single tree
+            return _if_any(column.matching(r"\bthinned\b.*\b(19|20)\d\d\b"), "thin_year")
         return _if_any(column.matching(_THINNED) & ~column.matching(_DENIED), "thin_year")
     fields = []
     if _holds_years(column):

@@ -30,7 +30,7 @@ class Topic:
     def matters_to(self, question: Question) -> bool:
         if self.only_with_totals and not question.has_totals:
             return False
-        if self.only_with_prices and not question.has_prices:
+        if self.only_with_prices and not (question.has_prices or question.feeds_another):
             return False
         return question.command in self.commands
 
@@ -48,18 +48,18 @@ TOPICS = (
     Topic("base_age", "give the base age of the site index", suspects.base_age, _ALL),
     Topic("area", "give the area", suspects.area, _ALL, only_with_totals=True),
     Topic("area", "give the area", suspects.area, ("stock", "schedule")),
-    Topic("prices", "give prices", suspects.price, (*_GROWTH, "stock"),
+    Topic("prices", "give prices", suspects.price, (*_GROWTH, *_CRUISES),
           ("pulp_price", "chip_n_saw_price", "saw_price"), only_with_prices=True),
-    Topic("costs", "give costs", suspects.cost, _GROWTH, only_with_prices=True),
-    Topic("reserves", "mark stands that are never cut", suspects.reserve, ("schedule",)),
+    Topic("costs", "give costs", suspects.cost, (*_GROWTH, "tally"), only_with_prices=True),
+    Topic("reserves", "mark stands that are never cut", suspects.reserve, ("schedule", "tally")),
     Topic("thinnings", "record thinnings", suspects.thinning, (*_GROWTH, *_VISITS, "tally"),
           ("thin_year", "thin2_year")),
     Topic("clearcuts", "record clearcuts", suspects.clearcut, (*_GROWTH, *_VISITS, *_PROJECTIONS),
           ("clearcut_year", "cut")),
     Topic("marks", "mark trees to cut or leave", suspects.marks, ("stock",), ("cut",)),
-    Topic("treatment", "record a treatment", suspects.treatment, (*_GROWTH, "hazard"),
+    Topic("treatment", "record a treatment", suspects.treatment, (*_GROWTH, "hazard", "tally"),
           ("treatment", "fertilized_year")),
-    Topic("defects", "record defect", suspects.defect, (*_GROWTH, "stock"),
+    Topic("defects", "record defect", suspects.defect, (*_GROWTH, *_CRUISES),
           ("defect_pct", "degrade_pct")),
 )
 # fmt: on
