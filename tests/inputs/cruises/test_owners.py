@@ -204,7 +204,7 @@ def test_register_fields_go_on_to_the_next_command(cli, write, trees):
 def test_what_tally_cannot_pass_on_is_a_check(cli, write, trees):
     assert "Defect %" in cli(BY_STAND, write(trees.assign(**{"Defect %": 20}))).err
     assert "differs within" in cli(BY_STAND, write(trees.assign(saw_price=trees.point))).err
-    path = write(trees.assign(Remarks="thinned 2019"))
+    path = write(trees.drop(columns="thinned").assign(Remarks="thinned 2019"))
     assert "--keep Remarks" in cli(BY_STAND, path).err
     assert not cli(BY_STAND, path, "--keep Remarks").err
 
