@@ -19,10 +19,12 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Arrow: TypeAlias = Any
 
-_SHARED_OFFSETS, _WIDEST_CODE = 1 << 17, 20
+_SHARED_OFFSETS = 1 << 17  # Columns of fewer rows can share their offsets.
+_WIDEST_CODE = 20  # They do so only if their strings have at most so many bytes.
 
 
 def strings(texts: Sequence[str]) -> Arrow:
+    """Return Python strings as an Arrow array."""
     encoded = [text.encode("utf-8", "replace") for text in texts]
     offsets = np.zeros(len(encoded) + 1, np.int32)
     np.cumsum([len(item) for item in encoded], out=offsets[1:])
@@ -30,17 +32,18 @@ def strings(texts: Sequence[str]) -> Arrow:
 
 
 def blanks(count: int) -> Arrow:
+    """Return an Arrow array of `count` empty strings."""
     return from_parts(np.zeros(count + 1, np.int32), b"")
 
 
 def from_parts(offsets: Array, data: Array | bytes) -> Arrow:
-    """A string array over UTF-8 `data`, cut at `offsets`."""
+    """Return a string array over UTF-8 `data`, which is cut at `offsets`."""
     buffers = [None, pa.py_buffer(offsets.astype(np.int32, copy=False)), pa.py_buffer(data)]
     return pa.Array.from_buffers(pa.string(), len(offsets) - 1, buffers)
 
 
 def parts(text: Arrow) -> tuple[Array, Array]:
-    """The offsets, from zero, and the bytes of a string array."""
+    """Return the offsets, counted from zero, and the bytes of a string array."""
     if not len(text):
         return np.zeros(1, np.int32), np.zeros(0, np.uint8)
     _, offsets, data = text.buffers()
@@ -50,7 +53,7 @@ def parts(text: Arrow) -> tuple[Array, Array]:
 
 
 def slimmed(column: Arrow) -> Arrow:
-    """Strings that are all of one length, as codes often are, need no offsets of their own."""
+    """Return a column in less memory, if its strings are all of one length as codes often are."""
     if column.type != pa.string() or column.null_count or not 0 < len(column) < _SHARED_OFFSETS:
         return column
     offsets, data = parts(column)
@@ -72,7 +75,7 @@ def release_unused() -> None:
 
 
 def first_bytes(text: Arrow) -> Array:
-    """The first byte of each string, or 0 for an empty one."""
+    """Return the first byte of each string, or 0 for an empty one."""
     offsets, data = parts(text)
     if not len(data):
         return np.zeros(len(text), np.uint8)
@@ -80,25 +83,27 @@ def first_bytes(text: Arrow) -> Array:
 
 
 def holds(text: Arrow, characters: bytes) -> bool:
-    """Whether any string holds any of these ASCII characters."""
+    """Tell whether any string holds any of these ASCII characters."""
     data = parts(text)[1].tobytes()
     return any(character in data for character in characters)
 
 
 def literal(text: str) -> Arrow:
+    """Return a string as an Arrow scalar, for Arrow's functions to take."""
     return strings([text])[0]
 
 
 def wrap(values: Array, missing: Array | None = None) -> Arrow:
-    """A NumPy array as an Arrow one, null where `missing`."""
+    """Return a NumPy array as an Arrow one, which is null where `missing` is true."""
     data = _bits(values) if values.dtype == bool else pa.py_buffer(np.ascontiguousarray(values))
     valid = _bits(~missing) if missing is not None and missing.any() else None
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [valid, data])
 
 
 def unwrap(column: Arrow) -> Array:
-    """A numeric or boolean Arrow array as a NumPy one. Nulls become NaN or False."""
-    size, start = len(column), column.offset
+    """Return a numeric or boolean Arrow array as a NumPy one. Nulls become NaN or False."""
+    size = len(column)
+    start = column.offset
     data = column.buffers()[1] or b""
     if pa.types.is_boolean(column.type):
         bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")
@@ -111,25 +116,28 @@ def unwrap(column: Arrow) -> Array:
 
 
 def take(column: Arrow, positions: Array) -> Arrow:
+    """Return the values of an Arrow array at these positions."""
     return column.take(wrap(positions))
 
 
 def put(column: Arrow, where: Array, replacements: Arrow) -> Arrow:
+    """Return a column with `replacements`, in order, in the rows where the mask is true."""
     return pc.replace_with_mask(column, wrap(where), replacements)
 
 
 def matches(text: Arrow, pattern: str) -> Array:
+    """Return whether the regular expression is found in each string."""
     return unwrap(pc.match_substring_regex(text, pattern))
 
 
 def join(*pieces: Arrow | str, between: str = "") -> Arrow:
-    """String arrays and plain strings, joined row by row."""
+    """Join string arrays and plain strings, row by row."""
     columns = [literal(piece) if isinstance(piece, str) else piece for piece in pieces]
     return pc.binary_join_element_wise(*columns, literal(between))
 
 
 def distinct(column: Arrow) -> tuple[Array, Arrow]:
-    """Each row's code, and the distinct values in order of first appearance."""
+    """Return each row's code, and the distinct values in order of first appearance."""
     if not _comes_in_runs(column):
         encoded = pc.dictionary_encode(column)
         return unwrap(encoded.indices), encoded.dictionary
@@ -139,7 +147,10 @@ def distinct(column: Arrow) -> tuple[Array, Arrow]:
 
 
 def _comes_in_runs(column: Arrow) -> bool:
-    """As what is true of a plot does among its trees. Comparing text is quicker than hashing it."""
+    """Tell whether a long text repeats from row to row, as a plot's name does among its trees.
+
+    Comparing such text with its neighbour is quicker than hashing it.
+    """
     is_long_text = len(column) > 10_000 and column.type == pa.string() and not column.null_count
     return is_long_text and _changes(column[:1000]).mean() < 0.15
 
@@ -154,22 +165,30 @@ def _bits(truth: Array) -> Arrow:
 
 @dataclass(frozen=True)
 class Labels:
-    """A text column of few distinct values. A blank is the empty name."""
+    """A text column of few distinct values.
+
+    Attributes:
+        codes: For each row, the position of its value among the names.
+        names: The values. A blank is the empty name.
+    """
 
     codes: Array
     names: tuple[str, ...]
 
     @classmethod
     def of(cls, text: Arrow) -> Labels:
+        """Make labels of a string array."""
         codes, names = distinct(text)
         return cls(codes, tuple(names.to_pylist()))
 
     @classmethod
     def repeat(cls, name: str, count: int) -> Labels:
+        """Make `count` rows that all have one name."""
         return cls(np.zeros(count, np.int32), (name,))
 
     @classmethod
     def concatenate(cls, pieces: Sequence[Labels]) -> Labels:
+        """Put labels end to end. Equal names become one label."""
         starts = np.cumsum([0, *(len(piece.names) for piece in pieces)])
         codes = np.concatenate([p.codes + at for p, at in zip(pieces, starts, strict=False)])
         names = tuple(name for piece in pieces for name in piece.names)
@@ -182,16 +201,19 @@ class Labels:
         return Labels(self.codes[rows], self.names)
 
     def renamed(self, names: Sequence[str]) -> Labels:
-        """With a new name for each old one. Equal names become one label."""
+        """Return the labels with a new name for each old one. Equal names become one label."""
         order = {name: code for code, name in enumerate(dict.fromkeys(names))}
         return Labels(np.array([order[n] for n in names], np.int32).take(self.codes), tuple(order))
 
     def among(self, *wanted: str) -> Array:
+        """Return whether each row has one of these names."""
         return np.array([name in wanted for name in self.names], bool).take(self.codes)
 
     def present(self) -> list[str]:
+        """Return the names that some row has."""
         counts = np.bincount(self.codes, minlength=len(self.names))
         return [name for name, count in zip(self.names, counts, strict=True) if count]
 
     def text(self) -> Arrow:
+        """Return each row's name, as a string array."""
         return take(strings(self.names), self.codes)

@@ -143,7 +143,7 @@ def faults(events: DatedEvents, measurements: Measurements) -> Array:
         return np.zeros(0, np.int64)
     measured = measurements.take(events.stand)
     with_area = events.where((events.activity != Activity.OTHER) & ~np.isnan(events.acres))
-    stand_of_part = with_area.stand[group_codes(with_area.stand, with_area.acres)[1]]
+    stand_of_part = with_area.stand[group_codes(with_area.stand, with_area.acres).first_rows]
     is_split = np.bincount(stand_of_part, minlength=len(measurements))[events.stand] > 1
 
     is_later = _follows_measurement(events, measured)

@@ -50,8 +50,10 @@ def established(planted: Array, site_index: Array, age: Array) -> Array:
 
 def equations(stand: Stand, end: Array, b: Coefficients) -> Outcome:
     """N2 = 100 [(N1/100)^-b1 + (b2 - b3/S) ((A2/10)^b4 - (A1/10)^b4)]^(-1/b1)."""
-    pace, power = b["b2"] - b["b3"] / stand["site_index"], b["b4"]
-    gains, pace = pace < 0, np.maximum(pace, 0)
+    pace = b["b2"] - b["b3"] / stand["site_index"]
+    power = b["b4"]
+    gains = pace < 0
+    pace = np.maximum(pace, 0)
     aging = (end / 10) ** power - (stand["age"] / 10) ** power
     inside = (stand["density"] / 100) ** -b["b1"] + pace * aging
     hazard = pace * power / 10 * (end / 10) ** (power - 1) / (b["b1"] * inside)
@@ -64,8 +66,10 @@ def from_any_age(stand: Stand, end: Array, b: Coefficients) -> Outcome:
     planted = np.flatnonzero(stand["age"] == 0)
     if not len(planted) or b != UNTHINNED:
         return equations(stand, end, b)
-    age, density = stand["age"].copy(), stand["density"].copy()
-    seedlings, site = density[planted], stand["site_index"][planted]
+    age = stand["age"].copy()
+    density = stand["density"].copy()
+    seedlings = density[planted]
+    site = stand["site_index"][planted]
     age[planted] = until = np.minimum(end[planted], ESTABLISHED)
     density[planted] = alive = established(seedlings, site, until)
     outcome = equations({**stand, "age": age, "density": density}, end, b)
@@ -134,7 +138,9 @@ _LOG_93RD = np.log(2.65926)
 
 def diameters(age: Array, density: Array, tall: Array) -> dict[str, Array]:
     """Of an unthinned stand. The body of the paper prints -0.45967; the errata's plus is right."""
-    n, h, per_year = np.log(density), np.log(tall), 1 / np.maximum(age, 1)
+    n = np.log(density)
+    h = np.log(tall)
+    per_year = 1 / np.maximum(age, 1)
     return {
         "smallest": 2.14462 * np.exp(0.70266 * h - 0.36282 * n - 1.96895 * per_year),
         "qmd": 2.14462 * np.exp(0.70266 * h - 0.25968 * n + 0.45967 * per_year),
@@ -176,12 +182,15 @@ def weibull(smallest: Array, qmd: Array, largest: Array) -> tuple[Array, Array, 
     from scipy.special import digamma, gamma
 
     location = 0.6 * np.clip(smallest, 0, qmd)
-    reach, excess = np.maximum(largest, qmd) - location, qmd * qmd - location * location
+    reach = np.maximum(largest, qmd) - location
+    excess = qmd * qmd - location * location
     x = np.full(len(qmd), 0.28)
     for _ in range(30):
         scale = reach * np.exp(-_LOG_93RD * x)
-        mean, square = gamma(1 + x), gamma(1 + 2 * x)
-        linear, squared = 2 * location * scale * mean, scale * scale * square
+        mean = gamma(1 + x)
+        square = gamma(1 + 2 * x)
+        linear = 2 * location * scale * mean
+        squared = scale * scale * square
         slope = linear * (digamma(1 + x) - _LOG_93RD)
         slope += 2 * squared * (digamma(1 + 2 * x) - _LOG_93RD)
         step = np.log((linear + squared) / excess) * (linear + squared) / slope
@@ -219,14 +228,16 @@ def aging(age: Array) -> Array:
 
 def class_yields(stand: Stand, limits: Sequence[SizeLimit], tree: Tree) -> Array:
     """Volume, weight and the weight within each limit, summed over 1-inch classes."""
-    age, (e, v, r) = stand["age"], tree
+    age = stand["age"]
+    (e, v, r) = tree
     distribution = weibull(stand["smallest"], stand["qmd"], stand["largest"])
     tall = e[0] + e[1] * np.log(stand["height"]) + e[2] / age + e[3] * np.log(stand["crowd"])
     stunting = e[4] / age + e[5]
     large_enough = [share_above(limit.dbh, *distribution) for limit in limits]
     sums = np.zeros((2 + len(limits), len(age)))
     for dbh, lower, upper in inch_classes(*distribution):
-        log_dbh, trees = np.log(dbh), lower - upper
+        log_dbh = np.log(dbh)
+        trees = lower - upper
         log_height = tall - e[3] * log_dbh + stunting / dbh
         weight = pounds(log_dbh, log_height)
         sums[0] += trees * np.exp(v[0] + v[1] * log_dbh + v[2] * log_height)
@@ -259,12 +270,15 @@ class Baldwin1987(System):
 
     def start(self, stand: Stand) -> Stand:
         """Ours: a measured stand keeps its ratio to the prediction, with all diameters in step."""
-        age, density, measured = stand["age"], stand["density"], stand["basal_area"]
+        age = stand["age"]
+        density = stand["density"]
+        measured = stand["basal_area"]
         usual = self._sized({**stand, "ratio": np.ones(len(age))}, age, density)
         ratio = np.where(np.isnan(measured), 1, measured / usual["basal_area"])
         sizes = usual | {key: usual[key] * np.sqrt(ratio) for key in GROWTH}
         sizes["basal_area"] = np.where(np.isnan(measured), usual["basal_area"], measured)
-        never, thinned = np.zeros(len(age), bool), stand["thinnings"] > 0
+        never = np.zeros(len(age), bool)
+        thinned = stand["thinnings"] > 0
         sizes |= {"released": stand["thinned"], "stepped": 0 * age, "step_trees": density}
         if thinned.any():
             once = {**sizes, "thinnings": 0 * age}
@@ -277,10 +291,12 @@ class Baldwin1987(System):
         return sizes | {"ratio": ratio} | dict.fromkeys(self.flags, never)
 
     def grow(self, stand: Stand, end: Array, density: Array, survivors: DensityAtAge) -> Stand:
-        grown, weight = self._sized(stand, end, density), stand["thinned"]
+        grown = self._sized(stand, end, density)
+        weight = stand["thinned"]
         if not weight.any():
             return grown
-        thinned, moved = weight > 0, end > stand["age"] + TINY
+        thinned = weight > 0
+        moved = end > stand["age"] + TINY
         regrown = self._regrown(stand, np.where(thinned, end, stand["age"]), survivors)
         if (thinned & (weight < 1)).any():
             now = self._sized(stand, stand["age"], stand["density"])
@@ -296,7 +312,8 @@ class Baldwin1987(System):
 
     def left_by(self, stand: Stand, key: ThinningMeasure, left: Array, row_share: Array) -> Stand:
         """The trees cut are no smaller than the smallest, and on average below the mean."""
-        before, kept = stand["density"], left / stand[key]
+        before = stand["density"]
+        kept = left / stand[key]
         share = area_kept(kept, stand["thinnings"] == 0) if key == "density" else kept
         mean_tree = self.area_of(diameters_left(stand, share)["qmd"], 1)
         least = self.area_of(0.6 * np.clip(stand["smallest"], TINY, stand["qmd"]), 1)
@@ -309,7 +326,9 @@ class Baldwin1987(System):
         return {"density": density, "basal_area": left, "share": share}
 
     def thin(self, stand: Stand, left: Stand, weight: Array) -> Stand:
-        age, density, area = stand["age"], left["density"], left["basal_area"]
+        age = stand["age"]
+        density = left["density"]
+        area = left["basal_area"]
         sizes = diameters_left(stand, left.get("share", area / stand["basal_area"]))
         unusual = (area < 50 - TINY) | (area > 130 + TINY) | (age < 13 - TINY) | (age > 45 + TINY)
         return {
@@ -332,20 +351,23 @@ class Baldwin1987(System):
         }
 
     def pounds_a_cubic_foot(self, stand: Stand) -> Array:
-        dbh, tall, v = np.log(stand["qmd"]), np.log(stand["height"]), UNTHINNED_TREE.volume
+        dbh = np.log(stand["qmd"])
+        tall = np.log(stand["height"])
+        v = UNTHINNED_TREE.volume
         weight = pounds(dbh, tall) * aging(np.minimum(stand["age"], OLDEST))
         return weight / np.exp(v[0] + v[1] * dbh + v[2] * tall)
 
     def yields(self, stand: Stand, limits: Sequence[SizeLimit]) -> Array:
-        sums, released = np.zeros((2 + len(limits), len(stand["age"]))), stand["released"]
+        sums = np.zeros((2 + len(limits), len(stand["age"])))
+        released = stand["released"]
         keys = ("age", "density", "height", "crowd", *GROWTH)
         for share, tree in [(1 - released, UNTHINNED_TREE), (released, THINNED_TREE)]:
             rows = np.flatnonzero(share)
             rows = rows[np.argsort(stand["largest"][rows].astype(np.int16), kind="stable")]
             # Stands of like size share their classes, and a small block stays in the cache.
             for block in np.array_split(rows, len(rows) // 8192 + 1) if len(rows) else ():
-                own = class_yields({key: stand[key][block] for key in keys}, limits, tree)
-                sums[:, block] += share[block] * own
+                by_class = class_yields({key: stand[key][block] for key in keys}, limits, tree)
+                sums[:, block] += share[block] * by_class
         return sums
 
     def cautions(self, stand: Stand) -> dict[str, Array]:
@@ -364,8 +386,10 @@ class Baldwin1987(System):
 
         The equation is not path invariant. No diameter shrinks.
         """
-        age, powers = stand["age"], {key: stand[key] ** w for key, (_, _, w) in GROWTH.items()}
-        stepped, trees = stand["stepped"], stand["step_trees"]
+        age = stand["age"]
+        powers = {key: stand[key] ** w for key, (_, _, w) in GROWTH.items()}
+        stepped = stand["stepped"]
+        trees = stand["step_trees"]
         while (age < end - TINY).any():
             later = np.minimum(age + STEP - stepped, end)
             gain = np.nan_to_num(later / age - 1)
@@ -373,7 +397,8 @@ class Baldwin1987(System):
                 powers[key] = powers[key] + gain * np.maximum(powers[key] + u - v * trees, 0)
             age, stepped = later, stepped + later - age
             if (done := stepped > STEP - TINY).any():
-                stepped, trees = np.where(done, 0, stepped), np.where(done, survivors(age), trees)
+                stepped = np.where(done, 0, stepped)
+                trees = np.where(done, survivors(age), trees)
         sizes = {key: powers[key] ** (1 / w) for key, (_, _, w) in GROWTH.items()}
         return sizes | {"stepped": stepped, "step_trees": trees}
 

@@ -32,7 +32,9 @@ def limit(density: Array, b: Coefficients) -> Array:
 
 def gap_left(t1: Array, t2: Array, b: Coefficients) -> Array:
     """The share of the gap between diameter and limit that is left at `t2` (eq. 2)."""
-    log1, log2, delta = np.log(t1), np.log(t2), b["delta"]
+    log1 = np.log(t1)
+    log2 = np.log(t2)
+    delta = b["delta"]
     aging = np.exp(delta * log2) - np.exp(delta * log1)
     return np.exp((delta - 1) * (log2 - log1) + b["gamma"] * aging)
 
@@ -44,7 +46,9 @@ def survival_at_limit(t1: Array, t2: Array, b: Coefficients) -> Array:
 
 def step(state: Stand, t2: Array, b: Coefficients) -> Stand:
     """One step of a year or less (eqs. 7 and 3)."""
-    t1, n1, q1 = state["age"], state["density"], state["qmd"]
+    t1 = state["age"]
+    n1 = state["density"]
+    q1 = state["qmd"]
     gap = limit(n1, b) - q1
     p = np.exp(b["psi"] * np.maximum(gap, 0))  # held at 1 above the limit
     n2 = n1 * (1 - p * (1 - survival_at_limit(t1, t2, b)))
@@ -75,7 +79,8 @@ def stocking(relative: Array) -> Array:
 
 
 def kernel(stand: Stand, targets: TargetAges, b: Coefficients, settings: Settings) -> Outcome:
-    empty, young = stand["density"] == 0, stand["age"] < FIRST_AGE
+    empty = stand["density"] == 0
+    young = stand["age"] < FIRST_AGE
     state: Stand = {
         "age": stand["age"],
         "density": np.where(empty, 1.0, stand["density"]),
@@ -99,7 +104,8 @@ def kernel(stand: Stand, targets: TargetAges, b: Coefficients, settings: Setting
         notes["thin_skipped"] = (reached & ~changed) | notes.get("thin_skipped", False)
 
     stocked = targets.spread(~empty)
-    density, qmd = end["density"] * stocked, end["qmd"] * stocked
+    density = end["density"] * stocked
+    qmd = end["qmd"] * stocked
     values = {
         "density": density,
         "qmd": qmd,

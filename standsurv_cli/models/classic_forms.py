@@ -29,22 +29,27 @@ def exponential(stand: Stand, end: Array, b: Coefficients) -> tuple[Array, Array
 
 def weibull(stand: Stand, end: Array, b: Coefficients) -> tuple[Array, Array]:
     """S(t) = exp(-(t/b)^c)."""
-    scale, shape = b["b"], b["c"]
+    scale = b["b"]
+    shape = b["c"]
     density = stand["density"] * np.exp((stand["age"] / scale) ** shape - (end / scale) ** shape)
     return density, shape / scale * (end / scale) ** (shape - 1)
 
 
 def exponential_power(stand: Stand, end: Array, b: Coefficients) -> tuple[Array, Array]:
     """S(t) = exp(1 - exp((lambda t)^alpha))."""
-    rate, shape = b["lambda"], b["alpha"]
-    before, after = np.exp((rate * stand["age"]) ** shape), np.exp((rate * end) ** shape)
+    rate = b["lambda"]
+    shape = b["alpha"]
+    before = np.exp((rate * stand["age"]) ** shape)
+    after = np.exp((rate * end) ** shape)
     hazard = shape * rate * (rate * end) ** (shape - 1) * after
     return stand["density"] * np.exp(before - after), hazard
 
 
 def clutter_jones(stand: Stand, end: Array, b: Coefficients) -> tuple[Array, Array]:
     """N2 = [N1^beta + eta (A2^phi - A1^phi)]^(1/beta)."""
-    beta, eta, phi = b["beta"], b["eta"], b["phi"]
+    beta = b["beta"]
+    eta = b["eta"]
+    phi = b["phi"]
     inside = np.maximum(stand["density"] ** beta + eta * (end**phi - stand["age"] ** phi), 0)
     return inside ** (1 / beta), -eta * phi * end ** (phi - 1) / (beta * inside)
 

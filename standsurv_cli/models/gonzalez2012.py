@@ -36,7 +36,9 @@ def yearly_sum(term: Callable[[Array, Array], Array], start: Array, end: Array) 
     The equations are not path invariant. Plots share few spans of age, so each is summed once.
     """
     spans, which = np.unique(start + 1j * end, return_inverse=True)
-    first, last, total = spans.real, spans.imag, np.zeros(len(spans))
+    first = spans.real
+    last = spans.imag
+    total = np.zeros(len(spans))
     for year in range(int(np.ceil(np.max(last - first, initial=0)))):
         total += term(np.minimum(first + year, last), np.minimum(first + year + 1, last))
     return total[which]
@@ -44,7 +46,8 @@ def yearly_sum(term: Callable[[Array, Array], Array], start: Array, end: Array) 
 
 def equations(stand: Stand, end: Array, b: Coefficients) -> Outcome:
     """N2 = N1 exp[-b1 H1 (A2^b2 - A1^b2)], a year at a time."""
-    rate, power = b["b1"] * stand["site_index"], b["b2"]
+    rate = b["b1"] * stand["site_index"]
+    power = b["b2"]
     exposure = yearly_sum(lambda t1, t2: height(1, t1) * (t2**power - t1**power), stand["age"], end)
     density = stand["density"] * np.exp(-rate * exposure)
     hazard = np.where(density > 0, rate * height(1, end) * power * end ** (power - 1), 0.0)
@@ -106,7 +109,8 @@ class Gonzalez2012(WholeStand):
         return {"ratio": stand["ratio"] * (stand["density"] / density) ** _CROWDING}
 
     def yields(self, stand: Stand, limits: Sequence[SizeLimit]) -> Array:
-        n, b = np.log(stand["density"]), np.log(stand["basal_area"])
+        n = np.log(stand["density"])
+        b = np.log(stand["basal_area"])
         site = np.log(height(stand["site_index"], self.base_age))
         stocking = -0.1406022 * n + (1.1826310 - 2.4435259 / stand["age"]) * b
         volume = np.exp(3.1110579 + stocking - 0.0782880 * site)

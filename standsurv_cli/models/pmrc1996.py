@@ -96,7 +96,9 @@ class Pmrc1996(WholeStand):
 
     def basal_area(self, age: Array, density: Array, height: Array) -> Array:
         """ln B = b0 + b1/A + b2 ln N + b3 ln H + b4 (ln N)/A + b5 (ln H)/A."""
-        b, n, h = self.area, np.log(density), np.log(height)
+        b = self.area
+        n = np.log(density)
+        h = np.log(height)
         return np.exp(b[0] + b[2] * n + b[3] * h + (b[1] + b[4] * n + b[5] * h) / age)
 
     def crowding_power(self, age: Array) -> Array:

@@ -26,7 +26,8 @@ PRODUCTS = (-0.52, 3.84, -0.69, -0.12, 5.72)
 
 def equations(stand: Stand, end: Array, b: Coefficients) -> Outcome:
     """N2 = N1 exp[-b1 (A2^b2 - A1^b2)]."""
-    rate, power = b["b1"], b["b2"]
+    rate = b["b1"]
+    power = b["b2"]
     density = stand["density"] * np.exp(-rate * (end**power - stand["age"] ** power))
     hazard = np.where(density > 0, rate * power * end ** (power - 1), 0.0)
     return Outcome({"density": density, "hazard": hazard})
@@ -69,7 +70,8 @@ class PmrcSlash(WholeStand):
         return 1.3679 * site_index * (1 - np.exp(-0.07345 * age)) ** 1.804
 
     def basal_area(self, age: Array, density: Array, height: Array) -> Array:
-        n, h = np.log(density), np.log(height)
+        n = np.log(density)
+        h = np.log(height)
         return np.exp(-3.394 + 1.336 * h + 0.366 * n + (-35.668 + 6.205 * h + 3.155 * n) / age)
 
     def crowding_power(self, age: Array) -> Array:

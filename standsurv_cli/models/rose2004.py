@@ -75,10 +75,14 @@ def model_2(stand: Stand, end: Array, b: Coefficients) -> tuple[Array]:
 
 def guarded_1(stand: Stand, end: Array, b: Coefficients) -> Outcome:
     """Eq. 1b over the ages at which it loses trees: all ages, with the published coefficients."""
-    start, shape = stand["age"], (1, b["a"], b["b"], b["c"])
-    density, years, dying = stand["density"], np.zeros(len(end)), np.zeros(len(end), bool)
+    start = stand["age"]
+    shape = (1, b["a"], b["b"], b["c"])
+    density = stand["density"]
+    years = np.zeros(len(end))
+    dying = np.zeros(len(end), bool)
     for low, high in dying_ages(*shape):
-        t1, t2 = start.clip(low, high), end.clip(low, high)
+        t1 = start.clip(low, high)
+        t2 = end.clip(low, high)
         (density,) = model_1({"age": t1, "density": density}, t2, b)
         years += t2 - t1
         dying |= end == t2

@@ -1,4 +1,4 @@
-"""One pine's green weight with bark, and its height. Inches, feet and pounds."""
+"""One pine's green weight with bark in pounds, and its height in feet, from its dbh in inches."""
 
 from __future__ import annotations
 
@@ -13,34 +13,54 @@ from standsurv_cli.models import baldwin1987
 from standsurv_cli.models.base import Array, Stand
 
 Weights: TypeAlias = Callable[[Array, Array, Array, Sequence[float]], list[Array]]
-"""From dbh, height and age, the stem's weight up to each top diameter. A top of 0 is all of it."""
+"""Gives the stem's weight up to each top, from dbh, height and age. A top of 0 is all of it."""
 Heights: TypeAlias = Callable[[Array, Stand], Array]
-"""From dbh, and for each tree its stand's dominant `height`, `qmd`, `density` and `age`."""
+"""Gives each tree's height from its dbh and its stand's `height`, `qmd`, `density` and `age`."""
 
-USUAL_AGE = 25  # for Baldwin's equations, where the age is unknown
-_BALDWIN_AGES = (5, baldwin1987.OLDEST)  # beyond them the age terms run away
+USUAL_AGE = 25  # Baldwin's equations take this where the age is unknown.
+_BALDWIN_AGES = (5, baldwin1987.OLDEST)  # Beyond these ages, the terms for age run away.
 
 
 @dataclass(frozen=True, kw_only=True)
 class TreeEquations:
+    """The equations for single trees of one species in one region.
+
+    Attributes:
+        name: What a report calls them.
+        species: The species that they are for.
+        system: The name of the growth system that they go with.
+        regions: The regions that they serve, where the species has several sets.
+        weights: The equations for a stem's green weight.
+        heights: The curve of height over diameter.
+        grade: How well the weights are attested, as for `growth_system.System`.
+        source: Where the coefficients come from.
+        borrows_heights: Whether the height curve is loblolly's, for want of the species' own.
+        needs_age: Whether the equations use the stand's age.
+        height_power: The power of dominant height with which a tree's height goes.
+        dominance: The β of Pienaar & Harrison, which says how fast trees' sizes draw together.
+    """
+
     name: str
     species: str
-    system: str  # the name of the growth system that they go with
+    system: str
     regions: tuple[str, ...] = ()
     weights: Weights
     heights: Heights
-    grade: str  # of the weights: P, 2 or 1
+    grade: str
     source: str
-    borrows_heights: bool = False  # the curve is loblolly's
+    borrows_heights: bool = False
     needs_age: bool = False
-    height_power: float = 1.0  # a tree's height goes with this power of dominant height
-    dominance: float = -0.2277  # β of Pienaar & Harrison: how fast trees' sizes draw together
+    height_power: float = 1.0
+    dominance: float = -0.2277
 
 
 def pmrc_weights(
     k: Sequence[float], dbh: Array, height: Array, age: Array, tops: Sequence[float]
 ) -> list[Array]:
-    """W(t) = k1 D^k2 h^k3 - k4 (t^k5 / D^k6)(h - 4.5)."""
+    """Return the pounds in each stem up to each top, in the form of the PMRC.
+
+    That is W = k1 D^k2 h^k3 - k4 (t^k5 / D^k6)(h - 4.5), for dbh D, height h and top t.
+    """
     log_dbh = np.log(dbh)
     whole = k[0] * np.exp(k[1] * log_dbh + k[2] * np.log(height))
     tip = k[3] * np.exp(-k[5] * log_dbh) * np.maximum(height - 4.5, 0)
@@ -51,7 +71,10 @@ _SLASH = (0.1763, 1.9604, 0.9761, 0.1167, 3.6422, 1.5441)
 
 
 def longleaf_weights(dbh: Array, height: Array, age: Array, tops: Sequence[float]) -> list[Array]:
-    """The equations stop at a 4-inch top. Above it, the stem is taken to be a slash pine's."""
+    """Return the pounds in each longleaf stem up to each top.
+
+    The equations stop at a 4-inch top. Above it, the stem is taken to be a slash pine's.
+    """
     to_four = np.maximum(-36.83043 + 0.15608 * dbh * dbh * height, 0) * (dbh > 4)
     slash_to_four, *slash = pmrc_weights(_SLASH, dbh, height, age, [4, *tops])
     taper = 0.647787 * dbh**-4.122653
@@ -64,20 +87,29 @@ def longleaf_weights(dbh: Array, height: Array, age: Array, tops: Sequence[float
 
 
 def baldwin_weights(dbh: Array, height: Array, age: Array, tops: Sequence[float]) -> list[Array]:
-    log_dbh, r = np.log(dbh), baldwin1987.UNTHINNED_TREE.below_top
+    """Return the pounds in each stem up to each top, by Baldwin & Feduccia (1987)."""
+    log_dbh = np.log(dbh)
+    r = baldwin1987.UNTHINNED_TREE.below_top
     whole = baldwin1987.pounds(log_dbh, np.log(height)) * baldwin1987.aging(_baldwin_age(age))
     taper = r[0] * np.exp(-r[2] * log_dbh)
     return [whole * np.exp(taper * top ** r[1]) * (dbh > top) for top in tops]
 
 
 def pmrc_heights(c: Sequence[float], dbh: Array, stand: Stand) -> Array:
-    """h = c1 H (1 - c2 exp(-c3 D/Dq))."""
+    """Return each tree's height in feet, in the form of the PMRC.
+
+    That is h = c1 H (1 - c2 exp(-c3 D/Dq)), for dominant height H, dbh D and mean diameter Dq.
+    """
     return c[0] * stand["height"] * (1 - c[1] * np.exp(-c[2] * dbh / stand["qmd"]))
 
 
 def baldwin_heights(dbh: Array, stand: Stand) -> Array:
-    """Under 2 inches the curve would dive to nothing, so it is held there."""
-    e, age = baldwin1987.UNTHINNED_TREE.height, _baldwin_age(stand["age"])
+    """Return each tree's height in feet, by Baldwin & Feduccia (1987).
+
+    Under 2 inches the curve would dive to nothing, so it is held there.
+    """
+    e = baldwin1987.UNTHINNED_TREE.height
+    age = _baldwin_age(stand["age"])
     dbh = np.maximum(dbh, 2)
     tall = e[0] + e[1] * np.log(stand["height"]) + e[2] / age
     return np.exp(tall + e[3] * np.log(stand["density"] / dbh) + (e[4] / age + e[5]) / dbh)

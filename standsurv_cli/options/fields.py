@@ -58,11 +58,14 @@ def plot_field_options(shown: Collection[str]) -> Iterator[Option]:
     for field in PLOT_FIELDS:
         kind: Kind
         if field.default == "no":
-            kind, metavar = YesNo(), "[yes|no]"
+            kind = YesNo()
+            metavar = "[yes|no]"
         elif field.limits:
-            kind, metavar = Amount(), "N"
+            kind = Amount()
+            metavar = "N"
         else:
-            kind, metavar = Text(), "TEXT"
+            kind = Text()
+            metavar = "TEXT"
         for name, unit in field.names.items():
             is_listed = field.key in shown and (field.needs_unit or name == field.key)
             about = f"{field.about}, {unit.label}" if unit and field.needs_unit else field.about

@@ -55,7 +55,8 @@ class Piece:
 
 def lines(pieces: Sequence[Piece], count: int) -> Array:
     """The bytes of `count` rows, each made of every piece in turn."""
-    cells, buffers = np.empty((count, len(pieces)), _VIEW), list[Any]()
+    cells = np.empty((count, len(pieces)), _VIEW)
+    buffers = list[Any]()
     columns = []
     for piece in pieces:
         views = piece.texts.views

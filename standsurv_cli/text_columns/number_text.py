@@ -40,10 +40,12 @@ def number_text(column: Column, decimals: int | None, before: str = "", blank: s
 
 def number_pieces(column: Column, decimals: int | None, before: str) -> list[Piece]:
     """As `number_text`. Numbers too large for one table are looked up in two parts."""
-    values, places = column.values, column.decimals if decimals is None else decimals
+    values = column.values
+    places = column.decimals if decimals is None else decimals
     plain = values.dtype.kind == "f" and not (column.significant or column.trim)
     if plain and len(values) > 2000 and 0 < places <= 4:
-        scaled, unit = np.rint(values * 10.0**places), 10**places
+        scaled = np.rint(values * 10.0**places)
+        unit = 10**places
         fits = _LARGEST_TABLE - 1 <= np.fmax.reduce(scaled) < (_LARGEST_TABLE - 1) * unit
         if fits and np.fmin.reduce(scaled) >= 0:
             whole = np.floor(scaled / unit)
@@ -69,7 +71,8 @@ def _table(size: int, places: int, trim: bool, before: str, blank: str) -> Texts
 
 
 def _spelled(values: Array, places: int, trim: bool, before: str, blank: str) -> Arrow:
-    missing, size = ~np.isfinite(values), np.abs(values)
+    missing = ~np.isfinite(values)
+    size = np.abs(values)
     huge = ~missing & (size >= 1e15)
     size = np.where(missing | huge, 0, size)
     unit = 10**places

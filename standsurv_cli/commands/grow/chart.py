@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.grow.money_year import MoneyYear
-from standsurv_cli.commands.grow.projector import Managed, Projector
+from standsurv_cli.commands.grow.projector import ManagedRows, Projector
 from standsurv_cli.forest.regimes import CUTS
 from standsurv_cli.groups import lots
 from standsurv_cli.inputs.stands.system_inputs import system_labels
@@ -44,10 +44,10 @@ class ChartedStands:
 
     def __init__(self) -> None:
         self.seen = 0
-        self.parts: list[Managed] = []
+        self.parts: list[ManagedRows] = []
         self._lots: list[Array] = []
 
-    def add(self, rows: Managed) -> None:
+    def add(self, rows: ManagedRows) -> None:
         """Offer some more stands."""
         offered = [*zip(self.parts, self._lots, strict=True)]
         offered.append((rows, lots(self.seen + np.arange(len(rows)))))
@@ -119,7 +119,7 @@ class GrowChart:
         around_cuts = np.append(self._cutting_ages - _EVE, self._cutting_ages)
         return np.union1d(np.arange(first, last), around_cuts)
 
-    def _paths(self, rows: Managed) -> Paths:
+    def _paths(self, rows: ManagedRows) -> Paths:
         plots = rows.plots
         start = plots["age"][:, None]
         end = plots["end"][:, None]

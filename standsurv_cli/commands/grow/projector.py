@@ -34,7 +34,7 @@ class AskedEvent(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Managed:
+class ManagedRows:
     """Rows of the input, as stands with their events and prices. Each ends at its `end`."""
 
     plots: Plots
@@ -48,17 +48,17 @@ class Managed:
     def regime(self) -> Regime:
         return self.assignment.regime
 
-    def take(self, rows: Array) -> Managed:
+    def take(self, rows: Array) -> ManagedRows:
         """Return the rows at these rising positions."""
         if len(rows) == len(self):
             return self
         notes = {code: marked[rows] for code, marked in self.notes.items()}
-        return Managed(self.plots.take(rows), self.assignment.take(rows), notes)
+        return ManagedRows(self.plots.take(rows), self.assignment.take(rows), notes)
 
 
 @dataclass(frozen=True)
 class GrownChunk:
-    """Each target: its stand at that age, its figures and its notes."""
+    """The stands of a chunk at each of their target ages, with their figures and their notes."""
 
     assignment: Assignment
     appraisal: Appraisal
@@ -88,7 +88,7 @@ class Projector:
 
     @property
     def thinnings(self) -> list[AskedEvent]:
-        return [event for event in self.events if event.activity is not Activity.FERTILIZE]
+        return [event for event in self.events if event.activity in THINNINGS]
 
     @property
     def cuts(self) -> bool:
@@ -101,7 +101,7 @@ class Projector:
         present = np.floor(plots["year"] + 0.5) if as_of is None else as_of
         return self.setup.reader.histories.of(plots, present)
 
-    def managed(self, plots: Plots) -> Managed:
+    def managed(self, plots: Plots) -> ManagedRows:
         """Make rows into stands, with the events that their records and the options give."""
         setup = self.setup
         assignment = Assignment(
@@ -123,9 +123,9 @@ class Projector:
             )
         if "plot" in plots.values and len(assignment.regime):
             assignment = replace(assignment, regime=self._shared_among_species(plots, assignment))
-        return Managed(plots, assignment, notes)
+        return ManagedRows(plots, assignment, notes)
 
-    def start_density(self, rows: Managed) -> Array:
+    def start_density(self, rows: ManagedRows) -> Array:
         """Return each row's trees at its own age, in the output's units."""
         density = rows.plots["density"]
         from_planting = np.flatnonzero(rows.plots.values.get("from_planting", False))
@@ -137,7 +137,7 @@ class Projector:
         density[from_planting] = self._converted(sizes.density, "density")
         return density
 
-    def project(self, rows: Managed, targets: TargetAges) -> GrownChunk:
+    def project(self, rows: ManagedRows, targets: TargetAges) -> GrownChunk:
         """Grow each result from its row's start, so that none depends on the others asked for."""
         assignment = rows.assignment
         if len(targets.plot) != len(rows):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.grow.projector import Managed
+from standsurv_cli.commands.grow.projector import ManagedRows
 from standsurv_cli.commands.grow.rows import GrownRows, GrowRows
 from standsurv_cli.forest.forecast.forecaster import Forecaster
 from standsurv_cli.forest.forecast.history import BLOCK, blocks
@@ -38,7 +38,7 @@ class _Block(NamedTuple):
     """Some rows of a chunk, which are grown together."""
 
     batch: neighbours.WholePlots
-    offered: Managed
+    offered: ManagedRows
     positions: Array
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.grow.figures import Figures
 from standsurv_cli.commands.grow.money_year import MoneyYear
-from standsurv_cli.commands.grow.projector import GrownChunk, Managed, Projector
+from standsurv_cli.commands.grow.projector import GrownChunk, ManagedRows, Projector
 from standsurv_cli.forest.plots import Plots, survival
 from standsurv_cli.inputs.stands.reader import stand_notes
 from standsurv_cli.inputs.stands.system_inputs import system_labels
@@ -36,7 +36,7 @@ class GrownRows:
         refused: The positions of the others, by cause.
     """
 
-    grown: Managed
+    grown: ManagedRows
     result: Result
     refused: Mapping[str, Array]
 
@@ -60,7 +60,7 @@ class GrowRows:
     by_class: bool
     _repeated: dict[str, None] = field(default_factory=dict)  # The columns of the stands' records.
 
-    def of(self, offered: Managed, positions: Array) -> GrownRows:
+    def of(self, offered: ManagedRows, positions: Array) -> GrownRows:
         """Grow the rows at these positions, and then again without any that prove impossible."""
         job = self.shape.job
         refused: dict[str, Array] = {}
@@ -91,7 +91,7 @@ class GrowRows:
     def _is_dated(self) -> bool:
         return bool(self.money and ("year" in self.shape.known or self.money.as_of is not None))
 
-    def _result(self, rows: Managed, targets: TargetAges, projection: GrownChunk) -> Result:
+    def _result(self, rows: ManagedRows, targets: TargetAges, projection: GrownChunk) -> Result:
         plots = rows.plots
         shape = self.shape
         setup = self.projector.setup

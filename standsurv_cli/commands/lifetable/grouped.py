@@ -49,4 +49,4 @@ def group_labels(gathered: Gathered, by: Sequence[str]) -> dict[str, Labels]:
 def group_of(gathered: Gathered, by: Sequence[str]) -> Array:
     """Number the group of each row. Without --by, all are in one."""
     codes = [labels.codes for labels in group_labels(gathered, by).values()]
-    return group_codes(np.zeros(len(gathered), np.int8), *codes)[0]
+    return group_codes(np.zeros(len(gathered), np.int8), *codes).codes

@@ -147,7 +147,7 @@ def _is_another_rows(events: DatedEvents, area: Array, plots: Plots) -> Array:
     """Tell the events that are another part's, where the input lists a stand in parts."""
     if "activities_key" not in plots.values:
         return np.zeros(len(events), bool)
-    name = group_codes(*plots["activities_key"].T)[0]
+    name = group_codes(*plots["activities_key"].T).codes
     row_area = np.round(plots.values.get("whole_acres", plots["acres"]), 2)
     is_some_rows = _is_among(name[events.stand], area, name, row_area)
     return is_some_rows & (area != row_area[events.stand])

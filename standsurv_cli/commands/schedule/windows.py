@@ -146,7 +146,7 @@ def _by_stand(holding: Holding) -> Plots:
     rows = np.flatnonzero(holding.gathered.good)
     has_no_trees = ~(holding.plots["density"][rows] > 0)
     plots = holding.plots.take(rows[np.lexsort((has_no_trees, holding.plots["stand"][rows]))])
-    stand = group_codes(plots["stand"])[0]
+    stand = group_codes(plots["stand"]).codes
     plots = plots.having(stand=stand)
     if (stand[1:] != stand[:-1]).all():
         return plots.having(share=np.ones(len(plots)))

@@ -21,17 +21,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Invocation:
-    """One use of a command, with all of its options checked."""
+    """One use of a command, with all of its options checked.
+
+    Attributes:
+        name: The command's name.
+        job: Its own options, which know how to run.
+        reading: The options on how the input is read.
+        output: The options on where and how the result is written.
+        field_values: The values that options set for every row, by field.
+    """
 
     name: str
     job: Job
     reading: ReadingOptions
     output: OutputOptions
-    field_values: Mapping[str, Any]  # that options set for every row
+    field_values: Mapping[str, Any]
 
     @property
     def question(self) -> Question:
-        """What the run is asked, as far as that decides which columns matter."""
+        """Return what the run is asked, as far as that decides which columns matter."""
         job = self.job
         saw = (getattr(job, "products", None) or {}).get("saw")
         return Question(
@@ -50,23 +58,38 @@ class Invocation:
 
 @dataclass(frozen=True, kw_only=True)
 class Command:
-    """A command that reads rows and writes a table."""
+    """A command that reads rows and writes a table.
+
+    Attributes:
+        name: What the user types.
+        about: Its help, as one line, a blank line, and then a paragraph.
+        examples: The command lines that end its help.
+        options: The class that declares its own options.
+        job: The class that runs it, as "module:Class" within `commands`. That class inherits
+            `options`, and is loaded only when the command runs.
+        main_options: The flags that lead its help.
+        shown_fields: The keys of the fields that its help lists. All the others work too.
+        more_fields: The fields that its options can set, besides those of a plot.
+        output_options: The class that declares its options for output.
+        lacks: The shared options that it has no use for.
+        needs_no_input: Whether it has an answer even with no file and no field.
+    """
 
     name: str
-    about: str  # one line, a blank line, and then a paragraph
+    about: str
     examples: str
-    options: type[Options]  # its own
-    job: str  # "module:Class" within `commands`. It inherits `options`, and loads only when it runs
-    main_options: str = ""  # the flags that lead its help
-    shown_fields: str = ""  # the keys of the fields that its help lists. All the others work too
-    more_fields: tuple[Option, ...] = ()  # besides those of a plot
+    options: type[Options]
+    job: str
+    main_options: str = ""
+    shown_fields: str = ""
+    more_fields: tuple[Option, ...] = ()
     output_options: type[OutputOptions] = OutputOptions
-    lacks: tuple[str, ...] = ()  # shared options that it has no use for
-    needs_no_input: bool = False  # it has an answer even with no file and no field
+    lacks: tuple[str, ...] = ()
+    needs_no_input: bool = False
 
     @cached_property
     def all_options(self) -> dict[str, Option]:
-        """Every option by its name. A command's own option wins over a field of the same name."""
+        """Return every option by its name. The command's own wins over a field of that name."""
         listed = [
             *self.more_fields,
             *self.options.declared(),
@@ -81,7 +104,7 @@ class Command:
 
     @property
     def offered_options(self) -> list[Option]:
-        """The options that users are offered, which leaves out those that it `lacks`."""
+        """Return the options that users are offered, without those that it `lacks`."""
         return [option for name, option in self.all_options.items() if name not in self.lacks]
 
     def call(self, values: Mapping[str, Any]) -> Invocation:

@@ -41,6 +41,8 @@ _PIECE = 10_000  # rows of the result that one thread spells out
 
 @dataclass(frozen=True, kw_only=True)
 class CruiseJob(CruiseOptions, Job):
+    """The part of a job that reads a tree list, for `tally` and `stock` alike."""
+
     reads: ClassVar = "trees"
 
     def sample(self, intake: Intake, pooled: bool) -> Sample:
@@ -76,7 +78,7 @@ class CruiseJob(CruiseOptions, Job):
             raise layout.lacks("dbh", "dbh", "--min-dbh needs each tree's diameter.")
 
     def kept(self, cruise: Cruise, table: Table, intake: Intake) -> Table:
-        """The columns of --keep that `table` lacks."""
+        """Return the columns of --keep that `table` lacks."""
         kept: Table = {}
         layout = intake.layouts[0]
         for name in self.keep:
@@ -90,7 +92,15 @@ class CruiseJob(CruiseOptions, Job):
 def write_rows(
     table: Table, marked: Mapping[str, Array], intake: Intake, write: Write, whose: Array
 ) -> None:
-    """With the notes that each row is `marked` for. Those of one owner, `whose`, count as one."""
+    """Write a table a piece at a time, with a last column of notes.
+
+    Args:
+        table: The result, without its notes.
+        marked: The rows that have each note, under its code.
+        intake: What counts the notes for the run's remarks.
+        write: What takes the pieces.
+        whose: The plot or group of each row. A note is counted once for all the rows of one.
+    """
     last = np.flatnonzero(np.diff(whose, append=-1))
     joined, counts = notes.joined(marked, last, len(whose))
     intake.notes += counts
@@ -106,6 +116,7 @@ def naming_left_out(report: Report, lost: LostStands, system: str) -> Report:
 
 
 def _refuse_plots(layout: Layout) -> None:
+    """Refuse a source whose rows are whole plots, and not trees."""
     if "density" in layout and "tree_id" not in layout and ("qmd" in layout or "dbh" not in layout):
         raise StandsurvError(
             f"{layout.source.name} has a density, so it holds plots, which the other commands read "

@@ -50,14 +50,16 @@ class GrowthJob(GrowthOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _ = self.named_system, self.survival_model  # refused before any input is read
+        _ = self.named_system, self.survival_model  # Refuse bad ones before reading any input.
 
     @cached_property
     def named_system(self) -> System | None:
+        """Return the growth system that --model names, or None to go by species and region."""
         return None if self.model is None else system_named(self.model)
 
     @cached_property
     def survival_model(self) -> Model | None:
+        """Return the model that --survival or --coefficients gives, if either gives one."""
         if self.coefficients is not None:
             return local_model(self.coefficients)
         if self.survival is None or self.forecasts:
@@ -83,14 +85,14 @@ class GrowthJob(GrowthOptions):
         With a `to_year` each row must give its year, and with `needs_age` its present age.
         """
         model = self.survival_model
-        given = intake.layouts[0].system or "us"
-        table = self._product_table(given, intake.system)
+        input_units = intake.layouts[0].system or "us"
+        table = self._product_table(input_units, intake.system)
         reader = StandReader(
             named=self.named_system,
             survival=model,
             to_year=to_year,
             needs_age=needs_age,
-            histories=self._history_reader(intake, given),
+            histories=self._history_reader(intake, input_units),
             term_fields=self._term_fields(intake, table),
             priced=list(table.prices),
         )
@@ -100,7 +102,7 @@ class GrowthJob(GrowthOptions):
             reader.check(layout)
             intake.decide_on_sample(Stage.GROWTH, layout)
 
-        wood_weight = options.pounds_a_cubic_foot(self.wood_weight, given)
+        wood_weight = options.pounds_a_cubic_foot(self.wood_weight, input_units)
         scale = Scale(table.products, self.rust_loss, wood_weight)
         setup = GrowthSetup(
             reader=reader,
@@ -116,18 +118,15 @@ class GrowthJob(GrowthOptions):
         self._say_what_options_miss(intake, setup)
         return setup
 
-    def _product_table(self, given: str, wanted: str) -> ProductTable:
-        """Return the products with their prices for a short ton.
-
-        `given` and `wanted` are the units of the input and of the output.
-        """
+    def _product_table(self, input_units: str, output_units: str) -> ProductTable:
+        """Return the products, with their sizes in inches and their prices for a short ton."""
         if self.product_table is not None:
-            return read_product_table(self.product_table, given).for_growing()
-        prices = {name: price * tons_of_output(wanted) for name, price in self.prices.items()}
-        return ProductTable("", options.sized_products(self.products, given), prices)
+            return read_product_table(self.product_table, input_units).for_growing()
+        prices = {name: price * tons_of_output(output_units) for name, price in self.prices.items()}
+        return ProductTable("", options.sized_products(self.products, input_units), prices)
 
-    def _history_reader(self, intake: Intake, given: str) -> HistoryReader:
-        tables = [read_activity_table(each, given) for each in self.activities]
+    def _history_reader(self, intake: Intake, input_units: str) -> HistoryReader:
+        tables = [read_activity_table(each, input_units) for each in self.activities]
         for table in tables:
             _say_what_was_passed_over(table, intake)
         activities = Activities(tables) if tables else None
@@ -147,7 +146,8 @@ class GrowthJob(GrowthOptions):
         }
         if headers:
             intake.say(stated(f"each stand's own {listing(headers)} is used where it is filled"))
-        return [key for key in fields if any(terms.present(x, [key]) for x in intake.layouts)]
+        layouts = intake.layouts
+        return [key for key in fields if any(terms.present(layout, [key]) for layout in layouts)]
 
     def _grower(self) -> Grower:
         practice = Practice(
@@ -160,6 +160,7 @@ class GrowthJob(GrowthOptions):
         return Grower(rust=Rust.beside(None) if self.forecasts else Rust(), practice=practice)
 
     def _say_what_options_miss(self, intake: Intake, setup: GrowthSetup) -> None:
+        """Tell the user of each option that will do less than it seems to."""
         has_tables = setup.has_field("stand_table")
         unpriced = [product.name for product in setup.products if not setup.has_price(product)]
         if setup.is_priced and unpriced:

@@ -21,7 +21,7 @@ SHOWN_FIELDS = (
 
 @dataclass(frozen=True, kw_only=True)
 class GrowthOptions(TimberOptions):
-    """`schedule` declares some of these again, with help of its own."""
+    """The options that `grow` and `schedule` share. `schedule` gives some help of its own."""
 
     model: str | None = option(
         Text(),
@@ -87,10 +87,10 @@ class GrowthOptions(TimberOptions):
 
     @property
     def has_prices(self) -> bool:
-        """Whether an option gives prices. The stands' own columns may give them too."""
+        """Tell whether an option gives prices. The stands' own columns may give them too."""
         return bool(self.prices) or self.product_table is not None
 
     @property
     def forecasts(self) -> bool:
-        """Whether survival comes from `forecast`, which learns from each plot's past visits."""
+        """Tell whether survival comes from `forecast`, which learns from a plot's past visits."""
         return isinstance(self.survival, str) and self.survival.strip().lower() == FORECAST

@@ -7,6 +7,7 @@ from standsurv_cli.options.kinds import Choice, CoefficientFile, Level
 
 
 def coefficients_option() -> Any:
+    """Declare --coefficients, for a command that uses a local fit in place of its model."""
     return option(
         CoefficientFile(),
         "FILE",
@@ -16,6 +17,7 @@ def coefficients_option() -> Any:
 
 
 def more_coefficients_option() -> Any:
+    """Declare --coefficients, for a command that adds local fits to the published models."""
     return option(
         CoefficientFile(),
         "FILE",
@@ -26,12 +28,14 @@ def more_coefficients_option() -> Any:
 
 
 def level_option() -> Any:
+    """Declare --level, the share of outcomes that an interval should hold."""
     return option(
         Level(), "P", "Share of outcomes that the interval should hold [default: 0.8].", default=0.8
     )
 
 
 def pairs_option() -> Any:
+    """Declare --pairs, which says which of a plot's visits are compared."""
     return option(
         Choice("consecutive", "all"),
         "consecutive|all",

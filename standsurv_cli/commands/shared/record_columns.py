@@ -88,9 +88,8 @@ def record_columns(
             table[key] = Column(pick(plots.values.get(key, blank), rows))
         else:
             values = cells(key) / terms.to_us_units(key, system)
-            table[column_name(key, system) if key == "next_site_index" else key] = Column(
-                values, _MONEY_DECIMALS, trim=True
-            )
+            name = column_name(key, system) if key == "next_site_index" else key
+            table[name] = Column(values, _MONEY_DECIMALS, trim=True)
     return table
 
 

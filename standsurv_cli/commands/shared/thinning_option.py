@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.fields.definitions import MAX_AGE
+from standsurv_cli.models.growth_system import ThinningMeasure
 from standsurv_cli.options.kinds import (
     NO_PAIR,
     Parsed,
@@ -20,22 +21,29 @@ MOST_THINNINGS = 20
 
 
 class AskedThinning(NamedTuple):
-    """A thinning that the user asked for, in the input's units."""
+    """A thinning that the user asked for, in the input's units.
+
+    Attributes:
+        age: The stand's age then, in years.
+        key: What its target counts.
+        left: The trees or the basal area that it leaves.
+    """
 
     age: float
-    key: str  # of what is left: "density" or "basal_area"
+    key: ThinningMeasure
     left: float
 
 
 class ThinningList(Parsed):
-    """Thinnings in order of age, from `15:250`, `15:70ba`, or pairs of the same."""
+    """The kind of option that lists thinnings, as `15:250`, `15:70ba`, or pairs of the same."""
 
     def __init__(self, by_basal_area: bool) -> None:
         super().__init__(self._parse, "Pairs")
-        self.by_basal_area = by_basal_area  # whether one may leave a basal area
+        self.by_basal_area = by_basal_area  # Whether a target may be a basal area.
 
     @property
     def form(self) -> str:
+        """Return how a thinning is written, for a message."""
         if self.by_basal_area:
             return "AGE:TREES or AGE:AREAba, as in 15:250 or 15:70ba"
         return "AGE:DENSITY, as in 15:250"

@@ -41,12 +41,13 @@ def named_limits(given: Any) -> dict[str, SizeLimit]:
     limits = {}
     entries = _by_product(given, "--products", "saw=11.5:8,pulp=4.5:2", _SPELLINGS)
     for product, value in entries.items():
-        limits[product] = limit = SizeLimit(*map(finite_number, split_pair(value)))
+        limit = SizeLimit(*map(finite_number, split_pair(value)))
         if not (limit.dbh >= 0 and limit.top >= 0):
             raise UsageError(
                 f"--products has {product}={value}; expected the least dbh and the top diameter, "
                 "as in saw=11.5:8."
             )
+        limits[product] = limit
     return limits
 
 

@@ -229,7 +229,8 @@ class Estimates:
 
     @cached_property
     def _tabulation(self) -> Tabulation:
-        appraisal, cruise = self.appraisal, self.cruise
+        appraisal = self.appraisal
+        cruise = self.cruise
         classes = None
         if self.by_class:
             middles = dbh_classes(appraisal.trees.tally.dbh, appraisal.system)
@@ -240,7 +241,8 @@ class Estimates:
     @cached_property
     def _order(self) -> Array:
         """Return the positions in the tabulation of the rows that are written, in order."""
-        cruise, tabulation = self.cruise, self._tabulation
+        cruise = self.cruise
+        tabulation = self._tabulation
         plots = np.bincount(cruise.units.of_visit, cruise.visits.seen & ~self.apart)
         groups = cruise.written()
         groups = groups[plots[cruise.own_unit[groups]] > 0]

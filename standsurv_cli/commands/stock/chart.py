@@ -77,7 +77,8 @@ class _Layers:
 
     @classmethod
     def of(cls, appraisal: Appraisal) -> _Layers:
-        timber, density = appraisal.timber, appraisal.trees.tally.density
+        timber = appraisal.timber
+        density = appraisal.trees.tally.density
         trees = {
             ("Not weighed", GREY): density * ~timber.weighed,
             ("Small or cull", GREY if timber.weighed.all() else 4): density

@@ -70,7 +70,8 @@ class Exhibits:
 
     def totals(self, estimates: Estimates, title: str) -> Exhibit | None:
         """Return the totals of each of several groups, and of all."""
-        each, whole = self._group_table(estimates), self._group_table(self.whole)
+        each = self._group_table(estimates)
+        whole = self._group_table(self.whole)
         if not self.whole.has_totals or row_count(each) < 2:
             return None
         system = self.appraisal.system
@@ -126,7 +127,7 @@ class Exhibits:
             table = {"species": table["species"]}
         table |= self._product_columns(rows, with_topwood=False)
         basal_area = estimates.sums(self.appraisal.basal_area)[rows.source]
-        stand = group_codes(estimates.unit)[0][rows.source]
+        stand = group_codes(estimates.unit).codes[rows.source]
         order = np.lexsort((rows.source, -basal_area, stand))  # a stand's main species come first
         table = take_rows(table, order[~table["product"].values.among("")[order]])
         whole = self._sums(table) if self.whole.has_totals else None
@@ -136,7 +137,8 @@ class Exhibits:
 
     def by_diameter(self, by_class: Estimates) -> Exhibit | None:
         """Return the trees of the main species in each diameter class, and their timber."""
-        appraisal, timber = self.appraisal, self.appraisal.timber
+        appraisal = self.appraisal
+        timber = self.appraisal.timber
         density = appraisal.trees.tally.density
         species = self._by_species(density, size=appraisal.basal_area)
         amounts = {"all_trees": density}
@@ -228,7 +230,8 @@ class Exhibits:
 
     def _product_columns(self, rows: Rows, with_topwood: bool) -> Table:
         """Return the columns of products' rows that a buyer or a seller looks for."""
-        market, system = self.appraisal.market, self.appraisal.system
+        market = self.appraisal.market
+        system = self.appraisal.system
         tons = tons_word(system)
         titles = {product.name: product.title for product in market.products}
         products: Labels = rows.table["product"].values

@@ -75,7 +75,8 @@ class Grouping:
             return cls.stands(sample)
         layout = sample.trees.gathered.intake.layouts[0]
         named = {layout.find(name, "--by") for name in columns}
-        plot, stand = layout.columns.get("plot_id"), layout.stand_column
+        plot = layout.columns.get("plot_id")
+        stand = layout.stand_column
         if plot and plot.index in named and stand is not None and stand not in named:
             columns = ["stand", *columns]  # plot 1 of one stand is not that of another
         return cls(*grouping(sample.trees, sample.visits, columns))
@@ -86,7 +87,7 @@ class Grouping:
 
     def cruise(self, sample: Sample, apart: Array) -> Cruise:
         """Sort the trees. Visits that are `apart`, or do not count, make units of their own."""
-        unit = group_codes(self.of_visit, sample.visits.seen, apart)[0]
+        unit = group_codes(self.of_visit, sample.visits.seen, apart).codes
         units = units_of(sample, unit, self.of_visit, dict(self.names))
         if sample.choices.full_tally and units.weights:  # its plots add up, and are not averaged
             units = replace(units, weights=replace(units.weights, scale=sample.visits.seen * 1.0))
@@ -105,7 +106,8 @@ def _tree_column(sample: Sample, name: str) -> InputColumn | None:
     """Return the column of this name if it describes trees, and None if it describes plots."""
     if squeezed(name) == "stand":
         return None
-    gathered, visits = sample.trees.gathered, sample.visits
+    gathered = sample.trees.gathered
+    visits = sample.visits
     layout = gathered.intake.layouts[0]
     index = _position(layout, name)
     column = gathered.input[layout.source.header[index]]
@@ -141,7 +143,8 @@ def _labels(column: InputColumn) -> Labels:
 
 def species_labels(sample: Sample) -> Labels:
     """Pines that were not planted stand apart, so that a crop's row is the one `grow` takes."""
-    species, columns = sample.species, sample.trees.gathered.columns
+    species = sample.species
+    columns = sample.trees.gathered.columns
     if not any(species.present()):
         species = Labels.repeat(ASSUMED_SPECIES, len(species))
     if "planted" not in columns or sample.choices.crop is not None:

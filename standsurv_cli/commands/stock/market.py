@@ -28,7 +28,8 @@ def market_of(options: StockOptions, intake: Intake) -> Market:
     system = intake.layouts[0].system or intake.system
     if options.product_table is not None:
         table = read_product_table(options.product_table, system, options.log_rule)
-        products, prices = list(table.products), table.prices
+        products = list(table.products)
+        prices = table.prices
         if options.prices or options.products:
             intake.say("the product table is used in place of --prices and --products")
     else:

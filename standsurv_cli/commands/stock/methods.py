@@ -18,7 +18,9 @@ _GIVEN = {"age": "an age", "site_index": "a site index", "height": "a dominant h
 
 def assumptions(appraisal: Appraisal, others: OtherStands, currency: str) -> list[str]:
     """Return the terms on which the trees were chosen, cut up and priced."""
-    market, tally, counts = appraisal.market, appraisal.trees.tally, appraisal.counts
+    market = appraisal.market
+    tally = appraisal.trees.tally
+    counts = appraisal.counts
     products = market.products[::-1]
     said = []
     if conditions := appraisal.intake.overrides.where:
@@ -47,7 +49,8 @@ def assumptions(appraisal: Appraisal, others: OtherStands, currency: str) -> lis
 
 
 def _sizes(product: Product, system: str) -> str:
-    inch, unit = factor("diameter", "us", system), unit_of("diameter", system).label
+    inch = factor("diameter", "us", system)
+    unit = unit_of("diameter", system).label
     least = f"from {product.least_dbh * inch:.3g} {unit}"
     if product.only_if_called:
         least = "if the cruiser called it so"
@@ -79,7 +82,8 @@ def _costs(appraisal: Appraisal, others: OtherStands, currency: str) -> list[str
 
 def limits(appraisal: Appraisal) -> list[str]:
     """Return how well the heights are known, and what the sampling error leaves out."""
-    counts, tally = appraisal.counts, appraisal.trees.tally
+    counts = appraisal.counts
+    tally = appraisal.trees.tally
     has_total = counts & (appraisal.height_origin == Origin.MEASURED)
     has_partial = counts & ~np.isnan(np.fmax(tally.product_end, tally.upper_height))
     total = appraisal.how_many(has_total)
@@ -108,7 +112,8 @@ def limits(appraisal: Appraisal) -> list[str]:
 
 def sources(appraisal: Appraisal) -> list[str]:
     """Return the publications behind the figures."""
-    trees, counts = appraisal.trees, appraisal.counts
+    trees = appraisal.trees
+    counts = appraisal.counts
     kinds = [trees.kinds[kind] for kind in np.unique(trees.kind[counts])]
     regional = [kind.plantation for kind in kinds if kind.plantation]
     said = [f"Tree weights ({equations.name}). {equations.source}" for equations in regional]

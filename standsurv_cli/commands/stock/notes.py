@@ -93,12 +93,15 @@ NOTES = {
 }
 _SHAPE = (3, 16)  # feet of mean height for an inch of mean dbh, beyond which a stand is unlikely
 _SAWLOG_SIZE = 11  # inches of dbh, from which a short tree is suspect
-_TOO_SHORT, _RATHER_SHORT = 0.7, 0.88  # of the usual height
+# These two are shares of the usual height.
+_TOO_SHORT = 0.7
+_RATHER_SHORT = 0.88
 
 
 def require_weights(appraisal: Appraisal, others: OtherStands) -> None:
     """Stop if some trees have equations, but none of them has a height."""
-    intake, stems = appraisal.intake, appraisal.stems
+    intake = appraisal.intake
+    stems = appraisal.stems
     if appraisal.timber.weighed.any() or others.is_valued.any():
         return
     if (appraisal.trees.kind[appraisal.chosen] >= 0).any():
@@ -138,7 +141,8 @@ def check_input(appraisal: Appraisal, options: StockOptions) -> None:
 
 def _check_short_trees(appraisal: Appraisal) -> None:
     """Point out total heights that look merchantable: too short, or short and in half logs."""
-    trees, stems = appraisal.trees, appraisal.stems
+    trees = appraisal.trees
+    stems = appraisal.stems
     judged = appraisal.counts & (appraisal.height_origin == Origin.MEASURED)
     judged &= (trees.tally.dbh >= _SAWLOG_SIZE) & np.isnan(trees.tally.product_end)
     if not judged.any() or not appraisal.intake.layouts[0].is_typed:
@@ -164,7 +168,8 @@ def _check_short_trees(appraisal: Appraisal) -> None:
 
 def _check_marks(appraisal: Appraisal, options: StockOptions) -> None:
     """Point out that trees which are marked to stay are in the totals."""
-    sample, layout = appraisal.sample, appraisal.intake.layouts[0]
+    sample = appraisal.sample
+    layout = appraisal.intake.layouts[0]
     binding = layout.columns.get("cut") or layout.columns.get("status")
     if binding is None or "marked" not in sample.trees.gathered.columns:
         return
@@ -202,8 +207,11 @@ def _check_unread_calls(appraisal: Appraisal) -> None:
 def of_rows(estimates: Estimates) -> dict[str, Array]:
     """Return the rows that get each of `NOTES`."""
     appraisal = estimates.appraisal
-    stems, trees, timber = appraisal.stems, appraisal.trees, appraisal.timber
-    weighed, origin = timber.weighed, appraisal.height_origin
+    stems = appraisal.stems
+    trees = appraisal.trees
+    timber = appraisal.timber
+    weighed = timber.weighed
+    origin = appraisal.height_origin
     all_species = stems.sample.choices.all_species
     guessed = weighed & ((origin == Origin.DOMINANT_HEIGHT) | (origin == Origin.SITE_INDEX))
     on_curve = guessed | (origin == Origin.CURVE)
@@ -265,7 +273,8 @@ def _oddly_shaped(appraisal: Appraisal) -> Array:
 
 def say_assumptions(appraisal: Appraisal, others: OtherStands, options: StockOptions) -> None:
     """Say what was read, assumed and left out in the run as a whole."""
-    intake, sample = appraisal.intake, appraisal.sample
+    intake = appraisal.intake
+    sample = appraisal.sample
     if options.full_tally:
         trees = round(float(np.sum(sample.weight * sample.counted * sample.chosen)))
         intake.say(stated(f"a full tally of {plural(trees, 'live tree')}"))
@@ -291,7 +300,8 @@ def say_assumptions(appraisal: Appraisal, others: OtherStands, options: StockOpt
 
 
 def _say_of_heights(appraisal: Appraisal) -> None:
-    origin, weighed = appraisal.height_origin, appraisal.timber.weighed
+    origin = appraisal.height_origin
+    weighed = appraisal.timber.weighed
     if not (origin[appraisal.counts] == Origin.CURVE).any():
         return
     counts = {
@@ -305,7 +315,8 @@ def _say_of_heights(appraisal: Appraisal) -> None:
 
 def _say_of_small_logs(appraisal: Appraisal) -> None:
     """Say how many trees were tallied with logs, but are too small for any product of logs."""
-    market, trees = appraisal.market, appraisal.trees
+    market = appraisal.market
+    trees = appraisal.trees
     grades = np.array([*(product.grade for product in market.products), Grade.CULL])
     is_called_down = called(trees, Grade.PULP) | called(trees, Grade.CULL)
     too_small = appraisal.counts & (trees.tally.logs > 0) & ~is_called_down
@@ -318,7 +329,9 @@ def _say_of_small_logs(appraisal: Appraisal) -> None:
 
 
 def _say_of_prices(appraisal: Appraisal, options: StockOptions) -> None:
-    intake, market, timber = appraisal.intake, appraisal.market, appraisal.timber
+    intake = appraisal.intake
+    market = appraisal.market
+    timber = appraisal.timber
     unpriced = [
         product.name if options.product_table is None else product.title
         for product in market.products

@@ -48,7 +48,8 @@ class OtherStands:
         costs = None
         is_whole_tract = bool(sample.chosen.all())  # a young stand is no part of a sale
         if is_whole_tract and options.planting_cost is not None and options.rate is not None:
-            annual, land = options.annual_cost or 0, options.land_value or 0
+            annual = options.annual_cost or 0
+            land = options.land_value or 0
             costs = Costs(options.planting_cost, options.rate / 100, annual, land)
 
         listed = LostStands.of(sample)
@@ -61,7 +62,7 @@ class OtherStands:
         if costs is not None:
             unsold = _has_nothing_to_sell(appraisal) & (age <= OLDEST) & sample.visits.seen
         visits = np.flatnonzero(unweighed | unsold)
-        visits = visits[group_codes(sample.stands.cruise[visits])[1]]
+        visits = visits[group_codes(sample.stands.cruise[visits]).first_rows]
 
         stands = replace(
             listed,
@@ -125,7 +126,7 @@ class OtherStands:
             if totalled:
                 table[area_column(system)] = measure(of_rows(area * self.is_left_out))
         is_last = np.zeros(len(row_group), bool)  # so that the column can be added up
-        is_last[len(row_group) - 1 - group_codes(row_group[::-1])[1]] = True
+        is_last[len(row_group) - 1 - group_codes(row_group[::-1]).first_rows] = True
         is_valued = is_last & (of_rows(self.is_valued) > 0)
         if is_valued.any():
             value = np.where(is_valued, of_rows(np.nan_to_num(self.value)), np.nan)

@@ -56,7 +56,8 @@ class StockReport:
         return f"Totals by {listing(self.options.by)}" if self.options.by else "Totals"
 
     def _with_page(self, report: Report, estimates: Estimates) -> Report:
-        appraisal, exhibits = self.appraisal, self._exhibits
+        appraisal = self.appraisal
+        exhibits = self._exhibits
         stands = Grouping.stands(appraisal.sample)
         by_product = None
         tables: list[Exhibit | None] = []
@@ -226,7 +227,8 @@ class StockReport:
     def _details(self) -> list[str]:
         if not self._has_total:
             return []
-        timber, market = self.appraisal.timber, self.appraisal.market
+        timber = self.appraisal.timber
+        market = self.appraisal.market
         rest = "stumps, tops, defect and trees too small to sell"
         if self._leads_with_products:
             said = [f"The rest of the timber's weight is {rest}."]
@@ -253,7 +255,8 @@ class StockReport:
         """Return the sentence on the sampling error."""
         if self._whole.is_full_tally:
             return ["Every tree was tallied, so there is no sampling error."]
-        timber, level = self.appraisal.timber, self._exhibits.level
+        timber = self.appraisal.timber
+        level = self._exhibits.level
         weight = timber.tons * ton_of(self.appraisal.system)
         error = self._whole.error(weight)
         if not error.standard_error[0] > 0:

@@ -68,7 +68,9 @@ def names_of(estimates: Estimates) -> Table:
 def group_rows(estimates: Estimates, options: StockOptions) -> Rows:
     """Return a row for each group, with a column for each product."""
     appraisal = estimates.appraisal
-    system, timber, market = appraisal.system, appraisal.timber, appraisal.market
+    system = appraisal.system
+    timber = appraisal.timber
+    market = appraisal.market
     tons = tons_word(system)
     trees = estimates.sums(appraisal.trees.tally.density)
     basal_area = estimates.sums(appraisal.basal_area)
@@ -146,7 +148,9 @@ def product_rows(estimates: Estimates, options: StockOptions) -> Rows:
 def _of_product(estimates: Estimates, product: Product, options: StockOptions) -> Table:
     """Return one product's row for every group, whether the group has any of it or not."""
     appraisal = estimates.appraisal
-    system, timber, market = appraisal.system, appraisal.timber, appraisal.market
+    system = appraisal.system
+    timber = appraisal.timber
+    market = appraisal.market
     tons = tons_word(system)
     nothing = np.full(len(estimates), np.nan)
     is_best = timber.is_best(product)
@@ -223,7 +227,8 @@ def _products_in_order(
 
 
 def _counts_of_plots(estimates: Estimates, totalled: bool) -> Table:
-    cruise, table = estimates.cruise, Table()
+    cruise = estimates.cruise
+    table = Table()
     if totalled and cruise.sample.stands.named:
         stands = distinct_within(cruise.units.of_visit, cruise.sample.stands.stand)
         table["stands"] = plain(stands[estimates.unit])

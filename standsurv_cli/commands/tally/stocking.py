@@ -41,7 +41,9 @@ class StockingCheck:
     def of(cls, sample: Sample, units: Units, minimum: float) -> StockingCheck:
         """Check each of the units against a `minimum` density, in the units of the output."""
         assert units.weights is not None
-        seedlings, weights, unit = Seedlings.of(sample), units.weights, units.of_visit
+        seedlings = Seedlings.of(sample)
+        weights = units.weights
+        unit = units.of_visit
         parts = seedlings.density * weights.scale
         error = weights.design.error(parts, np.arange(len(unit)), unit)
         verdict = Verdict(np.bincount(unit, parts), error.margin(LEVEL), units.plots, minimum)

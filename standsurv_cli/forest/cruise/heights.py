@@ -97,7 +97,8 @@ def heights_under(trees: CruisedTrees, dominant_height: Array, stand: Array) -> 
         dominant_height: For each tree, that of its stand, or NaN.
         stand: A code for each tree's stand, from 0.
     """
-    dbh, weight = trees.tally.dbh, _basal_area(trees)
+    dbh = trees.tally.dbh
+    weight = _basal_area(trees)
     with np.errstate(all="ignore"):
         mean_dbh = np.bincount(stand, weight * dbh) / np.bincount(stand, weight)
     of_dominant = above_breast_height(_DOMINANT_SIZE * mean_dbh[stand], trees.is_softwood)

@@ -59,7 +59,7 @@ class Design:
             plot: The plot of each part.
             group: The group of each part, numbered from 0 in order of first appearance.
         """
-        first = group_codes(self.draw)[1]
+        first = group_codes(self.draw).first_rows
         share = np.bincount(self.draw, self.share)
         unit = self.unit[first]
         stratum = self.stratum[first]
@@ -70,7 +70,7 @@ class Design:
         total = np.bincount(pair, parts)
         draw = self.draw[plot[opening]]
         group = group[opening]
-        unit_of_group = unit[draw[group_codes(group)[1]]]
+        unit_of_group = unit[draw[group_codes(group).first_rows]]
         draws = np.bincount(unit, share > 0)[unit_of_group]
 
         # A cell is one group in one stratum.

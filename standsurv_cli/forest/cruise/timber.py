@@ -218,7 +218,8 @@ class _Bucking:
     @cached_property
     def share_standing(self) -> Array | float:
         """Return the share of each stem that no break has taken."""
-        broken_height, height = self.tally.broken_height, self.tally.height
+        broken_height = self.tally.broken_height
+        height = self.tally.height
         if not (broken_height < height).any():
             return 1.0
         stem = self.kind.stem
@@ -235,7 +236,9 @@ class _Bucking:
 
     def _pounds_to_ends(self) -> Array:
         """Return a row of whole stems' green pounds, and then the pounds to each product's end."""
-        tally, stem, plantation = self.tally, self.kind.stem, self.kind.plantation
+        tally = self.tally
+        stem = self.kind.stem
+        plantation = self.kind.plantation
         if plantation is None:
             whole = stem.green_weight(self.dbh, tally.height)
             to_ends = whole * stem.share_to(self.ends, tally.height)
@@ -260,7 +263,8 @@ class _Bucking:
         feet = {}
         taken = np.zeros(len(self.dbh))  # logs that better products have
         for place in reversed(range(len(self.products))):
-            product, rule = self.products[place], rules[place]
+            product = self.products[place]
+            rule = rules[place]
             reached = np.maximum(self.logs[place] * makes[place], taken)
             if rule:
                 rows = np.flatnonzero(reached > taken)

@@ -82,7 +82,9 @@ class Tabulation:
             dbh_class: Each measured tree's diameter class as a whole number, for rows by class.
         """
         classes = np.zeros(len(group), np.int8) if dbh_class is None else dbh_class
-        groups_met, classes_met, loans = [group], [classes], []
+        groups_met = [group]
+        classes_met = [classes]
+        loans = []
         for each in counted:
             cell_of_tree, first = group_codes(each.measured_pool, classes)
             borrower, pool, share = each.pooled()
@@ -92,11 +94,14 @@ class Tabulation:
             loans.append((cell_of_tree, cell, share[pair]))
 
         row = np.concatenate(groups_met) if loans else group
-        row_group, row_class = np.arange(group_count), None
+        row_group = np.arange(group_count)
+        row_class = None
         if dbh_class is not None:
             every_class = np.concatenate(classes_met)
             codes, first = group_codes(row, every_class)
-            row_group, row_class, row = row[first], every_class[first], codes
+            row_group = row[first]
+            row_class = every_class[first]
+            row = codes
         row_of_tree, *lent_rows = np.split(row, np.cumsum([len(met) for met in groups_met[:-1]]))
         borrowed = [
             _Borrowed(cell_of_tree, cell, rows, share)

@@ -124,7 +124,7 @@ class Grower:
             by_trees = events.activity == Activity.THIN_TO_TREES
             size = np.where(by_trees, before.whole_density, before.whole_basal_area)
 
-            together = group_codes(plot[events.stand])[0]
+            together = group_codes(plot[events.stand]).codes
             plot_ground = np.bincount(together, before.ground)
             plot_size = np.bincount(together, size * before.ground) / plot_ground
             is_shared = (np.bincount(together)[together] > 1) & (size > 0)

@@ -179,7 +179,7 @@ def shares_of_ground(
         The codes, with each row that has no trees made a plot of its own, and each row's share.
     """
     stocked = density > 0
-    plot = group_codes(np.where(stocked, plot, -1 - np.arange(len(plot))))[0]
+    plot = group_codes(np.where(stocked, plot, -1 - np.arange(len(plot)))).codes
     lacks_size = ~(basal_area > 0) | (age < FIRST_SIZE_AGE)
     goes_by_trees = np.bincount(plot, lacks_size)[plot] > 0
     held = np.where(stocked, np.where(goes_by_trees, density, basal_area), 1)

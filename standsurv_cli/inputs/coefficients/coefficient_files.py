@@ -84,7 +84,8 @@ def _model(document: Mapping[str, Any], name: str) -> Model:
         raise _Damage(f"this standsurv has no model {document['model']}")
     if _entry(document, "units", str) != form.system:
         raise _Damage(f"its units are not {form.system}, in which {form.name} is written")
-    by, species = _entry(document, "by", str), _entry(document, "species", list)
+    by = _entry(document, "by", str)
+    species = _entry(document, "species", list)
     given = _entry(document, "coefficients", dict)
     if by not in ("", "species", "treatment") or not given or (not by and list(given) != ["all"]):
         raise _Damage("its sets of coefficients do not match `by`")

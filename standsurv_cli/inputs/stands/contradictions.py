@@ -88,11 +88,11 @@ def _listed_twice(stands: StandList) -> Array:
         return twice
     latest = np.flatnonzero(stands.is_latest & ~_are_bare_visits(stands))
     given = stands.given
-    name = group_codes(stands.name[latest])[0]
+    name = group_codes(stands.name[latest]).codes
     plot = stands.plot[latest]
     area = given.area[latest]
 
-    same_area = group_codes(name, known(area))[0]
+    same_area = group_codes(name, known(area)).codes
     repeated = distinct_within(same_area, plot)[same_area] > 1
     several = distinct_within(name, plot)[name] > 1
     of_two_ages = spread(given.age[latest], name) > PLANTING_SLACK
@@ -105,7 +105,7 @@ def _listed_twice(stands: StandList) -> Array:
 def _are_bare_visits(stands: StandList) -> Array:
     """Find the rows that may be visits, but have neither the year nor the area to show it."""
     undated = ~stands.is_dated & np.isnan(stands.given.area)
-    crop = group_codes(stands.name, stands.given.species.codes)[0]
+    crop = group_codes(stands.name, stands.given.species.codes).codes
     return undated & (spread(stands.given.age, crop) > 0)
 
 
@@ -138,11 +138,11 @@ def _misnamed(stands: StandList) -> Array:
     facts = [given.area, planted, given.site_index]
     if stands.is_latest.all():  # no stand has several visits, so a row of another year is no slip
         facts.append(given.year)
-    alike = group_codes(*(known(fact[rows]) for fact in facts))[0]
+    alike = group_codes(*(known(fact[rows]) for fact in facts)).codes
     is_pair = (distinct_within(alike, stand[rows]) == 2) & (np.bincount(alike, is_lone[rows]) > 0)
 
     plot = arrays.distinct(given.ids)[0] if stands.shares_areas else np.zeros(len(stands), int)
-    slot = group_codes(plot[rows], given.species.codes[rows], known(stands.when[rows]))[0]
+    slot = group_codes(plot[rows], given.species.codes[rows], known(stands.when[rows])).codes
     fills_a_gap = distinct_within(alike, slot) == np.bincount(alike)
     twins = np.zeros(len(stands), bool)
     twins[rows] = (is_pair & fills_a_gap)[alike]
@@ -158,7 +158,7 @@ def outlying_years(stands: StandList) -> Iterator[Contradiction]:
     years = np.where(stands.is_latest, stands.given.year, np.nan)
     if is_result or not np.fmax.reduce(years, initial=0) > np.fmin.reduce(years, initial=np.inf):
         return
-    first_species = group_codes(stands.plot)[1]
+    first_species = group_codes(stands.plot).first_rows
     dated = np.sort(years[first_species][~np.isnan(years[first_species])])
     late = years > _last_usual(dated, least_gap=1)
     early = years < -_last_usual(-dated[::-1], least_gap=5)
@@ -234,7 +234,7 @@ def _is_named_in(place: str, area: str) -> bool:
 
 def _vote_within(stands: StandList, header: str) -> Vote:
     """Return what the stands say of the area, within each value of a column."""
-    first = group_codes(stands.land)[1]
+    first = group_codes(stands.land).first_rows
     return Vote.of(stands.area[first], arrays.distinct(stands.column(header))[0][first])
 
 

@@ -162,7 +162,7 @@ class Ledger:
         whole_stands = self._survey.shares_areas and not purpose.gives_shares
         land = stands.name if purpose.follows_visits else stands.plot
         if whole_stands:
-            land = group_codes(np.where(stands.owner >= 0, -1 - stands.owner, land))[0]
+            land = group_codes(np.where(stands.owner >= 0, -1 - stands.owner, land)).codes
         lost = counts & (np.bincount(land, has_result)[land] == 0)
         if not purpose.follows_visits:
             lost &= ~_answered_under_its_name(stands, has_result)
@@ -170,7 +170,7 @@ class Ledger:
         # A rejected row, and of those the latest, speaks for its land.
         order = np.lexsort((-known(stands.when), good))
         order = order[lost[order]]
-        rows = np.sort(order[group_codes(land[order])[1]])
+        rows = np.sort(order[group_codes(land[order]).first_rows])
         area = stands.area if whole_stands else stands.area * stands.share
         for fellows in (land, stands.name):  # a blank cell takes the area of another row of it
             area = np.where(np.isnan(area), greatest(area, fellows), area)
@@ -202,7 +202,7 @@ class Ledger:
             return []
         lost = sum(map(len, chunks))
         both = self._listed([*chunks, *(cells for cells, _ in self._waiting)])
-        land = group_codes(both.name, known(both.given.area))[0]
+        land = group_codes(both.name, known(both.given.area)).codes
         revisited = np.isin(land[:lost], land[lost:]) & (spread(both.when, land)[:lost] > 0)
         left_out = self._all_of(chunks, _EARLIER, but=revisited)
         if len(left_out):

@@ -26,13 +26,29 @@ _MERGING = ((50, 0.25), (50, 0.5), (100, 1), (100, 2), (100, 4), (100, 10))
 
 
 class _Column(NamedTuple):
-    names: tuple[str, str]  # US and metric
+    """One column that a stand table can have.
+
+    Attributes:
+        names: Its name in US units and in metric ones.
+        dimension: Its kind of unit, or a blank for none.
+        decimals: The places that are written. With 0, it must be a whole number.
+        most: The largest value that is believed, in US units.
+    """
+
+    names: tuple[str, str]
     dimension: str
     decimals: int
-    most: float  # in US units
+    most: float
 
 
-_COLUMNS = {  # by field of `Trees`
+class _Meaning(NamedTuple):
+    """The attribute of `Trees` that a column's name stands for, and its factor to US units."""
+
+    key: str
+    to_us: float
+
+
+_COLUMNS = {  # These are under the attributes of `Trees`.
     "dbh": _Column(("dbh_in", "dbh_cm"), "diameter", 2, 200),
     "density": _Column(("tpa", "tph"), "density", 3, 40_000),
     "height": _Column(("height_ft", "height_m"), "height", 2, 400),
@@ -42,7 +58,7 @@ _COLUMNS = {  # by field of `Trees`
     "crop": _Column(("crop", "crop"), "", 0, 1),
 }
 _NAMES = {
-    name: (key, factor(column.dimension, system, "us"))
+    name: _Meaning(key, factor(column.dimension, system, "us"))
     for key, column in _COLUMNS.items()
     for name, system in zip(column.names, SYSTEMS, strict=True)
 }
@@ -54,7 +70,7 @@ _TOO_MANY = f"it has more than the limit of {MOST_CLASSES} classes; merge some"
 
 
 def tabulated(trees: Trees) -> Trees:
-    """Measured trees in order, with those of one size and call as one entry."""
+    """Return measured trees in order, with those of one size and call as one entry."""
     trees = trees.entries(np.flatnonzero(trees.density > 0))
     trees = _merged(trees, _hundredths(trees.dbh))
     for most, width in _MERGING:
@@ -70,10 +86,13 @@ def _hundredths(dbh: Array) -> Array:
 
 
 def _merged(trees: Trees, size: Array) -> Trees:
+    """Make one entry of each stand's trees that have the same whole-number `size` and call."""
+    # One key sorts faster than three: the stand, then 20 bits of size, and then 2 of the call.
     key = (trees.stand.astype(np.int64) << 20 | size.astype(np.int64)) << 2 | trees.call
     order = np.argsort(key)
     opens = np.diff(key[order], prepend=-1) != 0
-    first, group = order[opens], np.empty(len(order), np.int64)
+    first = order[opens]
+    group = np.empty(len(order), np.int64)
     group[order] = np.cumsum(opens) - 1
 
     def mean(values: Array, weight: Array) -> Array:
@@ -93,7 +112,7 @@ def _merged(trees: Trees, size: Array) -> Trees:
 
 
 def as_cells(trees: Trees, system: str) -> Arrow:
-    """Each stand's table, in the units of `system`. Blank for a stand with no trees."""
+    """Write each stand's table in the units of `system`. A stand with no trees gets a blank."""
     trees = trees if (trees.density > 0).all() else trees.entries(trees.density > 0)
     if not len(trees.stand):
         return arrays.blanks(len(trees))
@@ -105,21 +124,28 @@ def as_cells(trees: Trees, system: str) -> Arrow:
         "crop": ~trees.crop,
     }
     used = np.array([trees.total(entries) > 0 for entries in says_more.values()])
-    shapes = np.where(trees.counts > 0, (1 << np.arange(len(used))) @ used, -1)
+    # Each bit of a stand's number says whether it needs one of those optional columns.
+    column_sets = np.where(trees.counts > 0, (1 << np.arange(len(used))) @ used, -1)
     cells = arrays.blanks(len(trees))
-    for shape in np.unique(shapes[shapes >= 0]):
-        keys = ["dbh", "density", *(key for at, key in enumerate(says_more) if shape >> at & 1)]
-        if (shapes == shape).all():
+    for column_set in np.unique(column_sets[column_sets >= 0]):
+        keys = [
+            "dbh",
+            "density",
+            *(key for at, key in enumerate(says_more) if column_set >> at & 1),
+        ]
+        if (column_sets == column_set).all():
             return _written(trees, keys, system)
-        some = trees.take(np.flatnonzero(shapes == shape))
-        cells = arrays.put(cells, shapes == shape, _written(some, keys, system))
+        some = trees.take(np.flatnonzero(column_sets == column_set))
+        cells = arrays.put(cells, column_sets == column_set, _written(some, keys, system))
     return cells
 
 
 def _written(trees: Trees, keys: list[str], system: str) -> Arrow:
+    """Write the tables of stands that all need the columns `keys`."""
     pieces = []
     for key in keys:
-        _, dimension, decimals, _ = _COLUMNS[key]
+        dimension = _COLUMNS[key].dimension
+        decimals = _COLUMNS[key].decimals
         values = getattr(trees, key) * factor(dimension, "us", system)
         if dimension == "diameter":  # rounded down, so that no tree passes a limit by rounding
             values = _hundredths(values) / 100
@@ -137,16 +163,25 @@ def _written(trees: Trees, keys: list[str], system: str) -> Arrow:
 
 
 def from_cells(cells: Arrow, kinds: Array) -> tuple[Trees, dict[str, Array]]:
-    """The trees of each cell, and by cause the mask of those that cannot be read."""
+    """Read a stand table from each cell.
+
+    Args:
+        cells: The text for each stand, which is blank if it has no table.
+        kinds: The position of each stand's equations in `TREE_EQUATIONS`.
+
+    Returns:
+        The trees in US units, and under each cause a mask of the cells that cannot be read.
+    """
     words = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(cells))
     codes, headers = arrays.distinct(pc.list_element(words, arrays.wrap(np.zeros(1, np.int32))[0]))
-    parts, faults = [], dict[str, Array]()
+    parts = []
+    faults: dict[str, Array] = {}
     for code, header in enumerate(headers.to_pylist()):
         if not header:
             continue
         rows = np.flatnonzero(codes == code)
-        own = words if len(rows) == len(cells) else arrays.take(words, rows)
-        trees, bad = _read(header.lower().split(":"), own, kinds[rows])
+        their_words = words if len(rows) == len(cells) else arrays.take(words, rows)
+        trees, bad = _read(header.lower().split(":"), their_words, kinds[rows])
         parts.append((rows, trees))
         for cause, mask in bad.items():
             faults.setdefault(cause, np.zeros(len(cells), bool))[rows] = mask
@@ -154,8 +189,8 @@ def from_cells(cells: Arrow, kinds: Array) -> tuple[Trees, dict[str, Array]]:
 
 
 def _read(names: list[str], words: Arrow, kinds: Array) -> tuple[Trees, dict[str, Array]]:
-    """Cells that have the same columns. One with a fault gets no trees."""
-    keys = [_NAMES.get(name, ("", 1))[0] for name in names]
+    """Read cells that all have the columns `names`. A cell with a fault gets no trees."""
+    keys = [_NAMES[name].key if name in _NAMES else "" for name in names]
     if "" in keys or len(set(keys)) < len(keys) or not {"dbh", "density"} <= set(keys):
         unknown = "dbh" in keys and "" in keys
         cause = f"its columns can be {listing(_NAMES, 'or', most=20)}" if unknown else _UNNAMED
@@ -165,7 +200,7 @@ def _read(names: list[str], words: Arrow, kinds: Array) -> tuple[Trees, dict[str
     stand = np.repeat(np.arange(len(counts)), counts)
     classes = arrays.take(pc.list_flatten(words), np.arange(len(stand)) + stand + 1)
     numbers = _numbers(pc.split_pattern(classes, ":"), len(keys))
-    given = {key: numbers[:, at] * _NAMES[names[at]][1] for at, key in enumerate(keys)}
+    given = {key: numbers[:, at] * _NAMES[names[at]].to_us for at, key in enumerate(keys)}
 
     def stands_with(entries: Array) -> Array:
         return np.bincount(stand[entries], minlength=len(counts)) > 0
@@ -174,11 +209,13 @@ def _read(names: list[str], words: Arrow, kinds: Array) -> tuple[Trees, dict[str
     most_entries = MOST_CLASSES * (1 + ("crop" in keys))  # growing can split a class in two
     faults = {_TOO_MANY: counts > most_entries, _RAGGED: stands_with(unread) | (counts == 0)}
     for name, key in zip(names, keys, strict=True):
-        most, whole = _COLUMNS[key].most, not _COLUMNS[key].decimals
-        wrong = (given[key] > most * 1.001) | (given[key] < 0)
-        wrong |= given[key] % 1 > 0 if whole else False
-        cause = f"its {name} must be{' a whole number from' * whole} 0 to "
-        faults[f"{cause}{most / _NAMES[name][1]:,.0f}"] = stands_with(wrong)
+        column = _COLUMNS[key]
+        wrong = (given[key] > column.most * 1.001) | (given[key] < 0)
+        allowed = f"0 to {column.most / _NAMES[name].to_us:,.0f}"
+        if not column.decimals:
+            wrong |= given[key] % 1 > 0
+            allowed = f"a whole number from {allowed}"
+        faults[f"its {name} must be {allowed}"] = stands_with(wrong)
 
     faulty = np.array(list(faults.values())).sum(axis=0) > 0
     sound = np.flatnonzero(~faulty[stand] & (given["density"] > 0))
@@ -186,7 +223,7 @@ def _read(names: list[str], words: Arrow, kinds: Array) -> tuple[Trees, dict[str
 
 
 def _numbers(classes: Arrow, width: int) -> Array:
-    """A row for each class. It is all NaN if it is of another width, or holds what is no number."""
+    """Return a row of numbers for each class. A class that is not `width` numbers is all NaN."""
     whole = arrays.unwrap(pc.list_value_length(classes)) == width
     texts = pc.list_flatten(classes if whole.all() else classes.filter(arrays.wrap(whole)))
     bad = np.zeros(len(texts), bool)
@@ -207,13 +244,16 @@ def _numbers(classes: Arrow, width: int) -> Array:
 
 
 def _trees(kinds: Array, stand: Array, given: dict[str, Array]) -> Trees:
+    """Make trees of the columns that were `given`, with the usual values for the others."""
+
     def filled(key: str, usual: Array | float) -> Array:
         values = given.get(key)
         if values is None:
             return np.broadcast_to(usual, len(stand))
         return np.where(np.isnan(values), usual, values)
 
-    dbh, height = given["dbh"], filled("height", np.nan)
+    dbh = given["dbh"]
+    height = filled("height", np.nan)
     trees = Trees(
         kinds,
         stand,

@@ -34,7 +34,7 @@ NOTES = {
 
 
 def system_named(name: str) -> System:
-    """The first of that name, where there is one for each of several regions."""
+    """Return the growth system of that name, or the first if there is one for each region."""
     wanted = str(name).strip().lower()
     if wanted in SYSTEM_NAMES:
         return next(system for system in GROWTH_SYSTEMS if system.name == wanted)
@@ -47,7 +47,7 @@ def system_named(name: str) -> System:
 
 
 def system_labels(codes: Array) -> Labels:
-    """The name of each plot's system; blank where it has none."""
+    """Return the name of each plot's system, or a blank where it has none."""
     return Labels(codes, ()).renamed([*(system.name for system in GROWTH_SYSTEMS), ""])
 
 
@@ -61,9 +61,10 @@ def check_system_fields(layout: Layout, named: System | None) -> None:
 
 
 def read_system(cells: Cells, plots: Plots, named: System | None, where: Array) -> Plots:
-    """As `with_system`, rejecting the rows in `where` that have none."""
+    """Do as `with_system` does, and reject the rows in the mask `where` that have no system."""
     plots = with_system(plots.having(region=cells.words("region", REGIONS)), named, [cells.layout])
-    unknown, binding = where & (plots["system"] < 0), cells.layout.bindings.get("species")
+    unknown = where & (plots["system"] < 0)
+    binding = cells.layout.bindings.get("species")
     for name in plots["species"][np.flatnonzero(unknown)].present()[:_MOST_SPELLINGS]:
         if close := get_close_matches(name.lower(), PINES, 1, 0.85):
             cause = f"if that is {close[0]}, correct its spelling"
@@ -73,18 +74,20 @@ def read_system(cells: Cells, plots: Plots, named: System | None, where: Array) 
 
 
 def with_system(plots: Plots, named: System | None, layouts: Sequence[Layout]) -> Plots:
-    """The plots with their `system`, and the masks of `NOTES` by code.
+    """Return the plots with their `system`, and with a mask under each code of `NOTES`.
 
     A blank `species` becomes the assumed one, and `given_species` keeps it as it came. What is
     assumed for want of a whole column is said once, rather than noted on each row.
     """
-    given, region = plots["species"], plots["region"]
+    given = plots["species"]
+    region = plots["region"]
     assumed = named.species if named else ASSUMED_SPECIES
     plots = plots.having(species=given.renamed([name or assumed for name in given.names]))
     codes = system_codes(plots, named.name if named else None)
 
     placed = region.among(*KNOWN_REGIONS)
-    unplaced, foreign = np.zeros(len(plots), bool), np.zeros(len(plots), bool)
+    unplaced = np.zeros(len(plots), bool)
+    foreign = np.zeros(len(plots), bool)
     for code, system in enumerate(GROWTH_SYSTEMS):
         if system.regions:
             unplaced |= (codes == code) & ~placed & (KNOWN_REGIONS[0] in system.regions)

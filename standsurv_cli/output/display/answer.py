@@ -74,7 +74,8 @@ class Answer:
     @property
     def left_out(self) -> str:
         """The sentence on rejected rows, for a document that is read without standard error."""
-        rejected, read = self.intake.rejected, plural(self.intake.read, "row")
+        rejected = self.intake.rejected
+        read = plural(self.intake.read, "row")
         said = f"These figures leave out {rejected:,} of the input's {read}, as unusable."
         return said * bool(rejected)
 
@@ -91,7 +92,8 @@ class Answer:
         count = row_count(exhibit.table)
         kept = np.arange(min(count - exhibit.has_total, self.rows.most))
         kept = np.append(kept, count - 1) if exhibit.has_total else kept
-        table, more = take_rows(exhibit.table, kept), count - len(kept) + exhibit.more_rows
+        table = take_rows(exhibit.table, kept)
+        more = count - len(kept) + exhibit.more_rows
         grid = self._grid(table, list(table), more, exhibit.headings)
         return replace(
             grid, title=exhibit.title, caption=exhibit.caption, has_total=exhibit.has_total
@@ -141,7 +143,8 @@ class Answer:
     def heading(self, name: str, column: Column) -> Heading:
         if not column.numeric and self._is_named(name, column):
             return self.style.users_heading(name)
-        heading, noun = self.style.heading(name), self.report.noun
+        heading = self.style.heading(name)
+        noun = self.report.noun
         if name == "plots" and isinstance(self.job, TargetJob):  # its summary counts its rows
             return replace(heading, title=f"{noun}s", label=f"{noun}s")
         return replace(heading, title=noun, label=noun) if name == "plot_id" else heading

@@ -96,7 +96,8 @@ def _figure(
     """Sizes are in inches: its height is the `margin`, and so much for each `row` of panels."""
     from matplotlib.figure import Figure
 
-    count, across = len(chart.panels), _across(chart)
+    count = len(chart.panels)
+    across = _across(chart)
     down = math.ceil(count / across)
     figure = Figure((width, margin + row * down), layout="constrained")
     shared: Any = "row" if chart.across else not chart.stacked
@@ -135,7 +136,8 @@ def _merged(legends: Sequence[Legend]) -> Legend:
 
 def _legend_columns(legend: Legend) -> int:
     """Return how many entries stand side by side: as many as fit a page, in even rows."""
-    letters_across, mark = 105, 8
+    letters_across = 105
+    mark = 8
     columns = 5
     widths = sorted((len(label) + mark for label in legend), reverse=True)
     while columns > 1 and sum(widths[:columns]) > letters_across:
@@ -193,7 +195,8 @@ def _panel(axes: Axes, panel: Panel, currency: str) -> Legend:
         corner = float(np.nanmean(panel.series[0].y))
         axes.axline((corner, corner), slope=1, color=_INK, linewidth=0.8)
     if panel.zones:  # they run far beyond the data, which sets the view
-        (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+        (left, right) = axes.get_xlim()
+        (bottom, top) = axes.get_ylim()
         axes.set(xlim=(left / 1.15, right * 1.15), ylim=(bottom / 1.05, top * 1.3))
     for series in (series for series in panel.series if series.kind == "limit"):
         legend[series.label] = axes.plot(series.x, series.y, color=_INK, linewidth=2.2)[0]
@@ -212,7 +215,9 @@ def _panel(axes: Axes, panel: Panel, currency: str) -> Legend:
 
 def _series(axes: Axes, series: Series) -> Any:
     colour = _INK if series.colour < 0 else _PALETTE[series.colour % len(_PALETTE)]
-    x, y, steps = series.x, series.y, series.kind == "steps"
+    x = series.x
+    y = series.y
+    steps = series.kind == "steps"
     if series.kind == "bars" and series.low is not None:
         apart = np.diff(np.unique(x)).min() if len(np.unique(x)) > 1 else 1
         filled = y > series.low

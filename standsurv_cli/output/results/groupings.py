@@ -22,16 +22,18 @@ _TIMES = ("age", "year")
 
 @dataclass(frozen=True)
 class Groupings:
+    """Finds each row's groups under a job's --by."""
+
     job: TargetJob
 
     @property
     def has_times(self) -> bool:
-        """Whether the summary keeps ages or years apart."""
+        """Tell whether the summary keeps ages or years apart."""
         return any(name.lower() in _TIMES for name in self.job.by)
 
     @property
     def steps(self) -> Sequence[str]:
-        """The names by which the summary follows the same stands through time, under --every."""
+        """Return the names in --by that follow the same stands through time, under --every."""
         return [name for name in self.job.by if name in _TIMES and self.job.target.every]
 
     def in_input(self, cells: Cells) -> dict[str, Labels]:
@@ -68,6 +70,7 @@ class Groupings:
 
 
 def groups_in_result(table: Table, name: str) -> Labels:
+    """Return a result's column as groups. Numbers are grouped to two places."""
     if (column := table.get(name.lower())) is None:
         raise StandsurvError(f"Neither the input nor the result has a column {name} (--by).")
     if isinstance(column.values, Labels):

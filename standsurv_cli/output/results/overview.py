@@ -28,16 +28,27 @@ def who(summarises: bool) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Overview:
-    """The means of a whole result, and the phrases from which its answer is put together."""
+    """The means of a whole result, and the phrases from which its answer is put together.
 
-    mean: Mapping[str, float]  # by the key of each term; with `plots`, and their `weight`
-    by_area: bool  # the weight is the area
-    models: Sequence[str]  # the names of those that had a part
+    Attributes:
+        mean: Each mean under the key of its term, with the number of `plots` and their `weight`.
+        by_area: Whether that weight is the area.
+        models: The names of the models that had a part.
+        target: The time to which the plots were carried.
+        noun: What a row is called.
+        system: The units of the output, "us" or "metric".
+        currency: The sign of its money.
+        is_partial: Whether some stands are left out.
+    """
+
+    mean: Mapping[str, float]
+    by_area: bool
+    models: Sequence[str]
     target: Target
     noun: str
     system: str
     currency: str
-    is_partial: bool = False  # some stands are left out
+    is_partial: bool = False
 
     @property
     def is_one(self) -> bool:
@@ -45,7 +56,7 @@ class Overview:
 
     @property
     def who(self) -> str:
-        """The subject of the answer, as in "3 stands on 135 acres", or "The stand"."""
+        """Return the subject of the answer, as in "3 stands on 135 acres", or "The stand"."""
         who = f"The {self.noun}" if self.is_one else plural(int(self.mean["plots"]), self.noun)
         if not self.by_area:
             return who
@@ -60,7 +71,7 @@ class Overview:
 
     @property
     def holds(self) -> str:
-        """The verb that follows `who` and comes before a mean."""
+        """Return the verb that follows `who` and comes before a mean."""
         if self.target.years == 0:
             return "has" if self.is_one else "average"
         return "will have" if self.is_one else "will average"

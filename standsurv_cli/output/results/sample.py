@@ -12,19 +12,24 @@ SAMPLE_SIZE = 2000
 
 
 def sampled(count: int) -> Array:
-    """The positions of a sample from `count` things that are all at hand."""
+    """Return the positions of a sample from `count` things that are all at hand."""
     return np.argsort(lots(np.arange(count)))[:SAMPLE_SIZE]
 
 
 class ChartRows:
-    """The good rows with the lowest lots."""
+    """Keeps a sample of the good rows as the chunks go by: those that drew the lowest lots.
+
+    Attributes:
+        seen: The number of good rows so far, kept or not.
+    """
 
     def __init__(self) -> None:
         self.seen = 0
         self._parts: list[tuple[Cells, Array]] = []
-        self._bar = 1.0
+        self._bar = 1.0  # A row with a higher lot cannot be in the sample.
 
     def add(self, cells: Cells) -> None:
+        """Draw a lot for each good row of a chunk, and drop the rows that no longer qualify."""
         self.seen += int(cells.good.sum())
         drawn = np.where(cells.good, lots(cells.rows.before + np.arange(len(cells))), 2)
         if (drawn <= self._bar).any():
@@ -42,4 +47,5 @@ class ChartRows:
             ]
 
     def chunks(self) -> list[Cells]:
+        """Return the rows that are kept, chunk by chunk."""
         return [cells for cells, _ in self._parts]

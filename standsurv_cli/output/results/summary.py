@@ -35,12 +35,13 @@ class _Sums:
 
     @classmethod
     def of(cls, part: PlotTerms) -> _Sums:
+        """Weigh and add up some results."""
         area = part.area
         groups = dict(part.groups)
         # A row that is one of a plot's three species counts as a third of a plot.
         share_of_plot = share_in_group = np.ones(len(part))
         if (plot := part.plots()) is not None:
-            in_group = group_codes(plot, *(labels.codes for labels in groups.values()))[0]
+            in_group = group_codes(plot, *(labels.codes for labels in groups.values())).codes
             share_of_plot = 1 / np.bincount(plot)[plot]
             share_in_group = 1 / np.bincount(in_group)[in_group]
 
@@ -62,6 +63,7 @@ class _Sums:
         return cls(groups, sums).merged()
 
     def merged(self) -> _Sums:
+        """Add together the sums that are of the same group."""
         if not self.groups:
             return _Sums({}, {key: terms.sum(keepdims=True) for key, terms in self.sums.items()})
         codes, first = group_codes(*(labels.codes for labels in self.groups.values()))
@@ -83,6 +85,7 @@ class Summary:
         self._scattered = False
 
     def add(self, part: PlotTerms) -> None:
+        """Add some results. Those with species wait, so that the rows of one plot come together."""
         self._terms = self._terms or part.take(np.zeros(0, int)).terms
         if part.species is None:
             self._sum(part)
@@ -95,6 +98,7 @@ class Summary:
             self._sum(rows.take(slice(end)))
 
     def totals(self, intake: Intake) -> Totals:
+        """Return the finished summary, and tell `intake` of anything doubtful in it."""
         if self._waiting:
             self._sum(PlotTerms.joined(self._waiting))
             self._waiting = []

@@ -19,15 +19,24 @@ from standsurv_cli.tables import Table
 
 @dataclass(frozen=True, kw_only=True)
 class TargetJob(TargetOptions, Job):
+    """A job that carries each plot to a later age or year, which is its target.
+
+    Attributes:
+        requires: The fields that every source must give.
+        usual_years: The years to the target if the user gives none, or None if one must be given.
+        groups: The columns of its result that --by can name.
+        noun: What a row is called, unless the input shows it to be a stand.
+    """
+
     takes_one_plot: ClassVar[bool] = True
-    requires: ClassVar[tuple[str, ...]] = ("density", "age")  # of every source
-    usual_years: ClassVar[float | None] = None  # the target, if none is given
-    groups: ClassVar[tuple[str, ...]] = ()  # its own columns that --by can name
-    noun: ClassVar[str] = "plot"  # what a row is called, unless the input shows it to be a stand
+    requires: ClassVar[tuple[str, ...]] = ("density", "age")
+    usual_years: ClassVar[float | None] = None
+    groups: ClassVar[tuple[str, ...]] = ()
+    noun: ClassVar[str] = "plot"
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _ = self.target  # which refuses none, or several
+        _ = self.target  # This refuses a missing target, or several.
 
     @cached_property
     def target(self) -> Target:
@@ -37,19 +46,22 @@ class TargetJob(TargetOptions, Job):
 
     @property
     def knows_visits(self) -> bool:
-        """Whether a plot's rows at several ages are taken as its visits."""
+        """Tell whether a plot's rows at several ages are taken as its visits."""
         return self.reads != "plots"
 
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
-        """Columns of a summary, by key, that are worked out from its means rather than averaged."""
+        """Return by key a summary's columns that come from its means, and are not averaged."""
         return {}
 
     def report(self, whole: Overview) -> Report:
-        """What people are told of the whole result."""
+        """Return what people are told of the whole result."""
         return Report([whole.survivors()])
 
     def refusals(self, outcome: Outcome, targets: TargetAges, past: Array) -> dict[str, Array]:
-        """The positions of the plots to reject, by cause."""
+        """Return the positions of the plots to reject, by cause.
+
+        A plot that is already `past` its target is not projected, so no model's failure counts.
+        """
         causes = {cause: rows & ~targets.spread(past) for cause, rows in outcome.failures.items()}
         for code, rows in sorted(outcome.notes.items()) if self.no_extrapolate else ():
             if code.startswith("outside_"):

@@ -57,14 +57,23 @@ class SumsFor(Enum):
 
 @dataclass(frozen=True)
 class Result:
-    """One chunk's part of the answer."""
+    """One chunk's part of the answer.
+
+    Attributes:
+        table: Its rows.
+        notes: How many plots have each note, by code.
+        summed: What it adds to each set of sums.
+        noted: By code, the names of the plots that have the note, if they are few.
+        area: The area of each row, where that goes on to the next command.
+        visits: The rows of the input that were started from, where the input holds visits.
+    """
 
     table: Table
-    notes: Counter[str]  # how many plots have each code
+    notes: Counter[str]
     summed: Mapping[SumsFor, PlotTerms]
-    noted: Mapping[str, list[str]]  # by code, the names of its plots, if they are few
-    area: Column | None = None  # of each row, where that goes on to the next command
-    visits: Array | None = None  # the rows of the input that were started from, among visits
+    noted: Mapping[str, list[str]]
+    area: Column | None = None
+    visits: Array | None = None
 
     def count_notes(self, intake: Intake) -> None:
         intake.notes += self.notes
@@ -75,20 +84,35 @@ class Result:
 
 @dataclass(frozen=True)
 class TargetRows:
-    """The shape of one run's result: what every row has around the job's own columns."""
+    """The shape of one run's result: what every row has around the job's own columns.
+
+    Attributes:
+        job: The run's options.
+        system: The units of the output, "us" or "metric".
+        first: The columns of the first file.
+        known: Which of species, year and plot_key the input gives.
+        plot_keys: The columns that tell plots of one name apart.
+        weighted: Whether sums are weighted by area.
+        overview: Whether a person will be told the answer in words.
+        currency: The sign of the money in those words.
+        groupings: The groups of the summary.
+        survey: What a look over the whole input found of its stands and areas.
+        passes_area: Whether each row has its own share of the area, for the next command.
+        ledger: The record of the stands that are left out, where the result tells of those.
+    """
 
     job: TargetJob
     system: str
-    first: Layout  # of the first file
-    known: frozenset[str]  # which of species, year and plot_key the input gives
-    plot_keys: Sequence[str]  # the columns that tell plots of one name apart
-    weighted: bool  # by area
-    overview: bool  # a person will be told the answer in words
+    first: Layout
+    known: frozenset[str]
+    plot_keys: Sequence[str]
+    weighted: bool
+    overview: bool
     currency: str
     groupings: Groupings
     survey: Survey
-    passes_area: bool  # each row has its own share of the area, for the next command
-    ledger: Ledger | None  # where the result tells of the stands that it leaves out
+    passes_area: bool
+    ledger: Ledger | None
 
     @classmethod
     def of(
@@ -109,7 +133,7 @@ class TargetRows:
         for layout in layouts:
             dated = job.target.to_year and "age" in job.requires
             require(layout, *job.requires, *(["year"] if dated else []))
-        known = {key for key in ("species", "year") if any(provides(x, key) for x in layouts)}
+        known = {key for key in ("species", "year") if any(provides(each, key) for each in layouts)}
         known |= {"plot_key" for layout in layouts if "plot_key" in layout}
         for name in job.keep:
             layouts[0].find(name, "--keep")
@@ -188,22 +212,22 @@ class TargetRows:
         plots: Plots,
         targets: TargetAges,
         flags: Mapping[str, Array],
-        own: Mapping[str, Column],
+        columns: Mapping[str, Column],
         terms: Mapping[str, Term],
         start_density: Array,
     ) -> Result:
-        """Return the table around a job's `own` columns, with the sums of its `terms`.
+        """Return the table around a job's `columns`, with the sums of its `terms`.
 
         `plots` hold their `extras`. All else has a value for each target.
         """
         each = _Spread(plots, targets)
-        result = self.plain_result(plots, targets, flags, own)
+        result = self.plain_result(plots, targets, flags, columns)
         if self.job.summarises or self.overview:
             terms = {
                 "start_age": Term(plain(each["age"]), "plots"),
                 "age": Term(plain(targets.age), "plots"),
                 "start_density": Term(measure(start_density), total="start_trees"),
-                "density": Term(own["density"], total="trees"),
+                "density": Term(columns["density"], total="trees"),
                 **terms,
             }
             result = replace(result, summed=self._summed(each, terms, result.table))
@@ -250,7 +274,7 @@ class TargetRows:
         plots: Plots,
         targets: TargetAges,
         flags: Mapping[str, Array],
-        own: Mapping[str, Column],
+        columns: Mapping[str, Column],
     ) -> Result:
         """Return the table as `result` does, with nothing summed."""
         each = _Spread(plots, targets)
@@ -262,7 +286,7 @@ class TargetRows:
             for code, count in counts.items()
             if count <= MOST_NAMED and "plot_id" in self.first.columns
         }
-        return Result(self._table(each, own) | {"notes": Column(joined)}, counts, {}, noted)
+        return Result(self._table(each, columns) | {"notes": Column(joined)}, counts, {}, noted)
 
     def write(
         self,
@@ -346,10 +370,10 @@ class TargetRows:
     def _plot_keys(self, cells: Cells) -> Any:
         """Return each plot's lasting name, within the places that tell it from its namesakes."""
         stated = cells.text("plot_key")
-        own = pc.if_else(arrays.wrap(arrays.first_bytes(stated) > 0), stated, cells.plot_ids())
+        names = pc.if_else(arrays.wrap(arrays.first_bytes(stated) > 0), stated, cells.plot_ids())
         keys = self.plot_keys if self.job.reads == "plots" else ()
         outer = [as_text(cells.kept(cells.layout.find(name, "--plot-key"))) for name in keys]
-        return arrays.join(*outer, own, between="/")
+        return arrays.join(*outer, names, between="/")
 
     def _with_species(self, results: PlotTerms, each: _Spread) -> PlotTerms:
         """Return results with what shows that rows of several species are one plot at one time."""
@@ -360,21 +384,22 @@ class TargetRows:
         if "year" in self.known:
             when = np.where(np.isnan(each["year"]), when, each["year"])
         if self.groupings.steps:
-            when = when + 1e4 * np.round(each.targets.age - each["age"])  # no two steps alike
+            when = when + 1e4 * np.round(each.targets.age - each["age"])  # Steps must differ.
         name = each["plot_key" if is_keyed else "full name"]
         return replace(results, species=each["species"], name=name, when=when)
 
-    def _table(self, each: _Spread, own: Mapping[str, Column]) -> Table:
-        start_age, age = each["age"], each.targets.age
+    def _table(self, each: _Spread, columns: Mapping[str, Column]) -> Table:
+        start_age = each["age"]
+        age = each.targets.age
         table = {"plot_id": Column(each["plot_id"])}
         if "species" in self.known:
             table["species"] = Column(each["species"])
         if "year" in self.known:
             table["year"] = plain(np.floor(each["year"] + age - start_age + 0.5))
-        if "model" in own:
-            table["model"] = own["model"]
+        if "model" in columns:
+            table["model"] = columns["model"]
         table |= {"start_age": plain(start_age), "age": plain(age)}
-        table |= {column_name(key, self.system): column for key, column in own.items()}
+        table |= {column_name(key, self.system): column for key, column in columns.items()}
         for name in self.job.keep:
             header = kept_name(self.first, name, [*table, "notes"], self.system)
             table[header] = Column(each[f"keep {name}"], kept=not is_name(self.first, name))
@@ -414,4 +439,4 @@ def _place_keys(job: TargetJob, intake: Intake) -> list[str]:
     if job.reads != "plots" or job.summarises:
         return []
     keys = telling_places([Cells(layout.sample, layout, intake.system) for layout in layouts])
-    return [name for name in keys if all(x.source.header.count(name) == 1 for x in layouts)]
+    return [name for name in keys if all(each.source.header.count(name) == 1 for each in layouts)]

@@ -44,7 +44,7 @@ def in_order_of_years(table: Table, totals: Totals, intake: Intake) -> Table:
     years = groups.pop(place)
 
     def codes(some: Sequence[Labels]) -> Array:
-        return group_codes(np.zeros(count, np.int8), *(labels.codes for labels in some))[0]
+        return group_codes(np.zeros(count, np.int8), *(labels.codes for labels in some)).codes
 
     weight = totals.means["weight"]
     others = codes(groups)

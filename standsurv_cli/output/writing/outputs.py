@@ -71,8 +71,10 @@ class Output:
     """
 
     def __init__(self, path: str, hold: bool = False) -> None:
-        self.path, self.name = path, "standard output" if path == "-" else path
-        self._hold, self._temporary = hold, ""
+        self.path = path
+        self.name = "standard output" if path == "-" else path
+        self._hold = hold
+        self._temporary = ""
         self._files: list[Any] = []  # each writes to the one before it
         self._held: IO[bytes] | None = None
 

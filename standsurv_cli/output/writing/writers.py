@@ -61,7 +61,9 @@ class Writer:
     """`encode` may run on any thread; `write` takes its results in order."""
 
     def __init__(self, file: IO[bytes], decimals: int | None) -> None:
-        self.file, self.decimals, self.started = file, decimals, False
+        self.file = file
+        self.decimals = decimals
+        self.started = False
 
     def encode(self, table: Table) -> Any:
         return table
@@ -100,12 +102,14 @@ class DelimitedWriter(Writer):
         self, file: IO[bytes], decimals: int | None, delimiter: str = ",", start: str = ""
     ) -> None:
         super().__init__(file, decimals)
-        self.delimiter, self._start = delimiter, start
+        self.delimiter = delimiter
+        self._start = start
 
     def encode(self, table: Table) -> tuple[list[str], Any]:
         pieces: list[Piece] = []
         for index, column in enumerate(table.values(), 1):
-            before, after = self.delimiter * (index > 1), "\n" * (index == len(table))
+            before = self.delimiter * (index > 1)
+            after = "\n" * (index == len(table))
             if column.numeric:
                 pieces += number_pieces(column, self.decimals, before)
                 pieces += [Piece.constant(after)] if after else []
@@ -130,7 +134,8 @@ class DelimitedWriter(Writer):
 
 
 class JsonLinesWriter(Writer):
-    before, after = "{", "}\n"
+    before = "{"
+    after = "}\n"
 
     def encode(self, table: Table) -> Any:
         pieces: list[Piece] = []
@@ -147,7 +152,8 @@ class JsonLinesWriter(Writer):
 
 
 class JsonWriter(JsonLinesWriter):
-    before, after = ",\n{", "}"
+    before = ",\n{"
+    after = "}"
 
     def write(self, encoded: Any) -> None:
         if len(encoded):

@@ -50,10 +50,12 @@ def write_sheet(
     on_progress: Callable[[float], None],
     legend: Legend = (),
 ) -> None:
-    template, packed = _template(tables[0], decimals, legend), io.BytesIO()
+    template = _template(tables[0], decimals, legend)
+    packed = io.BytesIO()
     head, sample, tail = re.split(r'(<row r="2".*</row>)', template.read(_SHEET).decode())
     layouts = _layouts(tables, sample)
-    count, done = sum(map(row_count, tables)), 0
+    count = sum(map(row_count, tables))
+    done = 0
     head = re.sub(r'(<dimension ref="A1:[A-Z]+)2', rf"\g<1>{count + 1}", head, count=1)
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as package:
         for entry in template.infolist():
