@@ -192,6 +192,18 @@ def test_an_earlier_cruise_does_not_stand_in_for_a_lost_one(cli, write, recruise
     assert (row.area_acres, row.left_out_acres) == approx((94, 24))
 
 
+def test_one_date_among_years_changes_no_age(cli, write, recruised):
+    expected = cli(BY_STAND, write(recruised)).table.age
+    recruised.loc[0, "year"] = "2021-03-04"
+    assert list(cli(BY_STAND, write(recruised)).table.age) == list(expected)
+
+
+def test_one_of_two_plots_is_far_older(cli, write, trees):
+    trees = trees[(trees.stand != "Pond") | trees.point.isin(["1", "2"])].copy()
+    trees.loc[(trees.stand == "Pond") & (trees.point == "1"), "age"] = "91"
+    assert "outvoted" in cli(STOCK, "--summary", write(trees)).row.notes
+
+
 def test_register_fields_go_on_to_the_next_command(cli, write, trees):
     stands = pd.DataFrame(
         {"stand": ["Pond", "Ridge", "Home"], "Saw Price": [35, 40, None], "No Cut": list("nny")}

@@ -122,7 +122,7 @@ def _with_stands_times(
     agreed_age = age
     if not who.cored:
         vote = Vote.of(age, cruise, np.bincount(visits.of_row))
-        later_and_older = ~Vote.of(year - age, cruise).outvoted & ~np.isnan(year)
+        later_and_older = ~varies(cruise, year - age) & ~np.isnan(year)
         moved = host != np.arange(len(host))
         agreed_age = np.where(_are_slips(vote) & ~later_and_older, vote.agreed, age)
         agreed_age = np.where(moved, age[host], agreed_age)

@@ -170,7 +170,7 @@ def _by_trip(times: Times, plot: Array) -> Times:
     opening = np.empty(len(first), np.int64)
     opening[order] = order[np.maximum.accumulate(np.where(starts[order], np.arange(len(order)), 0))]
     origin = first[opening][date]  # the row that opens each row's visit
-    moved = day[origin] != day
+    moved = np.abs(day[origin] - day) > 0
     by_date = np.abs(times.age - times.age[origin] - (day - day[origin]) / 365.25) < 1e-6
     follows = moved & (by_date | (times.age - times.age[origin] == times.year - times.year[origin]))
     if (~apart & ~same_year).any():
