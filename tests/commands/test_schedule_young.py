@@ -132,3 +132,11 @@ def test_the_page_gives_the_start_and_what_rust_costs(cli, write, tmp_path):
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "550 trees" in page and "60%" in page
     assert f"${values[0] - values[1]:,.0f}" in page
+
+
+def test_the_land_value_moves_smoothly_from_a_next_crop_with_no_gall_yet():
+    land = [
+        standsurv.schedule(stands(), **USUAL, next_infected_pct=percent).land_value[0]
+        for percent in (None, 0, 0.5)
+    ]
+    assert land[0] > land[1] == approx(land[2], rel=0.005)

@@ -60,7 +60,8 @@ def next_crops(
         intake.say(_SPECIES_COMPARED)
 
     site_index = np.where(np.isnan(given_site), plots["site_index"], given_site)
-    galled = cell_or(plots, "next_infected_pct", setup.next_infected_pct or 0) / 100
+    option_rust = np.nan if setup.next_infected_pct is None else setup.next_infected_pct
+    galled = cell_or(plots, "next_infected_pct", option_rust) / 100
     zeros = np.zeros(len(plots))
     land = plots.only(["treatment"]).having(
         age=zeros,
@@ -77,7 +78,7 @@ def next_crops(
         stands = replace(stands, galled=galled_at_first, competition=zeros)
 
     words = [land[key].codes for key in ("species", "treatment") if key in land.values]
-    kind, _ = group_codes(system, known(site_index), galled, *words)
+    kind, _ = group_codes(system, known(site_index), known(galled), *words)
     trees = setup.replanted_trees(intake)
     faults = {_NO_SUCH_SPECIES: changes_species & (system < 0), _NO_SITE: lacks_site}
     return NextCrops(kind, np.full(len(plots), trees, float), galled, stands), faults

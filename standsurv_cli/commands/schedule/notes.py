@@ -15,8 +15,8 @@ NOTES = {
         "after the cut, and is worth nothing for timber",
     ),
     "understocked": warning(
-        f"under {LEAST_STOCKING} sound trees an acre is a failed planting, which the equations "
-        "flatter; degrade_pct allows for poor form",
+        f"the equations flatter a stand with under {LEAST_STOCKING} trees an acre free of stem "
+        "galls; degrade_pct allows for poor form",
         f"the stand is under age {YOUNG_AGE} and has fewer than {LEAST_STOCKING} trees an acre "
         "(741 a hectare) free of stem galls, which extension foresters call a failure. The "
         "equations know nothing of gaps, hardwoods or limby trees, so they flatter it; degrade_pct "

@@ -157,9 +157,9 @@ class ScheduleReport:
         said = []
         if stand and stand.has_cut and not stand.is_cleared_now:
             said.append(capitalized(stand.regime()))
-        if self._is_one_stand or (self._shows_stands and not self._wanted.page):
+        if self._is_one_stand or self._shows_stands:
             said += self._stands.keep_or_replant()
-        if self._is_one_stand:
+        if self._is_one_stand or (self._few and not self._wanted.page):
             said += self._stands.rust()
         if (job.has_calendar or self._wanted.page) and self._words.has_areas:
             said += self._net()
@@ -246,9 +246,9 @@ class ScheduleReport:
         says_more = self._words.has_areas or not self._is_one_stand  # than the work by year
         if says_more and row_count(work.table) and not self._job.work_plan:
             tables.append(work)
-        if not self._is_one_stand:
-            tables += [self._stands.exhibit(), *self._stands.young_exhibit()]
-        return tables
+        if self._is_one_stand:
+            return tables
+        return [*self._stands.young_exhibit(), *tables, self._stands.exhibit()]
 
     def _charts(self) -> list[Chart]:
         words = self._words

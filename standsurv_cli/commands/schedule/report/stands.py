@@ -198,7 +198,7 @@ class StandsSection:
             cost += f" in {words.named(rusty.names) if is_few else self._counted(rusty)}"
         if words.has_areas:
             cost += f", or {words.about(rusty.total(rusty.rust_cost), 1)} in all"
-        return [f"Rust costs {cost}, against the same trees with no stem gall."]
+        return [f"Rust costs {cost}, against the same trees with no stem gall yet."]
 
     def exhibit(self) -> Exhibit:
         """Return the table of all stands, each with its record."""
