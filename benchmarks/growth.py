@@ -1,12 +1,7 @@
-"""Times `grow` and `plant` beside `project`, and prints Markdown tables.
-
-Usage: growth.py [COMMIT], to time that commit's `grow` too. 0.2.0 is a8cbacd.
-"""
+"""Times `grow` and `plant` beside `project`, and prints Markdown tables."""
 
 import compileall
 import os
-import subprocess
-import sys
 import tempfile
 
 from run import HERE, PLOTS, Command, compare, data, project, standsurv
@@ -48,22 +43,9 @@ def streaming() -> None:
     )
 
 
-def beside(commit: str) -> None:
-    archive = ["git", "-C", HERE.parent, "archive", commit, "standsurv_cli"]
-    os.mkdir(commit)
-    package = subprocess.run(archive, check=True, capture_output=True).stdout
-    subprocess.run(["tar", "-xC", commit], input=package, check=True)
-    compileall.compile_dir(commit, quiet=1)
-    today = grow(data("clean", PLOTS))
-    earlier = ["env", f"PYTHONPATH={os.path.abspath(commit)}", *today]
-    compare({f"`grow` of {commit}, 2 million plots": earlier, "today's `grow`": today})
-
-
 if __name__ == "__main__":
     compileall.compile_dir(HERE.parent / "standsurv_cli", quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         growth()
         streaming()
-        for commit in sys.argv[1:]:
-            beside(commit)
