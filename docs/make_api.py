@@ -10,7 +10,7 @@ import re
 import textwrap
 from pathlib import Path
 
-from standsurv_cli.commands.catalogue import COMMANDS
+from standsurv_cli.commands.catalogue import all_commands
 from standsurv_cli.options.declaration import sections
 from standsurv_cli.options.kinds import Choice
 
@@ -182,7 +182,7 @@ def function(command):
 
 
 def source():
-    return "\n\n".join([HEADER, *map(function, COMMANDS.values())])
+    return "\n\n".join([HEADER, *map(function, all_commands().values())])
 
 
 if __name__ == "__main__":

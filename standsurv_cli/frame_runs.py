@@ -10,7 +10,7 @@ from typing import Any, ParamSpec
 
 import pandas as pd
 
-from standsurv_cli.commands.catalogue import COMMANDS
+from standsurv_cli.commands.catalogue import command_named
 from standsurv_cli.commands.shared.command import Command, Invocation
 from standsurv_cli.errors import RejectedRowsError, StandsurvError
 from standsurv_cli.inputs.coefficients.coefficient_files import as_json
@@ -38,7 +38,7 @@ def takes_settings(
 
     This wraps the function because, within it, a default looks the same as a value passed.
     """
-    command = COMMANDS[function.__name__]
+    command = command_named(function.__name__)
     rows_argument = function.__code__.co_varnames[0]
 
     @functools.wraps(function)
@@ -71,7 +71,7 @@ def run_command(name: str, rows: Any, arguments: Mapping[str, Any]) -> pd.DataFr
     `arguments` are the calling function's `locals()`. A fit's coefficients are put in the result's
     `attrs["coefficients"]`.
     """
-    command = COMMANDS[name]
+    command = command_named(name)
     keywords = _keywords(command)
     for keyword in arguments["options"].keys() - keywords:
         raise TypeError(f"{name}() got an unexpected keyword argument {keyword!r}")

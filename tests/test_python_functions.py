@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 
 import standsurv_cli as standsurv
-from standsurv_cli.commands.catalogue import COMMANDS
+from standsurv_cli.commands.catalogue import all_commands
 
 PLOTS = pd.read_csv(SAMPLES / "plots.csv", dtype={"plot_id": str})
 
@@ -101,7 +101,7 @@ def test_wrong_arguments():
 
 
 def test_the_public_names():
-    functions = sorted([*COMMANDS, "samples"])
+    functions = sorted([*all_commands(), "samples"])
     assert standsurv.__all__ == ["RejectedRowsError", "StandsurvError", *functions]
 
 
@@ -111,7 +111,7 @@ def test_the_functions_are_written_from_the_declared_options():
     assert is_current, "An option has changed, so run `python docs/make_api.py`."
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", all_commands())
 def test_each_argument_is_described(name):
     function = getattr(standsurv, name)
     named = list(inspect.signature(function).parameters)[:-1]

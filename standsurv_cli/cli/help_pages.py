@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from typing import Any
 
 import click
@@ -69,23 +69,44 @@ def _write_section(
 
 
 class QuestionGroup(click.Group):
-    """A group whose help lists the commands under the questions that they answer."""
+    """A group whose help lists the commands under the questions that they answer.
+
+    Args:
+        questions: The names of the commands under each question.
+        load: Returns the command of a name. A run loads only its own.
+    """
 
     def __init__(
-        self, *names: Any, questions: Mapping[str, Sequence[click.Command]], **details: Any
+        self,
+        *names: Any,
+        questions: Mapping[str, Sequence[str]],
+        load: Callable[[str], click.Command],
+        **details: Any,
     ) -> None:
-        details["commands"] = [command for members in questions.values() for command in members]
         super().__init__(*names, **details)
         self.questions = questions
+        self.load = load
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return [name for names in self.questions.values() for name in names]
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return self.load(name) if name in self.list_commands(ctx) else None
+
+    @property
+    def commands(self) -> MutableMapping[str, click.Command]:
+        """Load every command, and return them by name."""
+        return {name: self.load(name) for names in self.questions.values() for name in names}
+
+    @commands.setter
+    def commands(self, given: MutableMapping[str, click.Command]) -> None:
+        """Take no notice of the empty mapping with which Click starts a group."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        width = max(map(len, self.commands))
-        for question, members in self.questions.items():
+        width = max(map(len, self.list_commands(ctx)))
+        for question, names in self.questions.items():
             formatter.write(f"\n{question}\n")
-            rows = [(f"{each.name:{width}}", each.get_short_help_str(80)) for each in members]
+            rows = [(f"{name:{width}}", self.load(name).get_short_help_str(80)) for name in names]
             with formatter.indentation():
                 formatter.write_dl(rows)
         click.Command.format_options(self, ctx, formatter)

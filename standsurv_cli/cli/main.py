@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from functools import cache
 from types import FrameType
 from typing import NoReturn
 
@@ -15,28 +16,31 @@ import click
 from standsurv_cli.cli.help_pages import QuestionGroup
 from standsurv_cli.cli.plain_commands import models, samples
 from standsurv_cli.cli.table_commands import TableCommand
-from standsurv_cli.commands.catalogue import COMMANDS
+from standsurv_cli.commands.catalogue import command_named
 from standsurv_cli.version import VERSION
 
-
-def _commands(names: str) -> list[click.Command]:
-    return [TableCommand(COMMANDS[name]) for name in names.split()]
-
-
 QUESTIONS = {
-    "First steps": [samples, *_commands("inspect")],
-    "What stands there today?": _commands("stock tally"),
-    "How many trees will live? Start with forecast, which combines the models.": _commands(
-        "forecast project transition selfthin hazard"
-    ),
-    "What will they yield, and what should I do?": _commands("grow schedule plant"),
-    "How well do the models suit my plots?": [*_commands("evaluate fit lifetable"), models],
+    "First steps": ["samples", "inspect"],
+    "What stands there today?": ["stock", "tally"],
+    "How many trees will live? Start with forecast, which combines the models.": [
+        *("forecast", "project", "transition", "selfthin", "hazard")
+    ],
+    "What will they yield, and what should I do?": ["grow", "schedule", "plant"],
+    "How well do the models suit my plots?": ["evaluate", "fit", "lifetable", "models"],
 }
+_PLAIN_COMMANDS = {"samples": samples, "models": models}
+
+
+@cache
+def click_command(name: str) -> click.Command:
+    """Return Click's form of one of the commands."""
+    return _PLAIN_COMMANDS.get(name) or TableCommand(command_named(name))
 
 
 @click.group(
     cls=QuestionGroup,
     questions=QUESTIONS,
+    load=click_command,
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="""Examples:
   standsurv samples

@@ -1,33 +1,37 @@
 """All the commands that read rows. A new one is listed here, and in `cli/main.py` for --help."""
 
-from standsurv_cli.commands.evaluate.options import EVALUATE
-from standsurv_cli.commands.fit.options import FIT
-from standsurv_cli.commands.forecast.options import FORECAST
-from standsurv_cli.commands.grow.options import GROW
-from standsurv_cli.commands.inspect.options import INSPECT
-from standsurv_cli.commands.lifetable.options import LIFETABLE
-from standsurv_cli.commands.plant.options import PLANT
-from standsurv_cli.commands.projection.options import HAZARD, PROJECT, SELFTHIN, TRANSITION
-from standsurv_cli.commands.schedule.options import SCHEDULE
-from standsurv_cli.commands.stock.options import STOCK
-from standsurv_cli.commands.tally.options import TALLY
+from __future__ import annotations
 
-COMMANDS = {
-    command.name: command
-    for command in (
-        INSPECT,
-        STOCK,
-        TALLY,
-        FORECAST,
-        PROJECT,
-        TRANSITION,
-        SELFTHIN,
-        HAZARD,
-        GROW,
-        SCHEDULE,
-        PLANT,
-        EVALUATE,
-        FIT,
-        LIFETABLE,
-    )
+from importlib import import_module
+
+from standsurv_cli.commands.shared.command import Command
+
+FOLDERS = {
+    "inspect": "inspect",
+    "stock": "stock",
+    "tally": "tally",
+    "forecast": "forecast",
+    "project": "projection",
+    "transition": "projection",
+    "selfthin": "projection",
+    "hazard": "projection",
+    "grow": "grow",
+    "schedule": "schedule",
+    "plant": "plant",
+    "evaluate": "evaluate",
+    "fit": "fit",
+    "lifetable": "lifetable",
 }
+"""The folder of each command, whose `options.py` declares it under its name in capitals."""
+
+
+def command_named(name: str) -> Command:
+    """Load one command's declaration. A run needs no other's, and starts sooner without them."""
+    options = import_module(f"standsurv_cli.commands.{FOLDERS[name]}.options")
+    command: Command = getattr(options, name.upper())
+    return command
+
+
+def all_commands() -> dict[str, Command]:
+    """Load every command's declaration, and return them by name."""
+    return {name: command_named(name) for name in FOLDERS}

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any, TypeAlias
 
-from standsurv_cli.commands.catalogue import COMMANDS
+from standsurv_cli.commands.catalogue import all_commands
 from standsurv_cli.errors import UsageError
 from standsurv_cli.options.declaration import Option
 from standsurv_cli.options.kinds import Parsed, WrongForm
@@ -31,7 +31,7 @@ _NOT_OPTIONS = {
 def options_by_command() -> Mapping[str, OptionsByKey]:
     """Return each command's options, under all the keys by which a file may set them."""
     found = {"samples": {"quiet": OutputOptions.named("quiet")}}
-    for name, command in COMMANDS.items():
+    for name, command in all_commands().items():
         found[name] = {
             key: option
             for option in command.offered_options

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from standsurv_cli.cli.help_pages import ClickOption
-from standsurv_cli.commands.catalogue import COMMANDS
+from standsurv_cli.commands.catalogue import all_commands
 from standsurv_cli.commands.grow.options import GrowOptions
 from standsurv_cli.errors import UsageError
 from standsurv_cli.options.declaration import Options, flag, option, sections
@@ -76,6 +76,6 @@ def test_a_new_section_of_help_stands_before_the_shared_ones():
     assert titles.index("Options") < titles.index("Fire") < titles.index("Output")
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", all_commands())
 def test_a_command_lacks_only_options_that_exist(name):
-    assert set(COMMANDS[name].lacks) <= COMMANDS[name].all_options.keys()
+    assert set(all_commands()[name].lacks) <= all_commands()[name].all_options.keys()

@@ -78,7 +78,7 @@ class LimitOptions(Options):
         Parsed(floors_and_ceilings, "Names | Mapping[str, float]"),
         "COLUMN>=N",
         "A floor, or with <= a ceiling, on a column of --by year in each period, as in "
-        '"total_saw_tons>=40000". Repeatable.',
+        '"total_saw_tons>=40000".',
         "Limits",
         repeat=True,
         python_help='Floors and ceilings on columns of `by="year"` in each period, as in '
@@ -87,7 +87,7 @@ class LimitOptions(Options):
     even: Mapping[str, float] = option(
         Parsed(even_percents, "Names | Mapping[str, float]"),
         "COLUMN=PERCENT",
-        "Keep each period within so much of the mean of all, as in total_cut_tons=10. Repeatable.",
+        "Keep each period within so much of the mean of all, as in total_cut_tons=10.",
         "Limits",
         repeat=True,
         python_help="The percent by which a period may differ from the mean of all, as in "

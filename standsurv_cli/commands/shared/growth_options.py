@@ -47,7 +47,7 @@ class GrowthOptions(TimberOptions):
         TableFile(),
         "FILE",
         "A table of what was done or is arranged: stand, year, activity, and any of amount, cost "
-        "and income. Repeatable.",
+        "and income.",
         repeat=True,
     )
     product_table: Any = option(

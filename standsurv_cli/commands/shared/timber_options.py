@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from standsurv_cli.errors import UsageError
-from standsurv_cli.forest.products import USUAL_PRODUCTS, Product
 from standsurv_cli.models.growth_system import SizeLimit
 from standsurv_cli.option_checks import several
 from standsurv_cli.options.declaration import Options, option
@@ -17,18 +16,16 @@ from standsurv_cli.options.kinds import Number, Parsed, finite_number, split_pai
 from standsurv_cli.units import factor, squeezed, unit_of
 from standsurv_cli.wording import listing
 
+if TYPE_CHECKING:
+    from standsurv_cli.forest.products import Product
+
 MOST_MONEY = 1e12
 _WOOD_WEIGHTS = (20, 100)  # lb/ft³
 _LARGEST_DBH = 100  # inches
-_SPELLINGS = {
-    **{squeezed(product.name): product.name for product in USUAL_PRODUCTS},
-    **{squeezed(product.title): product.name for product in USUAL_PRODUCTS},
+_OTHER_SPELLINGS = {
     **dict.fromkeys(("chipandsaw", "cns"), "chip_n_saw"),
     **dict.fromkeys(("sawlog", "sawlogs"), "saw"),
 }
-_USUAL_SIZES = ",".join(
-    f"{product.name}={product.least_dbh:g}:{product.top:g}" for product in USUAL_PRODUCTS[::-1]
-)
 _CRUISED_ONLY = {  # products that `stock` prices, but that no planted pine is grown into
     **dict.fromkeys(("pole", "poles"), "pole"),
     **dict.fromkeys(("hardwoodpulp", "hardwoodpulpwood"), "hardwood_pulp"),
@@ -36,10 +33,26 @@ _CRUISED_ONLY = {  # products that `stock` prices, but that no planted pine is g
 }
 
 
+def _usual_products() -> Sequence[Product]:
+    """Return the usual products. They are loaded late, so that --help needs no NumPy."""
+    from standsurv_cli.forest.products import USUAL_PRODUCTS
+
+    return USUAL_PRODUCTS
+
+
+def _spellings() -> dict[str, str]:
+    """Return the name of a usual product for each way of writing one."""
+    return {
+        squeezed(word): product.name
+        for product in _usual_products()
+        for word in (product.name, product.title)
+    } | _OTHER_SPELLINGS
+
+
 def named_limits(given: Any) -> dict[str, SizeLimit]:
     """Parse --products, as in `saw=11.5:8,pulp=4.5:2` or `{"saw": (11.5, 8)}`."""
     limits = {}
-    entries = _by_product(given, "--products", "saw=11.5:8,pulp=4.5:2", _SPELLINGS)
+    entries = _by_product(given, "--products", "saw=11.5:8,pulp=4.5:2", _spellings())
     for product, value in entries.items():
         limit = SizeLimit(*map(finite_number, split_pair(value)))
         if not (limit.dbh >= 0 and limit.top >= 0):
@@ -55,7 +68,7 @@ def named_prices(given: Any) -> dict[str, float]:
     """Parse --prices, as in `pulp=9,saw=28` or `{"pulp": 9, "saw": 28}`."""
     prices = {}
     example = "pulp=9,chip_n_saw=20,saw=28"
-    entries = _by_product(given, "--prices", example, _SPELLINGS | _CRUISED_ONLY)
+    entries = _by_product(given, "--prices", example, _spellings() | _CRUISED_ONLY)
     for product, value in entries.items():
         prices[product] = finite_number(str(value).strip().lstrip("$€£"))
         if not 0 <= prices[product] <= MOST_MONEY:
@@ -98,7 +111,8 @@ class TimberOptions(Options):
     products: Mapping[str, SizeLimit] = option(
         Parsed(named_limits, "str | Mapping[str, Any]"),
         "LIST",
-        f"Least dbh and top, in the input's units [default, in inches: {_USUAL_SIZES}].",
+        "Least dbh and top, in the input's units [default, in inches: "
+        "saw=11.5:8,chip_n_saw=8.5:4,pulp=4.5:2].",
         "Timber",
         python_help='The least dbh and the top diameter of products, as in `{"saw": (12, 6)}`.',
         unit="in or cm, as the input is",
@@ -114,7 +128,7 @@ class TimberOptions(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.grows_stands:  # the other prices are passed over, so that one file serves all
-            names = [product.name for product in USUAL_PRODUCTS]
+            names = [product.name for product in _usual_products()]
             grown = {name: price for name, price in self.prices.items() if name in names}
             object.__setattr__(self, "prices", grown)
 
@@ -128,7 +142,7 @@ def sized_products(named: Mapping[str, SizeLimit], system: str) -> list[Product]
     unit = unit_of("diameter", system).label
     limits = {
         product.name: SizeLimit(product.least_dbh * inch, product.top * inch)
-        for product in USUAL_PRODUCTS
+        for product in _usual_products()
     }
     limits.update(named)
     shown = {name: f"{name}={dbh:g}:{top:g}" for name, (dbh, top) in limits.items()}
@@ -138,13 +152,13 @@ def sized_products(named: Mapping[str, SizeLimit], system: str) -> list[Product]
                 f"--products: {shown[better]} is below {shown[lesser]} ({unit}). Neither dbh nor "
                 f"top may fall from {' to '.join(limits)}."
             )
-    best = USUAL_PRODUCTS[-1].name
+    best = _usual_products()[-1].name
     if max(limits[best]) > _LARGEST_DBH * inch:
         raise UsageError(f"--products: {shown[best]} is over {_LARGEST_DBH * inch:g} {unit}.")
     to_inches = factor("diameter", system, "us")
     return [
         replace(product, least_dbh=limit.dbh * to_inches, top=limit.top * to_inches)
-        for product, limit in zip(USUAL_PRODUCTS, limits.values(), strict=True)
+        for product, limit in zip(_usual_products(), limits.values(), strict=True)
     ]
 
 

@@ -157,7 +157,7 @@ def plantations(next_crops: NextCrops, seedlings: Array, grower: Grower) -> Stan
         planted, _ = grower.apply(land.take(rows), Activity.PLANT, seedlings[rows])
         planted = replace(planted, galled=land.galled[rows])
         stands = stands.with_rows(rows, planted)
-    if len(rows := np.flatnonzero(next_crops.galled_at_five > 0)):
+    if len(rows := np.flatnonzero(next_crops.galled_at_five >= 0)):
         young = stands.take(rows)
         young, _ = grower.advance(young, np.maximum(young.age, RUST_AGE))
         stands = stands.with_rows(rows, replace(young, galled=next_crops.galled_at_five[rows]))

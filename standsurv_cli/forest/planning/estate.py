@@ -27,7 +27,8 @@ class NextCrops(Records):
     Attributes:
         kind: A code that rows share if their next crops are the same in every way.
         trees: The trees an acre once it is established, where no seedlings are given.
-        galled_at_five: The share of its trees that will have a stem gall at age 5.
+        galled_at_five: The share of its trees that will have a stem gall at age 5, or NaN if it
+            is never to have rust.
         land: The bare land, with the species, the site and the equations of that crop.
     """
 
