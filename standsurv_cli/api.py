@@ -950,7 +950,7 @@ def grow(
         The most that a thinning picks out of the galled trees between the rows. Default: 0.8.
     activities : FileName | pd.DataFrame | Sequence[FileName | pd.DataFrame], optional
         A table of what was done or is arranged: stand, year, activity, and any of amount, cost and
-        income. Repeatable. Takes one, or a list.
+        income. Takes one, or a list.
     products : str | Mapping[str, Any], optional
         The least dbh and the top diameter of products, as in `{"saw": (12, 6)}`. [in or cm, as the
         input is]
@@ -1116,7 +1116,7 @@ def schedule(
         The most that a thinning picks out of the galled trees between the rows. Default: 0.8.
     activities : FileName | pd.DataFrame | Sequence[FileName | pd.DataFrame], optional
         A table of what was done or is arranged: stand, year, activity, and any of amount, cost and
-        income. Repeatable. Takes one, or a list.
+        income. Takes one, or a list.
     prices : str | Mapping[str, float], optional
         The price of each product, as in `{"pulp": 9, "chip_n_saw": 20, "saw": 28}`. [money per
         green ton or tonne of the output]

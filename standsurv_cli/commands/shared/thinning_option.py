@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from standsurv_cli.errors import UsageError
 from standsurv_cli.inputs.fields.definitions import MAX_AGE
-from standsurv_cli.models.growth_system import ThinningMeasure
 from standsurv_cli.options.kinds import (
     NO_PAIR,
     Parsed,
@@ -16,6 +15,9 @@ from standsurv_cli.options.kinds import (
     listed_pairs,
     split_pair,
 )
+
+if TYPE_CHECKING:
+    from standsurv_cli.models.growth_system import ThinningMeasure
 
 MOST_THINNINGS = 20
 

@@ -9,15 +9,15 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from standsurv_cli.errors import UsageError
-from standsurv_cli.models.growth_system import SizeLimit
 from standsurv_cli.option_checks import several
 from standsurv_cli.options.declaration import Options, option
 from standsurv_cli.options.kinds import Number, Parsed, finite_number, split_pair
 from standsurv_cli.units import factor, squeezed, unit_of
 from standsurv_cli.wording import listing
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # These load NumPy, which --help must do without.
     from standsurv_cli.forest.products import Product
+    from standsurv_cli.models.growth_system import SizeLimit
 
 MOST_MONEY = 1e12
 _WOOD_WEIGHTS = (20, 100)  # lb/ft³
@@ -34,7 +34,7 @@ _CRUISED_ONLY = {  # products that `stock` prices, but that no planted pine is g
 
 
 def _usual_products() -> Sequence[Product]:
-    """Return the usual products. They are loaded late, so that --help needs no NumPy."""
+    """Return the usual products."""
     from standsurv_cli.forest.products import USUAL_PRODUCTS
 
     return USUAL_PRODUCTS
@@ -51,6 +51,8 @@ def _spellings() -> dict[str, str]:
 
 def named_limits(given: Any) -> dict[str, SizeLimit]:
     """Parse --products, as in `saw=11.5:8,pulp=4.5:2` or `{"saw": (11.5, 8)}`."""
+    from standsurv_cli.models.growth_system import SizeLimit
+
     limits = {}
     entries = _by_product(given, "--products", "saw=11.5:8,pulp=4.5:2", _spellings())
     for product, value in entries.items():
@@ -138,6 +140,8 @@ def sized_products(named: Mapping[str, SizeLimit], system: str) -> list[Product]
 
     The `named` sizes are in the units of `system`, and those of the products are in inches.
     """
+    from standsurv_cli.models.growth_system import SizeLimit
+
     inch = factor("diameter", "us", system)
     unit = unit_of("diameter", system).label
     limits = {
