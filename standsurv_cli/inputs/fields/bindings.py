@@ -88,6 +88,8 @@ class Overrides:
     def is_id(self, header: str) -> bool:
         mapped = [name for name, own in self.columns.items() if squeezed(own) == squeezed(header)]
         found = match_header(mapped[0] if mapped else header)
+        if found is None and not mapped:
+            return header_words.role(header) == "point"
         return bool(
             found and found.field.key in ("plot_id", "tree_id") and squeezed(header) != "stand"
         )

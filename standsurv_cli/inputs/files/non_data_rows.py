@@ -47,16 +47,17 @@ class Tidier:
             [at for at, name in enumerate(heading.names) if options.is_id(name)],
             [at for at, name in enumerate(heading.names) if options.recognises(name)],
         )
+        self.label_columns = self._totals.label_columns(len(heading.names))
         if heading.skipped:
             remarks[routine(f"skipped {plural(heading.skipped, place)} above the header")] = None
 
     def as_it_is(self, rows: Rows) -> Tidied | None:
         """A chunk that is all data, or None if in doubt.
 
-        It needs only the first `LABEL_COLUMNS`: more cells never make a row less like data.
+        It needs only the `label_columns`: more cells never make a row less like data.
         """
         texts = [as_text(column) for column in rows.columns[:LABEL_COLUMNS]]
-        if self._totals.mentioned(texts) or _wordy(rows.columns, rows).any():
+        if self._totals.mentioned(rows.columns) or _wordy(rows.columns, rows).any():
             return None
         last = [text[-1].as_py() for text in texts] + [""]
         return None if TotalRowFinder([], []).at_the_end(last) else Tidied(rows, {}, [], {})

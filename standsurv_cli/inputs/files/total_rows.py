@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
+from standsurv_cli.tables import as_text
 
 _KINDS = r"(grand|overall|weighted|stand|tract|plot)"
 _SUMS = r"(totals?|sum|summe|gesamt|totaux|soma|suma)"
@@ -27,7 +28,23 @@ _STATISTIC = (
 )
 _FOOTNOTE = r"(?i)(printed|source|notes?|prepared|exported|generated|page)\b"
 _SERIAL = r"\d+[A-Za-z]?$|\b[A-Z]$"
-LABEL_COLUMNS = 3  # where such words are looked for
+# These stand under a total, in the column that numbers the plots.
+_WORKED_OUT = (
+    rf"^({_STATISTIC.removeprefix('(?i)')})|%|/ ?(ac|ha)|\b(per|percent|tp[ah]|survival)\b"
+)
+_PARTS_OF_LABELS = (
+    b"otal",
+    b"OTAL",
+    b"verage",
+    b"VERAGE",
+    b"vg",
+    b"VG",
+    b"ean",
+    b"EAN",
+    b"Sum",
+    b"SUM",
+)
+LABEL_COLUMNS = 3  # Such words are looked for in so many leading columns, and among the ids.
 
 
 @dataclass(frozen=True)
@@ -35,11 +52,15 @@ class TotalRowFinder:
     ids: list[int]  # the columns that name a row
     known: list[int]  # the columns that a row of data fills
 
-    def mentioned(self, texts: list[Arrow]) -> bool:
+    def label_columns(self, width: int) -> list[int]:
+        """Return the columns in which a row may be called a total, in a table of this width."""
+        return sorted({*range(min(LABEL_COLUMNS, width)), *self.ids})
+
+    def mentioned(self, texts: Sequence[Arrow]) -> bool:
         """A quick look at whether any row could be a total."""
-        leading = [arrays.parts(text)[1].tobytes() for text in texts[:LABEL_COLUMNS]]
-        words = (b"otal", b"OTAL", b"verage", b"VERAGE")
-        return any(word[0] in data and word in data for data in leading for word in words)
+        columns = (as_text(texts[at]) for at in self.label_columns(len(texts)))
+        labels = [arrays.parts(text)[1].tobytes() for text in columns]
+        return any(part[0] in data and part in data for data in labels for part in _PARTS_OF_LABELS)
 
     def within(self, texts: list[Arrow], ends: Array) -> tuple[Array, Array]:
         """The rows of a chunk that are totals wherever they stand, and those that only may be.
@@ -61,7 +82,36 @@ class TotalRowFinder:
         alike = arrays.matches(label, _TOTAL) & ~named
         sure = arrays.matches(label, _SUBTOTAL) & ~named
         sure |= gappy & (alike | (arrays.matches(label, _SUBAVERAGE) & ~named))
+        for index in self.ids:
+            called_total, is_sure = self._in_place_of_an_id(texts, index, gappy)
+            alike |= called_total
+            sure |= is_sure
         return sure, alike & ~sure
+
+    def _in_place_of_an_id(
+        self, texts: list[Arrow], index: int, gappy: Array
+    ) -> tuple[Array, Array]:
+        """Return the rows whose only id is a word such as Total, and those that surely are no data.
+
+        Such a row may repeat the name of its stand. It is no data if it is `gappy`, with blanks
+        where data have none, or if the other rows are numbered.
+        """
+        ids = texts[index]
+        has_no_other_id = np.ones(len(ids), bool)
+        for other in set(self.ids) - {index}:
+            has_no_other_id &= arrays.first_bytes(texts[other]) == 0
+        called_total = arrays.matches(ids, _TOTAL) | arrays.matches(ids, _SUBTOTAL)
+        called_total &= has_no_other_id
+        if not called_total.any():
+            return called_total, called_total
+
+        has_number = arrays.matches(ids, r"^\d")
+        is_worked_out = arrays.matches(ids, f"(?i){_WORKED_OUT}") & ~has_number & has_no_other_id
+        is_numbered = has_number | called_total | is_worked_out | (arrays.first_bytes(ids) == 0)
+        sure = called_total & (gappy | (has_number.any() and is_numbered.all()))
+        # For each row this is the nearest one, itself or above, that is not such as SD or TPA.
+        heading_row = np.maximum.accumulate(np.where(is_worked_out, 0, np.arange(len(ids))))
+        return called_total, sure | sure[heading_row]
 
     def at_the_end(self, cells: list[str], above: Sequence[str] = ()) -> str:
         """What a row is if no data follow it: "total", "statistic", "footnote", or "" for data.

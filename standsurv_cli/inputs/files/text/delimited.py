@@ -17,7 +17,6 @@ from standsurv_cli.inputs.files.second_pass import SecondPass, Stretch, narrowed
 from standsurv_cli.inputs.files.text.aligned import tabbed
 from standsurv_cli.inputs.files.text.dialects import DELIMITERS, best_reading
 from standsurv_cli.inputs.files.text.encodings import DecodedText
-from standsurv_cli.inputs.files.total_rows import LABEL_COLUMNS
 from standsurv_cli.tables import Mapper, Rows
 
 _PREVIEW = 1 << 18  # bytes
@@ -76,8 +75,7 @@ class DelimitedSource:
     def _tidy(self, block: tuple[bytes, int, int]) -> Tidied:
         if self._wanted is None:
             return self._tidier.tidy(*self._splitter.split(*block))
-        labels = range(min(LABEL_COLUMNS, len(self.header)))
-        some = self._splitter.split_some(*block, [*labels, *self._wanted])
+        some = self._splitter.split_some(*block, [*self._tidier.label_columns, *self._wanted])
         tidied = some and self._tidier.as_it_is(some)
         tidied = tidied or self._tidier.tidy(*self._splitter.split(*block))
         return replace(tidied, rows=tidied.rows.only(self._wanted))
