@@ -65,10 +65,13 @@ def _far_above_their_fellows(sample: Sample, inches: Array) -> Array:
     rows = np.flatnonzero(inches > 0)
     stand = sample.stands.cruise[sample.trees.who.visit[rows]]
     group = group_codes(stand, sample.species.codes[rows])[0]
-    # Sorting is slow, so only the groups with a tree well above their mean go on.
-    mean = np.bincount(group, inches[rows]) / np.bincount(group)
-    large = inches[rows] > np.maximum(2 * mean[group], _LEAST_ODD)
-    in_doubt = np.isin(group, group[large])
+    # Sorting is slow, so only the groups with few trees near their largest go on.
+    sizes = inches[rows]
+    count = np.bincount(group)
+    largest = np.zeros(len(count))
+    np.maximum.at(largest, group, sizes)
+    near_largest = np.bincount(group, sizes * _TIMES_THE_NEXT >= largest[group])
+    in_doubt = (near_largest <= np.maximum(_ODD_SHARE * count, 1))[group]
     if not in_doubt.any():
         return odd
     rows = rows[in_doubt]
