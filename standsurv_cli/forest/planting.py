@@ -56,12 +56,12 @@ class Plantings:
 
     @property
     def start_age(self) -> Array:
-        """The age from which each site's model takes over."""
+        """Return the age from which each site's model takes over."""
         return np.array([first_age(model) for model in self.models], float)[self.sites["choice"]]
 
     @property
     def densest(self) -> float:
-        """The most seedlings that are tried."""
+        """Return the most seedlings that are tried."""
         return converted("density", MOST_SEEDLINGS, "us", self.sites.system)
 
     def survivors(self, planted: Array, targets: TargetAges) -> Outcome:

@@ -77,8 +77,11 @@ class Plots:
                 values[key] = concatenate([part[key] for part in parts])
             elif isinstance(example, np.ndarray):
                 blank = np.nan if example.dtype.kind == "f" else False
-                blanks = (np.full((len(part), *example.shape[1:]), blank) for part in parts)
-                values[key] = concatenate([part.values.get(key, next(blanks)) for part in parts])
+                numbers = [
+                    part.values.get(key, np.full((len(part), *example.shape[1:]), blank))
+                    for part in parts
+                ]
+                values[key] = concatenate(numbers)
             elif isinstance(example, Labels):
                 words = [part.values.get(key, Labels.repeat("", len(part))) for part in parts]
                 values[key] = concatenate(words)
@@ -143,7 +146,7 @@ def last_results(targets: TargetAges) -> Array:
     return np.flatnonzero(np.diff(targets.plot, append=-1))
 
 
-def part_of_schedule(targets: TargetAges, rows: Array, plot_count: int) -> tuple[Array, TargetAges]:
+def part_of_targets(targets: TargetAges, rows: Array, plot_count: int) -> tuple[Array, TargetAges]:
     """Pick out the results of some plots.
 
     Args:
@@ -236,7 +239,7 @@ def run(
             results = rows
             part = TargetAges.one_each(targets.age.take(rows))
         else:
-            results, part = part_of_schedule(targets, rows, len(plots))
+            results, part = part_of_targets(targets, rows, len(plots))
         inputs = plots.only(("age", "density", "species", *model.inputs)).take(rows)
         outcome = _run_set(model, set_name, inputs, part, settings)
         for key, values in outcome.values.items():

@@ -35,12 +35,12 @@ class Pairs:
 
     @property
     def plot(self) -> Array:
-        """The plot of each pair, numbered from 0 with no gaps."""
+        """Return the plot of each pair, numbered from 0 with no gaps."""
         return np.unique(self.start["plot"], return_inverse=True)[1]
 
     @property
     def plot_count(self) -> int:
-        """The number of different plots."""
+        """Return the number of different plots."""
         return len(np.unique(self.start["plot"]))
 
 

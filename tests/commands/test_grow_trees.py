@@ -186,7 +186,9 @@ def test_a_forecast_carries_the_trees_and_the_thinning_on(cli, write):
     forecast = cli("forecast", plots, "--to-age 22")
     trees = trees_of(forecast.table)
     assert list(trees.total(trees.density)) == approx(list(forecast.table.tpa), abs=0.05)
-    assert list(trees.total(trees.area)) == approx(list(forecast.table.basal_area_ft2), rel=0.003)
+    assert list(trees.total(trees.basal_area)) == approx(
+        list(forecast.table.basal_area_ft2), rel=0.003
+    )
     piped = cli("grow", write(forecast.out, "later.csv"), "--years 0").table
     direct = cli("grow", plots, "--to-age 22 --survival forecast").table
     assert set(piped.thinned) == {"yes"}

@@ -33,7 +33,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class ProjectedPairs:
-    """For every pair. NaN where it was not tried or failed."""
+    """What a model projects for every pair of visits. It is NaN where untried or failed."""
 
     values: Array
     interval: tuple[Array, Array] | None

@@ -26,6 +26,8 @@ _NOT_INDEPENDENT = caveat(
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(EvaluateOptions, Job):
+    """The run of `evaluate`, which scores models against what later visits found."""
+
     reads: ClassVar = "visits"
     subject: ClassVar = "How the models fare on these plots"
     spare: ClassVar = ("f_p_value", "rmse_min", "rmse_max", "percent_bias", "n")

@@ -28,7 +28,7 @@ class _Grouping(NamedTuple):
     order: Array
 
 
-class _Line(NamedTuple):
+class _Score(NamedTuple):
     """One model's score in one group. `pair` is the position of some pair of that group."""
 
     model: str
@@ -91,14 +91,14 @@ def score_table(intake: Intake, by: Sequence[str], comparison: Comparison) -> Ta
     return groups | table
 
 
-def _lines(comparison: Comparison, orders: Sequence[Array]) -> Iterator[_Line]:
+def _lines(comparison: Comparison, orders: Sequence[Array]) -> Iterator[_Score]:
     keys = [np.zeros(len(comparison.pairs), np.int8), *orders]
     rows = comparison.rows
     rows = rows[np.lexsort([key[rows] for key in reversed(keys)])]
     _, group_starts = group_codes(*(key[rows] for key in keys))
     for group in np.split(rows, group_starts[1:]):
         lines = [
-            _Line(model, group[0], found)
+            _Score(model, group[0], found)
             for model, predictions in comparison.predictions.items()
             if (found := score(predictions, comparison.observed, group))
         ]

@@ -31,6 +31,8 @@ from standsurv_cli.wording import listing, plural, routine
 
 @dataclass(frozen=True, kw_only=True)
 class Fit(FitOptions, Job):
+    """The run of `fit`, which fits a model's coefficients to remeasured plots."""
+
     reads: ClassVar = "visits"
     subject: ClassVar = "A model fitted to these plots"
     headings: ClassVar = {
@@ -44,7 +46,7 @@ class Fit(FitOptions, Job):
 
     @property
     def groups(self) -> str:
-        """The field whose groups get offsets, or "" for none."""
+        """Return the field whose groups get offsets, or "" for none."""
         return (self.by if isinstance(self.by, str) else ",".join(self.by or ())).lower()
 
     def __post_init__(self) -> None:

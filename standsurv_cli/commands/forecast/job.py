@@ -67,6 +67,8 @@ class _Part:
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast(ForecastOptions, TargetJob):
+    """The run of `forecast`, which combines the survival models and each plot's own past."""
+
     reads: ClassVar = "visits"
     groups: ClassVar = ("models",)
     subject: ClassVar = "Forecast of live trees"

@@ -19,7 +19,7 @@ _SIDES = {"low": -1, "high": 1}
 
 
 @dataclass(frozen=True)
-class Names:
+class ColumnNames:
     """The names of the columns that change with the output's units."""
 
     system: str
@@ -62,9 +62,29 @@ class _Amount(NamedTuple):
 
 @dataclass(frozen=True)
 class Figures:
-    """For each row of the result, on an acre or hectare. What was not asked for is None."""
+    """The numbers of each row of the result, for an acre or hectare, in the output's units.
 
-    names: Names
+    Those that were not asked for are None.
+
+    Attributes:
+        names: The names of their columns.
+        density: The live trees.
+        basal_area: Their basal area.
+        qmd: Their quadratic mean diameter.
+        volume: The volume of their stems outside bark.
+        tons: The green weight of those stems.
+        by_product: The green weight of each product, under its name.
+        height: The dominant height.
+        infected: The number of trees that have a stem gall.
+        removed: The green weight that was cut on the way.
+        value: What the standing timber and those cuts fetch.
+        present_value: The same, discounted.
+        tons_low: The lower limit of the interval on `tons`.
+        tons_high: Its upper limit.
+        carbon: The tonnes of carbon in the live trees.
+    """
+
+    names: ColumnNames
     density: Array
     basal_area: Array
     qmd: Array
@@ -72,7 +92,7 @@ class Figures:
     tons: Array
     by_product: Mapping[str, Array]
     height: Array | None = None
-    infected: Array | None = None  # This is a count of trees.
+    infected: Array | None = None
     removed: Array | None = None
     value: Array | None = None
     present_value: Array | None = None
@@ -139,7 +159,9 @@ class Figures:
         }
 
 
-def summary_yields(means: Mapping[str, Array], names: Names, products: Sequence[str]) -> Table:
+def summary_yields(
+    means: Mapping[str, Array], names: ColumnNames, products: Sequence[str]
+) -> Table:
     """Return a summary's yields, which are blank for a group that has only young stands."""
     unknown = (means["no_yield_share"] > 0) & (means["yielding"] == 0)
     means = {**means, **summary_limits(means, names)}
@@ -150,7 +172,7 @@ def summary_yields(means: Mapping[str, Array], names: Names, products: Sequence[
     }
 
 
-def summary_limits(means: Mapping[str, Any], names: Names) -> dict[str, Any]:
+def summary_limits(means: Mapping[str, Any], names: ColumnNames) -> dict[str, Any]:
     """Return the limits of the mean tons, by name. Only the stands' separate errors average out."""
     limits = {}
     for side, sign in _SIDES.items():

@@ -11,12 +11,12 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.grow import report
 from standsurv_cli.commands.grow.chart import ChartedStands, GrowChart
-from standsurv_cli.commands.grow.figures import Names, summary_yields
+from standsurv_cli.commands.grow.figures import ColumnNames, summary_yields
 from standsurv_cli.commands.grow.money_year import MoneyYear
 from standsurv_cli.commands.grow.options import GrowOptions
 from standsurv_cli.commands.grow.projector import AskedEvent, Projector
 from standsurv_cli.commands.grow.reading import from_last_visits, row_by_row
-from standsurv_cli.commands.grow.rows import GrowRows
+from standsurv_cli.commands.grow.rows import RowMaker
 from standsurv_cli.commands.shared.growth_job import GrowthJob
 from standsurv_cli.commands.shared.growth_options import FORECAST
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
@@ -62,7 +62,7 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
         return self.forecasts
 
     def summary_columns(self, means: Mapping[str, Array], system: str) -> Table:
-        columns = summary_yields(means, Names(system), self.product_names)
+        columns = summary_yields(means, ColumnNames(system), self.product_names)
         if "infected" in means:
             columns |= rust_percent(means["infected"], means["density"])
         return columns
@@ -74,8 +74,8 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
         if self.rate is not None and not setup.is_priced:
             raise UsageError("--rate needs --prices, as in --prices pulp=9,chip_n_saw=20,saw=28.")
         projector = self._projector(setup, intake)
-        money = None if self.rate is None else MoneyYear(setup.appraiser.rate, self.as_of)
-        rows = GrowRows(shape, projector, money, self._survival_name, self.dbh_classes)
+        money_year = None if self.rate is None else MoneyYear(setup.appraiser.rate, self.as_of)
+        rows = RowMaker(shape, projector, money_year, self._survival_name, self.dbh_classes)
         if self.forecasts:
             rows, parts = from_last_visits(intake, rows, self.level)
         else:
@@ -84,8 +84,8 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
 
         def results() -> Iterator[Result]:
             for part in parts:
-                if money:
-                    money.see(part.grown.plots["year"])
+                if money_year:
+                    money_year.see(part.grown.plots["year"])
                 if wanted.chart:
                     sample.add(part.grown)
                 yield part.result
@@ -93,15 +93,24 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
         def tell(whole: Overview) -> Report:
             return report.GrowReport(whole, projector).report([part.plots for part in sample.parts])
 
-        settled = money.settled if money else lambda totals: totals
+        settled = money_year.settled if money_year else lambda totals: totals
         told = shape.write(results(), intake, write, settled, tell, rows.completed)
-        if money and self.summarises and self.as_of is None and not np.isnan(money.latest):
-            full = f"present values are in the money of {money.latest:.0f}, the latest year given"
-            intake.say(assumed(f"money of {money.latest:.0f}", f"{full} (--as-of sets it)"))
+        if (
+            money_year
+            and self.summarises
+            and self.as_of is None
+            and not np.isnan(money_year.latest)
+        ):
+            full = (
+                f"present values are in the money of {money_year.latest:.0f}, the latest year given"
+            )
+            intake.say(assumed(f"money of {money_year.latest:.0f}", f"{full} (--as-of sets it)"))
         if not sample.parts:
             return told
         with np.errstate(all="ignore"):
-            return replace(told, chart=GrowChart(sample, rows.projector, money, told.noun).chart())
+            return replace(
+                told, chart=GrowChart(sample, rows.projector, money_year, told.noun).chart()
+            )
 
     @property
     def _survival_name(self) -> str:
@@ -111,14 +120,14 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
 
     def _projector(self, setup: GrowthSetup, intake: Intake) -> Projector:
         """Add the options that only `grow` has, and say how they are taken."""
-        given = intake.layouts[0].system or "us"
-        if given != intake.system and self.thin:
-            trees = unit_of("density", given).label
-            basal_area = unit_of("basal_area", given).label
+        input_units = intake.layouts[0].system or "us"
+        if input_units != intake.system and self.thin:
+            trees = unit_of("density", input_units).label
+            basal_area = unit_of("basal_area", input_units).label
             intake.say(f"--thin is taken in {trees} or {basal_area}, as the input is")
         if self.as_of is not None and self.rate is None and not setup.has_dated_cuts:
             intake.say("--as-of does nothing without --rate")
-        elif self.as_of is not None and not all(provides(x, "year") for x in intake.layouts):
+        elif self.as_of is not None and not all(provides(each, "year") for each in intake.layouts):
             full = (
                 f"the rows give no year, so they are taken to be of {self.as_of} (--year sets it)"
             )
@@ -128,10 +137,12 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
             intake.say(_INTERVAL)
 
         events = [
-            AskedEvent(cut.age, _THINNING_TO[cut.key], converted(cut.key, cut.left, given, "us"))
+            AskedEvent(
+                cut.age, _THINNING_TO[cut.key], converted(cut.key, cut.left, input_units, "us")
+            )
             for cut in self.thin
         ]
-        pounds = factor("nitrogen", given, "us")
+        pounds = factor("nitrogen", input_units, "us")
         for dose in self.fertilize:
             events.append(AskedEvent(dose.age, Activity.FERTILIZE, dose.nitrogen * pounds))
         return Projector(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.grow.figures import Figures, Names
+from standsurv_cli.commands.grow.figures import ColumnNames, Figures
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
 from standsurv_cli.forest.growth import yields
 from standsurv_cli.forest.growth.appraisal import Appraisal, Assignment
@@ -83,8 +83,8 @@ class Projector:
     discounts: bool = False
 
     @property
-    def names(self) -> Names:
-        return Names(self.setup.system)
+    def names(self) -> ColumnNames:
+        return ColumnNames(self.setup.system)
 
     @property
     def thinnings(self) -> list[AskedEvent]:

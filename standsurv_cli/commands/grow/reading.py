@@ -10,7 +10,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.grow.projector import ManagedRows
-from standsurv_cli.commands.grow.rows import GrownRows, GrowRows
+from standsurv_cli.commands.grow.rows import GrownRows, RowMaker
 from standsurv_cli.forest.forecast.forecaster import Forecaster
 from standsurv_cli.forest.forecast.history import BLOCK, blocks
 from standsurv_cli.forest.growth.forecast_survival import forecast_survival
@@ -42,7 +42,7 @@ class _Block(NamedTuple):
     positions: Array
 
 
-def row_by_row(intake: Intake, rows: GrowRows) -> Iterator[GrownRows]:
+def row_by_row(intake: Intake, rows: RowMaker) -> Iterator[GrownRows]:
     """Grow the input a chunk at a time, each row as a stand."""
     setup = rows.projector.setup
 
@@ -82,8 +82,8 @@ def row_by_row(intake: Intake, rows: GrowRows) -> Iterator[GrownRows]:
 
 
 def from_last_visits(
-    intake: Intake, rows: GrowRows, level: float
-) -> tuple[GrowRows, Iterator[GrownRows]]:
+    intake: Intake, rows: RowMaker, level: float
+) -> tuple[RowMaker, Iterator[GrownRows]]:
     """Read the whole input, and grow each plot from its last visit with what its past has taught.
 
     The first thing returned is `rows` with the forecast as its survival.
@@ -100,7 +100,7 @@ def from_last_visits(
     return rows, _grown_visits(visits, forecaster, rows)
 
 
-def _grown_visits(visits: Visits, forecaster: Forecaster, rows: GrowRows) -> Iterator[GrownRows]:
+def _grown_visits(visits: Visits, forecaster: Forecaster, rows: RowMaker) -> Iterator[GrownRows]:
     intake = visits.gathered.intake
     with np.errstate(all="ignore"):
         starts = rows.projector.managed(_last_visits(visits, forecaster, rows))
@@ -116,7 +116,7 @@ def _grown_visits(visits: Visits, forecaster: Forecaster, rows: GrowRows) -> Ite
         raise NothingLeftError("Every plot was rejected, so there is no result.")
 
 
-def _last_visits(visits: Visits, forecaster: Forecaster, rows: GrowRows) -> Plots:
+def _last_visits(visits: Visits, forecaster: Forecaster, rows: RowMaker) -> Plots:
     """Return each plot's last usable visit. The row of one that cannot go on is rejected."""
     last = visits.last()
     plots, refused = visits_as_stands(
@@ -159,12 +159,12 @@ def _doubt_mixed_years(cells: Cells, plots: Plots, job: TargetJob, as_of: float 
         cells.note("from_own_year", (np.abs(plots["year"] - as_of) >= 1) & cells.good, remark)
 
 
-def _with_target(plots: Plots, rows: GrowRows) -> Plots:
+def _with_target(plots: Plots, rows: RowMaker) -> Plots:
     end, is_past = rows.shape.job.target.ages(plots["age"], plots["year"])
     return plots.having(end=end, past_target=is_past)
 
 
-def _block_size(plots: Plots, rows: GrowRows) -> int:
+def _block_size(plots: Plots, rows: RowMaker) -> int:
     """Return as many stands as make a chunk of results or, with tables, twice as many classes."""
     classes = _CLASSES_A_ROW if rows.by_class else 1
     if (trees := plots.values.get("trees")) is not None:

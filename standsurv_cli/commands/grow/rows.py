@@ -42,7 +42,7 @@ class GrownRows:
 
 
 @dataclass(frozen=True)
-class GrowRows:
+class RowMaker:
     """Makes one run's rows.
 
     Attributes:

@@ -14,7 +14,7 @@ from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.tables import AllColumns, Mapper, MemorySource, Rows, Source, Table, row_count
 
 
-class _Replay(AllColumns):
+class _HeldSource(AllColumns):
     """A source whose rows come from memory."""
 
     def __init__(self, source: Source, chunks: Sequence[Rows]) -> None:
@@ -34,7 +34,7 @@ class _Replay(AllColumns):
         return iter(self._chunks)
 
 
-class _KnownReplay(_Replay, KnownSource):
+class _KnownReplay(_HeldSource, KnownSource):
     """The same for a source, such as FVS's, whose format says what its columns are."""
 
     def __init__(self, source: Source, chunks: Sequence[Rows]) -> None:
@@ -70,7 +70,7 @@ class HeldSources:
     def intake(self, rejects: list[Rejects]) -> Intake:
         """Start a reading that knows nothing of earlier ones. It adds its bad rows to `rejects`."""
         sources: list[Source] = [
-            (_KnownReplay if isinstance(source, KnownSource) else _Replay)(source, chunks)
+            (_KnownReplay if isinstance(source, KnownSource) else _HeldSource)(source, chunks)
             for source, chunks in self.parts
         ]
         return Intake(sources, self.overrides, rejects.append, self.units)

@@ -30,6 +30,8 @@ _SURVIVORS = "survivors by age"
 
 @dataclass(frozen=True, kw_only=True)
 class LifeTable(LifeTableOptions, Job):
+    """The run of `lifetable`, which tabulates the survival that was observed."""
+
     reads: ClassVar = "trees"
     subject: ClassVar = "Survival of the trees measured"
     headings: ClassVar = presentation.HEADINGS

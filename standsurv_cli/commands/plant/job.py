@@ -66,6 +66,8 @@ class _Plan:
 
 @dataclass(frozen=True, kw_only=True)
 class Plant(PlantOptions, TargetJob):
+    """The run of `plant`, which finds the seedlings that leave the trees wanted."""
+
     requires: ClassVar = ()
     groups: ClassVar = ("region", "treatment")
     noun: ClassVar = "site"
@@ -87,7 +89,7 @@ class Plant(PlantOptions, TargetJob):
 
     @cached_property
     def _wanted(self) -> tuple[float, Unit | None]:
-        """The number in --want, and any unit typed after it."""
+        """Return the number in --want, and any unit typed after it."""
         found = re.fullmatch(r"\s*(\d+\.?\d*(?:e[-+]?\d+)?|\.\d+)\s*(\D*)", str(self.want))
         unit = unit_named("density", found[2]) if found and found[2] else None
         if not found or not 0 < float(found[1]) < math.inf or (found[2] and not unit):

@@ -91,12 +91,12 @@ class ProjectionJob(ProjectionOptions, TargetJob):
 
     @property
     def by_height(self) -> bool:
-        """Whether height gives a missing site index. It never sways the choice of a model."""
+        """Tell whether height gives a missing site index. That never sways the choice of model."""
         return self.model is not None or self.coefficients is not None
 
     @property
     def rows_each(self) -> int:
-        """The number of rows of output for each result."""
+        """Return the number of rows of output for each result."""
         return 1
 
     @property

@@ -58,6 +58,8 @@ class _AsRead(TargetJob):
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule(ScheduleSetup, Job):
+    """The run of `schedule`, which reads the whole estate, plans it, and shows the plans."""
+
     takes_one_plot: ClassVar = True
     subject: ClassVar = presentation.SUBJECT
     headings: ClassVar = presentation.HEADINGS

@@ -31,6 +31,8 @@ _INPUTS_OF_SEEDLINGS = {"site_index", "infected", "rntb"}  # what a new plantati
 
 @dataclass(frozen=True, kw_only=True)
 class ScheduleSetup(ScheduleOptions, GrowthJob):
+    """The part of the job that turns its options into a `Planner` and its `Finance`."""
+
     @property
     def groups(self) -> list[str]:
         """Return the columns of --by, but for the year."""

@@ -29,7 +29,7 @@ from standsurv_cli.tables import Column
 
 
 @dataclass(frozen=True)
-class Appraisal:
+class AppraisedTrees:
     """The measured trees of a cruise. Each array here has a value for each of them.
 
     Attributes:
@@ -47,7 +47,7 @@ class Appraisal:
     @classmethod
     def of(
         cls, sample: Sample, grouping: Grouping, market: Market, options: StockOptions
-    ) -> Appraisal:
+    ) -> AppraisedTrees:
         """Weigh and price a sample's trees. Plots of different groups may differ in height."""
         intake = sample.trees.gathered.intake
         stems = Stems.of(sample, sample.counted).with_stands_rust()
@@ -109,16 +109,16 @@ class Appraisal:
         weighed = np.bincount(stand, self.timber.weighed, len(wanted))
         return ((wanted > 0) & (weighed == 0))[stands]
 
-    def estimates(self, grouping: Grouping, by_class: bool = False) -> Estimates:
+    def estimates(self, grouping: Grouping, by_class: bool = False) -> GroupEstimates:
         """Return the sums for each group, or for each diameter class of each."""
         apart = self.is_unweighed_visit
         others = np.bincount(grouping.of_visit, self.sample.visits.seen & ~apart)
         apart = apart & (others > 0)[grouping.of_visit]  # or its blanks would lower their mean
-        return Estimates(self, grouping, grouping.cruise(self.sample, apart), apart, by_class)
+        return GroupEstimates(self, grouping, grouping.cruise(self.sample, apart), apart, by_class)
 
 
 @dataclass(frozen=True)
-class Estimates:
+class GroupEstimates:
     """The rows of a result. Each method takes an amount for each measured tree.
 
     Attributes:
@@ -129,7 +129,7 @@ class Estimates:
         by_class: Whether a group has a row for each diameter class.
     """
 
-    appraisal: Appraisal
+    appraisal: AppraisedTrees
     grouping: Grouping
     cruise: Cruise
     apart: Array

@@ -10,7 +10,7 @@ from itertools import cycle
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.appraisal import AppraisedTrees, GroupEstimates
 from standsurv_cli.commands.stock.market import ton_of
 from standsurv_cli.forest.products import Product
 from standsurv_cli.forest.timber.trees import Grade
@@ -41,7 +41,7 @@ _CLASS_WORDS = {
 _BEST = "A tree is shown under the best product that it makes."
 
 
-def whole_cruise(by_class: Estimates) -> Chart:
+def whole_cruise(by_class: GroupEstimates) -> Chart:
     """Return the trees and the tons of each diameter class, from the whole cruise's rows."""
     appraisal = by_class.appraisal
     layers = _Layers.of(appraisal)
@@ -53,7 +53,7 @@ def whole_cruise(by_class: Estimates) -> Chart:
     return Chart("Trees and timber by diameter", panels, caption, stacked=True)
 
 
-def each_stand(by_class: Estimates) -> list[Chart]:
+def each_stand(by_class: GroupEstimates) -> list[Chart]:
     """Return a chart with a panel for each stand of these rows, if there are a few."""
     units = np.unique(by_class.unit)
     if not 1 < len(units) <= MOST_PANELS:
@@ -76,7 +76,7 @@ class _Layers:
     tons: Mapping[Look, Array]
 
     @classmethod
-    def of(cls, appraisal: Appraisal) -> _Layers:
+    def of(cls, appraisal: AppraisedTrees) -> _Layers:
         timber = appraisal.timber
         density = appraisal.trees.tally.density
         trees = {
@@ -92,7 +92,7 @@ class _Layers:
         return cls(trees, tons)
 
 
-def _looks(appraisal: Appraisal) -> dict[Product, Look]:
+def _looks(appraisal: AppraisedTrees) -> dict[Product, Look]:
     """Give each product that the cruise has a label and a colour.
 
     If the colours would run out, products of one class share theirs, as hardwood sawtimber.
@@ -120,12 +120,16 @@ def _class_of(product: Product) -> str:
     return f"{'Hardwood' if takes_hardwoods else 'Softwood'} {_CLASS_WORDS[product.grade]}"
 
 
-def _sums(by_class: Estimates, layers: Mapping[Look, Array]) -> dict[Look, Array]:
+def _sums(by_class: GroupEstimates, layers: Mapping[Look, Array]) -> dict[Look, Array]:
     return {look: by_class.sums(amounts) for look, amounts in layers.items()}
 
 
 def _panel(
-    by_class: Estimates, rows: Array, sums: Mapping[Look, Array], dimension: str, title: str = ""
+    by_class: GroupEstimates,
+    rows: Array,
+    sums: Mapping[Look, Array],
+    dimension: str,
+    title: str = "",
 ) -> Panel:
     system = by_class.appraisal.system
     assert by_class.dbh_class is not None

@@ -10,12 +10,18 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.appraisal import AppraisedTrees, GroupEstimates
 from standsurv_cli.commands.stock.groups import Grouping, species_labels
 from standsurv_cli.commands.stock.market import ton_of
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.other_stands import OtherStands
-from standsurv_cli.commands.stock.rows import Rows, group_rows, names_of, product_rows, tons_word
+from standsurv_cli.commands.stock.rows import (
+    StockTable,
+    group_rows,
+    names_of,
+    product_rows,
+    tons_word,
+)
 from standsurv_cli.forest.products import BY_THE_TON
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.output.results.report import Exhibit, Heading
@@ -49,13 +55,13 @@ class Exhibits:
         on_a_page: Whether there is room for more columns than a terminal has.
     """
 
-    whole: Estimates
+    whole: GroupEstimates
     others: OtherStands
     options: StockOptions
     on_a_page: bool
 
     @property
-    def appraisal(self) -> Appraisal:
+    def appraisal(self) -> AppraisedTrees:
         return self.whole.appraisal
 
     @property
@@ -68,7 +74,7 @@ class Exhibits:
         by_rule = self.appraisal.timber.mbf_by_rule
         return {self._name(f"{rule}_mbf"): mbf for rule, mbf in by_rule.items()}
 
-    def totals(self, estimates: Estimates, title: str) -> Exhibit | None:
+    def totals(self, estimates: GroupEstimates, title: str) -> Exhibit | None:
         """Return the totals of each of several groups, and of all."""
         each = self._group_table(estimates)
         whole = self._group_table(self.whole)
@@ -135,7 +141,7 @@ class Exhibits:
         caption = "" if self.whole.has_totals else f"Each is for {self._an_acre} of its stand."
         return self._exhibit(title, table, whole, _MOST_LINES, caption)
 
-    def by_diameter(self, by_class: Estimates) -> Exhibit | None:
+    def by_diameter(self, by_class: GroupEstimates) -> Exhibit | None:
         """Return the trees of the main species in each diameter class, and their timber."""
         appraisal = self.appraisal
         timber = self.appraisal.timber
@@ -151,7 +157,7 @@ class Exhibits:
         caption = f"{self._per_area()}The weight is that of whole stems."
         return self._of_classes("Trees by diameter", by_class, amounts, caption)
 
-    def board_feet_by_diameter(self, by_class: Estimates) -> list[Exhibit | None]:
+    def board_feet_by_diameter(self, by_class: GroupEstimates) -> list[Exhibit | None]:
         """Return for each log rule the board feet of the main species in each diameter class."""
         exhibits = []
         for rule, mbf in self.appraisal.timber.mbf_by_rule.items():
@@ -183,7 +189,7 @@ class Exhibits:
         return {name: amounts * trees for name, trees in parts.items()}
 
     def _of_classes(
-        self, title: str, by_class: Estimates, amounts: Mapping[str, Array], caption: str
+        self, title: str, by_class: GroupEstimates, amounts: Mapping[str, Array], caption: str
     ) -> Exhibit | None:
         """Return a table of these amounts for each diameter class that has any of them."""
         assert by_class.dbh_class is not None
@@ -208,14 +214,14 @@ class Exhibits:
         """Return the name of an amount's column: its total, or its mean if there is no area."""
         return f"total_{name}" if self.whole.has_totals else name
 
-    def _group_table(self, estimates: Estimates) -> Table:
+    def _group_table(self, estimates: GroupEstimates) -> Table:
         rows = group_rows(estimates, replace(self.options, summary=True, keep=()))
         table = rows.table | {"sampling_error": measure(self._percent_error(estimates))}
         for name, mbf in self._board_feet.items():
             table[name] = measure(estimates.sums(mbf) * estimates.to_total)
         return self.others.added_to(replace(rows, table=table), estimates, True).rows.table
 
-    def _percent_error(self, estimates: Estimates, amounts: Array | None = None) -> Array:
+    def _percent_error(self, estimates: GroupEstimates, amounts: Array | None = None) -> Array:
         """Return half the confidence interval as a percent: of the value, or else of the tons."""
         if amounts is None:
             timber = self.appraisal.timber
@@ -228,7 +234,7 @@ class Exhibits:
         what = "value" if self.appraisal.market.prices else "weight"
         return f"The sampling error is that of the {what}, at {self.level * 100:g}% confidence."
 
-    def _product_columns(self, rows: Rows, with_topwood: bool) -> Table:
+    def _product_columns(self, rows: StockTable, with_topwood: bool) -> Table:
         """Return the columns of products' rows that a buyer or a seller looks for."""
         market = self.appraisal.market
         system = self.appraisal.system

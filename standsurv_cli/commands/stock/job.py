@@ -11,7 +11,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.shared.cruise_job import CruiseJob, write_rows
 from standsurv_cli.commands.stock import notes
-from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.appraisal import AppraisedTrees, GroupEstimates
 from standsurv_cli.commands.stock.groups import Grouping, plot_columns
 from standsurv_cli.commands.stock.headings import HEADINGS
 from standsurv_cli.commands.stock.market import market_of, take_inches_for_board_feet
@@ -33,6 +33,8 @@ from standsurv_cli.wording import assumed
 
 @dataclass(frozen=True, kw_only=True)
 class Stock(StockOptions, CruiseJob):
+    """The run of `stock`, which weighs and prices the trees of a cruise as they stand."""
+
     subject: ClassVar = "Standing timber"
     headings: ClassVar = HEADINGS
     spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes", "*topwood_tons", "all_trees")
@@ -43,7 +45,7 @@ class Stock(StockOptions, CruiseJob):
             take_inches_for_board_feet(intake, market)
             sample = self._standing_trees(intake)
             grouping = self._grouping(sample)
-            appraisal = Appraisal.of(sample, grouping, market, self)
+            appraisal = AppraisedTrees.of(sample, grouping, market, self)
             others = OtherStands.of(appraisal, self)
             notes.require_weights(appraisal, others)
             notes.check_input(appraisal, self)
@@ -57,9 +59,9 @@ class Stock(StockOptions, CruiseJob):
             report = StockReport(appraisal, others, self, wanted).report(estimates)
         intake.meanings |= notes.NOTES
         source = result.rows.source
-        owner = np.where(
-            source < 0, -2 - np.arange(len(source)), np.append(estimates.unit, 0)[source]
-        )
+        # A row that has no estimate, such as an uncruised stand's, gets a code of its own.
+        codes_apart = -2 - np.arange(len(source))
+        owner = np.where(source < 0, codes_apart, np.append(estimates.unit, 0)[source])
         write_rows(result.rows.table, marked, intake, write, owner)
         return report
 
@@ -120,13 +122,13 @@ class Stock(StockOptions, CruiseJob):
             return Grouping.by(sample, self.by)
         return Grouping.stands(sample).and_species(sample)
 
-    def _result(self, estimates: Estimates, others: OtherStands) -> WithOthers:
+    def _result(self, estimates: GroupEstimates, others: OtherStands) -> WithOthers:
         rows = (product_rows if self.by_product else group_rows)(estimates, self)
         kept = self.kept(estimates.cruise, rows.table, estimates.appraisal.intake)
         rows = rows.with_kept(take_rows(kept, estimates.group[rows.source]))
         return others.added_to(rows, estimates, self.totalled)
 
-    def _notes(self, estimates: Estimates, result: WithOthers) -> Mapping[str, Array]:
+    def _notes(self, estimates: GroupEstimates, result: WithOthers) -> Mapping[str, Array]:
         """Return the rows of the result that get each note."""
         of_groups = flags(estimates.cruise, grown=False)
         marked = {code: groups[estimates.group] for code, groups in of_groups.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from standsurv_cli.commands.stock.appraisal import Appraisal
+from standsurv_cli.commands.stock.appraisal import AppraisedTrees
 from standsurv_cli.commands.stock.other_stands import OtherStands
 from standsurv_cli.forest.products import Product
 from standsurv_cli.inputs.cruise.stand_heights import Origin
@@ -16,7 +16,7 @@ from standsurv_cli.wording import listing, money, per_area, plural
 _GIVEN = {"age": "an age", "site_index": "a site index", "height": "a dominant height"}
 
 
-def assumptions(appraisal: Appraisal, others: OtherStands, currency: str) -> list[str]:
+def assumptions(appraisal: AppraisedTrees, others: OtherStands, currency: str) -> list[str]:
     """Return the terms on which the trees were chosen, cut up and priced."""
     market = appraisal.market
     tally = appraisal.trees.tally
@@ -57,7 +57,7 @@ def _sizes(product: Product, system: str) -> str:
     return f"{product.title} {least} (top {product.top * inch:.3g} {unit})"
 
 
-def _given(appraisal: Appraisal) -> list[str]:
+def _given(appraisal: AppraisedTrees) -> list[str]:
     """Return what options said of every stand, which a reader cannot find in the cruise."""
     layout = appraisal.intake.layouts[0]
     given = [
@@ -68,7 +68,7 @@ def _given(appraisal: Appraisal) -> list[str]:
     return [f"Every stand is taken to have {listing(given)}."] if given else []
 
 
-def _costs(appraisal: Appraisal, others: OtherStands, currency: str) -> list[str]:
+def _costs(appraisal: AppraisedTrees, others: OtherStands, currency: str) -> list[str]:
     costs = others.costs
     if costs is None or not others.is_valued.any():
         return []
@@ -80,7 +80,7 @@ def _costs(appraisal: Appraisal, others: OtherStands, currency: str) -> list[str
     return [f"A young stand has cost {listing(spent)}, with interest at {costs.rate * 100:g}%."]
 
 
-def limits(appraisal: Appraisal) -> list[str]:
+def limits(appraisal: AppraisedTrees) -> list[str]:
     """Return how well the heights are known, and what the sampling error leaves out."""
     counts = appraisal.counts
     tally = appraisal.trees.tally
@@ -110,7 +110,7 @@ def limits(appraisal: Appraisal) -> list[str]:
     ]
 
 
-def sources(appraisal: Appraisal) -> list[str]:
+def sources(appraisal: AppraisedTrees) -> list[str]:
     """Return the publications behind the figures."""
     trees = appraisal.trees
     counts = appraisal.counts

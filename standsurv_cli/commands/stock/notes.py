@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.appraisal import AppraisedTrees, GroupEstimates
 from standsurv_cli.commands.stock.market import called
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.other_stands import OtherStands
@@ -98,7 +98,7 @@ _TOO_SHORT = 0.7
 _RATHER_SHORT = 0.88
 
 
-def require_weights(appraisal: Appraisal, others: OtherStands) -> None:
+def require_weights(appraisal: AppraisedTrees, others: OtherStands) -> None:
     """Stop if some trees have equations, but none of them has a height."""
     intake = appraisal.intake
     stems = appraisal.stems
@@ -127,7 +127,7 @@ def require_weights(appraisal: Appraisal, others: OtherStands) -> None:
         )
 
 
-def check_input(appraisal: Appraisal, options: StockOptions) -> None:
+def check_input(appraisal: AppraisedTrees, options: StockOptions) -> None:
     """Raise the Checks about the input that only the timber shows."""
     _check_short_trees(appraisal)
     _check_marks(appraisal, options)
@@ -139,7 +139,7 @@ def check_input(appraisal: Appraisal, options: StockOptions) -> None:
     appraisal.stems.note("bad_cell", above_tip, said)
 
 
-def _check_short_trees(appraisal: Appraisal) -> None:
+def _check_short_trees(appraisal: AppraisedTrees) -> None:
     """Point out total heights that look merchantable: too short, or short and in half logs."""
     trees = appraisal.trees
     stems = appraisal.stems
@@ -166,7 +166,7 @@ def _check_short_trees(appraisal: Appraisal) -> None:
         stems.note("merchantable_heights", suspects, said)
 
 
-def _check_marks(appraisal: Appraisal, options: StockOptions) -> None:
+def _check_marks(appraisal: AppraisedTrees, options: StockOptions) -> None:
     """Point out that trees which are marked to stay are in the totals."""
     sample = appraisal.sample
     layout = appraisal.intake.layouts[0]
@@ -194,7 +194,7 @@ def _check_marks(appraisal: Appraisal, options: StockOptions) -> None:
         sample.trees.gathered.note("leave_trees", stays, said)
 
 
-def _check_unread_calls(appraisal: Appraisal) -> None:
+def _check_unread_calls(appraisal: AppraisedTrees) -> None:
     """Point out products that are given as codes, whose meaning differs from cruiser to cruiser."""
     for layout in appraisal.intake.layouts:
         headers = [layout.source.header[at] for at in layout.spare()]
@@ -204,7 +204,7 @@ def _check_unread_calls(appraisal: Appraisal) -> None:
                 appraisal.sample.trees.gathered.note("unused_column", True, said)
 
 
-def of_rows(estimates: Estimates) -> dict[str, Array]:
+def of_rows(estimates: GroupEstimates) -> dict[str, Array]:
     """Return the rows that get each of `NOTES`."""
     appraisal = estimates.appraisal
     stems = appraisal.stems
@@ -242,36 +242,36 @@ def of_rows(estimates: Estimates) -> dict[str, Array]:
     return {code: estimates.any(some) for code, some in marked.items() if some.any()}
 
 
-def _of_stands(appraisal: Appraisal, of_equations: list[bool]) -> Array:
+def _of_stands(appraisal: AppraisedTrees, of_equations: list[bool]) -> Array:
     """Return for each stand what is true of its pine's equations, and false if it has none."""
     return np.array([*of_equations, False])[appraisal.stems.trees.kinds]
 
 
-def _borrows_heights(appraisal: Appraisal) -> Array:
+def _borrows_heights(appraisal: AppraisedTrees) -> Array:
     return _of_stands(appraisal, [equations.borrows_heights for equations in TREE_EQUATIONS])
 
 
-def _needs_age(appraisal: Appraisal) -> Array:
+def _needs_age(appraisal: AppraisedTrees) -> Array:
     return _of_stands(appraisal, [equations.needs_age for equations in TREE_EQUATIONS])
 
 
-def _unplaced(appraisal: Appraisal) -> Array:
+def _unplaced(appraisal: AppraisedTrees) -> Array:
     """Tell which stands have equations that differ by region, but no known region."""
     is_regional = _of_stands(appraisal, [bool(equations.regions) for equations in TREE_EQUATIONS])
     return is_regional & ~appraisal.stems.region.among(*KNOWN_REGIONS)
 
 
-def _oddly_shaped(appraisal: Appraisal) -> Array:
+def _oddly_shaped(appraisal: AppraisedTrees) -> Array:
     """Tell which stands are too tall or too short for their mean diameter."""
     trees = appraisal.stems.trees
     crop = trees.density * crop_shares(trees)
     count = trees.total(crop)
-    qmd = np.sqrt(trees.total(trees.area * crop / trees.density) / count / TREE_AREA)
+    qmd = np.sqrt(trees.total(trees.basal_area * crop / trees.density) / count / TREE_AREA)
     shape = trees.total(crop * appraisal.trees.tally.height) / count / qmd
     return (shape < _SHAPE[0]) | (shape > _SHAPE[1])
 
 
-def say_assumptions(appraisal: Appraisal, others: OtherStands, options: StockOptions) -> None:
+def say_assumptions(appraisal: AppraisedTrees, others: OtherStands, options: StockOptions) -> None:
     """Say what was read, assumed and left out in the run as a whole."""
     intake = appraisal.intake
     sample = appraisal.sample
@@ -299,7 +299,7 @@ def say_assumptions(appraisal: Appraisal, others: OtherStands, options: StockOpt
     _say_of_other_stands(appraisal, others)
 
 
-def _say_of_heights(appraisal: Appraisal) -> None:
+def _say_of_heights(appraisal: AppraisedTrees) -> None:
     origin = appraisal.height_origin
     weighed = appraisal.timber.weighed
     if not (origin[appraisal.counts] == Origin.CURVE).any():
@@ -313,7 +313,7 @@ def _say_of_heights(appraisal: Appraisal) -> None:
     appraisal.intake.say(assumed(f"other heights from the {known}", full))
 
 
-def _say_of_small_logs(appraisal: Appraisal) -> None:
+def _say_of_small_logs(appraisal: AppraisedTrees) -> None:
     """Say how many trees were tallied with logs, but are too small for any product of logs."""
     market = appraisal.market
     trees = appraisal.trees
@@ -328,7 +328,7 @@ def _say_of_small_logs(appraisal: Appraisal) -> None:
         )
 
 
-def _say_of_prices(appraisal: Appraisal, options: StockOptions) -> None:
+def _say_of_prices(appraisal: AppraisedTrees, options: StockOptions) -> None:
     intake = appraisal.intake
     market = appraisal.market
     timber = appraisal.timber
@@ -353,7 +353,7 @@ def _say_of_prices(appraisal: Appraisal, options: StockOptions) -> None:
         )
 
 
-def _say_of_other_stands(appraisal: Appraisal, others: OtherStands) -> None:
+def _say_of_other_stands(appraisal: AppraisedTrees, others: OtherStands) -> None:
     intake = appraisal.intake
     if len(unvalued := others.unvalued):
         said = unvalued.sentence(appraisal.system)

@@ -110,12 +110,12 @@ class StockOptions(TimberOptions, CruiseOptions):
 
     @property
     def totalled(self) -> bool:
-        """Whether totals are written in place of each stand's rows."""
+        """Return whether totals are written in place of each stand's rows."""
         return self.summary or self.by_product or bool(self.by)
 
     @property
     def weighs_all_species(self) -> bool:
-        """Whether every species is weighed, as was asked or as the prices imply."""
+        """Return whether every species is weighed, as was asked or as the prices imply."""
         has_hardwood_price = any(name.startswith("hardwood") for name in self.prices)
         return self.all_species or self.product_table is not None or has_hardwood_price
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
-from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.appraisal import AppraisedTrees, GroupEstimates
 from standsurv_cli.commands.stock.groups import Grouping
 from standsurv_cli.commands.stock.options import StockOptions
-from standsurv_cli.commands.stock.rows import Rows, names_of
+from standsurv_cli.commands.stock.rows import StockTable, names_of
 from standsurv_cli.forest.cruise.premerchantable import OLDEST, Costs
 from standsurv_cli.groups import mean_known
 from standsurv_cli.inputs.cruise.lost_stands import UNSAMPLED, LostStands
@@ -43,7 +43,7 @@ class OtherStands:
     costs: Costs | None
 
     @classmethod
-    def of(cls, appraisal: Appraisal, options: StockOptions) -> OtherStands:
+    def of(cls, appraisal: AppraisedTrees, options: StockOptions) -> OtherStands:
         sample = appraisal.sample
         costs = None
         is_whole_tract = bool(sample.chosen.all())  # a young stand is no part of a sale
@@ -100,7 +100,7 @@ class OtherStands:
         lost = self.stands.where(self.is_left_out & ~self.is_valued)
         return replace(lost, names=[f"stand {n}" if n.isdigit() else n for n in lost.names])
 
-    def added_to(self, rows: Rows, estimates: Estimates, totalled: bool) -> WithOthers:
+    def added_to(self, rows: StockTable, estimates: GroupEstimates, totalled: bool) -> WithOthers:
         """Return a result with these stands' areas and values, and rows for those that lack one."""
         system = estimates.appraisal.system
         group, names = self._groups(estimates)
@@ -134,9 +134,9 @@ class OtherStands:
         is_lacking = of_rows(self.is_left_out & ~self.is_valued & (totalled | (self.visit < 0))) > 0
         notes = {"left_out": is_lacking, "premerchantable": is_valued}
         source = np.append(rows.source, np.full(len(rowless), -1))
-        return WithOthers(Rows(table, source), notes)
+        return WithOthers(StockTable(table, source), notes)
 
-    def _groups(self, estimates: Estimates) -> tuple[Array, Mapping[str, Arrow]]:
+    def _groups(self, estimates: GroupEstimates) -> tuple[Array, Mapping[str, Arrow]]:
         """Return each stand's group, and the names of all groups, with any that only these have."""
         grouping = estimates.grouping
         layout = estimates.appraisal.intake.layouts[0]
@@ -160,12 +160,12 @@ class OtherStands:
 class WithOthers:
     """A result in which an added row has a `source` of -1, and the notes that its rows gain."""
 
-    rows: Rows
+    rows: StockTable
     notes: Mapping[str, Array]
 
 
 def _blank_rows(
-    rows: Rows, estimates: Estimates, names: Mapping[str, Arrow], groups: Array
+    rows: StockTable, estimates: GroupEstimates, names: Mapping[str, Arrow], groups: Array
 ) -> dict[str, Column]:
     """Return a row for each of these groups, with nothing in it but its name."""
     table = {}
@@ -183,7 +183,7 @@ def _blank_rows(
     return table
 
 
-def _has_nothing_to_sell(appraisal: Appraisal) -> Array:
+def _has_nothing_to_sell(appraisal: AppraisedTrees) -> Array:
     """Tell which visits are to a stand in which no tree is large enough for any product."""
     sample = appraisal.sample
     stands = sample.stands.cruise
@@ -193,7 +193,7 @@ def _has_nothing_to_sell(appraisal: Appraisal) -> Array:
     return (np.bincount(stand, is_large, stands.max() + 1) == 0)[stands]
 
 
-def _areas(appraisal: Appraisal) -> Array:
+def _areas(appraisal: AppraisedTrees) -> Array:
     """Return the area of each visit's stand, or NaN if the file gives none."""
     sample = appraisal.sample
     if "area" not in sample.trees.gathered.columns or not sample.areas.is_land:
@@ -202,7 +202,7 @@ def _areas(appraisal: Appraisal) -> Array:
     return np.bincount(stands, np.where(sample.visits.seen, sample.areas.of_visit, 0))[stands]
 
 
-def _stand_names(appraisal: Appraisal, visits: Array) -> list[str]:
+def _stand_names(appraisal: AppraisedTrees, visits: Array) -> list[str]:
     if not len(visits):
         return []
     stands = Grouping.stands(appraisal.sample)

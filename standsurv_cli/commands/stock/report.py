@@ -10,7 +10,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.shared.cruise_job import naming_left_out
 from standsurv_cli.commands.stock import chart, methods
-from standsurv_cli.commands.stock.appraisal import Appraisal, Estimates
+from standsurv_cli.commands.stock.appraisal import AppraisedTrees, GroupEstimates
 from standsurv_cli.commands.stock.exhibits import Exhibits
 from standsurv_cli.commands.stock.groups import Grouping
 from standsurv_cli.commands.stock.market import ton_of
@@ -24,12 +24,14 @@ from standsurv_cli.wording import about, listing, money, per_area, plural, rough
 
 @dataclass(frozen=True)
 class StockReport:
-    appraisal: Appraisal
+    """Tells people what a cruise holds and what that is worth."""
+
+    appraisal: AppraisedTrees
     others: OtherStands
     options: StockOptions
     wanted: Wanted
 
-    def report(self, estimates: Estimates) -> Report:
+    def report(self, estimates: GroupEstimates) -> Report:
         """Return what there is to say of a result with these rows."""
         is_of_stands = not self.options.totalled or list(self.options.by) == ["stand"]
         report = Report(noun="stand" if is_of_stands else "group")
@@ -43,7 +45,7 @@ class StockReport:
             report = naming_left_out(report, self.others.unvalued, self.appraisal.system)
         return report
 
-    def _main_table(self, estimates: Estimates) -> Exhibit | None:
+    def _main_table(self, estimates: GroupEstimates) -> Exhibit | None:
         """Return what people see in place of the result's own rows, if anything."""
         if not self._has_total or not self.options.totalled or estimates.by_class:
             return None
@@ -55,7 +57,7 @@ class StockReport:
     def _totals_title(self) -> str:
         return f"Totals by {listing(self.options.by)}" if self.options.by else "Totals"
 
-    def _with_page(self, report: Report, estimates: Estimates) -> Report:
+    def _with_page(self, report: Report, estimates: GroupEstimates) -> Report:
         appraisal = self.appraisal
         exhibits = self._exhibits
         stands = Grouping.stands(appraisal.sample)
@@ -88,11 +90,11 @@ class StockReport:
         )
 
     @cached_property
-    def _whole(self) -> Estimates:
+    def _whole(self) -> GroupEstimates:
         return self.appraisal.estimates(Grouping.whole(self.appraisal.sample))
 
     @cached_property
-    def _by_class(self) -> Estimates:
+    def _by_class(self) -> GroupEstimates:
         return replace(self._whole, by_class=True)
 
     @cached_property

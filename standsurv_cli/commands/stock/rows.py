@@ -9,7 +9,7 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.commands.stock.appraisal import Estimates
+from standsurv_cli.commands.stock.appraisal import GroupEstimates
 from standsurv_cli.commands.stock.market import ton_of
 from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.forest.cruise.market import Market
@@ -22,11 +22,11 @@ from standsurv_cli.tables import Column, Table, free_name, measure, plain, stack
 from standsurv_cli.units import tree_basal_area, unit_of
 
 Sums = dict[str, Array]
-"""By the name of its column, each row's amount as `Estimates.sums` gives it."""
+"""By the name of its column, each row's amount as `GroupEstimates.sums` gives it."""
 
 
 @dataclass(frozen=True)
-class Rows:
+class StockTable:
     """A result, without its notes.
 
     Attributes:
@@ -39,7 +39,7 @@ class Rows:
     source: Array
     later: Sequence[str] = ()
 
-    def with_kept(self, kept: Table) -> Rows:
+    def with_kept(self, kept: Table) -> StockTable:
         """Return the result with the columns of --keep."""
         earlier = {name: column for name, column in self.table.items() if name not in self.later}
         return replace(self, table=earlier | kept | self.table)
@@ -50,7 +50,7 @@ def tons_word(system: str) -> str:
     return unit_of("weight", system).suffix
 
 
-def names_of(estimates: Estimates) -> Table:
+def names_of(estimates: GroupEstimates) -> Table:
     """Return the columns that say whose each row is: its plots, its trees and their size."""
     cruise = estimates.cruise
     names = {
@@ -65,7 +65,7 @@ def names_of(estimates: Estimates) -> Table:
     return names
 
 
-def group_rows(estimates: Estimates, options: StockOptions) -> Rows:
+def group_rows(estimates: GroupEstimates, options: StockOptions) -> StockTable:
     """Return a row for each group, with a column for each product."""
     appraisal = estimates.appraisal
     system = appraisal.system
@@ -126,10 +126,10 @@ def group_rows(estimates: Estimates, options: StockOptions) -> Rows:
     later_columns |= _totals(estimates, {n: v for n, v in added.items() if in_full or n == "mbf"})
     later_columns |= (_totals if estimates.has_totals else _means)(estimates, limits)
     table = _named(estimates, table, later_columns)
-    return Rows(table, np.arange(len(estimates)), list(later_columns))
+    return StockTable(table, np.arange(len(estimates)), list(later_columns))
 
 
-def product_rows(estimates: Estimates, options: StockOptions) -> Rows:
+def product_rows(estimates: GroupEstimates, options: StockOptions) -> StockTable:
     """Return a row for each product of each group, from the best product to the least."""
     appraisal = estimates.appraisal
     products = appraisal.market.products[::-1]
@@ -142,10 +142,10 @@ def product_rows(estimates: Estimates, options: StockOptions) -> Rows:
     is_bare &= np.diff(estimates.unit, prepend=-1) != 0
     source, place = np.nonzero(np.vstack([has_wood, is_bare]).T)
     table = take_rows(stack([*tables, nothing]), place * len(estimates) + source)
-    return Rows(table, source)
+    return StockTable(table, source)
 
 
-def _of_product(estimates: Estimates, product: Product, options: StockOptions) -> Table:
+def _of_product(estimates: GroupEstimates, product: Product, options: StockOptions) -> Table:
     """Return one product's row for every group, whether the group has any of it or not."""
     appraisal = estimates.appraisal
     system = appraisal.system
@@ -204,7 +204,7 @@ def unit_of_sale(product: Product, system: str) -> str:
     return f"MBF {product.unit.capitalize()}"
 
 
-def _blanked(column: Column, name: str, estimates: Estimates) -> Column:
+def _blanked(column: Column, name: str, estimates: GroupEstimates) -> Column:
     """Return a column of a product's rows as it is for no product at all."""
     is_of_the_group = name in ("stands", "plots", "plot_key") or name.startswith("area_")
     if name in ("product", "unit"):
@@ -226,7 +226,7 @@ def _products_in_order(
     return first, [product for product in market.products if product.name not in usual]
 
 
-def _counts_of_plots(estimates: Estimates, totalled: bool) -> Table:
+def _counts_of_plots(estimates: GroupEstimates, totalled: bool) -> Table:
     cruise = estimates.cruise
     table = Table()
     if totalled and cruise.sample.stands.named:
@@ -237,11 +237,11 @@ def _counts_of_plots(estimates: Estimates, totalled: bool) -> Table:
     return table
 
 
-def _weight(estimates: Estimates, short_tons: Array) -> Array:
+def _weight(estimates: GroupEstimates, short_tons: Array) -> Array:
     return estimates.sums(short_tons) * ton_of(estimates.appraisal.system)
 
 
-def _value(estimates: Estimates) -> Array:
+def _value(estimates: GroupEstimates) -> Array:
     """Return each row's value. Among all species, it is blank if all the row's wood is unpriced."""
     timber = estimates.appraisal.timber
     value = estimates.sums(timber.value)
@@ -257,15 +257,15 @@ def _limits(name: str, sums: Array, error: SamplingError, level: float | None) -
     return {f"{name}_low": np.maximum(sums - margin, 0), f"{name}_high": sums + margin}
 
 
-def _known_only(estimates: Estimates, sums: Sums) -> Sums:
+def _known_only(estimates: GroupEstimates, sums: Sums) -> Sums:
     return {name: np.where(estimates.is_unknown, np.nan, each) for name, each in sums.items()}
 
 
-def _means(estimates: Estimates, sums: Mapping[str, Array]) -> Table:
+def _means(estimates: GroupEstimates, sums: Mapping[str, Array]) -> Table:
     return {name: _column(name, each * estimates.to_mean) for name, each in sums.items()}
 
 
-def _totals(estimates: Estimates, sums: Mapping[str, Array]) -> Table:
+def _totals(estimates: GroupEstimates, sums: Mapping[str, Array]) -> Table:
     if not estimates.has_totals:
         return {}
     return {
@@ -278,7 +278,7 @@ def _column(name: str, values: Array) -> Column:
     return Column(values, 3) if name.startswith("mbf") else measure(values)
 
 
-def _named(estimates: Estimates, table: Table, later: Table) -> Table:
+def _named(estimates: GroupEstimates, table: Table, later: Table) -> Table:
     """Put the rows' names before their figures, and the lasting name of an FIA plot after them."""
     names = names_of(estimates)
     lasting = {name: names.pop(name) for name in ["plot_key"] if name in names}

@@ -69,7 +69,7 @@ def _differs(cruise: Cruise, header: str) -> bool:
 
 
 def _of_groups(cruise: Cruise, header: str) -> Arrow:
-    """The first cell of each group's unit that is not blank."""
+    """Return the first cell of each group's unit that is not blank."""
     gathered = cruise.trees.gathered
     gathered.use(header)
     text = concatenate(

@@ -60,7 +60,7 @@ class StockingCheck:
 
     @property
     def falls_short(self) -> Array:
-        """For each visit to a plot, whether it has fewer trees than the minimum."""
+        """Return for each visit to a plot whether it has fewer trees than the minimum."""
         return self.sample.visits.seen & ~is_stocked(self.seedlings.density, self.verdict.minimum)
 
     @property

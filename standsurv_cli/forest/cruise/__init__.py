@@ -8,4 +8,5 @@ Read it in this order:
 - `timber`: each tree, cut into products and priced.
 - `totals` and `sampling`: the trees added up for stands, and the error of those sums.
 - `premerchantable`: the value of a stand that is too young to sell.
+- `stocking`: whether a young stand has enough trees.
 """

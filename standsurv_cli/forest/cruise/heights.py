@@ -13,8 +13,8 @@ from standsurv_cli.models.wykoff1982 import BREAST_HEIGHT, above_breast_height
 
 _USUAL_UPPER_DIAMETER = 4.0
 _USUAL_LOG_TOPS = {True: 8.0, False: 10.0}  # by whether the tree is a softwood
-# Of dbh. A small tree's logs run past the product's top, and a stem that was still thicker than
-# this at the end of them would have to be impossibly tall.
+# This is a share of dbh. A small tree's logs run past the product's top, and a stem that was still
+# thicker than this at the end of them would have to be impossibly tall.
 _THICKEST_TOP = 0.72
 _DOMINANT_SIZE = 1.1  # a dominant tree's dbh, over the mean that is weighted by basal area
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.cruise.trees import Call, Tally
+from standsurv_cli.forest.cruise.trees import Call, TalliedTrees
 from standsurv_cli.forest.products import BY_THE_TON, USUAL_PRODUCTS, Product
 from standsurv_cli.forest.timber.trees import Grade
 from standsurv_cli.forest.timber.weighing import ON_THE_LIMIT
@@ -95,7 +95,7 @@ class Market:
         return replace(self, products=[*added, *self.products])
 
 
-def can_make(products: Sequence[Product], tally: Tally, calls: Sequence[Call]) -> Array:
+def can_make(products: Sequence[Product], tally: TalliedTrees, calls: Sequence[Call]) -> Array:
     """Tell which products each tree is large and good enough for.
 
     Args:
@@ -149,7 +149,9 @@ def best_product(makes: Array) -> Array:
     return best
 
 
-def measured_piece(products: Sequence[Product], makes: Array, tally: Tally) -> tuple[Array, Array]:
+def measured_piece(
+    products: Sequence[Product], makes: Array, tally: TalliedTrees
+) -> tuple[Array, Array]:
     """Find the part of each stem that its merchantable height measures.
 
     That is all its products of one class with its best: sawlogs together with any veneer, say,

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from standsurv_cli.arrays import Array
 
-OLDEST = 15  # years. An older stand has timber to sell, and needs a cruise.
+OLDEST = 15  # A stand of more years has timber to sell, and needs a cruise.
 
 
 @dataclass(frozen=True)

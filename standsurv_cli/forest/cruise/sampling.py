@@ -59,6 +59,7 @@ class Design:
             plot: The plot of each part.
             group: The group of each part, numbered from 0 in order of first appearance.
         """
+        # The plots of one draw are taken as one.
         first = group_codes(self.draw).first_rows
         share = np.bincount(self.draw, self.share)
         unit = self.unit[first]
@@ -66,6 +67,7 @@ class Design:
         draws_in_stratum = np.bincount(stratum, share > 0)
         is_alone = draws_in_stratum[stratum] == 1
 
+        # From here on, there is one total for each pair of a group and a draw.
         pair, opening = group_codes(group, self.draw[plot])
         total = np.bincount(pair, parts)
         draw = self.draw[plot[opening]]
@@ -82,12 +84,14 @@ class Design:
         squares = _squares(total, share[draw], cell, centre, squared_shares)
         within = np.where(size > 1, squares * size / (size - 1), 0)
 
+        # The strata that have only one draw are held against their group's mean.
         mean = np.bincount(group, total)
         squared_shares = np.bincount(unit, is_alone * share**2)[unit_of_group]
         squares = _squares(total * is_alone[draw], share[draw], group, mean, squared_shares)
         between = squares * draws / (draws - 1)
         lone_plots = np.bincount(unit, is_alone)[unit_of_group]
 
+        # Satterthwaite's degrees of freedom weigh each part of the variance by its own.
         variance = np.bincount(group[opening], within) + between
         of_strata = np.bincount(group[opening], within**2 / np.maximum(size - 1, 1))
         uncertainty = of_strata + between**2 / np.maximum(lone_plots - 1, 1)

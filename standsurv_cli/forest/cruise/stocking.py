@@ -36,26 +36,30 @@ class Verdict:
 
     @property
     def low(self) -> Array:
+        """Return the lower limit of each confidence interval."""
         return np.maximum(self.density - self.margin, 0)
 
     @property
     def high(self) -> Array:
+        """Return the upper limit of each confidence interval."""
         return self.density + self.margin
 
     @property
     def passes(self) -> Array:
+        """Return whether each whole interval reaches the minimum."""
         return is_stocked(self.low, self.minimum)
 
     @property
     def fails(self) -> Array:
+        """Return whether each whole interval is below the minimum."""
         return self.high < self.minimum * _ROUNDING
 
     @property
     def plots_to_tell(self) -> Array:
-        """About how many plots would settle it, if the mean and the spread stayed as they are.
+        """Return about how many plots would settle it, if the mean and spread stayed as they are.
 
-        The margin shrinks with the square root of the number of plots. The result is infinite for
-        a mean that is right at the minimum.
+        The margin shrinks with the square root of the number of plots. The result is infinite for a
+        mean that is right at the minimum.
         """
         with np.errstate(all="ignore"):
             return np.ceil(self.plots * (self.margin / (self.density - self.minimum)) ** 2)

@@ -10,7 +10,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.cruise.market import Market, best_product, can_make, measured_piece
-from standsurv_cli.forest.cruise.trees import Call, CruisedTrees, Tally, TreeKind
+from standsurv_cli.forest.cruise.trees import Call, CruisedTrees, TalliedTrees, TreeKind
 from standsurv_cli.forest.products import BY_THE_TON, Product
 from standsurv_cli.forest.timber.trees import LEAST_DBH, Grade
 from standsurv_cli.forest.timber.weighing import POUNDS_A_TON, TONNES_A_POUND, cut_stems
@@ -129,7 +129,7 @@ class _Bucking:
     """
 
     kind: TreeKind
-    tally: Tally
+    tally: TalliedTrees
     calls: Sequence[Call]
     market: Market
 

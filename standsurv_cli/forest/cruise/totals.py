@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.groups import pairs
 from standsurv_cli.tables import group_codes
 
 
@@ -88,7 +89,7 @@ class Tabulation:
         for each in counted:
             cell_of_tree, first = group_codes(each.measured_pool, classes)
             borrower, pool, share = each.pooled()
-            pair, cell = _matches(pool, each.measured_pool[first])
+            pair, cell = pairs(pool, each.measured_pool[first])
             groups_met.append(borrower[pair])
             classes_met.append(classes[first][cell])
             loans.append((cell_of_tree, cell, share[pair]))
@@ -117,16 +118,6 @@ class Tabulation:
             of_cells = np.bincount(loan.cell_of_tree, amounts)
             sums += np.bincount(loan.row, loan.share * of_cells[loan.cell], len(sums))
         return sums
-
-
-def _matches(wanted: Array, among: Array) -> tuple[Array, Array]:
-    """Return the positions in `wanted` and in `among` of every pair of equal values."""
-    order = np.argsort(among, kind="stable")
-    start = np.searchsorted(among[order], wanted, "left")
-    end = np.searchsorted(among[order], wanted, "right")
-    position = np.repeat(np.arange(len(wanted)), end - start)
-    step = np.arange(len(position)) - np.searchsorted(position, position)
-    return position, order[start[position] + step]
 
 
 def contributions(

@@ -46,7 +46,7 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Tally(Records):
+class TalliedTrees(Records):
     """The record of each tree. Whatever was not recorded is NaN.
 
     Attributes:
@@ -82,7 +82,7 @@ class Tally(Records):
     degrade: Array
     form_class: Array
 
-    def with_pulp_tops_apart(self) -> Tally:
+    def with_pulp_tops_apart(self) -> TalliedTrees:
         """Return the tally with each merchantable height that runs past the tree's logs moved.
 
         Such a height ends at the top of the pulpwood, so it is an upper stem height.
@@ -115,7 +115,7 @@ class CruisedTrees:
         calls: The different calls of the cruise.
     """
 
-    tally: Tally
+    tally: TalliedTrees
     kind: Array
     kinds: Sequence[TreeKind]
     calls: Sequence[Call]

@@ -81,7 +81,7 @@ class _Problem:
 
     @property
     def typical_sizes(self) -> Array:
-        """The size of each of the curve's coordinates, going by its starting values."""
+        """Return the size of each of the curve's coordinates, going by its starting values."""
         return np.abs([list(start.values()) for start in self.curve.starts]).max(axis=0)
 
     def offset_name(self, offset: _Offset) -> str:

@@ -84,12 +84,12 @@ class Estimates:
 
     @property
     def std_errors(self) -> Array:
-        """The standard error of each estimate."""
+        """Return the standard error of each estimate."""
         return np.sqrt(np.abs(np.diag(self.covariance.matrix)))
 
     @property
     def p_values(self) -> Array:
-        """The two-sided p-value of each estimate against zero."""
+        """Return the two-sided p-value of each estimate against zero."""
         return self.covariance.p_values(self.values)
 
     def insignificant(self) -> list[str]:

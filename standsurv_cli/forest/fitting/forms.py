@@ -80,7 +80,7 @@ class Form:
 
     @property
     def curve(self) -> Curve:
-        """The model's equations, with the floor that was asked for."""
+        """Return the model's equations, with the floor that was asked for."""
         curve = self.model.curve
         assert curve
         if self.floor is None:

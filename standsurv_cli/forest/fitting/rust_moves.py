@@ -61,7 +61,7 @@ class RustMoves:
 
     @property
     def move_count(self) -> int:
-        """The number of moves, including those of trees that stayed in their class."""
+        """Return the number of moves, including those of trees that stayed in their class."""
         return sum(int(self.outcomes[name].counts.sum()) for name in CLASSES)
 
     def fit(self, published: Coefficients) -> LogitFit:

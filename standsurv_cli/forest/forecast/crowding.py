@@ -13,7 +13,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.forecast.ensemble import ASSUMED_SITE, Ensemble
-from standsurv_cli.forest.plots import Plots, converted, last_results, part_of_schedule
+from standsurv_cli.forest.plots import Plots, converted, last_results, part_of_targets
 from standsurv_cli.forest.systems import by_system, system_codes
 from standsurv_cli.models.base import TINY, Stand, TargetAges, march
 from standsurv_cli.models.growth_system import System
@@ -100,7 +100,7 @@ def crowd(plots: Plots, targets: TargetAges, usual: UsualRates, rate: float) -> 
     count = len(targets.plot)
     crowding = Crowding(np.zeros(count), np.zeros(count), np.zeros(count), np.full(count, np.nan))
     for system, rows in by_system(np.where(can_grow(plots), system_codes(plots), -1)):
-        results, part = part_of_schedule(targets, rows, len(plots))
+        results, part = part_of_targets(targets, rows, len(plots))
         step = partial(_step, system=system, usual_rates=usual.rates, rate=rate)
         with np.errstate(all="ignore"):
             start = _start(system, plots, rows, usual, rate)

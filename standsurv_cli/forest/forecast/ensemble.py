@@ -90,7 +90,7 @@ class Ensemble:
 
     @property
     def inputs(self) -> set[str]:
-        """The quantities that `combine` reads of a plot."""
+        """Return the quantities that `combine` reads of a plot."""
         of_models = {key for model in self.models for key in model.inputs}
         return of_models | {"age", "density", "species", "treatment", "region"}
 

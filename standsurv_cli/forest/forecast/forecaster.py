@@ -85,7 +85,7 @@ class Forecaster:
 
     @property
     def plots(self) -> Plots:
-        """The visits, with a site index from height where it was missing."""
+        """Return the visits, with a site index from height where it was missing."""
         return self.history.plots
 
     def carry(

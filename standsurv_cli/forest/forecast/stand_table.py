@@ -39,7 +39,7 @@ def forecast_trees(
     trees = trees.take(targets.plot)
 
     share_left = survival(outlook.density, targets.spread(plots["density"]))
-    understorey_area = share_left * trees.total(trees.area * ~trees.crop)
+    understorey_area = share_left * trees.total(trees.basal_area * ~trees.crop)
     crop_area = basal_area(outlook.density, outlook.qmd) - understorey_area
     start = _moment(targets.spread(plots["age"]), targets.spread(systems))
     end = _moment(targets.age, targets.spread(systems))

@@ -132,7 +132,7 @@ class _Sorter:
             stand=trees.stand,
             dbh_class=dbh_classes(trees.dbh, self.system),
             density=trees.density,
-            basal_area=trees.area,
+            basal_area=trees.basal_area,
             galled=_shared(sizes.galled * sizes.density, trees, galled),
             carbon=_shared(yields.carbon(stands), trees, weighing.carbon(trees)),
             removed=np.zeros(len(trees.stand)),

@@ -108,7 +108,7 @@ def _with_bare_land_cleared(stands: Stands) -> Stands:
 
 def _with_crop(stands: Stands, trees: Trees, notes: Notes) -> Stands:
     """Give stands their cruised trees. The growth equations get the crop without understorey."""
-    is_sized = (trees.total(trees.area) > 0) & (stands.density > 0)
+    is_sized = (trees.total(trees.basal_area) > 0) & (stands.density > 0)
     trees = moving.with_understorey_aside(trees.entries(is_sized[trees.stand]))
     trees = moving.matched(trees, stands.density, stands.basal_area)
 
@@ -116,7 +116,8 @@ def _with_crop(stands: Stands, trees: Trees, notes: Notes) -> Stands:
     crop_density, crop_basal_area = crop_of(trees)
     notes.add(
         {
-            "two_storeys": crop_basal_area < (1 - _MUCH_UNDERSTOREY) * trees.total(trees.area),
+            "two_storeys": crop_basal_area
+            < (1 - _MUCH_UNDERSTOREY) * trees.total(trees.basal_area),
             "heights_assumed": has_table & (trees.total(~np.isnan(trees.height)) == 0),
         }
     )
@@ -152,7 +153,7 @@ def _on_their_own_ground(stands: Stands) -> Stands:
 
 def crop_of(trees: Trees) -> tuple[Array, Array]:
     """Return the trees and the ft² of each stand's crop, for an acre of its plot."""
-    return trees.total(trees.density * trees.crop), trees.total(trees.area * trees.crop)
+    return trees.total(trees.density * trees.crop), trees.total(trees.basal_area * trees.crop)
 
 
 def understorey_of(trees: Trees) -> Understorey:
@@ -160,7 +161,7 @@ def understorey_of(trees: Trees) -> Understorey:
     crop_density = np.maximum(crop_of(trees)[0], TINY)
     return Understorey(
         density=trees.total(trees.density * ~trees.crop) / crop_density,
-        basal_area=trees.total(trees.area * ~trees.crop) / crop_density,
+        basal_area=trees.total(trees.basal_area * ~trees.crop) / crop_density,
     )
 
 

@@ -88,9 +88,9 @@ def _is_coarse(stands: Stands) -> Array:
     trees = stands.trees
     if trees is None:
         return np.zeros(len(stands), bool)
-    sizes, first_entries = group_codes(trees.stand, np.round(trees.cruised, 1))
+    sizes, first_entries = group_codes(trees.stand, np.round(trees.cruised_dbh, 1))
     stand = trees.stand[first_entries]
-    shares = np.bincount(sizes, trees.area) / trees.total(trees.area)[stand]
+    shares = np.bincount(sizes, trees.basal_area) / trees.total(trees.basal_area)[stand]
     return np.bincount(stand, shares**2, len(stands)) > 1 / _FEWEST_FINE_CLASSES
 
 

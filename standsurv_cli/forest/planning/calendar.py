@@ -140,7 +140,7 @@ def last_year(plans: Plans) -> int:
 def present_harvests(plans: Plans) -> Work:
     """Return the thinnings and the clearcut of each present crop, in order."""
     present = plans.rotations.where(plans.rotations.number == 1)
-    return Work.joined(list(_crop_work(plans, present))).in_order()
+    return Work.joined(list(_work_of_rotations(plans, present))).in_order()
 
 
 def all_work(plans: Plans, horizon: int) -> Work:
@@ -150,7 +150,7 @@ def all_work(plans: Plans, horizon: int) -> Work:
 
 
 def crop_work(plans: Plans, horizon: int) -> Work:
-    """Return the same without the annual costs."""
+    """Return the work of `all_work` without the annual costs."""
     work = Work.joined(_work_on_crops(plans, horizon))
     return work.where(work.year <= horizon).in_order()
 
@@ -164,7 +164,7 @@ def yearly_flows(plans: Plans, horizon: int, flows: Sequence[Flow]) -> Array:
 
 def last_crop_work(plans: Plans) -> Work:
     """Return the thinnings and the clearcut of each row's last crop before the later ones."""
-    work = Work.joined(list(_crop_work(plans, plans.last_rotations)))
+    work = Work.joined(list(_work_of_rotations(plans, plans.last_rotations)))
     return work.where(work.activity != Activity.PLANT)
 
 
@@ -182,10 +182,11 @@ def flows_after_clearcut(plans: Plans, horizon: int, flows: Sequence[Flow]) -> A
     """
     now = np.zeros(len(plans), np.int64)
     later = _later_rotations(plans, now, horizon)
-    annual_costs = _annual_costs_until(plans, now + horizon * (plans.land.crops is None))
+    years_saved = horizon if plans.land.crops is None else 0
+    annual_costs = _annual_costs_until(plans, now + years_saved)
     parts = [replace(annual_costs, cost=-annual_costs.cost)]
     for rotations in later:
-        parts += _crop_work(plans, rotations)
+        parts += _work_of_rotations(plans, rotations)
     work = Work.joined(parts)
     return _by_year(work.where(work.year <= horizon), _standing_tons(plans, later, horizon), flows)
 
@@ -214,10 +215,10 @@ def _by_year(work: Work, standing_tons: Array, flows: Sequence[Flow]) -> Array:
 
 def _work_on_crops(plans: Plans, horizon: int) -> list[Work]:
     """Return in parts all the work but the annual costs. Some of it may lie past the horizon."""
-    arranged = Work.joined(list(_crop_work(plans, plans.rotations)))
+    arranged = Work.joined(list(_work_of_rotations(plans, plans.rotations)))
     parts = [_with_money_of_events(plans, arranged), _other_events(plans)]
     for rotations in _later_rotations(plans, plans.last_rotations.end_year, horizon):
-        parts += _crop_work(plans, rotations)
+        parts += _work_of_rotations(plans, rotations)
     return parts
 
 
@@ -245,7 +246,7 @@ def _later_rotations(plans: Plans, bare_year: Array, horizon: int) -> list[Rotat
     return turns
 
 
-def _crop_work(plans: Plans, rotations: Rotations) -> Iterator[Work]:
+def _work_of_rotations(plans: Plans, rotations: Rotations) -> Iterator[Work]:
     """Yield the plantings of some crops, each turn of their thinnings, and their clearcuts."""
     planted = np.flatnonzero(rotations.number > 1)
     plantings = Work.of(

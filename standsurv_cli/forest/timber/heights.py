@@ -25,7 +25,7 @@ def curve(trees: Trees, age: Array, dominant: Array, crop: Array) -> Array:
     heights = np.full(len(trees.stand), np.nan)
     with np.errstate(all="ignore"):
         density = trees.total(trees.density * crop)
-        basal_area = trees.total(trees.area * crop)
+        basal_area = trees.total(trees.basal_area * crop)
         qmd = np.maximum(np.sqrt(basal_area / (TREE_AREA * density)), LEAST_DBH)
         for equations, rows in trees.by_kind():
             stand = trees.stand[rows]
@@ -43,7 +43,7 @@ def implied_dominant_height(trees: Trees, age: Array) -> Array:
     no measured height gets NaN.
     """
     crop = crop_shares(trees)
-    weight = np.where(np.isnan(trees.height), 0, trees.area * crop)
+    weight = np.where(np.isnan(trees.height), 0, trees.basal_area * crop)
     curve_at_one_foot = curve(trees, age, np.ones(len(trees)), crop)
     with np.errstate(all="ignore"):
         measured = trees.total(weight * np.nan_to_num(trees.height))

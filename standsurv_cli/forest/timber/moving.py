@@ -57,7 +57,7 @@ def matched(trees: Trees, density: Array, basal_area: Array) -> Trees:
     """
     with np.errstate(all="ignore"):
         count_factor = density / trees.total(trees.density)
-        area_factor = basal_area / (count_factor * trees.total(trees.area))
+        area_factor = basal_area / (count_factor * trees.total(trees.basal_area))
     dbh_factor = np.sqrt(np.nan_to_num(area_factor, nan=1))
     return trees.having(
         density=trees.density * count_factor[trees.stand],
@@ -94,7 +94,7 @@ def moved(
         The trees at the later age, and the `past_losses` for the next step.
     """
     stand = trees.stand
-    vigour = np.maximum(trees.cruised**2 - past_losses[stand], _LEAST_VIGOUR)
+    vigour = np.maximum(trees.cruised_dbh**2 - past_losses[stand], _LEAST_VIGOUR)
     losses = _losses(trees, vigour, survival)
     share_alive = np.where(trees.crop, np.maximum(1 - losses[stand] / vigour, 0), survival[stand])
     if spared is not None:
@@ -142,7 +142,7 @@ def thinned(trees: Trees, measure: ThinningMeasure, share_left: Array, row_share
         share_left: The share of that measure which each stand keeps.
         row_share: The share of each stand that goes with the rows, whatever the trees' size.
     """
-    amounts = trees.density if measure == "density" else trees.area
+    amounts = trees.density if measure == "density" else trees.basal_area
     shares = amounts / trees.total(amounts)[trees.stand]
     share_smaller = np.cumsum(shares) - shares
     share_smaller -= share_smaller[trees.starts[trees.stand]]

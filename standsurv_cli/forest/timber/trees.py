@@ -51,7 +51,7 @@ class Trees:
         height: Total height in feet, or NaN.
         call: The best `Grade` that the cruiser allows it.
         galled: The share of its trees that have a rust gall on the stem.
-        cruised: Its dbh when it was measured.
+        cruised_dbh: Its dbh when it was measured.
         crop: False for understorey that has been set aside, and no longer grows with the crop.
     """
 
@@ -62,7 +62,7 @@ class Trees:
     height: Array
     call: Array
     galled: Array
-    cruised: Array
+    cruised_dbh: Array
     crop: Array
 
     @classmethod
@@ -114,7 +114,7 @@ class Trees:
         return np.cumsum(self.counts) - self.counts
 
     @cached_property
-    def area(self) -> Array:
+    def basal_area(self) -> Array:
         """Return each entry's basal area, in ft² an acre."""
         return TREE_AREA * self.density * self.dbh * self.dbh
 
@@ -174,9 +174,9 @@ def crop_shares(trees: Trees) -> Array:
     Once trees have grown, what was set aside stays so, and nothing more is.
     """
     with np.errstate(all="ignore"):
-        mean = trees.total(trees.area * trees.dbh) / trees.total(trees.area)
+        mean = trees.total(trees.basal_area * trees.dbh) / trees.total(trees.basal_area)
         relative = np.nan_to_num(trees.dbh / mean[trees.stand], nan=1)
-    settled = trees.total((trees.dbh != trees.cruised) | ~trees.crop) > 0
+    settled = trees.total((trees.dbh != trees.cruised_dbh) | ~trees.crop) > 0
     low, high = UNDERSTOREY
     shares = np.clip((relative - low) / (high - low), 0, 1) ** 2  # the first few tell most
     return np.where(settled[trees.stand], trees.crop, shares)

@@ -117,10 +117,10 @@ def _large_enough(trees: Trees, limit: SizeLimit) -> Array:
     A growing entry is spread over `CLASS_WIDTH`, and starts to pass no sooner than it has grown.
     One that was cruised near the limit is narrower, so that it does not pass late on average.
     """
-    met = trees.cruised >= limit.dbh - ON_THE_LIMIT
-    if trees.cruised is trees.dbh:
+    met = trees.cruised_dbh >= limit.dbh - ON_THE_LIMIT
+    if trees.cruised_dbh is trees.dbh:
         return met
-    first_passes = np.maximum(trees.cruised + _ROUNDING, limit.dbh - CLASS_WIDTH / 2)
+    first_passes = np.maximum(trees.cruised_dbh + _ROUNDING, limit.dbh - CLASS_WIDTH / 2)
     width = np.maximum(2 * (limit.dbh - first_passes), CLASS_WIDTH / 2)
     return np.maximum(np.minimum((trees.dbh - first_passes) / width, 1), met)
 
@@ -136,5 +136,5 @@ def _best_grades(trees: Trees, limits: Sequence[SizeLimit], grades: Sequence[Gra
         lower_calls = least_of_better[: min(grade, UNCAPPED)]
         np.minimum(lower_calls, limit.dbh, out=lower_calls)
     least_of_better[Grade.CULL] = 0
-    holds = trees.cruised >= least_of_better[trees.call] - ON_THE_LIMIT
+    holds = trees.cruised_dbh >= least_of_better[trees.call] - ON_THE_LIMIT
     return np.where(holds, trees.call, max(Grade))

@@ -6,7 +6,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.forest.cruise.market import Market
-from standsurv_cli.forest.cruise.trees import Call, CruisedTrees, Tally, TreeKind
+from standsurv_cli.forest.cruise.trees import Call, CruisedTrees, TalliedTrees, TreeKind
 from standsurv_cli.forest.records import same_for_all
 from standsurv_cli.forest.timber.weighing import rust_losses
 from standsurv_cli.groups import mean_known
@@ -51,7 +51,7 @@ def cruised_trees(stems: Stems, market: Market) -> CruisedTrees:
 
     kind, kinds = _kinds(stems)
     words = pick(columns["product"], rows) if "product" in columns else Labels.repeat("", len(rows))
-    tally = Tally(
+    tally = TalliedTrees(
         dbh=trees.dbh,
         density=stems.sample.weight[rows],
         height=trees.height,

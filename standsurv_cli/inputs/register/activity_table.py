@@ -103,7 +103,7 @@ def read_activity_table(given: Any, system: str) -> ActivityTable:
         system: The units of the stand list, which hold unless the table has an area in others.
     """
     source = open_side_table(given, "the activities", _is_known_header, _has_needed_headers)
-    table = _Table(source, system)
+    table = _ActivityCells(source, system)
     names = table.text("activity")
     is_read = (arrays.first_bytes(names) > 0) | (arrays.first_bytes(table.ids) > 0)
     is_read &= ~arrays.matches(names, f"(?i)^{ANNUAL_COST}$")
@@ -147,7 +147,7 @@ def read_activity_table(given: Any, system: str) -> ActivityTable:
     )
 
 
-class _Table:
+class _ActivityCells:
     """The cells of the table, under our names for its columns."""
 
     def __init__(self, source: Source, system: str) -> None:

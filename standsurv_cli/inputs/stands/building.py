@@ -96,7 +96,7 @@ def with_shared_ground(plots: Plots, plot: Array) -> Plots:
     """Give each row the code of its `plot`, and the share of that `ground` which it holds."""
     basal_area = _in_us_units(plots, "basal_area")
     if "trees" in plots.values:
-        of_trees = plots["trees"].total(plots["trees"].area)
+        of_trees = plots["trees"].total(plots["trees"].basal_area)
         basal_area = np.where(np.isnan(basal_area), of_trees, basal_area)
     plot, ground = shares_of_ground(plot, plots["age"], plots["density"], basal_area)
     return plots.having(plot=plot, ground=ground)

@@ -29,7 +29,7 @@ _WHAT = {"density": "trees", "basal_area": "basal area"}
 
 
 def read_carried(quantities: Quantities, plots: Plots) -> Plots:
-    """The plots with their `kind` and, where the source has them, `thinned`, `trees` and memory."""
+    """Add each plot's `kind` and, where the source has them, its `thinned`, `trees` and memory."""
     cells = quantities.cells
     values: dict[str, Any] = {"kind": tree_kinds(plots["system"], plots["region"])}
     if "thinned" in cells.layout:
@@ -42,7 +42,10 @@ def read_carried(quantities: Quantities, plots: Plots) -> Plots:
 
 
 def read_carried_text(cells: Cells, layouts: Sequence[Layout]) -> dict[str, Any]:
-    """For visits, which are read before their systems are known. `with_carried` completes it."""
+    """Check what visits carry, and keep it as text, since their systems are not yet known.
+
+    `with_carried` reads that text once they are.
+    """
     values: dict[str, Any] = {}
     if any("thinned" in layout for layout in layouts):
         values["thinned"] = _read_thinned(cells)
@@ -53,13 +56,14 @@ def read_carried_text(cells: Cells, layouts: Sequence[Layout]) -> dict[str, Any]
         trees = _read_trees(Quantities(cells), np.zeros(len(cells), np.int8))
         values["stand_table"] = _text(cells, "stand_table")
         if not provides(cells.layout, "qmd"):
-            mean_tree = trees.total(trees.area) / trees.total(trees.density)
+            mean_tree = trees.total(trees.basal_area) / trees.total(trees.density)
             qmd = np.sqrt(mean_tree / tree_basal_area("us"))
             values["qmd"] = converted("qmd", qmd, "us", cells.system)
     return values
 
 
 def with_carried(plots: Plots, systems: Array) -> Plots:
+    """Turn the text that `read_carried_text` kept into trees and memory."""
     values: dict[str, Any] = {"kind": tree_kinds(systems, plots["region"])}
     if "stand_table" in plots.values:
         values["trees"] = stand_tables.from_cells(plots["stand_table"], values["kind"])[0]
@@ -70,7 +74,7 @@ def with_carried(plots: Plots, systems: Array) -> Plots:
 
 
 def staying_thinned(visits: Plots) -> Plots:
-    """For visits in order of series and age: a plot is thinned from the visit that says so."""
+    """Mark a plot as thinned from the first visit that says so. The visits must be in order."""
     if "thinned" not in visits.values:
         return visits
     marked = np.where(visits["thinned"], visits["series"], -1)
@@ -78,7 +82,7 @@ def staying_thinned(visits: Plots) -> Plots:
 
 
 def height_from_trees(plots: Plots) -> Array:
-    """The dominant height that the measured heights of each table imply, or NaN."""
+    """Return the dominant height that the measured heights of each table imply, or NaN."""
     if "trees" not in plots.values:
         return np.full(len(plots), np.nan)
     height = implied_dominant_height(plots["trees"], plots["age"])
@@ -86,6 +90,7 @@ def height_from_trees(plots: Plots) -> Array:
 
 
 def tables_have_heights(layout: Layout) -> bool:
+    """Tell whether the stand tables near the top of a source give heights."""
     binding = layout.columns.get("stand_table")
     if binding is None or binding.index is None:
         return False
@@ -97,7 +102,7 @@ def _with_memory(plots: Plots, words: dict[str, Array]) -> Plots:
 
 
 def _text(cells: Cells, key: str) -> Arrow:
-    """R and others write a blank cell back as NA or the like."""
+    """Return the text of a field, with a blank for NA and the like, which R writes for one."""
     text = cells.text(key)
     lengths = np.diff(arrays.parts(text)[0])
     if not (short := (lengths > 0) & (lengths <= _LONGEST_BLANK)).any():
@@ -131,10 +136,10 @@ def _read_memory(cells: Cells) -> dict[str, Array]:
 
 
 def _read_trees(quantities: Quantities, kinds: Array) -> Trees:
-    """A table that is malformed, or contradicts its row, rejects the row."""
+    """Read each row's table. One that is malformed, or contradicts its row, rejects the row."""
     cells = quantities.cells
     trees, faults = stand_tables.from_cells(_text(cells, "stand_table"), kinds)
-    for key, amounts in [("density", trees.density), ("basal_area", trees.area)]:
+    for key, amounts in [("density", trees.density), ("basal_area", trees.basal_area)]:
         stated = converted(key, cells.if_usable(lambda k=key: quantities[k]), cells.system, "us")  # type: ignore[misc]
         off = np.abs(trees.total(amounts) - stated) > _SLACK[key] * stated + _ROUNDING
         cause = (

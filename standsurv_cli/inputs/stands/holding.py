@@ -26,11 +26,11 @@ class ResultShape(Protocol):
 
     @property
     def weighted(self) -> bool:
-        """Whether the rows have areas."""
+        """Return whether the rows have areas."""
 
     @property
     def summarises(self) -> bool:
-        """Whether the result is a summary."""
+        """Return whether the result is a summary."""
 
     def extras(self, cells: Cells) -> dict[str, Any]:
         """Return the values that each row takes to the result, its `area` among them."""

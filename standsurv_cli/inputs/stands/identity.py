@@ -107,7 +107,7 @@ class StandList:
 
     @cached_property
     def name(self) -> Array:
-        """A code for the row's id within its tract, stand or other places."""
+        """Return a code for the row's id within its tract, stand or other places."""
         return arrays.distinct(self.given.full_names)[0]
 
     @cached_property
@@ -120,12 +120,12 @@ class StandList:
 
     @cached_property
     def when(self) -> Array:
-        """The year, or else the age."""
+        """Return the year, or else the age."""
         return np.where(np.isnan(self.given.year), self.given.age, self.given.year)
 
     @cached_property
     def plot(self) -> Array:
-        """A code for a plot at one visit, with all its species."""
+        """Return a code for a plot at one visit, with all its species."""
         given = self.given
         if not self.names_repeat:
             return np.arange(len(self))
@@ -134,18 +134,18 @@ class StandList:
 
     @cached_property
     def is_dated(self) -> Array:
-        """Whether all the rows of its name have a year."""
+        """Return whether all the rows of its name have a year."""
         return _in_all_rows(~np.isnan(self.given.year), self.name)
 
     @cached_property
     def is_one_crop(self) -> Array:
-        """Whether the rows of its name and species agree on the year of planting."""
+        """Return whether the rows of its name and species agree on the year of planting."""
         crop = group_codes(self.name, self.given.species.codes)[0]
         return _in_all_rows(~(spread(self.planting_year, crop) > PLANTING_SLACK), self.name)
 
     @cached_property
     def series(self) -> Array:
-        """A code for the rows that are visits to the same land.
+        """Return a code for the rows that are visits to the same land.
 
         Dated rows of one name are, unless both their areas and their years of planting say
         otherwise. With no year, only the area shows that a row of another age is the same land.
@@ -161,7 +161,7 @@ class StandList:
 
     @cached_property
     def is_latest(self) -> Array:
-        """Whether no other row is of a later visit to the same land."""
+        """Return whether no other row is of a later visit to the same land."""
         given = self.given
         if not self.names_repeat:
             return ~self._is_replaced
@@ -174,7 +174,7 @@ class StandList:
 
     @property
     def _is_replaced(self) -> Array:
-        """Whether a row has no area, and other plots of its stand were measured later.
+        """Return whether a row has no area, and other plots of its stand were measured later.
 
         `tally` writes such rows for a stand that was cruised again on new plots.
         """
@@ -186,13 +186,13 @@ class StandList:
 
     @cached_property
     def owner(self) -> Array:
-        """A code for the stand that may own the row's area, or -1."""
+        """Return a code for the stand that may own the row's area, or -1."""
         owners = self.given.owners
         return np.where(arrays.first_bytes(owners) > 0, arrays.distinct(owners)[0], -1)
 
     @cached_property
     def area_vote(self) -> Vote:
-        """What the plots of each stand say of its area. A plot's first species speaks for it."""
+        """Return what each stand's plots say of its area. A plot's first species speaks for it."""
         first_species = np.zeros(len(self), bool)
         first_species[group_codes(self.plot)[1]] = True
         earlier_visit = np.where(self.is_latest, -2, known(self.when))
@@ -201,26 +201,26 @@ class StandList:
 
     @cached_property
     def is_merged(self) -> bool:
-        """Whether an area stands in a cell that is merged over several rows."""
+        """Return whether an area stands in a cell that is merged over several rows."""
         return bool(self.area_vote.chances and is_merged_cell(self.given.owners).any())
 
     @cached_property
     def shares_areas(self) -> bool:
-        """Whether an area is a stand's, and so is shared among the stand's plots."""
+        """Return whether an area is a stand's, and so is shared among the stand's plots."""
         if not (self.owner >= 0).any():
             return False
         return self.area_of == "stand" or self.is_merged or self.area_vote.agreement >= _MOSTLY
 
     @cached_property
     def land(self) -> Array:
-        """A code for what owns the row's area: its stand if that is shared, or else its name."""
+        """Return a code for what owns the row's area: its stand if shared, or else its name."""
         if not self.shares_areas:
             return self.name
         return group_codes(np.where(self.owner >= 0, -1 - self.owner, self.name))[0]
 
     @cached_property
     def area(self) -> Array:
-        """The row's area or, where that is its stand's, what the stand's plots agree on.
+        """Return the row's area or, where that is its stand's, what the stand's plots agree on.
 
         Plots that the user declared to give their stand's area, and that have no majority, give
         their mean.
@@ -237,21 +237,21 @@ class StandList:
 
     @cached_property
     def share(self) -> Array:
-        """The part of its `area` that the row's plot stands for."""
+        """Return the part of its `area` that the row's plot stands for."""
         if not self.shares_areas:
             return np.ones(len(self))
         return np.where(self.owner >= 0, 1 / np.maximum(self.area_vote.voters, 1), 1)
 
     @cached_property
     def shown_names(self) -> Arrow:
-        """The row's name for people: its id, after any place that tells it from a namesake."""
+        """Return the row's name for people: its id, after any place that sets it apart."""
         ids = concatenate([cells.plot_ids() for cells in self.chunks])
         holders = [self.column(header) for header in self.telling_places]
         return arrays.join(*holders, ids, between="/") if holders else ids
 
     @cached_property
     def stand_names(self) -> Arrow:
-        """The name of the row's stand for people, or else the row's own."""
+        """Return the name of the row's stand for people, or else the row's own."""
         layout = self.chunks[0].layout
         if layout.stand_column is None:
             return self.shown_names

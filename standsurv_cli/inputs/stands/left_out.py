@@ -113,7 +113,7 @@ class Ledger:
 
     @property
     def expects_any(self) -> bool:
-        """Whether the rows so far show that something is left out, or may well be."""
+        """Return whether the rows so far show that something is left out, or may well be."""
         intake = self._intake
         carried = any(_carried_column(layout) for layout in intake.layouts)
         return bool(intake.rejected or intake.lost_earlier or carried)

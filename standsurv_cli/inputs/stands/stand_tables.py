@@ -54,7 +54,7 @@ _COLUMNS = {  # These are under the attributes of `Trees`.
     "height": _Column(("height_ft", "height_m"), "height", 2, 400),
     "call": _Column(("product", "product"), "", 0, UNCAPPED),
     "galled": _Column(("galled", "galled"), "", 3, 1),
-    "cruised": _Column(("cruised_in", "cruised_cm"), "diameter", 2, 200),
+    "cruised_dbh": _Column(("cruised_in", "cruised_cm"), "diameter", 2, 200),
     "crop": _Column(("crop", "crop"), "", 0, 1),
 }
 _NAMES = {
@@ -105,7 +105,7 @@ def _merged(trees: Trees, size: Array) -> Trees:
         trees.stand[first],
         np.sqrt(mean(trees.dbh**2, trees.density)),
         np.bincount(group, trees.density),
-        mean(np.nan_to_num(trees.height), (trees.area + 1e-12) * measured),
+        mean(np.nan_to_num(trees.height), (trees.basal_area + 1e-12) * measured),
         trees.call[first],
         mean(trees.galled, trees.density),
     )
@@ -120,7 +120,7 @@ def as_cells(trees: Trees, system: str) -> Arrow:
         "height": ~np.isnan(trees.height),
         "call": trees.call != UNCAPPED,
         "galled": trees.galled > 0,
-        "cruised": trees.cruised != trees.dbh,
+        "cruised_dbh": trees.cruised_dbh != trees.dbh,
         "crop": ~trees.crop,
     }
     used = np.array([trees.total(entries) > 0 for entries in says_more.values()])
@@ -151,7 +151,7 @@ def _written(trees: Trees, keys: list[str], system: str) -> Arrow:
             values = _hundredths(values) / 100
         before = " " if key == "dbh" else ":"
         codes = None
-        if key == "density" and trees.cruised is trees.dbh:  # as cruised, there are only a few
+        if key == "density" and trees.cruised_dbh is trees.dbh:  # as cruised, there are only a few
             codes, kinds = arrays.distinct(arrays.wrap(values))
             values = arrays.unwrap(kinds)
         piece = number_text(Column(values, decimals, trim=True), None, before)
@@ -262,8 +262,8 @@ def _trees(kinds: Array, stand: Array, given: dict[str, Array]) -> Trees:
         np.where(height > 0, height, np.nan),
         filled("call", UNCAPPED).astype(np.int8),
         np.minimum(filled("galled", 0), 1),
-        filled("cruised", dbh),
+        filled("cruised_dbh", dbh),
         filled("crop", 1) > 0,
     )
-    falls = (np.diff(trees.cruised) < 0) & (np.diff(stand) == 0)
-    return trees.entries(np.lexsort((trees.cruised, stand))) if falls.any() else trees
+    falls = (np.diff(trees.cruised_dbh) < 0) & (np.diff(stand) == 0)
+    return trees.entries(np.lexsort((trees.cruised_dbh, stand))) if falls.any() else trees

@@ -23,7 +23,7 @@ _MOST_SPACES = 100
 
 
 @dataclass
-class _Sheet:
+class _OdsSheet:
     style: str = ""
     runs: list[tuple[range, list[Any], bool]] = field(default_factory=list)  # lines, cells, hidden
     merges: list[Merge] = field(default_factory=list)
@@ -56,9 +56,9 @@ class _Content:
     """Follows the parser through content.xml."""
 
     def __init__(self) -> None:
-        self.sheets: dict[str, _Sheet] = {}
+        self.sheets: dict[str, _OdsSheet] = {}
         self.hiding_styles: set[str] = set()
-        self._sheet, self._style = _Sheet(), ""
+        self._sheet, self._style = _OdsSheet(), ""
         self._lines, self._hidden, self._column = range(1, 1), False, 0
         self._row: list[Any] = []
         self._cell: dict[str, str] = {}
@@ -83,7 +83,10 @@ class _Content:
         elif tag in _COMMENTS:
             self._in_comment = True
         elif tag == "table:table":
-            self._sheet, self._lines = _Sheet(attributes.get("table:style-name", "")), range(1, 1)
+            self._sheet, self._lines = (
+                _OdsSheet(attributes.get("table:style-name", "")),
+                range(1, 1),
+            )
             self.sheets.setdefault(attributes.get("table:name", ""), self._sheet)
         elif tag == "style:style":
             self._style = attributes.get("style:name", "")
