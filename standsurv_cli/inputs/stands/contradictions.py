@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow.compute as pc
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow
@@ -25,6 +26,7 @@ from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import listing
 
 _MOST_NAMED = 3
+_MOST_COMPARED = 1000  # pairs of names
 _NEARLY_ALL = 0.75  # the agreement among a tract's stands from which the area is the tract's
 _FEW = 0.1  # the share of the stands that can be outliers
 _ENOUGH = 4  # stands, to show which years are usual
@@ -75,6 +77,53 @@ def doubtful_names(stands: StandList) -> Iterator[Contradiction]:
             "may be one stand under two names, but each counts; check their names"
         )
         yield Contradiction("stray_name", twins, remark)
+    if (respelled := _species_under_a_like_name(stands) & ~twins).any():
+        remark = (
+            f"{_listing(stands.shown_names, respelled)} have like names and one area and age, so "
+            "may be the species of one stand, but each counts; check their names"
+        )
+        yield Contradiction("stray_name", respelled, remark)
+    if (unnamed := _blank_beside_a_species(stands)).any():
+        remark = (
+            f"a row of {_listing(stands.shown_names, unnamed)} has no species, though another has, "
+            "and is taken as one more species of it; fill it in"
+        )
+        yield Contradiction("bad_cell", unnamed, remark)
+
+
+def _species_under_a_like_name(stands: StandList) -> Array:
+    """Find the pairs of rows that differ in species, and in name by no more than a slip."""
+    given = stands.given
+    found = np.zeros(len(stands), bool)
+    if len(given.species.present()) < 2:
+        return found
+    alike = group_codes(known(given.area), known(given.age), known(given.year))[0]
+    is_pair = np.bincount(alike) == 2
+    is_pair &= distinct_within(alike, given.species.codes) == 2
+    is_pair &= distinct_within(alike, stands.name) == 2
+    rows = np.flatnonzero(is_pair[alike] & (given.area > 0))
+    pairs = rows[np.argsort(alike[rows], kind="stable")].reshape(-1, 2)
+    # Names that differ in their digits are neighbours in a series.
+    digits = pc.replace_substring_regex(arrays.take(given.full_names, pairs.ravel()), r"\D", "")
+    numbers = arrays.distinct(digits)[0].reshape(-1, 2)
+    for pair in pairs[numbers[:, 0] == numbers[:, 1]][:_MOST_COMPARED]:
+        names = arrays.take(given.ids, pair).to_pylist()
+        found[pair] = _is_one_slip_apart(*names)
+    return found
+
+
+def _is_one_slip_apart(first: str, second: str) -> bool:
+    """Say whether a letter was added or dropped, or two were swapped. Pond A is not Pond B."""
+    shorter, longer = sorted((first, second), key=len)
+    if len(shorter) == len(longer):
+        return len(shorter) > 2 and sorted(shorter) == sorted(longer)
+    return any(longer[:at] + longer[at + 1 :] == shorter for at in range(len(longer)))
+
+
+def _blank_beside_a_species(stands: StandList) -> Array:
+    """Find the rows with no species whose plot has a row with one."""
+    blank = stands.given.species.among("")
+    return blank & (np.bincount(stands.plot, ~blank)[stands.plot] > 0)
 
 
 def _listed_twice(stands: StandList) -> Array:
