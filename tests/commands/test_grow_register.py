@@ -187,6 +187,8 @@ def test_a_stand_that_is_never_cut_keeps_its_acres(cli, write):
     assert list(rows.tons.isna()) == [False, False, True, True]
     total = cli("grow", stands, "--years 5 --summary").row
     assert (total.area_acres, total.left_out_acres) == (47, 0)
+    assert total.tpa == approx(rows.tpa[1] * 40 / 47, abs=0.01)
+    assert total.qmd_in == approx(rows.qmd_in[1], abs=0.01)
 
 
 def test_each_stand_sells_at_its_own_prices(cli, write):

@@ -221,7 +221,7 @@ class GrowReport:
         tons.append(max(self._mean(self._tons) - sum(tons), 0))
         values.append(np.nan)
         if self._removed > 0:
-            labels.append("Thinned earlier")
+            labels.append("Cut earlier")
             tons.append(self._removed)
             thinned = self._mean("value") - np.nansum(values)
             values.append(np.nan if setup.has_own_prices else thinned)

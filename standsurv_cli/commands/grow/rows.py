@@ -104,7 +104,9 @@ class RowMaker:
 
         terms = {}
         if shape.job.summarises or shape.overview:
-            terms = figures.terms(stands.ground) | {"age": Term(plain(stands.age), "plots")}
+            terms = figures.terms(stands.ground)
+            terms["age"] = Term(plain(stands.age), "plots")
+            terms["density"] = Term(measure(figures.density), total="trees")  # It is never blank.
             if self.money:
                 terms |= self.money.terms(terms["present_value"], targets.spread(plots["year"]))
         columns = {

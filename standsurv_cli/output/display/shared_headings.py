@@ -59,7 +59,7 @@ _WOOD = {
     "pulp_tons": _of("pulp", "pulpwood", "Green weight of pulpwood"),
     "chip_n_saw_tons": _of("chip-n-saw", "chip-n-saw", "Green weight of small sawlogs", joins=True),
     "saw_tons": _of("saw", "sawtimber", "Green weight of sawtimber", joins=True),
-    "removed_tons": _of("thinned", "taken by thinning", "Green weight that thinnings have taken"),
+    "removed_tons": _of("cut", "already cut", "Green weight that cuts on the way have taken"),
     "carbon_tonnes": _of("carbon", "carbon", "Carbon in live trees, with roots", "tonnes per area"),
     "co2e_tonnes": _of(
         "CO2e", "as CO2", "That carbon as carbon dioxide", "tonnes per area", joins=True
