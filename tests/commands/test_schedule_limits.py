@@ -1,5 +1,6 @@
 """`schedule` under limits: its values against a reference, its views against each other."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ LINE = "schedule plots.csv --prices pulp=9,chip_n_saw=20,saw=28 --rate 5 --plant
 EVEN = {"even": {"total_cut_tons": 10}}
 PRODUCTS = ["pulp_tons", "chip_n_saw_tons", "saw_tons"]
 UNLIMITED = 2_345_162
+SALE = "stand,year,activity\nF,2028,clearcut\n"
 ESTATE = pd.DataFrame(  # made up
     {
         "stand": list("ABCDEFGH"),
@@ -183,7 +185,8 @@ def test_the_answer_leads_with_the_cost_and_prices_each_limit(run):
 def test_the_page_and_the_chart_show_the_limits(run):
     run("--even total_cut_tons=10 --limit total_cost<=40000 --chart flow.svg -o plan.html")
     assert "Without limits" in Path("flow.svg").read_text()
-    assert "The limits cost $" in Path("plan.html").read_text()
+    page = Path("plan.html").read_text()
+    assert page.index("keeps to the ceiling of $40,000 on costs") < page.index("The limits cost $")
 
 
 def test_limits_that_cannot_be_met_stop_the_run(run):
@@ -198,7 +201,7 @@ def test_limits_that_cannot_be_met_stop_the_run(run):
 @pytest.mark.parametrize(
     ("words", "said"),
     [
-        ("--limit cut_acres<=0", "A stand must be cut by --last-age."),
+        ("--limit cut_acres<=0", "must be cut by --last-age, which is reached by then in H."),
         ("--limit total_growth_tons>=100", "No growth is counted in the first year."),
         (
             "--limit cut_tons<=5000 --limit cut_tons>=6000",
@@ -208,6 +211,63 @@ def test_limits_that_cannot_be_met_stop_the_run(run):
 )
 def test_a_refusal_names_what_stands_in_the_way(run, words, said):
     assert said in words_of(run(words, "--to-year 2037", code=1))
+
+
+def test_a_limit_that_can_be_met_alone_points_to_the_others(run):
+    said = words_of(run("--limit cut_tons>=6000 --limit cut_acres<=7 --to-year 2037", code=1))
+    assert "It can be met by itself, so easing the other limit may do instead." in said
+
+
+@pytest.mark.parametrize(
+    ("limit", "causes"),
+    [
+        (
+            "cut_acres<=100",
+            ["In 2028, no plan can hold cut_acres under 200.", "arranged then in F."],
+        ),
+        ("cut_acres<=80", ["under 90. The age of a cut is fixed in E."]),
+        ("planted_acres<=85", ["under 120. Bare land is planted at once, in A, unless"]),
+    ],
+)
+def test_a_refusal_names_the_work_that_cannot_be_avoided(run, write, limit, causes):
+    estate = ESTATE.assign(cut_age=[np.nan] * 4 + [22] + [np.nan] * 3)
+    estate.loc[0, ["age", "tpa"]] = 0
+    write(estate)
+    write(SALE, "sale.csv")
+    said = words_of(run("--activities sale.csv --limit", limit, code=1))
+    assert all(cause in said for cause in causes)
+    assert "--last-age" not in said
+
+
+def test_a_price_at_the_edge_is_that_of_a_second_run(run, write):
+    write("stand,year,activity\nC,2034,clearcut\n", "sale.csv")
+    at_edge = run("--activities sale.csv --summary --limit cut_acres<=60")
+    eased = run("--activities sale.csv --summary --limit cut_acres<=61")
+    stated = re.search(r"one more acre a year would gain \$([\d,.]*\d)", words_of(at_edge))[1]
+    gain = at_edge.row.limits_cost - eased.row.limits_cost
+    assert float(stated.replace(",", "")) == approx(gain, rel=0.006)
+
+
+def test_no_price_is_given_for_a_step_that_no_plan_allows(run):
+    said = words_of(run("--limit total_cut_tons>=7570"))
+    assert "no plan within the limits gives one more ton a year." in said
+
+
+def test_a_work_plan_says_how_far_it_adds_up(run):
+    ran = run("--limit total_cut_tons<=2000 --to-year 2033 --work-plan")
+    assert ran.table.year.max() > 2033
+    assert "adds up to --by year through 2033" in words_of(ran)
+
+
+def test_people_see_whole_stands_in_the_work_and_the_notes(run):
+    run("--even total_cut_tons=10 --to-year 2033 --work-plan -o work.csv")
+    parts = pd.read_csv("work.csv").query("year <= 2033").fillna({"amount": 0})
+    jobs = parts.groupby(["year", "plot_id", "activity", "amount"]).area_acres.sum()
+    shown = run("--even total_cut_tons=10 --to-year 2033 --work-plan --format table").out
+    areas = re.findall(r"^20\d\d +[A-H] .*? (\d+\.\d) ", shown, re.MULTILINE)
+    assert len(areas) == len(jobs) < len(parts)
+    assert sorted(map(float, areas)) == approx(sorted(jobs), abs=0.051)
+    assert "single_source, 8 stands" in run("--activities work.csv").err
 
 
 def test_limits_in_a_settings_file(run, write):

@@ -11,6 +11,7 @@ from whole_programme import whole_optimum
 from standsurv_cli.forest.planning.calendar import Quantity
 from standsurv_cli.forest.planning.candidates import Candidates
 from standsurv_cli.forest.planning.limits import programme as programme_module
+from standsurv_cli.forest.planning.limits.prices import prices
 from standsurv_cli.forest.planning.limits.programme import Programme
 from standsurv_cli.forest.planning.limits.shortfalls import shortfalls
 from standsurv_cli.forest.planning.limits.terms import Limit, Periods, Sense
@@ -72,7 +73,25 @@ def test_the_prices_are_what_a_tighter_limit_costs(candidates):
     floor = Limit(Quantity.CUT_TONS, AT_LEAST, 2000)
     optimum = optimum_of(candidates, [floor])
     tighter = whole_optimum(candidates, ACRES, [replace(floor, figure=2001)])
-    assert optimum.row_prices.sum() == approx(optimum.value - tighter, rel=0.02)
+    assert optimum.blend.row_prices.sum() == approx(optimum.value - tighter, rel=0.02)
+
+
+@pytest.mark.parametrize("blocks", [2, 200])
+def test_a_price_is_that_of_its_whole_step(candidates, monkeypatch, blocks):
+    monkeypatch.setattr(programme_module, "_BLOCKS", blocks)
+    limits = [
+        Limit(SAWTIMBER, AT_LEAST, 500),
+        Limit(Quantity.CLEARCUT_AREA, AT_MOST, 40),
+        Limit(Quantity.CUT_TONS, EVEN, 0.5),
+    ]
+    programme = programme_of(candidates, 1)
+    optimum = programme.optimum(programme.inequalities(limits))
+    found = prices(programme, optimum, limits, [100, 20, 1])
+    for position, figure in enumerate([600, 60, 0.51]):
+        moved = list(limits)
+        moved[position] = replace(limits[position], figure=figure)
+        gain = whole_optimum(candidates, ACRES, moved) - optimum.value
+        assert found[position].gain == approx(gain, rel=3e-3)
 
 
 @pytest.mark.parametrize(

@@ -120,6 +120,8 @@ class Schedule(ScheduleSetup, Job):
             answer = LimitsAnswer(request, outcome, wanted) if outcome else None
         tables = views.tables(all_planned)
         write(tables if self.harvests or self.work_plan else shape.passing_on(tables))
+        if work_plan.has_cuts_put_off and not wanted.overview:  # People are not shown those.
+            intake.say(work_plan.remark_on_later_cuts())
         if answer and not wanted.overview:
             answer.say(intake)
         if not is_for_people:
@@ -244,7 +246,7 @@ class _Views:
     def _take_in(self, planned: Planned) -> Table:
         """Count some plans into all that is gathered, and return their own rows."""
         result = self.rows.stands(planned)
-        counted = self.rows.stands(first_parts(planned)) if self.job.has_limits else result
+        counted = self.rows.stands(first_parts(planned)) if planned.has_parts else result
         counted.count_notes(self.intake)
         self.totals.add(planned)
         if self.job.work_plan:
@@ -261,8 +263,6 @@ class _Views:
         intake = self.intake
         if self.job.work_plan:
             table = self.work_plan.table(self.years)
-            if self.work_plan.has_cuts_put_off and self.report is None:
-                intake.say(notes.CUTS_PUT_OFF)
         elif self.job.by_year:
             table = self.totals.by_year(self.years)
         else:

@@ -47,11 +47,6 @@ NO_LOSSES = caveat(
     "harvests assume no catastrophe",
     "the harvests are those of the plan with no catastrophe (--risk only sets ages and values)",
 )
-CUTS_PUT_OFF = assumed(
-    "later cuts are listed where the limits moved them",
-    "where the limits changed a crop's plan, its cuts after the last period are listed too, so "
-    "that the plan can be passed back whole",
-)
 FIXED_AGES = assumed(
     "filled-in ages are kept",
     "the ages of thinnings and clearcuts that rows give are kept; blank them to search anew",

@@ -81,6 +81,11 @@ class Planned:
         return len(self.plots)
 
     @property
+    def has_parts(self) -> bool:
+        """Return whether limits or arranged work have split any of these stands."""
+        return "part" in self.plots.values and bool((self.plots["part"] < 1).any())
+
+    @property
     def limits_cost(self) -> Array:
         """Return what limits on the estate take from each row's forest value, for an acre."""
         return self.plots.values.get("limits_cost", np.zeros(len(self)))

@@ -13,6 +13,7 @@ from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.forest.planning import calendar
 from standsurv_cli.forest.planning.calendar import Quantity, Work
 from standsurv_cli.forest.regimes import Activity
+from standsurv_cli.groups import known
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.inputs.fields.work_words import AMOUNTS
 from standsurv_cli.tables import Column, Table, group_codes, measure, plain, stack, take_rows
@@ -51,6 +52,38 @@ class WorkPlan:
         if not self.has_cuts_put_off:
             order = order[year[order] <= np.nan_to_num(self.rows.year) + years]
         return take_rows(table, order)
+
+    def remark_on_later_cuts(self) -> str:
+        """Say how far a plan that `has_cuts_put_off` is complete."""
+        last_year = np.nan_to_num(self.rows.year) + self.horizon
+        return (
+            f"the work plan adds up to --by year through {last_year:.0f}; after that it lists only "
+            "the cuts of crops whose plans the limits changed, so that it can be passed back whole"
+        )
+
+    def jobs_of_whole_stands(self, planned: Planned, work: Work) -> Table:
+        """Return the `jobs` as people read them: what the parts of a stand do alike is one row.
+
+        It has no `cost` or `income` for an acre, since those may differ between the parts.
+        """
+        table = self.jobs(planned, work)
+        del table["cost"], table["income"]
+        if not planned.has_parts:
+            return table
+        work = work.where(work.area > 0)
+        _, first = _same_jobs(work, planned.plans.estate.stand)
+        jobs = work.take(first)
+        part = planned.plans.estate.stand[jobs.row]
+        what = (jobs.year, jobs.activity, jobs.name.codes, np.rint(known(table["amount"].values)))
+        stand = planned.plots["stand"][jobs.row]
+        same, kept = group_codes(stand, *what, _repeats(part, *what))
+
+        system = self.rows.growth.system
+        tons = f"total_cut_{unit_of('weight', system).suffix}"
+        sums = (column_name("area", system), tons, "total_revenue", "total_cost", "total_net")
+        return take_rows(table, kept) | {
+            name: measure(np.bincount(same, table[name].values, len(kept))) for name in sums
+        }
 
     def jobs(self, planned: Planned, work: Work) -> Table:
         """Return one row for each job, to which all the species of a stand add."""
@@ -95,11 +128,16 @@ class WorkPlan:
 def _same_jobs(work: Work, stand_of_row: Array) -> tuple[Array, Array]:
     """Return a code for each operation that the species of a stand share, and each code's first."""
     what = (work.year, work.activity, work.name.codes)
-    within_row, _ = group_codes(work.row, *what)
-    order = np.argsort(within_row, kind="stable")
-    repeat = np.empty(len(work), np.int64)  # such as the second burn of a year
-    repeat[order] = np.arange(len(work)) - np.searchsorted(within_row[order], within_row[order])
-    return group_codes(stand_of_row[work.row], *what, repeat)
+    return group_codes(stand_of_row[work.row], *what, _repeats(work.row, *what))
+
+
+def _repeats(*keys: Array) -> Array:
+    """Return how many earlier items have the same keys. It is 1 for the second burn of a year."""
+    codes, _ = group_codes(*keys)
+    order = np.argsort(codes, kind="stable")
+    repeats = np.empty(len(codes), np.int64)
+    repeats[order] = np.arange(len(codes)) - np.searchsorted(codes[order], codes[order])
+    return repeats
 
 
 def _activity_names(work: Work) -> Labels:

@@ -39,6 +39,8 @@ class LimitsAnswer:
     def leading(self, report: Report) -> Report:
         """Return a report that starts with the limits, in its sentences and in its charts."""
         cost, *particulars = self.sentences()
+        if self.wanted.page:  # Its reader has not seen the command, and so not the limits.
+            cost = f"In each {self._period} the plan keeps to {self._names()}. {cost}"
         rest = [sentence for sentence in (report.next_step, *report.overview) if sentence]
         report = replace(
             report,
@@ -76,26 +78,30 @@ class LimitsAnswer:
 
     def _pressure(self, stated: StatedLimit, pressure: Pressure) -> str:
         name = self._name(stated)
-        if not len(pressure.binding_periods):
+        price = pressure.price
+        if price is None:
             return f"{name} does not bind."
-        binds = f"{name} binds in {self._periods(pressure.binding_periods)}"
+        binds = f"{name} binds in {self._periods(price.binding_periods)}"
         one_more = stated.one_more(self.wanted.currency)
-        if stated.sense is not Sense.EVEN:
-            amount = self._money(pressure.cost_of_a_unit * stated.column_unit)
-            effect = "cost" if stated.sense is Sense.AT_LEAST else "gain"
-            return f"{binds}: {one_more} a {self.request.period_noun} would {effect} {amount}."
+        if price.hardest is None:
+            each_period = f"{one_more} a {self.request.period_noun}"
+            effect = self._effect(each_period, price.gain, stated.sense is Sense.AT_LEAST)
+            return f"{binds}: {effect}."
 
-        a_point = pressure.cost_of_a_unit * abs(pressure.limited.mean()) / 100
-        widening = f"widening it to {stated.figure + 1:g}% would gain about {self._money(a_point)}"
-        if pressure.floor_costs.any():
-            costs = pressure.floor_costs
-            hardest = "The hardest to fill is {}, where {} would cost {}."
-        else:
-            costs = pressure.ceiling_costs
-            hardest = "The hardest to hold down is {}, where {} would gain {}."
-        when = self.request.period_name(int(costs.argmax()))
-        amount = self._money(costs.max() * stated.column_unit)
-        return f"{binds}: {widening}. {hardest.format(when, one_more, amount)}"
+        hardest = price.hardest
+        widening = self._effect(f"widening it to {stated.figure + 1:g}%", price.gain, False)
+        task = "fill" if hardest.is_at_floor else "hold down"
+        when = self.request.period_name(hardest.period)
+        effect = self._effect(one_more, hardest.gain, hardest.is_at_floor)
+        return f"{binds}: {widening}. The hardest to {task} is {when}, where {effect}."
+
+    def _effect(self, change: str, gain: float | None, is_tighter: bool) -> str:
+        """Say what a `change` to a limit would cost or gain. With no gain, no plan allows it."""
+        if gain is None:
+            return f"no plan within the limits gives {change}"
+        if is_tighter:
+            return f"{change} would cost {self._money(max(-gain, 0))}"
+        return f"{change} would gain {self._money(max(gain, 0))}"
 
     def _bound(self) -> str:
         outcome = self.outcome
@@ -107,12 +113,19 @@ class LimitsAnswer:
             return said
         return f"{said} It splits {plural(outcome.split_stands, 'stand')}."
 
+    def _names(self) -> str:
+        """Return all the limits as a list within a sentence."""
+        names = [f"the {self._name(each).removeprefix('The ')}" for each in self.request.stated]
+        return listing(names, "and", len(names))
+
+    @property
+    def _period(self) -> str:
+        length = self.request.periods.length
+        return "year" if length == 1 else f"{length} years"
+
     def _terms(self) -> str:
-        request = self.request
-        names = listing(self._name(stated).removeprefix("The ") for stated in request.stated)
-        whole = request.span_name(0, request.periods.count - 1)
-        each = "year" if request.periods.length == 1 else f"{request.periods.length} years"
-        return f"The estate keeps to its {names}, in each {each} of {whole}, and to none after."
+        whole = self.request.span_name(0, self.request.periods.count - 1)
+        return f"The limits hold in each {self._period} of {whole}, and in none after."
 
     def _name(self, stated: StatedLimit) -> str:
         """Return words such as "The floor of 40,000 tons of sawtimber"."""

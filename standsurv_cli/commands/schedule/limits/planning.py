@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
+from standsurv_cli.commands.schedule.limits.causes import Causes
 from standsurv_cli.commands.schedule.limits.parts import planned_parts
 from standsurv_cli.commands.schedule.limits.refusal import refusal
 from standsurv_cli.commands.schedule.limits.request import Request
@@ -13,6 +14,7 @@ from standsurv_cli.commands.schedule.windows import Planned, Window
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.planning.candidates import Candidates
 from standsurv_cli.forest.planning.limits.outcome import Outcome, period_totals
+from standsurv_cli.forest.planning.limits.prices import prices
 from standsurv_cli.forest.planning.limits.programme import Programme
 from standsurv_cli.forest.planning.limits.shortfalls import shortfalls
 from standsurv_cli.forest.planning.limits.terms import Inequalities, flows_of
@@ -48,12 +50,13 @@ def plan_within_limits(
     programme = Programme(
         candidates, acres, periods, partial(intake.on_progress, "Meeting the limits")
     )
-    rows = programme.inequalities(limits)
-    optimum = programme.optimum(rows)
+    optimum = programme.optimum(programme.inequalities(limits))
+    steps = [each.column_unit for each in request.stated]
     if optimum is None:
         planning.holding.gathered.settle()  # The rows that were rejected may be the cause.
-        unmet = shortfalls(programme, limits, [each.column_unit for each in request.stated])
-        raise StandsurvError(refusal(request, unmet))
+        causes = Causes(request, programme, alone, planning.planner.methods.rules.last_age)
+        raise StandsurvError(refusal(request, shortfalls(programme, limits, steps), causes))
+    outcome = unlimited.under(limits, optimum, prices(programme, optimum, limits, steps))
     on_parts = partial(intake.on_progress, "Laying out the plan")
     parts = planned_parts(everything, alone, candidates, optimum.parts, on_parts)
-    return parts, unlimited.under(limits, rows, optimum)
+    return parts, outcome

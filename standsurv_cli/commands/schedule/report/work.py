@@ -67,7 +67,7 @@ class WorkSection:
     def add(self, planned: Planned) -> None:
         """Take in the work of some stands, without their yearly costs."""
         work = calendar.crop_work(planned.plans, self.work_plan.horizon)
-        table = self.work_plan.jobs(planned, work)
+        table = self.work_plan.jobs_of_whole_stands(planned, work)
         years = (table["year"].values - self._first_year).astype(int)
         activities = table["activity"].values
         names = Labels.of(table["plot_id"].text())

@@ -9,39 +9,27 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.planning import calendar
+from standsurv_cli.forest.planning.limits.prices import Price
 from standsurv_cli.forest.planning.limits.programme import Optimum
-from standsurv_cli.forest.planning.limits.terms import Inequalities, Limit, Periods, Sense, flows_of
+from standsurv_cli.forest.planning.limits.terms import Limit, Periods, flows_of
 from standsurv_cli.forest.planning.plans import Plans
 
 _MOST_CELLS = 200_000  # rows times years that are laid out at once
-_NO_PRICE = 1e-7  # for a ton, an acre or a unit of money, which is only the solver's rounding
 
 
 @dataclass(frozen=True)
 class Pressure:
-    """What one limit does to the estate. Costs are present values, at the margin.
+    """What one limit does to the estate.
 
     Attributes:
         unlimited: By period, the total of its flow if each stand follows its own best plan.
         limited: The same under all the limits.
-        floor_costs: By period, what it would cost to need one more unit of the flow then.
-        ceiling_costs: By period, what it would gain to be allowed one more unit then.
+        price: Where it binds and what moving it is worth, or None if it does not bind.
     """
 
     unlimited: Array
     limited: Array
-    floor_costs: Array
-    ceiling_costs: Array
-
-    @property
-    def binding_periods(self) -> Array:
-        """Return the periods in which easing the limit would make the estate worth more."""
-        return np.flatnonzero(self.floor_costs + self.ceiling_costs)
-
-    @property
-    def cost_of_a_unit(self) -> float:
-        """Return what it would cost to tighten the limit by one unit in every period."""
-        return float(self.floor_costs.sum() + self.ceiling_costs.sum())
+    price: Price | None = None
 
 
 @dataclass(frozen=True)
@@ -71,25 +59,19 @@ class Outcome:
     def unchanged(cls, limits: Sequence[Limit], value: float, totals: Array) -> Outcome:
         """Make the outcome of limits that the stands' own best plans keep, with these `totals`."""
         flows = flows_of(limits)
-        no_costs = np.zeros(totals.shape[1])
         of_limits = [totals[flows.index(limit.flow)] for limit in limits]
-        pressures = [Pressure(each, each, no_costs, no_costs) for each in of_limits]
+        pressures = [Pressure(each, each) for each in of_limits]
         return cls(value, value, None, 0, pressures)
 
-    def under(self, limits: Sequence[Limit], rows: Inequalities, optimum: Optimum) -> Outcome:
-        """Return the outcome of the same estate if it follows the `optimum` for these rows."""
+    def under(
+        self, limits: Sequence[Limit], optimum: Optimum, prices: Sequence[Price | None]
+    ) -> Outcome:
+        """Return the outcome of the same estate if it follows the `optimum` for these limits."""
         flows = flows_of(limits)
-        prices = np.where(optimum.row_prices > _NO_PRICE, optimum.row_prices, 0)
-        pressures = []
-        for position, (limit, before) in enumerate(zip(limits, self.pressures, strict=True)):
-            by_side = prices[rows.limit == position].reshape(-1, len(before.unlimited))
-            pressure = Pressure(
-                unlimited=before.unlimited,
-                limited=optimum.totals[flows.index(limit.flow)],
-                floor_costs=before.floor_costs if limit.sense is Sense.AT_MOST else by_side[-1],
-                ceiling_costs=before.ceiling_costs if limit.sense is Sense.AT_LEAST else by_side[0],
-            )
-            pressures.append(pressure)
+        pressures = [
+            Pressure(before.unlimited, optimum.totals[flows.index(limit.flow)], price)
+            for limit, before, price in zip(limits, self.pressures, prices, strict=True)
+        ]
         split_stands = np.count_nonzero(np.bincount(optimum.parts.stand) > 1)
         return Outcome(
             self.unlimited_value, optimum.value, optimum.bound, int(split_stands), pressures

@@ -15,11 +15,13 @@ as by Dantzig & Wolfe (1960, Operations Research 8:101-111):
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from standsurv_cli.arrays import Array
+from standsurv_cli.forest.planning.calendar import Flow
 from standsurv_cli.forest.planning.candidates import Candidates
 from standsurv_cli.forest.planning.limits.blending import (
     NO_SHORTFALL,
@@ -37,6 +39,7 @@ _SPARE_PROPOSALS = 2  # that are kept for each that a blend can use
 _STEADINESS = 0.5  # the weight of the best prices yet, beside the latest
 _GAP = 1e-8  # of the score's size, within which a blend has reached the bound
 _LEAST_GAIN = 1e-11  # of that size, for a proposal to be worth taking in
+_PRICE_ERROR = 2e-3  # of what moving a limit gains, within which that is found
 _USUAL_ROTATION = 30  # years. A flow that is nil is sized by the acres that a year would cut.
 _SLIVER = 1e-6  # of a stand, which is only the solver's rounding
 
@@ -61,18 +64,20 @@ class Optimum:
     """The best plan within some limits.
 
     Attributes:
+        rows: The inequalities that it keeps.
         parts: What each stand does.
         value: What the estate is then worth.
         totals: Its flows then, by flow and period.
         bound: A value that no plan within the limits can pass.
-        row_prices: What the estate would gain if the ceiling of each inequality were higher by 1.
+        blend: The blend that it was made from. Its prices may hold only for a very small change.
     """
 
+    rows: Inequalities
     parts: Parts
     value: float
     totals: Array
     bound: float
-    row_prices: Array
+    blend: Blend
 
 
 class Programme:
@@ -146,7 +151,42 @@ class Programme:
         parts = self._by_stand(blend, goal)
         each = self._of_stands(parts.stand, parts.regime)
         totals = np.tensordot(parts.share, each.totals, 1)
-        return Optimum(parts, float(parts.share @ each.value), totals, bound, blend.row_prices)
+        return Optimum(rows, parts, float(parts.share @ each.value), totals, bound, blend)
+
+    def gain(self, optimum: Optimum, moved: Inequalities) -> float | None:
+        """Return what the estate would gain under other rows, or None if no plan keeps those.
+
+        Args:
+            optimum: The last that this programme found.
+            moved: The same rows, with some eased or tightened. A loss is a gain below zero.
+        """
+        trial = copy(self)  # The proposals of the optimum are kept for the next question.
+        if not trial.can_meet(moved):
+            return None
+        before = optimum.blend
+        rise = moved.ceiling - optimum.rows.ceiling
+        only_ceilings_move = np.array_equal(moved.coefficients, optimum.rows.coefficients)
+        most_gain = float(before.row_prices @ rise) if only_ceilings_move else np.inf
+        gap_before = max(optimum.bound - before.score, _LEAST_GAIN * self._solver.usual_value)
+        for blend, bound in trial._rounds(Goal(moved)):
+            gain = blend.score - before.score
+            gap = min(bound, optimum.bound + most_gain) - blend.score
+            if gap <= gap_before + _PRICE_ERROR * abs(gain):
+                break
+        if not only_ceilings_move:
+            return gain
+        # One ton can be lost in the rounding of a large estate's value. The true gain lies between
+        # those at the prices before and after, since the value is concave in the ceilings.
+        return min(max(gain, float(blend.row_prices @ rise)), most_gain)
+
+    def least_of_each_stand(self, flow: Flow, periods: range) -> Array:
+        """Return the least of a flow that each stand can have, in all, over some periods."""
+        flows = self._candidates.flows
+        weights = self.periods.weights(flows)
+        prices = np.zeros((len(flows), self.periods.horizon + 1))
+        prices[flows.index(flow)] = -weights[flows.index(flow), periods].sum(axis=0)
+        _, scores = self._candidates.best(prices, value_weight=0)
+        return -scores * self._acres
 
     def _converged(self, goal: Goal) -> tuple[Blend, float]:
         """Return the best blend of all regimes, and the bound on its score."""
