@@ -24,13 +24,13 @@ from standsurv_cli.inputs.cruise.timber_values import TimberReader
 from standsurv_cli.inputs.cruise.tree_values import TreeReader
 from standsurv_cli.inputs.fields import result_notes as notes
 from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.fields.quantities import is_count_sheet
 from standsurv_cli.inputs.inventory import expansion
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.tree_list import hold_trees, read_tree_list
 from standsurv_cli.inputs.inventory.trees import StatusCodes
 from standsurv_cli.inputs.inventory.where import Where
 from standsurv_cli.inputs.kept_columns import is_name, kept_name
-from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.inputs.stands.left_out import LeftOut
 from standsurv_cli.output.results.left_out import with_left_out
 from standsurv_cli.output.results.report import Job, Report, Write
@@ -68,7 +68,7 @@ class CruiseJob(CruiseOptions, Job):
         reader = TreeReader(intake.layouts, self.keep, TimberReader(intake.layouts, species))
         trees = read_chosen(of_trees, held, lambda rows: read_tree_list(rows, codes, reader))
         if not (reader.has("plot_id") or trees.who.keys.plot or choices.full_tally):
-            taken = "each row is" if counts_the_dead(intake.layouts[0]) else "all the trees are"
+            taken = "each row is" if is_count_sheet(intake.layouts[0]) else "all the trees are"
             intake.say(f"there is no plot_id, so {taken} taken as one plot")
         return Sample.of(trees, choices)
 

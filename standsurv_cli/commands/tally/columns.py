@@ -68,6 +68,7 @@ class TallyColumns:
         fields = measures.fia_rust(cruise)
         if fields:
             self.notes["rust_with_branches"] = fields["infected"].values > 0
+        fields |= measures.rust_of_plots(cruise)
         fields |= measures.dominant_height(cruise)
         fields |= self._words("region")
         fields |= self._flags("disturbed")

@@ -17,11 +17,11 @@ from standsurv_cli.commands.tally.stocking import StockingCheck
 from standsurv_cli.commands.tally.stocking_report import StockingReport
 from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.flags import flags
-from standsurv_cli.inputs.cruise.groups import group_units, plot_units
+from standsurv_cli.inputs.cruise.groups import group_noun, group_units, plot_units
 from standsurv_cli.inputs.cruise.lost_stands import LostStands
+from standsurv_cli.inputs.fields.quantities import is_count_sheet
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import ABSENT
-from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.output.results.report import Heading, Report, Wanted, Write
 from standsurv_cli.tables import Table, row_count, stack, take_rows
 from standsurv_cli.units import factor, squeezed
@@ -35,7 +35,7 @@ class Tally(TallyOptions, CruiseJob):
     subject: ClassVar = "Tally of the cruise"
     headings: ClassVar = {
         "plots": Heading(about="The number of sample plots behind the row"),
-        "trees_counted": Heading("trees counted", about="The live trees in the sample"),
+        "trees_counted": Heading("live trees counted", about="The live trees in the sample"),
         "survivor_tpa": Heading("survivors", about="The previous visit's trees that still live"),
         "nonplanted_basal_area_ft2": Heading(
             "other basal area", about="The basal area of the trees that are not the crop"
@@ -59,7 +59,7 @@ class Tally(TallyOptions, CruiseJob):
         sizes = ("tpa", "tpa_se", "basal_area_ft2", "qmd_in", "height_ft")
         when = ("species", "year", "age", "plots", "area_acres")
         stocking = ("survival", "stocked_share", "understocked_acres")
-        return (*whose, *when, *sizes, *stocking, "stem_tpa", "infected_tpa")
+        return (*whose, *when, *sizes, *stocking, "stem_tpa", "infected_tpa", "infected_pct")
 
     def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
         with np.errstate(all="ignore"):
@@ -71,14 +71,14 @@ class Tally(TallyOptions, CruiseJob):
             table, notes = self._rows(cruise, check, left_out)
         write_rows(table, notes, intake, write, np.arange(row_count(table)))
 
-        noun = "stand" if "stand" in units.names else "group" if self.by else "plot"
+        noun = group_noun(units.names) if self.by else "plot"
         if not wanted.overview:
             for verdict in StockingReport(check).verdicts() if check else ():
                 intake.say(stated(verdict.removesuffix(".")))  # beside data, on standard error
             return Report(noun=noun)
         report = Report([_overview(cruise)], noun=noun)
         if check:
-            report = StockingReport(check).added_to(report)
+            report = StockingReport(check).added_to(report, on_page=wanted.page)
         return naming_left_out(report, left_out, intake.system)
 
     def _rows(
@@ -127,7 +127,7 @@ def _not_in(table: Table, more: Table) -> Table:
 
 def _overview(cruise: Cruise) -> str:
     plots = plural(len(np.unique(cruise.visits.plot[cruise.visits.seen])), "plot")
-    if any(map(counts_the_dead, cruise.trees.gathered.intake.layouts)):
+    if any(map(is_count_sheet, cruise.trees.gathered.intake.layouts)):
         return f"{plural(int(cruise['count'][cruise.live].sum()), 'live tree')} on {plots}."
     records = plural(int((cruise.good & (cruise.trees.state != ABSENT)).sum()), "tree record")
     return f"{records}, {int(cruise.live.sum()):,} of them live, on {plots}."

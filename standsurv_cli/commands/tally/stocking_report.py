@@ -9,7 +9,7 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.tally.stocking import LEVEL, StockingCheck
-from standsurv_cli.inputs.cruise.groups import group_name
+from standsurv_cli.inputs.cruise.groups import group_name, group_noun
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.output.results.report import Exhibit, Report
 from standsurv_cli.tables import Column, Table, measure, plain
@@ -17,6 +17,7 @@ from standsurv_cli.units import unit_of
 from standsurv_cli.wording import capitalized, listing, per_area, plural, shortened
 
 _MOST_TOLD = 3  # stands that get sentences of their own
+_MOST_ON_A_PAGE = 12  # stands that get a paragraph each
 _MOST_PLOTS = 2000  # in the table of a report
 _MOST_TO_ADVISE = 4  # times the plots that were taken
 
@@ -31,28 +32,41 @@ class StockingReport:
         is_latest = np.ones(len(units), bool)
         is_latest[units.before()[units.before() >= 0]] = False
         self.latest = np.flatnonzero(is_latest & (units.plots > 0))
-        self.noun = "stand" if "stand" in units.names or "plot_id" in units.names else "group"
+        self.noun = "stand" if "plot_id" in units.names else group_noun(units.names)
 
-    def added_to(self, report: Report) -> Report:
-        """Return a report that leads with the verdicts."""
+    def added_to(self, report: Report, on_page: bool) -> Report:
+        """Return a report that leads with the verdicts, which a page sets out in a table."""
         sureness = (
             f"A {self.noun} passes or fails only if the whole {LEVEL:.0%} range of its mean lies "
             "on one side of the minimum. The range is that of the sampling alone, and holds if the "
             "plots were placed at random or on a grid. Small plots fall short by chance even in a "
             "good stand, so look at whether those that do lie together."
         )
+        report = replace(
+            report,
+            subject="Stocking check",
+            overview=self.verdicts(),
+            more_tables=[*self._short_plots(), *report.more_tables],
+            sureness=[sureness, *report.sureness],
+        )
+        if not on_page or len(self.latest) < 2:
+            return report
         return replace(
             report,
-            overview=self.verdicts(),
-            more_tables=[*self._verdict_table(), *self._short_plots(), *report.more_tables],
-            sureness=[sureness, *report.sureness],
+            overview=[self._on_all()],
+            opening_table=self._verdict_table(),
+            details=self._on_each() if len(self.latest) <= _MOST_ON_A_PAGE else (),
         )
 
     def verdicts(self) -> list[str]:
         """Return a few sentences on each stand or, if they are many, one on all of them."""
-        if len(self.latest) <= _MOST_TOLD:
-            units = self.latest.tolist()
-            return [f"{self._verdict_on(unit)} {self._detail_on(unit)}" for unit in units]
+        return self._on_each() if len(self.latest) <= _MOST_TOLD else [self._on_all()]
+
+    def _on_each(self) -> list[str]:
+        units = self.latest.tolist()
+        return [f"{self._verdict_on(unit)} {self._detail_on(unit)}" for unit in units]
+
+    def _on_all(self) -> str:
         outcomes = self._outcomes()
         counts = []
         for outcome, plural_verb in [
@@ -70,7 +84,7 @@ class StockingReport:
             f"Of {plural(len(self.latest), self.noun)} checked for "
             f"{self.check.verdict.minimum:,.0f} trees {per_area(self.system)}, {listing(counts)}."
         )
-        return [f"{said} In all, {self._shortfall(self.latest, 'the')}."]
+        return f"{said} In all, {self._shortfall(self.latest, 'the')}."
 
     def _outcomes(self) -> Array:
         verdict = self.check.verdict
@@ -134,10 +148,8 @@ class StockingReport:
             if header != "plot_id"
         }
 
-    def _verdict_table(self) -> list[Exhibit]:
+    def _verdict_table(self) -> Exhibit:
         verdict, units = self.check.verdict, self.latest
-        if len(units) <= _MOST_TOLD:
-            return []
         density = column_name("density", self.system)
         table = self._names(units) | {
             "verdict": Column(Labels.of(arrays.strings(self._outcomes()[units].tolist()))),
@@ -145,8 +157,11 @@ class StockingReport:
             f"{density}_low": measure(verdict.low[units]),
             f"{density}_high": measure(verdict.high[units]),
         }
-        caption = f"The minimum is {verdict.minimum:,.0f} live trees {per_area(self.system)}."
-        return [Exhibit("Verdicts", table, caption)]
+        caption = (
+            f"The minimum is {verdict.minimum:,.0f} live trees {per_area(self.system)}. From and "
+            f"To are the ends of the {LEVEL:.0%} range."
+        )
+        return Exhibit("Verdicts", table, caption)
 
     def _short_plots(self) -> list[Exhibit]:
         check = self.check

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from standsurv_cli.groups import distinct_within, known, mean_known, name_plots,
 from standsurv_cli.inputs.cruise.sample.expanded import Sample
 from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, stand_columns
 from standsurv_cli.inputs.cruise.weights import Weights
+from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.reading.columns import InputColumn
 from standsurv_cli.tables import group_codes
@@ -24,6 +25,8 @@ _NOT_BY = {  # fields of a tree, and how to get a result by them
     "dbh": "`stock --dbh-classes` gives a row for each diameter class.",
     "product": "`stock --by-product` gives a row for each product.",
 }
+
+_KINDS_OF_PLACE = "stand tract compartment block unit plantation field farm parcel"
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,15 @@ def _say_stands_apart(sample: Sample, group: Array, unit: Array, names: dict[str
             f"the stands of {whose} differ in age or year, so they are in separate rows; "
             "`stock` totals them"
         )
+
+
+def group_noun(headers: Collection[str]) -> str:
+    """Return what a group of plots is called, going by the headers of the columns that name it."""
+    if "stand" in headers:
+        return "stand"
+    words = [word for header in headers for word in header_words.words(header)]
+    nouns = [word for word in words if word in _KINDS_OF_PLACE.split()]
+    return nouns[0] if len(headers) == 1 and nouns else "group"
 
 
 def group_name(names: dict[str, Arrow], at: int) -> str:

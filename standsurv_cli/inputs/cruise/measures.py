@@ -65,6 +65,16 @@ def fia_rust(cruise: Cruise) -> Table:
     )
 
 
+def rust_of_plots(cruise: Cruise) -> Table:
+    """Return the percent of live trees with a stem gall, going by the plots that give theirs."""
+    if "galled share" not in cruise:
+        return {}
+    galled = cruise["galled share"]
+    examined = np.where(np.isnan(galled), 0, cruise.weight * cruise.counted)
+    percent = 100 * cruise.total(examined * np.nan_to_num(galled)) / cruise.total(examined)
+    return {"infected_pct": measure(np.where(density(cruise) == 0, 0, percent))}
+
+
 def dominant_height(cruise: Cruise) -> Table:
     """Return the plot's dominant height, or the mean of its dominant and codominant trees."""
     height = np.full(len(cruise.first), np.nan)

@@ -21,7 +21,7 @@ from standsurv_cli.inputs.fields.vocabulary import (
     UPPER_CANOPY,
     YES_NO,
 )
-from standsurv_cli.inputs.inventory import expansion, trees
+from standsurv_cli.inputs.inventory import expansion, plot_counts, trees
 from standsurv_cli.inputs.inventory.layouts import fia
 from standsurv_cli.inputs.kept_columns import kept_column
 from standsurv_cli.tables import as_groups
@@ -61,6 +61,8 @@ class TreeReader:
         if self.has("rust"):
             has_no_status = (tree["status"] == trees.ABSENT) & ~tree["vacant"]
             values["rust"] = trees.read_rust(cells, is_alive | has_no_status)
+        if any(map(plot_counts.gives_rust, self.layouts)):
+            values["galled share"] = plot_counts.galled_share(cells)
         if self.has("planted"):
             planted = cells.choice("planted", _PLANTED, ("no", "yes"))
             need = "expected yes or no" if "planted" in cells.layout else ""

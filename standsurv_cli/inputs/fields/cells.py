@@ -12,7 +12,7 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError, UsageError
 from standsurv_cli.inputs.fields.bindings import Binding
-from standsurv_cli.inputs.fields.dates import Dates, parse_dates
+from standsurv_cli.inputs.fields.dates import Dates, parse_dates, parse_months
 from standsurv_cli.inputs.fields.decimals import EITHER_WAY
 from standsurv_cli.inputs.fields.definitions import BLANK_CODES, FIELDS
 from standsurv_cli.inputs.fields.input_notes import DOUBTS, packed
@@ -258,6 +258,18 @@ class Cells:
             return np.full(len(self), np.nan)
         return self._dates(binding, binding.index).days
 
+    def months(self, key: str) -> Array:
+        """The month of a year field, from 1 to 12, in the rows where it names one."""
+        binding = self.layout.bindings.get(key)
+        if binding is None or binding.index is None:
+            return np.full(len(self), np.nan)
+        return parse_months(self.rows.columns[binding.index], self._day_is_first)
+
+    @property
+    def _day_is_first(self) -> bool:
+        shown = self.layout.day_first
+        return self.layout.system == "metric" if shown is None else shown
+
     def _read_number(self, key: str) -> Readout:
         if key not in self.layout:
             return Readout(np.full(len(self), np.nan))
@@ -339,8 +351,7 @@ class Cells:
         short = binding is planting
         if planting and planting.index is not None and not short:
             short = 0 < np.fmax.reduce(layout.sample_numbers(planting.index), initial=0) < 100
-        day_first = layout.system == "metric" if layout.day_first is None else layout.day_first
-        return parse_dates(self.rows.columns[index], day_first, short)
+        return parse_dates(self.rows.columns[index], self._day_is_first, short)
 
     def _parse(self, binding: Binding, index: int) -> Numbers:
         column, mark = self.rows.columns[index], self.layout.decimals[index]

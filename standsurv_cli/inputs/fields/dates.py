@@ -65,6 +65,19 @@ def parse_dates(column: Arrow, day_first: bool, short_years: bool = False) -> Da
     return Dates(years.take(codes), days.take(codes), np.flatnonzero(unreadable.take(codes)))
 
 
+def parse_months(column: Arrow, day_first: bool) -> Array:
+    """Return the month of each date, from 1 to 12, even of one with no day. NaN if it has none."""
+    codes, texts = arrays.distinct(as_text(column))
+    days = parse_dates(texts, day_first).days
+    months = np.full(len(texts), np.nan)
+    is_full = ~np.isnan(days)
+    months[is_full] = days[is_full].astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12
+    for month, name in enumerate(_MONTHS):
+        pattern = rf"\b{name}|^0?{month + 1}[-/]\d{{4}}$|^\d{{4}}[-/]0?{month + 1}$"
+        months[~is_full & arrays.matches(normalized(texts), pattern)] = month
+    return months.take(codes) + 1
+
+
 def day_comes_first(columns: list[Arrow]) -> bool | None:
     """What dates such as 25/03/2020 show. None if the only such dates can be read both ways."""
     found = [

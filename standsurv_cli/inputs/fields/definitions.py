@@ -203,6 +203,9 @@ TREE_FIELDS = (
     Field("count", "Trees that the row stands for, before expansion", "tree_count", "", (0, 1e9)),
     Field("dead_count", "Dead trees on the plot, beside a count of the live", "", "", (0, 1e9)),
     Field("planted_count", "Live and dead trees on the plot together", "", "", (0, 1e9)),
+    Field("infected_count", "Live trees on the plot with a stem gall", "", "", (0, 1e9)),
+    Field("branch_count", "Live trees on the plot with branch galls only", "", "", (0, 1e9)),
+    Field("uninfected_count", "The other live trees on the plot", "", "", (0, 1e9)),
     Field("rust", "clear, branch or stem", "rust_class rust_status"),
     Field("dead", "1 if dead; in a life table, the deaths", "deaths", "", (0, 1e12)),
     Field("alive", "1 if alive", "isalive"),
@@ -229,6 +232,8 @@ TREE_FIELDS = (
 FIELDS = {
     field.key: field for field in (*PLOT_FIELDS, *VISIT_FIELDS, *REGISTER_FIELDS, *TREE_FIELDS)
 }
+
+RUST_COUNTS = ("infected_count", "branch_count", "uninfected_count")  # of a plot's live trees
 
 # Spellings that state a unit in a way of their own: (dimension, system).
 IMPLIED_UNITS = {

@@ -30,7 +30,7 @@ INPUT_NOTES = {
     "several_files": "its trees come from several files or sheets, and may be of several plots",
     "several_visits": "some plots have rows at several ages, and each row counts as a plot",
     "repeated_trees": "the rows may be the same trees seen again, but each counts as a new tree",
-    "rows_rejected": "some of its trees were rejected, so its density may be too low",
+    "rows_rejected": "some of its rows were rejected, so its density may be wrong",
     "part_of_plot": (
         "one of several conditions, but per acre of the whole plot; name FIA's COND too"
     ),

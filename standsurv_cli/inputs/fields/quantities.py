@@ -149,6 +149,11 @@ def holds_trees(layout: Layout) -> bool:
     return bool(arrays.matches(as_text(ids), r"\d").any())  # or the column names a kind of tree
 
 
+def is_count_sheet(layout: Layout) -> bool:
+    """Tell whether a file has a row of counts for each plot, as against a row for each tree."""
+    return any(key in layout for key in ("dead_count", "planted_count", "infected_count"))
+
+
 def require(layout: Layout, *keys: str) -> None:
     for key in keys:
         if not provides(layout, key) or (key == "density" and holds_trees(layout)):

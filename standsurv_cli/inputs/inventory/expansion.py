@@ -8,10 +8,12 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.errors import StandsurvError, UsageError
-from standsurv_cli.inputs.fields.cells import Cells, Readout, derived
+from standsurv_cli.inputs.fields.cells import Cells, Readout
 from standsurv_cli.inputs.fields.layout import KnownSource, Layout
 from standsurv_cli.inputs.fields.numbers import parse_numbers
+from standsurv_cli.inputs.fields.quantities import is_count_sheet
 from standsurv_cli.inputs.inventory.intake import Intake
+from standsurv_cli.inputs.inventory.plot_counts import live_trees
 from standsurv_cli.units import factor, squeezed, unit_of
 
 
@@ -27,8 +29,8 @@ def method(layout: Layout) -> str | None:
 
 def tree_counts(cells: Cells, where: Array | bool) -> Array:
     """The trees that each row stands for, before expansion."""
-    if "dead_count" in cells.layout:
-        return cells.accept(_live_beside_dead(cells), where, "expected a number of trees")
+    if is_count_sheet(cells.layout):
+        return cells.accept(live_trees(cells), where)
     if "count" not in cells.layout:
         return np.ones(len(cells))
     count = cells.number("count")
@@ -36,17 +38,6 @@ def tree_counts(cells: Cells, where: Array | bool) -> Array:
         single = count.blank() & (cells.number("dbh").values > 0)
         count = replace(count, values=np.where(single, usual, count.values))
     return cells.accept(count, where, "expected a number of trees")
-
-
-def _live_beside_dead(cells: Cells) -> Readout:
-    """On a sheet of counts, a blank beside a number of dead trees is none alive."""
-    dead = cells.number("dead_count")
-    if "count" in cells.layout:
-        live = cells.number("count")
-        return replace(live, values=np.where(live.blank() & (dead.values > 0), 0, live.values))
-    planted = cells.number("planted_count")
-    live = derived(planted.values - np.where(dead.blank(), 0, dead.values), planted, dead)
-    return live.refusing(live.values < 0, "that is fewer than the dead")
 
 
 def require_expansion(intake: Intake, layout: Layout) -> None:

@@ -12,7 +12,7 @@ from standsurv_cli.arrays import Array, Arrow, Labels
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.fields.cells import Cells, Readout
 from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.fields.quantities import CLASSES, Quantities
+from standsurv_cli.inputs.fields.quantities import CLASSES, Quantities, is_count_sheet
 from standsurv_cli.inputs.fields.vocabulary import (
     EMPTY_PLOT,
     FIA_STATES,
@@ -25,7 +25,7 @@ from standsurv_cli.inputs.fields.vocabulary import (
     YES_NO,
     meaning,
 )
-from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
+from standsurv_cli.inputs.inventory.seedling_age import in_growing_seasons
 from standsurv_cli.inputs.reading.states import (
     ABSENT,
     ALIVE,
@@ -91,6 +91,8 @@ def read_trees(cells: Cells, codes: StatusCodes, sized: bool = True) -> dict[str
     age = cells.number("time") if "time" in layout else quantities["age"]
     dated = "year" in layout and not layout.is_option("year") and sized  # the year tells its visit
     values["age"] = cells.optional(age) if dated and "age" in layout else cells.accept(age)
+    if sized:
+        values["age"] = in_growing_seasons(cells, values["age"])
 
     dbh = cells.if_usable(lambda: cells.number("dbh"))
     if sized:
@@ -134,6 +136,8 @@ def _totals(cells: Cells, values: dict[str, Any], dbh: Array) -> Array:
 def _vacant(cells: Cells, values: dict[str, Any], state: Array, dbh: Array) -> Array:
     """The rows that say nothing of a tree, as is written for a plot that has none."""
     layout, species = cells.layout, values["species"]
+    if is_count_sheet(layout):  # whose every row is a plot, even with no tree
+        return np.zeros(len(cells), bool)
     key = state_key(layout)
     vacant = ~(dbh > 0) & ((state == ABSENT) | (not key))
     if key and blank_is_alive(layout) and layout.is_typed:
@@ -154,7 +158,7 @@ def _read_state(cells: Cells, codes: StatusCodes) -> Array:
     """A blank is `ABSENT`. With no column for it, a `rust` of dead tells."""
     layout = cells.layout
     if (key := state_key(layout, codes)) is None:
-        if not counts_the_dead(layout):
+        if not is_count_sheet(layout):
             said = "no column says which trees are dead, so all count as alive"
             layout.source.remarks[assumed("all trees alive", said)] = None
         return np.where(cells.words("rust", STATES).among("dead"), DEAD, ALIVE).astype(np.int8)
@@ -215,7 +219,7 @@ def read_rust(cells: Cells, alive: Array) -> Array:
 
 
 def read_plot_ids(cells: Cells, needed: bool) -> Any:
-    if "plot_id" not in cells.layout and not counts_the_dead(cells.layout):
+    if "plot_id" not in cells.layout and not is_count_sheet(cells.layout):
         return Labels.repeat("1", len(cells)).text()
     ids = cells.plot_ids()
     blank = (arrays.first_bytes(ids) == 0) & needed

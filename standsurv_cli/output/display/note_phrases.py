@@ -33,7 +33,7 @@ _WARNINGS = {
     "repeated_tree": "a tree's id occurs twice in one visit, and both count",
     "repeated_trees": "the same trees may be counted again at each visit",
     "rounded_id": "a spreadsheet rounded the id, so it may stand for several plots",
-    "rows_rejected": "some trees were rejected, so the density may be too low",
+    "rows_rejected": "some trees or plots were rejected, so the density may be wrong",
     "rust_partial": "some trees have no rust class, and are shared out like the rest",
     "several_files": "the trees come from several files, and may be of several plots",
     "several_visits": "rows at several ages each count as a plot",

@@ -110,6 +110,7 @@ class Report:
     noun: str = "plot"
     table: Exhibit | None = None
     next_step: str = ""
+    subject: str = ""  # heads the page, where the job's own subject does not suit
     rows_title: str = "The figures"
     details: Sequence[str] = ()
     opening_table: Exhibit | None = None

@@ -152,6 +152,18 @@ CASES = {
     "counts_of_live_and_dead": Case("Plot,Live,Dead|1,5,1|2,6,0", "Dead", "Gaps").gives(
         tpa=[50, 60]
     ),
+    "counts_of_galled_and_clean": Case(
+        "Plot,Live,Dead,Galled|1,5,1,2|2,4,0,1", "Galled", "Forked"
+    ).gives(infected_pct=[40, 25]),
+    "percent_of_rust_on_a_plot": Case(
+        "Plot,Live,Dead,% Galled|1,5,1,40|2,4,0,25", "Galled", "Forked"
+    ).gives(infected_pct=[40, 25]),
+    "plots_with_no_counts": Case("Plot,Live,Dead|1,5,1|2,-,-", "-,-", "0,0").warns(
+        "taken as empty", "plots_in_doubt"
+    ),
+    "dates_of_planting": Case("Plot,DBH,Planted|1,8,Jan 2010", "Jan 2010", "yes").gives(
+        planting_year=[2010]
+    ),
     "counts_with_no_plot_names": Case("Stand,Live,Dead|A,5,3|A,6,0", "A,6", "B,6").gives(
         tpa=[50, 60]
     ),

@@ -11,10 +11,10 @@ from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.groups import distinct_within, runs
 from standsurv_cli.inputs.cruise.sample.plots import PlotVisits, StandsOfPlots
+from standsurv_cli.inputs.fields.quantities import is_count_sheet
 from standsurv_cli.inputs.inventory.slips import name_of_plot
 from standsurv_cli.inputs.inventory.tree_list import TreeList
 from standsurv_cli.inputs.ownership import Vote
-from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.tables import group_codes
 
 _A_PLOT = 4  # rows that the usual visit must have, before a plot of one row is strange
@@ -44,7 +44,7 @@ def check_stray_names(trees: TreeList, visits: PlotVisits, stands: StandsOfPlots
         stray_plot &= _is_out_of_place(trees, visits, stands)
 
     _check_rows_that_come_twice(trees, visits)
-    if counts_the_dead(layout):
+    if is_count_sheet(layout):
         _check_plots_that_come_twice(trees, visits)
     for stray, doubt in [
         (stray_stand, "is all of its stand, whose name may be mistyped; it counts as a stand"),

@@ -13,12 +13,11 @@ from standsurv_cli.groups import distinct_within, in_turn
 from standsurv_cli.inputs.fields import header_words
 from standsurv_cli.inputs.fields.header_words import has_word
 from standsurv_cli.inputs.fields.layout import Layout
-from standsurv_cli.inputs.fields.quantities import holds_trees
+from standsurv_cli.inputs.fields.quantities import holds_trees, is_count_sheet
 from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.reading.columns import InputColumn
 from standsurv_cli.inputs.reading.evidence import Evidence
 from standsurv_cli.inputs.reading.findings import Ask, Finding, Take, Warn
-from standsurv_cli.inputs.reading.rules.seedlings import counts_the_dead
 from standsurv_cli.inputs.reading.states import STATE_FIELDS, state_key
 from standsurv_cli.tables import group_codes
 
@@ -131,7 +130,7 @@ def survivors_column(layout: Layout) -> int | None:
 def _candidates(file: Evidence, *signs: str) -> Iterator[_Count]:
     """The spare columns of whole numbers whose headers give one of these `signs` of a count."""
     one_tree_each = file.layout.position("tpa_unadj") is not None  # as FIA records trees
-    is_open = file.lacks("count") and not (one_tree_each or counts_the_dead(file.layout))
+    is_open = file.lacks("count") and not (one_tree_each or is_count_sheet(file.layout))
     for column in file.spare if is_open else ():
         if (sign := _sign(file, column)) in signs:
             count = _Count(file, column, sign)

@@ -29,6 +29,19 @@ def years_under_another_header(file: Evidence) -> Iterator[Finding]:
                 yield file.take("year", column, "the time of the visit", "it holds years or dates")
 
 
+def dates_of_planting(file: Evidence) -> Iterator[Finding]:
+    """Planted holds years or dates, and not yes, no or a number of seedlings."""
+    column = file.column("planted")
+    if column is None or not len(column.values) or "planted" in file.told.columns:
+        return
+    years = parse_dates(column.values, False).years
+    if np.mean((years >= 1900) & (years <= 2100)) > 0.5:
+        why = "it holds years or dates"
+        if file.lacks("planting_year"):
+            yield file.take("planting_year", column, "the time of planting", why)
+        yield Take(why, {"planted": None})
+
+
 def zero_for_a_tree_not_cored(file: Evidence) -> Iterator[Finding]:
     """A tree with a diameter is not 0 years old, unless the ages count from a first visit."""
     age, dbh = file.column("age"), file.column("dbh")

@@ -8,7 +8,9 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.inputs.fields import header_words
+from standsurv_cli.inputs.fields.definitions import RUST_COUNTS
 from standsurv_cli.inputs.fields.layout import Layout
+from standsurv_cli.inputs.fields.quantities import is_count_sheet
 from standsurv_cli.inputs.fields.unit_doubts import mapping
 from standsurv_cli.inputs.fields.vocabulary import NO_TREE
 from standsurv_cli.inputs.reading.columns import InputColumn, InputRows
@@ -102,7 +104,10 @@ def _open_to_doubt(file: Evidence) -> Array:
 
 
 def _vacant(rows: InputRows, layout: Layout) -> Array:
-    own = [layout.columns[key] for key in ("species", "count", "dbh") if key in layout.columns]
+    keys: tuple[str, ...] = ("species", "count", "dbh")
+    if is_count_sheet(layout):  # whose species is the stand's, even on an empty plot
+        keys = ("count", "dead_count", "planted_count", *RUST_COUNTS)
+    own = [layout.columns[key] for key in keys if key in layout.columns]
     nothing = f"^({'|'.join(NO_TREE)}|no (trees?|tally)|0[.,]0*)$|{_IN_WORDS}"
     vacant = rows.rows_of(layout) & bool(own)
     for column in (rows[binding.label] for binding in own):

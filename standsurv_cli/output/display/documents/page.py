@@ -48,9 +48,10 @@ def page(answer: Answer, front_matter: FrontMatter) -> str:
     sureness = [*said["stated"], *report.sureness, *said["caveat"]]
     if any(column.heading.unit.startswith("money") for grid in grids for column in grid.columns):
         sureness.append(_NO_APPRAISAL)
+    subject = report.subject or answer.job.subject
     return _template().render(
-        title=front_matter.title or answer.job.subject,
-        subject=answer.job.subject if front_matter.title else "",
+        title=front_matter.title or subject,
+        subject=subject if front_matter.title else "",
         byline=front_matter.byline,
         intro=front_matter.intro,
         inputs=listing((os.path.basename(name) for name in names if name not in _NO_FILE), most=4),
