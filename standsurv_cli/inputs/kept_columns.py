@@ -18,12 +18,16 @@ from standsurv_cli.units import unit_of
 def kept_name(layout: Layout, name: str, taken: Sequence[str], system: str) -> str:
     """The header, with `input_` before it if it would pass for a result or change its unit."""
     header = layout.source.header[layout.find(name, "--keep")]
-    if own := match_header(header):
+    if recognised := match_header(header):
         results = [
-            found for found in map(match_header, taken) if found and found.field is own.field
+            found for found in map(match_header, taken) if found and found.field is recognised.field
         ]
-        units = {unit_of(own.field.dimension, each) for each in (system, layout.system or system)}
-        if any(own.rank <= found.rank for found in results) or (not own.unit and len(units) > 1):
+        units = {
+            unit_of(recognised.field.dimension, each) for each in (system, layout.system or system)
+        }
+        if any(recognised.rank <= found.rank for found in results) or (
+            not recognised.unit and len(units) > 1
+        ):
             header = "input_" + header
     return free_name(header, taken)
 
@@ -32,7 +36,8 @@ def kept_column(cells: Cells, name: str) -> Arrow:
     """The cells as they came, but a field's numbers get the output's decimal point."""
     index = cells.layout.find(name, "--keep")
     column = cells.kept(index)
-    marks, found = cells.layout.decimals, match_header(cells.layout.source.header[index])
+    marks = cells.layout.decimals
+    found = match_header(cells.layout.source.header[index])
     numbers = found and found.field.limits and not found.field.key.endswith("year")
     commas = marks[index] == "," if index in marks else numbers and "," in marks.values()
     if not commas or column.type != pa.string():

@@ -279,7 +279,8 @@ def _named_apart(products: Sequence[Product], source: str) -> list[Product]:
     of_one_species = Counter((product.name, product.species) for product in products)
     apart = []
     for product in products:
-        title, sharing = product.title, of_one_species[product.name, product.species]
+        title = product.title
+        sharing = of_one_species[product.name, product.species]
         if sharing < names[product.name]:
             title = f"{product.species} {title}"
         if sharing > 1 and not product.only_if_called:

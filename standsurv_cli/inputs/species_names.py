@@ -150,7 +150,8 @@ def _codes(belongs: Callable[[Species], bool]) -> frozenset[int]:
 
 
 def _look_up(text: str) -> Species | None:
-    word, names = entry(text), _by_name()
+    word = entry(text)
+    names = _by_name()
     binomial = squeezed("".join(text.split()[:2])) if len(text.split()) > 2 else ""
     plural_of = word.removesuffix("s") if len(word) > 3 else ""
     genus = re.sub(r"(spp?|species)$", "", word) if len(word) > 4 else ""

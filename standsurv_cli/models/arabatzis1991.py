@@ -64,8 +64,8 @@ SLASH = {
 
 def predictors(stand: Stand) -> dict[str, Any]:
     """The value of each term but OP, which depends on the class."""
-    own = {term: stand[term] for term in TERMS[1:6]}
-    return {"constant": 1.0, **own, "basal_area_flat": stand["basal_area"] * stand["flat"]}
+    measured = {term: stand[term] for term in TERMS[1:6]}
+    return {"constant": 1.0, **measured, "basal_area_flat": stand["basal_area"] * stand["flat"]}
 
 
 def shares(

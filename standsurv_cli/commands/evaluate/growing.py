@@ -26,9 +26,17 @@ _TOO_YOUNG = "tons are not given for so young a stand"
 
 @dataclass(frozen=True)
 class Candidate:
+    """One way of growing stands that is to be scored.
+
+    Attributes:
+        name: What the table of scores calls it.
+        system: The growth system for all plots, or None for each plot's own.
+        survival: The model that takes the place of the system's survival, if any.
+    """
+
     name: str
-    system: System | None = None  # None for each plot's own
-    survival: Model | None = None  # in place of the system's
+    system: System | None = None
+    survival: Model | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,7 @@ class ProjectedPairs:
 def project(
     candidate: Candidate, pairs: Pairs, tried: Array, dimension: str, level: float, intake: Intake
 ) -> ProjectedPairs:
+    """Grow the pairs in the mask `tried` from their first visit to the age of their second."""
     plots, refused = visits_as_stands(pairs.start, candidate.system, intake.layouts)
     failures = {cause: tried & rows for cause, rows in refused.items()}
     rows = np.flatnonzero(tried & ~np.any(list(failures.values()), axis=0))

@@ -18,6 +18,8 @@ _NEARLY_ALL = 0.9
 
 
 def headings(dimension: str) -> Mapping[str, Heading]:
+    """Return the headings of the scores, whose errors are in the unit of `dimension`."""
+
     def error(title: str, about: str, label: str = "") -> Heading:
         return Heading(title, dimension, decimals=1, label=label, about=about)
 

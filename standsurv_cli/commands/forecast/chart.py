@@ -50,6 +50,7 @@ def few_to_show(survival: Array) -> Array:
 
 
 def forecast_chart(forecast: Forecasted) -> Chart:
+    """Chart the past visits of some plots, and the forecast of each with its interval."""
     outlook = forecast.outlook
     titles = _titles(forecast.plots)
     beyond = outlook.notes.get("outside_age", np.zeros(len(outlook.density), bool))

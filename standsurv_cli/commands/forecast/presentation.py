@@ -22,11 +22,13 @@ SPARE = (*WHO_SPARE, "survival", "species")
 
 
 def shown(by_model: bool, summarises: bool) -> tuple[str, ...]:
+    """Return the columns that people see, in order."""
     answer = (*who(summarises), "tpa", "tpa_low", "tpa_high")
     return (*answer, "tpa_*") if by_model else (*answer, "survival", "trees")
 
 
 def report(whole: Overview, level: float, models: Sequence[Model]) -> Report:
+    """Put the forecast into words, with the interval that holds the share `level`."""
     low, high = map(float, summary_limits(whole.mean, whole.system))
     percent = f"{100 * level:g}%"
     answer = [whole.survivors()]

@@ -25,6 +25,7 @@ def holds_counts(layout: Layout) -> bool:
 
 
 def from_counts(intake: Intake, by: Sequence[str]) -> GroupCounts:
+    """Read counts by age, for each of the groups that the columns `by` make."""
     for layout in intake.layouts:
         if "dead" not in layout:
             raise layout.lacks("dead", "dead", "Counts by age need the deaths at each.")

@@ -22,6 +22,7 @@ from standsurv_cli.tables import group_codes
 
 
 def from_survivors(intake: Intake, by: Sequence[str]) -> GroupCounts:
+    """Count each group's deaths by age from the survivors on its plots."""
     held = intake.hold().decide(Stage.SURVIVORS)
     gathered = held.read(lambda cells: _read(cells) | read_groups(cells, by))
     age = gathered.columns["age"]

@@ -27,6 +27,7 @@ from standsurv_cli.wording import assumed, plural
 def from_trees(
     intake: Intake, by: Sequence[str], codes: StatusCodes, entry_age: float | None
 ) -> GroupCounts:
+    """Count each group's deaths by age from the records of its trees."""
     held = hold_trees(intake, codes, by_plot=False)
     for layout in intake.layouts:
         _check(layout)

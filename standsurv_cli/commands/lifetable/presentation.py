@@ -26,6 +26,7 @@ HEADINGS = {
 
 
 def curve_table(curve: SurvivalCurve) -> Table:
+    """Return the columns of one survival curve, with a row for each age."""
     return {
         "age": plain(curve.counts.age),
         "at_risk": plain(curve.counts.at_risk),

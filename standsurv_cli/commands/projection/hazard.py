@@ -18,6 +18,8 @@ from standsurv_cli.tables import share
 
 @dataclass(frozen=True, kw_only=True)
 class Hazard(HazardOptions, ProjectionJob):
+    """The run of `hazard`, which gives survival and the yearly death rate."""
+
     command: ClassVar = "hazard"
     defaults: ClassVar = ("rose2004-1b",)
     groups: ClassVar = ("treatment",)

@@ -18,6 +18,8 @@ from standsurv_cli.tables import Table, measure
 
 @dataclass(frozen=True, kw_only=True)
 class Project(ProjectionJob):
+    """The run of `project`, which gives the survivors with and without stem rust."""
+
     command: ClassVar = "project"
     defaults: ClassVar = ("lee-coble2002", "adams1996-site", "adams1996")
     subject: ClassVar = "Survivors and stem rust"

@@ -21,6 +21,8 @@ from standsurv_cli.tables import Column, Table, measure, share
 
 @dataclass(frozen=True, kw_only=True)
 class SelfThin(SelfThinOptions, ProjectionJob):
+    """The run of `selfthin`, which gives density and diameter under self-thinning."""
+
     command: ClassVar = "selfthin"
     defaults: ClassVar = ("cao1994",)
     groups: ClassVar = ("stocking",)

@@ -38,6 +38,8 @@ _STEM_GALL_FIELDS = ("infected", "uninfected", "infected_pct")
 
 @dataclass(frozen=True, kw_only=True)
 class Transition(TransitionOptions, ProjectionJob):
+    """The run of `transition`, which moves trees between rust classes."""
+
     command: ClassVar = "transition"
     defaults: ClassVar = ("arabatzis1991",)
     usual_years: ClassVar = arabatzis1991.STEP

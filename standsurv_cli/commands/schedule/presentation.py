@@ -74,6 +74,7 @@ SPARE: Sequence[str] = (
 
 
 def shown(job: ScheduleSetup) -> Sequence[str]:
+    """Return the columns that people see, in order, for the view that the options ask for."""
     tons = [f"{name}_tons" for name in job.product_names]
     if job.by_year:
         totals = (*tons, "revenue", "cost", "standing_tons")

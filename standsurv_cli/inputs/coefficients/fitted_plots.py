@@ -47,12 +47,12 @@ class FittedPlots:
     def of(cls, document: Mapping[str, Any]) -> FittedPlots:
         """A file needs none of this to be used, so what is absent or odd is passed over."""
         found = re.findall(r"\b[0-9a-f]{8}\b", str(document.get("pair_marks", "")))
-        own = tuple(int(mark, 16) for mark in found)
+        stored_marks = tuple(int(mark, 16) for mark in found)
         try:
             statistics = document["statistics"]
-            return cls(own, int(statistics["pairs"]), float(statistics["rmse"]))
+            return cls(stored_marks, int(statistics["pairs"]), float(statistics["rmse"]))
         except (KeyError, TypeError, ValueError, OverflowError):
-            return cls(own)
+            return cls(stored_marks)
 
     def share_of(self, start: Plots, end: Plots, errors: Array) -> float:
         """About what share of these plots the fit has seen, given its `errors` on the pairs.
@@ -65,7 +65,9 @@ class FittedPlots:
             return 1.0
         if not self.marks:
             return 0.0
-        own = marks(start, end)
-        sampled = own <= (max(self.marks) if len(self.marks) >= MOST_MARKS else math.inf)
-        seen, tried = (np.unique(start["plot"][m]) for m in (np.isin(own, self.marks), sampled))
+        pair_marks = marks(start, end)
+        sampled = pair_marks <= (max(self.marks) if len(self.marks) >= MOST_MARKS else math.inf)
+        seen, tried = (
+            np.unique(start["plot"][m]) for m in (np.isin(pair_marks, self.marks), sampled)
+        )
         return len(seen) / max(len(tried), 1)

@@ -43,9 +43,9 @@ def differs_by_tree(plot: Array, codes: Array) -> bool:
     They do if mixed plots are at least as many as those that are wholly of some rarer value.
     """
     is_mixed = distinct_within(plot, codes) > 1
-    first = group_codes(plot)[1]
+    first = group_codes(plot).first_rows
     is_pure = ~is_mixed[plot[first]] & (np.bincount(plot)[plot[first]] > 1)
-    pure_plots = np.bincount(group_codes(codes[first][is_pure])[0])
+    pure_plots = np.bincount(group_codes(codes[first][is_pure]).codes)
     return bool(is_mixed.any() and is_mixed.sum() >= pure_plots.sum() - pure_plots.max(initial=0))
 
 
@@ -72,7 +72,7 @@ def _may_be_of_trees(intake: Intake, index: int) -> bool:
 
     names = [layout.columns[key].index for key in ("plot_id", "stand") if key in layout.columns]
     no_name = np.zeros(len(layout.sample), np.int8)
-    plot = group_codes(no_name, *(codes(at) for at in names if at is not None))[0]
+    plot = group_codes(no_name, *(codes(at) for at in names if at is not None)).codes
     return len(layout.sample) >= SAMPLE_ROWS or bool(
         (distinct_within(plot, codes(index)) > 1).any()
     )

@@ -55,7 +55,8 @@ class Cruise:
     @classmethod
     def of(cls, sample: Sample, units: Units, species: Labels | None = None) -> Cruise:
         """Sort a sample's trees. To put several species in one group, give them one name."""
-        trees, visits = sample.trees, sample.visits
+        trees = sample.trees
+        visits = sample.visits
         species = sample.species if species is None else species
         unit = units.of_visit[visits.of_row]
         share = units.weights.scale[visits.of_row] if units.weights else 1.0
@@ -117,7 +118,8 @@ class Cruise:
 
     def mean_of_parts(self, values: Array) -> Array:
         """For each group, the mean of what is known of its parts, as `by_plot` numbers them."""
-        first, weights = self.by_plot[1], self.units.weights
+        first = self.by_plot[1]
+        weights = self.units.weights
         share = weights.share[self.visits.of_row[first]] if weights else 1.0
         return mean_known(values, self.group[first], share)
 

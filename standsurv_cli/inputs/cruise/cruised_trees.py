@@ -39,8 +39,11 @@ def cruised_trees(stems: Stems, market: Market) -> CruisedTrees:
 
     The run stops if a tree that is to be weighed has an unknown species.
     """
-    listed, rows, trees = stems.sample.trees, stems.rows, stems.trees
-    columns, system = listed.gathered.columns, listed.gathered.intake.system
+    listed = stems.sample.trees
+    rows = stems.rows
+    trees = stems.trees
+    columns = listed.gathered.columns
+    system = listed.gathered.intake.system
 
     def recorded(key: str, dimension: str = "", blank: float = np.nan) -> Array:
         if key not in columns:
@@ -75,8 +78,11 @@ def cruised_trees(stems: Stems, market: Market) -> CruisedTrees:
 
 def _kinds(stems: Stems) -> tuple[Array, list[TreeKind]]:
     """Return each tree's position among the kinds of the cruise, or -1, and those kinds."""
-    sample, rows, trees = stems.sample, stems.rows, stems.trees
-    columns, every_species = sample.trees.gathered.columns, sample.choices.all_species
+    sample = stems.sample
+    rows = stems.rows
+    trees = stems.trees
+    columns = sample.trees.gathered.columns
+    every_species = sample.choices.all_species
     species = sample.species[rows]
     if every_species:
         require_known(species[sample.chosen[rows]], sample.trees)

@@ -64,7 +64,7 @@ def _far_above_their_fellows(sample: Sample, inches: Array) -> Array:
     odd = np.zeros(len(inches), bool)
     rows = np.flatnonzero(inches > 0)
     stand = sample.stands.cruise[sample.trees.who.visit[rows]]
-    group = group_codes(stand, sample.species.codes[rows])[0]
+    group = group_codes(stand, sample.species.codes[rows]).codes
     # Sorting is slow, so only the groups with few trees near their largest go on.
     sizes = inches[rows]
     count = np.bincount(group)
@@ -75,7 +75,7 @@ def _far_above_their_fellows(sample: Sample, inches: Array) -> Array:
     if not in_doubt.any():
         return odd
     rows = rows[in_doubt]
-    group = group_codes(group[in_doubt])[0]
+    group = group_codes(group[in_doubt]).codes
     order = np.lexsort((inches[rows], group))
     rows = rows[order]
     group = group[order]

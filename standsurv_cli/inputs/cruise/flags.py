@@ -29,14 +29,17 @@ NOTES = {
 
 _MOST_BASAL_AREA = 500  # ft²/ac
 # One stand's plots are within so many years of each other, or this share of the oldest's age.
-_AGE_SPAN, _AGE_SPAN_SHARE = 5, 0.25
+_AGE_SPAN = 5
+_AGE_SPAN_SHARE = 0.25
 _STATES = ("status", "statuscd", "dead", "alive")
 
 
 def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
     """`grown` says that the rows may be grown as stands."""
     sized = cruise.sample.has("dbh")
-    who, live, intake = cruise.trees.who, cruise.live, cruise.trees.gathered.intake
+    who = cruise.trees.who
+    live = cruise.live
+    intake = cruise.trees.gathered.intake
     repeated = are_repeated(who.visit, who.tree, live & (who.tree >= 0))
     unplaced = np.bincount(who.plot, who.undated)[who.plot] > 0 if who.undated.any() else False
     check_diameters(cruise.sample)
@@ -75,7 +78,8 @@ def flags(cruise: Cruise, grown: bool = True) -> dict[str, Array]:
 def _say_whose_area_is_missing(cruise: Cruise, among: Array) -> None:
     """Name a plot with no area, of the visits `among` those whose group has no totals for it."""
     if among.any():
-        gathered, visits = cruise.trees.gathered, cruise.visits
+        gathered = cruise.trees.gathered
+        visits = cruise.visits
         first = visits.first[among & visits.seen & np.isnan(cruise.sample.areas.of_visit)][0]
         said = (
             f"no area is known for {name_of_plot(gathered, first)}, so there are no totals, and "
@@ -86,7 +90,8 @@ def _say_whose_area_is_missing(cruise: Cruise, among: Array) -> None:
 
 def _rust_partial(cruise: Cruise) -> Array:
     """The groups with a species of which only some trees have a rust class."""
-    counted, unclassed = cruise.live & cruise.counted, np.isnan(cruise["rust"])
+    counted = cruise.live & cruise.counted
+    unclassed = np.isnan(cruise["rust"])
     kind, first = group_codes(cruise.group, cruise.sample.species.codes)
     both = np.bincount(kind, counted & unclassed) * np.bincount(kind, counted & ~unclassed) > 0
     return np.bincount(cruise.group[first], both) > 0
@@ -94,7 +99,8 @@ def _rust_partial(cruise: Cruise) -> Array:
 
 def _mixed_ages(cruise: Cruise) -> Array:
     """The units whose plots differ in age by more than those of one stand do."""
-    visits, units = cruise.visits, cruise.units
+    visits = cruise.visits
+    units = cruise.units
     stocked = np.bincount(visits.of_row, cruise.live & cruise.counted, len(visits)) > 0
     age = np.where(stocked, visits.age, np.nan)
     youngest, oldest = np.full((2, len(units)), np.nan)

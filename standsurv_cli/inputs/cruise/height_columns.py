@@ -78,13 +78,15 @@ class TreeHeights:
     def _sorted_by_kind_column(self, cells: Cells) -> TreeHeights:
         """Move the total heights that another column calls merchantable, or logs."""
         layout = cells.layout
-        key, index = height_key(layout), _kind_column(layout)
+        key = height_key(layout)
+        index = _kind_column(layout)
         if key is None or index is None:
             return self
         kinds = as_groups(cells.kept(index))
         is_merchantable = _matching(kinds, "^m|saw|top") & ~np.isnan(self.total)
         is_logs = _matching(kinds, "^l") & ~np.isnan(self.total)
-        label, header = layout.bindings[key].label, layout.source.header[index]
+        label = layout.bindings[key].label
+        header = layout.source.header[index]
         said = f"read {label} as merch_height or logs where {header} says so"
         cells.note("merchantable_heights", is_merchantable | is_logs, said)
         return TreeHeights(

@@ -49,13 +49,17 @@ class LostStands:
     @classmethod
     def of(cls, sample: Sample) -> LostStands:
         """Find what the latest cruise of each stand leaves out."""
-        trees, visits = sample.trees, sample.visits
-        gathered, unsampled = trees.gathered, trees.unsampled
+        trees = sample.trees
+        visits = sample.visits
+        gathered = trees.gathered
+        unsampled = trees.unsampled
         every_row = InputRows([*gathered.chunks, *unsampled], gathered.intake.layouts)
         headers = [column.header for column in stand_columns(trees, visits)]
 
         lost, area, is_a_plot = _lost_visits(sample)
-        rows, age, year = visits.first[lost], visits.age[lost], visits.year[lost]
+        rows = visits.first[lost]
+        age = visits.age[lost]
+        year = visits.year[lost]
         reasons = [REJECTED] * len(lost)
         if unsampled and headers:
             more, facts = _unsampled_stands(every_row, len(gathered), headers, unsampled)
@@ -109,15 +113,19 @@ class LostStands:
 
 def _lost_visits(sample: Sample) -> tuple[Array, Array, Array]:
     """One visit for each owner of land that lost every row, its area, and whether it is a plot."""
-    trees, visits, stands = sample.trees, sample.visits, sample.stands
+    trees = sample.trees
+    visits = sample.visits
+    stands = sample.stands
     good = np.bincount(visits.of_row, trees.gathered.good) > 0
     if good.all():
         return np.zeros(0, np.int64), np.zeros(0), np.zeros(0, bool)
-    owner, area = stands.stand, np.full(len(visits), np.nan)
+    owner = stands.stand
+    area = np.full(len(visits), np.nan)
     is_a_plot = np.zeros(len(visits), bool)
     if "area" in trees.gathered.columns and sample.areas.is_land:
-        area, is_a_plot = sample.areas.whole, sample.areas.stratum < 0
-        owner = group_codes(is_a_plot, np.where(is_a_plot, visits.plot, sample.areas.stratum))[0]
+        area = sample.areas.whole
+        is_a_plot = sample.areas.stratum < 0
+        owner = group_codes(is_a_plot, np.where(is_a_plot, visits.plot, sample.areas.stratum)).codes
 
     current = ~superseded(sample)
     lost = current & (np.bincount(owner, good & current)[owner] == 0)
@@ -127,7 +135,7 @@ def _lost_visits(sample: Sample) -> tuple[Array, Array, Array]:
         nameless |= visits.codes(column) < 0
     lost &= ~(nameless & (np.isnan(area) | np.isin(area, area[good])))
     lost_visits = np.flatnonzero(lost)
-    lost_visits = lost_visits[group_codes(owner[lost_visits])[1]]
+    lost_visits = lost_visits[group_codes(owner[lost_visits]).first_rows]
     has_fellows = np.bincount(stands.stand)[stands.stand] > np.bincount(visits.plot)[visits.plot]
     return lost_visits, area[lost_visits], (is_a_plot & has_fellows)[lost_visits]
 
@@ -136,7 +144,7 @@ def _unsampled_stands(
     every_row: InputRows, sampled: int, headers: Sequence[str], unsampled: Sequence[Cells]
 ) -> tuple[Array, dict[str, Array]]:
     """A row of each stand that none of the first `sampled` rows is in, and the stand's facts."""
-    stand = group_codes(*(every_row[header].codes for header in headers))[0]
+    stand = group_codes(*(every_row[header].codes for header in headers)).codes
     named = ~every_row[headers[-1]].blank[sampled:]
     apart = np.flatnonzero(~np.isin(stand[sampled:], stand[:sampled]) & named)
     codes, first = group_codes(stand[sampled:][apart])

@@ -15,7 +15,8 @@ OWN_HEIGHT = "own height"
 """The key of each tree's total height, among the values that are read of a tree list."""
 # Feet of height for each inch of dbh. Planted pines have 5 to 10; a count of logs gives under 1,
 # metres read as feet 2, and feet read as metres over 20.
-_OF_A_STAND, _OF_A_TREE = (2.8, 17), (1, 35)
+_OF_A_STAND = (2.8, 17)
+_OF_A_TREE = (1, 35)
 MOST_LOGS = 6.5
 _POLE = 4  # inches; smaller trees are of any shape
 

@@ -21,7 +21,8 @@ from standsurv_cli.tables import Column, Table, group_codes, measure, plain
 
 def when(cruise: Cruise, key: str) -> Column:
     """The year or the age. Cored trees give each species its own."""
-    who, visits = cruise.trees.who, cruise.visits
+    who = cruise.trees.who
+    visits = cruise.visits
     values = cruise.units.mean(getattr(visits, key))[cruise.own_unit]
     own_ages = who.age if who.cored else who.species_age
     if key == "age" and own_ages is not None:
@@ -50,7 +51,8 @@ def flag(cruise: Cruise, key: str) -> Labels:
 
 def thinned(cruise: Cruise) -> Table:
     """As given, or where a tree is first recorded as cut or lost."""
-    trees, given = cruise.trees, flag(cruise, "thinned") if "thinned" in cruise else None
+    trees = cruise.trees
+    given = flag(cruise, "thinned") if "thinned" in cruise else None
     gone = np.flatnonzero((trees.state == GONE) & cruise.good)
     gone = gone[np.argsort(trees.who.turn[gone], kind="stable")]
     tree = np.where(trees.who.tree[gone] < 0, -1 - np.arange(len(gone)), trees.who.tree[gone])
@@ -102,8 +104,11 @@ def site_index(cruise: Cruise) -> tuple[Array, Array, Array]:
 
     The base age is 25 unless the species is unknown, and so the curve.
     """
-    intake, site = cruise.trees.gathered.intake, Sites.of(cruise.trees, cruise.visits)
-    given, base, whose = site.given, site.base, site.whose
+    intake = cruise.trees.gathered.intake
+    site = Sites.of(cruise.trees, cruise.visits)
+    given = site.given
+    base = site.base
+    whose = site.whose
     species = cruise.species[cruise.first]
 
     def of_groups(values: Array) -> Array:
@@ -139,10 +144,11 @@ def _shares_of_area(cruise: Cruise) -> Array:
     The next command takes the last row of each name. So a visit gets no area if a later cruise
     replaces it but has no row of its name, as when the plots are new or were all rejected.
     """
-    visits, areas = cruise.visits, cruise.sample.areas
+    visits = cruise.visits
+    areas = cruise.sample.areas
     current = ~superseded(cruise.sample)
     counts = current & visits.seen
-    owner = group_codes(areas.stratum, np.where(areas.stratum < 0, visits.plot, 0))[0]
+    owner = group_codes(areas.stratum, np.where(areas.stratum < 0, visits.plot, 0)).codes
     if cruise.units.weights:
         is_lost = (np.bincount(owner, current) > 0) & (np.bincount(owner, counts) == 0)
         return np.where(is_lost[owner], 0, areas.of_visit)
@@ -152,7 +158,8 @@ def _shares_of_area(cruise: Cruise) -> Array:
 
 def area(cruise: Cruise) -> Column:
     """A stand's area is shared among its plots, so that their rows add up to it."""
-    visits, areas = cruise.visits, cruise.sample.areas
+    visits = cruise.visits
+    areas = cruise.sample.areas
     shares = _shares_of_area(cruise) if areas.is_land else areas.of_visit
     total = np.bincount(cruise.units.of_visit, np.where(visits.seen, shares, 0))[cruise.own_unit]
     # Two decimals of a third of 40 acres would no longer add up to 40.

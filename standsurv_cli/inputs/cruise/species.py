@@ -133,7 +133,7 @@ def readings(trees: TreeList, species: Labels, rows: Array) -> list[SpeciesReadi
         return []
     written = trees[AS_WRITTEN]
     found = []
-    for row in rows[group_codes(written.codes[rows], species.codes[rows])[1]]:
+    for row in rows[group_codes(written.codes[rows], species.codes[rows]).first_rows]:
         name = species.names[species.codes[row]]
         if (known := species_named(name)) is None:
             continue

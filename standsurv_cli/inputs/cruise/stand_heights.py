@@ -166,7 +166,8 @@ class _Search:
 
 def _dominant_height(stems: Stems) -> Array:
     """Return each stand's dominant height in feet, as the file or an option gives it."""
-    trees, visits = stems.sample.trees, stems.sample.visits
+    trees = stems.sample.trees
+    visits = stems.sample.visits
     intake = trees.gathered.intake
     beside_trees = any("height" in each and "tree_height" in each for each in intake.layouts)
     if not (beside_trees or any(map(gives_dominant_height, intake.layouts))):

@@ -67,7 +67,7 @@ class Stems:
             is_measured[loan.borrowers] = False
         rows = np.flatnonzero(is_measured)
 
-        place = _places(sample) if apart is None else group_codes(_places(sample), apart)[0]
+        place = _places(sample) if apart is None else group_codes(_places(sample), apart).codes
         stand, first = group_codes(place[visits.of_row[rows]], sample.species.codes[rows])
         first = rows[first]
         place_of_stand = place[visits.of_row[first]]
@@ -151,7 +151,8 @@ class Stems:
 
         That share may be given as a percent. Trees that were assessed but not measured tell of it.
         """
-        sample, trees = self.sample, self.trees
+        sample = self.sample
+        trees = self.trees
         columns = sample.trees.gathered.columns
         if "infected_pct" in columns:
             percent = self.of_stands(mean_known(columns["infected_pct"], sample.visits.of_row))
@@ -159,7 +160,7 @@ class Stems:
         stems = self.with_rust(trees.stand)
         if not sample.loans or "rust" not in columns:
             return stems
-        stand = group_codes(self.place[sample.visits.of_row], sample.species.codes)[0]
+        stand = group_codes(self.place[sample.visits.of_row], sample.species.codes).codes
         galled = np.where(np.isnan(columns["rust"]), np.nan, columns["rust"] == STEM_GALL)
         share = mean_known(galled, stand, np.nan_to_num(sample.weight))[stand[self.first]]
         of_measured = moving.galled_share(stems.trees)
@@ -220,7 +221,7 @@ def _places(sample: Sample) -> Array:
     if stands.named or sample.trees.who.cored:
         return stands.cruise
     site = [visits.first_known(columns["site_index"])] if "site_index" in columns else []
-    return group_codes(stands.cruise, *map(known, [visits.age, *site]))[0]
+    return group_codes(stands.cruise, *map(known, [visits.age, *site])).codes
 
 
 def species_for_equations(sample: Sample) -> Labels:

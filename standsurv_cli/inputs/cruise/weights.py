@@ -28,11 +28,14 @@ class Weights:
 
     @classmethod
     def of(cls, sample: Sample, unit: Array, names: dict[str, Arrow]) -> Weights:
-        trees, visits = sample.trees, sample.visits
-        draw, size, filled = np.arange(len(visits)), visits.seen * 1.0, np.ones(len(visits))
+        trees = sample.trees
+        visits = sample.visits
+        draw = np.arange(len(visits))
+        size = visits.seen * 1.0
+        filled = np.ones(len(visits))
         if trees.who.from_fia:
             whole = arrays.distinct(arrays.take(trees["plot_id"], visits.first))[0]
-            draw = group_codes(unit, whole)[0]
+            draw = group_codes(unit, whole).codes
         if trees.who.from_fia and not trees.who.keys.plot:
             if "plot share" in trees.gathered.columns:
                 size = size * visits.first_known(trees["plot share"])
@@ -40,7 +43,8 @@ class Weights:
                 filled = np.maximum(np.bincount(draw, visits.seen), 1)[draw]
                 size = size / filled
 
-        stratum, lacks_area = unit, np.zeros(unit.max() + 1, bool)
+        stratum = unit
+        lacks_area = np.zeros(unit.max() + 1, bool)
         if "area" in trees.gathered.columns and sample.areas.is_land:
             area = np.where(visits.seen, sample.areas.of_visit, 0)
             weighed = (np.bincount(unit, area) > 0)[unit]
@@ -48,11 +52,11 @@ class Weights:
             if (weighed & visits.seen & (area == 0)).any():
                 trees.gathered.intake.say("plots with an area of 0 count for nothing in a group")
             size = np.where(weighed, area, size)
-            stratum = group_codes(unit, np.where(weighed, sample.areas.stratum, -1))[0]
+            stratum = group_codes(unit, np.where(weighed, sample.areas.stratum, -1)).codes
         total = np.bincount(unit, size)[unit]
         share = np.where(total > 0, size / total, 0)
         scale = share * filled * _fewer_stated(sample, unit, names)
-        return cls(unit, share, scale, group_codes(stratum)[0], draw, lacks_area)
+        return cls(unit, share, scale, group_codes(stratum).codes, draw, lacks_area)
 
     @property
     def design(self) -> Design:
@@ -62,7 +66,8 @@ class Weights:
 
 def _fewer_stated(sample: Sample, unit: Array, names: dict[str, Arrow]) -> Array | float:
     """FVS divides by the plots that a stand is said to have, even if more are recorded."""
-    trees, visits = sample.trees, sample.visits
+    trees = sample.trees
+    visits = sample.visits
     if "plots_in_stand" not in trees.gathered.columns or list(names) != ["stand"]:
         return 1.0
     stated = mean_known(visits.first_known(trees["plots_in_stand"]), unit)

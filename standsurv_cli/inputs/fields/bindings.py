@@ -57,7 +57,8 @@ class Binding:
     def expected(self, unit: Unit) -> str:
         low, high = (f"{float(f'{limit:.4g}'):,.10g}" for limit in self.limits(unit))
         if self.field.key.endswith("year"):
-            low, high = low.replace(",", ""), high.replace(",", "")
+            low = low.replace(",", "")
+            high = high.replace(",", "")
         return f"expected {low} to {high} {unit.label}".strip()
 
 
@@ -86,7 +87,11 @@ class Overrides:
         )
 
     def is_id(self, header: str) -> bool:
-        mapped = [name for name, own in self.columns.items() if squeezed(own) == squeezed(header)]
+        mapped = [
+            name
+            for name, mapped_header in self.columns.items()
+            if squeezed(mapped_header) == squeezed(header)
+        ]
         found = match_header(mapped[0] if mapped else header)
         if found is None and not mapped:
             return header_words.role(header) == "point"
@@ -119,7 +124,7 @@ def field_named(name: str) -> tuple[str, Unit | None]:
             return entry.key, entry.names[name]
     found = match_header(name)
     if found is None:
-        names = [own for entry in FIELDS.values() for own in entry.names]
+        names = [spelling for entry in FIELDS.values() for spelling in entry.names]
         close = get_close_matches(name.lower(), names, 2)
         plot_names = [next(iter(entry.names)) for entry in PLOT_FIELDS]
         hint = (
@@ -141,21 +146,26 @@ def recognise(header: list[str], mapped: Mapping[str, str]) -> dict[str, Binding
     bindings = {}
     for key in dict.fromkeys(match.field.key for match, _ in ranked):
         (best, index), *rest = [pair for pair in ranked if pair[0].field.key == key]
-        name, doubt = header[index], ""
+        name = header[index]
+        doubt = ""
         twins = [
             header[at] for match, at in rest if (match.rank, match.unit) == (best.rank, best.unit)
         ]
         if name in twins:
             doubt = f"two columns are named {name}. Rename or remove one."
         elif twins:
-            own = shown_name(key, best.unit.system if best.unit else "")
+            field_name = shown_name(key, best.unit.system if best.unit else "")
             doubt = (
-                f"{listing([name, *twins])} could each be {own}. Choose, as in "
-                f"{mapping(own, name)}."
+                f"{listing([name, *twins])} could each be {field_name}. Choose, as in "
+                f"{mapping(field_name, name)}."
             )
         elif best.doubt:
-            own = listing([mapping(own, name) for own in list(best.field.names)[:2]], "or")
-            doubt = f"column {name} cannot be used: {best.doubt}. To take it anyway, pass {own}."
+            field_name = listing(
+                [mapping(field_name, name) for field_name in list(best.field.names)[:2]], "or"
+            )
+            doubt = (
+                f"column {name} cannot be used: {best.doubt}. To take it anyway, pass {field_name}."
+            )
         rivals = tuple(
             header[at] for _, at in rest if squeezed(name + header[at]) not in _NO_CHOICE
         )
@@ -165,9 +175,10 @@ def recognise(header: list[str], mapped: Mapping[str, str]) -> dict[str, Binding
 
 def stand_binding(header: list[str], plot: Binding | None) -> Binding | None:
     """The column that names the stand, apart from that of the plot. Its spellings overlap."""
-    entry, own = FIELDS["stand"], [squeezed(name) for name in header]
+    entry = FIELDS["stand"]
+    squeezed_headers = [squeezed(name) for name in header]
     spelled = [squeezed(word) for word in (entry.key, *entry.spellings.split())]
-    found = [own.index(word) for word in spelled if word in own]
+    found = [squeezed_headers.index(word) for word in spelled if word in squeezed_headers]
     found += [at for at, name in enumerate(header) if header_words.is_stand(name)]
     found.sort(key=lambda at: header_words.is_polygon(header[at]))  # a stand may have several
     if plot and header_words.is_stand(plot.label):  # each row is a stand, whatever holds it

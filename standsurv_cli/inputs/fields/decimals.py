@@ -36,7 +36,8 @@ class _Ballot:
             return
         self.filled += int(np.count_nonzero(arrays.first_bytes(text)))
         codes, texts = arrays.distinct(text)
-        texts, weights = normalized(texts), np.bincount(codes)
+        texts = normalized(texts)
+        weights = np.bincount(codes)
         either = arrays.matches(texts, EITHER_WAY)
         # As thousands, would it break the limit?
         whole = pc.extract_regex(texts, r"(?P<whole>\d{1,3})")
@@ -95,10 +96,10 @@ def decide_decimals(source: Source, most: Mapping[int, float], others: list[int]
             ] = None
     decided = {}
     for index, ballot in ballots.items():
-        own = _leader(ballot.votes)
-        unanimous = own and ballot.votes[own] == ballot.votes.total()
-        stands = unanimous and (not mark or 2 * ballot.votes[own] >= ballot.filled)
-        decided[index] = own if stands else mark
+        column_mark = _leader(ballot.votes)
+        unanimous = column_mark and ballot.votes[column_mark] == ballot.votes.total()
+        stands = unanimous and (not mark or 2 * ballot.votes[column_mark] >= ballot.filled)
+        decided[index] = column_mark if stands else mark
         # Nor is such a column enough to make 1.210 trees out of what may be 1210.
         hearsay = not any(other.votes.total() for other in ballots.values())
         if hearsay and mark in ballot.doubtful and source.delimiter not in (",", ""):

@@ -79,9 +79,9 @@ def has_word(header: str, among: str) -> bool:
 def _telling(header: str) -> list[str]:
     """The words that say what a header is, with fillers taken off, as from PLOTNO."""
     ending = f"(?<=...)({'|'.join(_FILLERS)})$"
-    own = [word for word in words(header) if word not in _FILLERS and not word.isdigit()]
+    kept_words = [word for word in words(header) if word not in _FILLERS and not word.isdigit()]
     known = " ".join(_ROLES.values()).split()
-    return [bare if (bare := re.sub(ending, "", word)) in known else word for word in own]
+    return [bare if (bare := re.sub(ending, "", word)) in known else word for word in kept_words]
 
 
 @lru_cache(maxsize=4096)
@@ -105,7 +105,7 @@ def role(header: str) -> str:
 
 def _is_id_of(telling: list[str], kind: str) -> bool:
     """As PlotIndex and POINT_GUID are of points. A SiteIndex is no site's."""
-    things, ids = ("|".join(own.split()) for own in (_ROLES.get(kind, kind), _RECORD))
+    things, ids = ("|".join(choices.split()) for choices in (_ROLES.get(kind, kind), _RECORD))
     return bool(re.fullmatch(f"({things})({ids})+|({ids})+({things})", "".join(telling)))
 
 
@@ -136,11 +136,13 @@ def abbreviates_stand(header: str) -> bool:
 
 
 def says_species(header: str) -> bool:
-    own = "".join(word for word in _telling(header) if word not in ("tree", "group", "grp", "fia"))
+    telling_text = "".join(
+        word for word in _telling(header) if word not in ("tree", "group", "grp", "fia")
+    )
     names = (
         "sp|spp|spec|spcs|species|taxon|common|scientific|latin|binomial|especie|essence|baumart"
     )
-    return bool(re.fullmatch(f"({names})+({'|'.join(_FILLERS)})?", own))
+    return bool(re.fullmatch(f"({names})+({'|'.join(_FILLERS)})?", telling_text))
 
 
 def mentions_plot(header: str) -> bool:
@@ -156,8 +158,16 @@ def may_be_stand(header: str) -> bool:
 
 def counts(header: str) -> bool:
     """Whether a header says that it is a number of trees, and of no one kind of them."""
-    own = set(words(header)) - {"of", "the", "tree", "stem", "counted", "in", *_NUMBERS.split()}
-    return has_word(header, _COUNTS) and own <= {*_COUNTS.split(), "live", "class"}
+    other_words = set(words(header)) - {
+        "of",
+        "the",
+        "tree",
+        "stem",
+        "counted",
+        "in",
+        *_NUMBERS.split(),
+    }
+    return has_word(header, _COUNTS) and other_words <= {*_COUNTS.split(), "live", "class"}
 
 
 def might_count(header: str) -> bool:
@@ -168,7 +178,8 @@ def might_count(header: str) -> bool:
 
 def says_state(header: str) -> str:
     """Whether a header suggests that 1 is "alive" or "dead", or that it holds some "status"."""
-    living, dying = has_word(header, _LIVING), has_word(header, _DYING)
+    living = has_word(header, _LIVING)
+    dying = has_word(header, _DYING)
     if has_word(header, "crown top branch branches limb limbs cause year date age ratio pct"):
         return ""
     if living != dying:
@@ -195,8 +206,8 @@ def says_area(header: str) -> bool:
 
 def area_unit(header: str) -> str:
     """The unit in a header that says no more than whose area it is, as GIS_ACRES does."""
-    own = "".join(word for word in words(header) if not word.isdigit())
-    found = re.fullmatch(f"({_WHOSE_AREA})*(?P<unit>{_AREA_UNITS})({_WHOSE_AREA})*", own)
+    letters = "".join(word for word in words(header) if not word.isdigit())
+    found = re.fullmatch(f"({_WHOSE_AREA})*(?P<unit>{_AREA_UNITS})({_WHOSE_AREA})*", letters)
     return "" if found is None else "acres" if found["unit"].startswith("ac") else "hectares"
 
 

@@ -162,9 +162,10 @@ def likeliest(field: Field, headers: list[str]) -> str | None:
             return 0
         if field.key == "status":  # short words are too easily alike: Treat, Stand, Strata
             return float(bool(header_words.says_state(header)) or _misspelt("status", text) > 0.8)
-        own = header_words.words(header)
+        words_of_header = header_words.words(header)
         return max(
-            0.85 if len(word) > 2 and word in own else _misspelt(word, text) for word in words
+            0.85 if len(word) > 2 and word in words_of_header else _misspelt(word, text)
+            for word in words
         )
 
     best = max(headers, key=likeness, default=None)

@@ -66,7 +66,8 @@ class Layout:
 
     def __init__(self, source: Source, overrides: Overrides, option_system: str = "") -> None:
         """Options with no unit are in `option_system`, or else in the source's own."""
-        self.source, self._option_system = source, option_system
+        self.source = source
+        self._option_system = option_system
         self.used = set(_read_already(source))  # columns
         self.used_options: set[str] = set()  # the fields that were read from an option
         # Takes the `Cells` of a chunk that the job has read, and Checks what it left unused.
@@ -150,8 +151,15 @@ class Layout:
         """The first column that has one of these headers, in any case and punctuation."""
         if spellings and spellings[0] in self.source.header:
             return self.source.header.index(spellings[0])
-        own = [squeezed(name) for name in self.source.header]
-        return next((own.index(word) for word in map(squeezed, spellings) if word in own), None)
+        squeezed_headers = [squeezed(name) for name in self.source.header]
+        return next(
+            (
+                squeezed_headers.index(word)
+                for word in map(squeezed, spellings)
+                if word in squeezed_headers
+            ),
+            None,
+        )
 
     @property
     def is_typed(self) -> bool:
@@ -211,7 +219,9 @@ class Layout:
         self.decimals = self.decimals | {
             at: self.decimal_mark(at) for at in fresh if at is not None
         }
-        self.columns, self.bindings, self.system = dict(columns), {**columns, **options}, system
+        self.columns = dict(columns)
+        self.bindings = {**columns, **options}
+        self.system = system
 
     def following(self, columns: Mapping[str, Binding], system: str) -> Layout:
         """As `follow`, on a copy."""
@@ -224,7 +234,8 @@ class Layout:
         """The column that groups plots into stands: the stand's own, or the nearest to it."""
         if "stand" in self.columns:
             return self.columns["stand"].index
-        header, plot = self.source.header, self.columns.get("plot_id")
+        header = self.source.header
+        plot = self.columns.get("plot_id")
         roles = {header_words.role(header[at]): at for at in reversed(self.spare())}
         if plot and header_words.is_stand(plot.label):
             return plot.index if "point" in roles else None
@@ -238,7 +249,9 @@ class Layout:
     @property
     def outer_places(self) -> list[int]:
         """The columns that hold the stands: stand 1 of one tract or county is not another's."""
-        header, spare, stand = self.source.header, self.spare(), self.stand_column
+        header = self.source.header
+        spare = self.spare()
+        stand = self.stand_column
         if stand is None or isinstance(self.source, KnownSource):  # which names its stands in full
             return []
         plot = self.columns["plot_id"].index if "plot_id" in self.columns else None
@@ -267,7 +280,8 @@ class Layout:
     def sample_numbers(self, index: int) -> Array:
         """The first values of a column. NaN where they are no numbers."""
         numbers = parse_numbers(self.sample.columns[index], self.decimal_mark(index))
-        values, units = np.array(numbers.values), filter(is_unit, numbers.suffixes.names)
+        values = np.array(numbers.values)
+        units = filter(is_unit, numbers.suffixes.names)
         values[numbers.suffixed[~numbers.suffixes.among(*units)]] = np.nan  # as the 3 of 3/4/2020
         return values
 
@@ -286,7 +300,7 @@ class Layout:
         if binding.unit or binding.index is None or not binding.field.dimension:
             return "", ""
         names = [arrays.distinct(as_text(self.sample.columns[at]))[0] for at in self.place_columns]
-        plots = group_codes(np.zeros(len(self.sample), np.int8), *names)[0]
+        plots = group_codes(np.zeros(len(self.sample), np.int8), *names).codes
         values = self.sample_numbers(binding.index)
         return unit_doubts.doubt(binding.field, binding.label, values, plots, self.unit(binding))
 
@@ -350,7 +364,8 @@ class Layout:
     def _fits(self, key: str, index: int) -> bool:
         """Whether a column's values could be those of a field."""
         text = as_text(self.sample.columns[index])
-        filled, limits = arrays.first_bytes(text) > 0, FIELDS[key].limits
+        filled = arrays.first_bytes(text) > 0
+        limits = FIELDS[key].limits
         if filled.any() and key == "status":
             return could_be_states(arrays.distinct(text)[1][:9].to_pylist())
         if not filled.any() or limits is None:

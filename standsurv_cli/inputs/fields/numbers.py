@@ -141,7 +141,10 @@ def with_fractions(numbers: Numbers) -> Numbers:
     values = np.array(numbers.values)
     values[numbers.suffixed] /= divisors.take(numbers.suffixes.codes)
     units = numbers.suffixes.renamed(
-        [m[2] if m else own for m, own in zip(found, numbers.suffixes.names, strict=True)]
+        [
+            m[2] if m else suffix_text
+            for m, suffix_text in zip(found, numbers.suffixes.names, strict=True)
+        ]
     )
     left = ~units.among("")
     return Numbers(values, numbers.unreadable, numbers.suffixed[left], units[left])
@@ -150,8 +153,10 @@ def with_fractions(numbers: Numbers) -> Numbers:
 def with_classes(numbers: Numbers, column: Arrow, unit: Unit) -> tuple[Numbers, Array]:
     """Read <3, 4-6 and 14-14 as the middles of their classes, and give their positions too."""
     text = normalized(as_text(arrays.take(column, numbers.unreadable)))
-    own = "|".join([*unit.spellings, *['"', "′′"] * (unit.suffix == "in")])
-    found = pc.extract_regex(pc.replace_substring(text, ",", "."), f"{_CLASS} ?(?:{own})?$")
+    unit_pattern = "|".join([*unit.spellings, *['"', "′′"] * (unit.suffix == "in")])
+    found = pc.extract_regex(
+        pc.replace_substring(text, ",", "."), f"{_CLASS} ?(?:{unit_pattern})?$"
+    )
     low, high = (parse_numbers(as_text(pc.struct_field(found, k)), ".").values for k in ("a", "b"))
     low = np.nan_to_num(low)
     classed = (low <= high) & (high > 0) & ((low == 0) | (high <= 2 * low + 1))

@@ -16,7 +16,8 @@ from standsurv_cli.wording import listing
 
 
 def read_site_index(cells: Cells) -> Readout:
-    site, base = cells.number("site_index"), read_base_age(cells)
+    site = cells.number("site_index")
+    base = read_base_age(cells)
     if (binding := site.binding) is None:
         return site
     if "site_species" in cells.layout and binding.index is not None:
@@ -29,7 +30,8 @@ def read_site_index(cells: Cells) -> Readout:
     at_50 = given & (base.values == 50)
     other = given & ~np.isnan(base.values) & (base.values != 25) & ~at_50
     if at_50.any():
-        species, from_fia = cells.words("species", SPECIES), is_fia_site(binding.label)
+        species = cells.words("species", SPECIES)
+        from_fia = is_fia_site(binding.label)
         converted = at_base_25(site.values, species, from_fia, cells.system)
         site = replace(site, values=np.where(at_50, converted, site.values))
         cells.note("site_index_converted", at_50 & ~np.isnan(converted))
@@ -44,7 +46,8 @@ def read_base_age(cells: Cells) -> Readout:
     layout = cells.layout
     if layout.is_option("site_index") and not layout.is_option("base_age"):
         return Readout(np.full(len(cells), np.nan))
-    base, site = cells.number("base_age"), layout.bindings.get("site_index")
+    base = cells.number("base_age")
+    site = layout.bindings.get("site_index")
     if site and (stated := stated_base_age(site.label)):
         return base.otherwise(Readout(np.full(len(cells), stated), site))
     return base
@@ -52,7 +55,8 @@ def read_base_age(cells: Cells) -> Readout:
 
 def at_base_25(site_index_50: Array, species: Labels, from_fia: bool, system: str) -> Array:
     """NaN for a species that there is no curve for."""
-    feet, converted = factor("height", system, "us"), np.full(len(species), np.nan)
+    feet = factor("height", system, "us")
+    converted = np.full(len(species), np.nan)
     for name in carmean1989.CURVES:
         rows = species.among(name)
         converted[rows] = carmean1989.at_base_25(site_index_50[rows] * feet, name, from_fia) / feet

@@ -27,13 +27,17 @@ def doubt(field: Field, header: str, values: Array, plots: Array, unit: Unit) ->
         return "", ""
     usual = float(np.median(values[known]))
     if field.key == "age" and _like_months(values[known], plots[known]):
-        code, others = "age_unit", ["months"]
+        code = "age_unit"
+        others = ["months"]
     elif field.key == "area" and usual > VAST_AREA:
-        code, others = "area_unit", ["ft2", "m2"][:: 1 if unit.system == "us" else -1]
+        code = "area_unit"
+        others = ["ft2", "m2"][:: 1 if unit.system == "us" else -1]
     elif field.dimension == "diameter" and usual > _STOUT[unit.suffix]:
-        code, others = "diameter_unit", ["mm" if usual > _STOUT["cm"] else "cm"]
+        code = "diameter_unit"
+        others = ["mm" if usual > _STOUT["cm"] else "cm"]
     elif field.key == "tree_height" and usual * unit.size > _TOWERING:
-        code, others = "height_unit", ["cm" if unit.system == "metric" else "in"]
+        code = "height_unit"
+        others = ["cm" if unit.system == "metric" else "in"]
     else:
         return "", ""
     units = {each.suffix: each for each in UNITS[field.dimension]}
@@ -70,10 +74,11 @@ _SPOKEN = {"ft2": "square feet", "m2": "square metres"}
 
 def other_units(field: Field, header: str, values: Array, unit: Unit) -> str:
     """The way out for a column that is mostly beyond its limits, if it fits in another unit."""
-    values, (low, high) = values[values > 0], field.limits or (0, np.inf)
+    values = values[values > 0]
+    (low, high) = field.limits or (0, np.inf)
 
-    def share_within(own: Unit) -> float:
-        usual = values * own.size / unit_of(field.dimension, "us").size
+    def share_within(tried_unit: Unit) -> float:
+        usual = values * tried_unit.size / unit_of(field.dimension, "us").size
         return float(np.mean((usual >= low) & (usual <= high))) if len(values) else 1.0
 
     if share_within(unit) > 0.5 and field.key != "age":

@@ -178,7 +178,8 @@ def entry(text: str) -> str:
 
 def state_in(text: str) -> str:
     """As `meaning`, but also of a phrase such as "Dead, broken bole". A dead top is no state."""
-    state, words = meaning(text, STATES), re.findall(r"[^\W\d_]+", text.lower()[:200])
+    state = meaning(text, STATES)
+    words = re.findall(r"[^\W\d_]+", text.lower()[:200])
     if state in STATES.values() or not words:
         return state
     if words[0] in ("live", "alive", "living") and "or" not in words:

@@ -20,7 +20,10 @@ class Book(ABC):
         self, name: str, names: list[str], options: ReadOptions, numbered: Sequence[str] = ()
     ) -> None:
         """`numbered` are the parts in the order that a user counts them, if they have one."""
-        self.name, self.names, self.options, self.numbered = name, names, options, numbered
+        self.name = name
+        self.names = names
+        self.options = options
+        self.numbered = numbered
         self.chosen: list[str] = []  # of several parts, those read for a user who named none
 
     @abstractmethod

@@ -22,19 +22,20 @@ def cell_column(values: Sequence[Any] | Array) -> Arrow:
     """Each cell's text is that of `cell_text`."""
     cells = values if isinstance(values, np.ndarray) else np.fromiter(values, object, len(values))
     kinds = np.frombuffer(bytes(map(_KINDS.__getitem__, map(type, values))), np.uint8)
-    text, numbers = arrays.blanks(len(cells)), np.full(len(cells), np.nan)
+    text = arrays.blanks(len(cells))
+    numbers = np.full(len(cells), np.nan)
     for kind in np.flatnonzero(np.bincount(kinds)[_TEXT:]) + _TEXT:
         where = kinds == kind
-        own = cells if where.all() else cells[where]
+        of_kind = cells if where.all() else cells[where]
         if kind == _WHOLE:
-            numbers[where] = whole = own.astype(np.int64)
+            numbers[where] = whole = of_kind.astype(np.int64)
             shown = arrays.wrap(whole).cast(pa.string())
         elif kind == _REAL:
-            numbers[where] = real = own.astype(float)
+            numbers[where] = real = of_kind.astype(float)
             shown = _fifteen_digits(real)
         else:
-            shown = _strings(own.tolist() if kind == _TEXT else list(map(_other_text, own)))
-        text = shown if own is cells else arrays.put(text, where, shown)
+            shown = _strings(of_kind.tolist() if kind == _TEXT else list(map(_other_text, of_kind)))
+        text = shown if of_kind is cells else arrays.put(text, where, shown)
     return mixed_column(text, numbers)
 
 

@@ -66,7 +66,8 @@ def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Head
             at -= 1  # as R and pandas write one, with no name over the row numbers
 
     written = [" ".join(cell.split()) for cell in records[at]]
-    names, above = list(written), [records[position] for position in range(at) if filled[position]]
+    names = list(written)
+    above = [records[position] for position in range(at) if filled[position]]
     end = at + 1
     upper = records[at - 1] if at else ()
     joined = _over_a_scale(upper, written, options)
@@ -79,7 +80,8 @@ def find_heading(records: Sequence[Sequence[str]], options: ReadOptions) -> Head
         if not joined or header_score(joined, options) <= scores[at]:
             joined = _over_a_scale(written, records[end], options)
         if joined:
-            names, end = joined, end + 1
+            names = joined
+            end = end + 1
     names = _with_corner_split(names)
     below = next((position for position in range(end, len(records)) if filled[position]), None)
     units = _units(names, records[below], options) if below is not None else {}
@@ -113,7 +115,8 @@ def _two_lines(
     names = []
     for top, bottom in zip([*upper, *[""] * len(lower)], lower, strict=False):
         top = "" if top == bottom else top  # one cell, merged over both lines
-        both, qualified = f"{top} {bottom}".strip(), f"{bottom} ({top})"
+        both = f"{top} {bottom}".strip()
+        qualified = f"{bottom} ({top})"
         if options.recognises(both) or not (top and bottom):
             names.append(both)
         elif options.recognises(bottom):  # unless the upper line takes that back: Planted / TPA
@@ -172,7 +175,8 @@ def _over_a_scale(
     labels = set(tops) - {""}
     if not tops[0] or 2 * len(labels) > len(tops):
         return None
-    names, label = [], ""
+    names = []
+    label = ""
     for top, bottom in pairs:
         label = top or label
         unit = "".join(re.findall(r"\w+", label)[-1:])

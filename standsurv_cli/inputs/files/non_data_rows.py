@@ -41,8 +41,11 @@ class Tidier:
         options: ReadOptions,
         remarks: dict[str, None],
     ) -> None:
-        self.name, self.place, self.heading = name, place, heading
-        self.options, self.remarks = options, remarks
+        self.name = name
+        self.place = place
+        self.heading = heading
+        self.options = options
+        self.remarks = remarks
         self._totals = TotalRowFinder(
             [at for at, name in enumerate(heading.names) if options.is_id(name)],
             [at for at, name in enumerate(heading.names) if options.recognises(name)],

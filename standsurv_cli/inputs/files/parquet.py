@@ -22,7 +22,8 @@ class ParquetSource:
     delimiter = ""
 
     def __init__(self, stream: Stream) -> None:
-        self.name, self._stream = stream.name, stream
+        self.name = stream.name
+        self._stream = stream
         self.remarks: dict[str, None] = {}
         with self._explained():
             self._file = pq.ParquetFile(stream.whole(), pre_buffer=False, buffer_size=1 << 20)
@@ -50,7 +51,8 @@ class ParquetSource:
         return rows if self._wanted is None else self._second_pass.whole(rows)
 
     def _rows(self, wanted: list[int] | None) -> Iterator[Rows]:
-        width, done = len(self.header), 0
+        width = len(self.header)
+        done = 0
         names = wanted and [self.header[index] for index in wanted]
         size = min(CHUNK_ROWS, 4_000_000 // len(names or self.header))
         with self._explained():

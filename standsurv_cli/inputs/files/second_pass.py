@@ -47,7 +47,8 @@ class SecondPass:
         self._passed = 0  # the last line that lies behind
 
     def whole(self, rows: Rows) -> Rows:
-        lines, pieces = rows.lines, []
+        lines = rows.lines
+        pieces = []
         while len(lines):
             stretch = self._holding(int(lines[0]))
             count = np.searchsorted(lines, stretch.last_line, "right")
@@ -57,7 +58,8 @@ class SecondPass:
 
     def _holding(self, line: int) -> Stretch:
         if self._current is None or line <= self._passed:
-            self._stretches, self._passed = self._start(), 0
+            self._stretches = self._start()
+            self._passed = 0
             self._current = next(self._stretches, None)
         while self._current is not None and self._current.last_line < line:
             self._passed, self._current = self._current.last_line, next(self._stretches, None)

@@ -52,7 +52,10 @@ class _Replay(io.RawIOBase):
     """What a pipe has given so far, then the rest of it."""
 
     def __init__(self, pipe: IO[bytes], seen: IO[bytes], record: bool) -> None:
-        self.pipe, self.seen, self.record, self.at = pipe, seen, record, 0
+        self.pipe = pipe
+        self.seen = seen
+        self.record = record
+        self.at = 0
 
     def readable(self) -> bool:
         return True
@@ -92,7 +95,10 @@ class Stream:
         self._begin(path, self.name, status.st_size if regular else 0, pipe)
 
     def _begin(self, path: str, name: str, size: int, pipe: IO[bytes] | None) -> None:
-        self.path, self.name, self.size, self._pipe = path, name, size, pipe
+        self.path = path
+        self.name = name
+        self.size = size
+        self._pipe = pipe
         self.position = 0  # in the last pass, for a progress bar
         self._seen = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
         self._zipped = self._keeps_all = False
@@ -112,7 +118,7 @@ class Stream:
         return self.neighbour(os.path.splitext(self.path)[0], extension)
 
     def neighbour(self, stem: str, ending: str) -> Stream | None:
-        paths = [stem + own for own in (ending, ending.upper())]
+        paths = [stem + spelling for spelling in (ending, ending.upper())]
         return next((Stream(path) for path in paths if os.path.isfile(path)), None)
 
     def head(self, size: int) -> bytes:

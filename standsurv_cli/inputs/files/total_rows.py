@@ -69,12 +69,13 @@ class TotalRowFinder:
         """
         if not self.mentioned(texts):
             return np.zeros((2, len(texts[0])), bool)  # type: ignore[return-value]
-        label, named = texts[0], np.zeros(len(texts[0]), bool)
+        label = texts[0]
+        named = np.zeros(len(texts[0]), bool)
         for text in texts[1:LABEL_COLUMNS]:
             label = pc.if_else(arrays.wrap(arrays.first_bytes(label) == 0), text, label)
         for index in self.ids:
-            own = arrays.unwrap(pc.not_equal(texts[index], label))
-            named |= own & (arrays.first_bytes(texts[index]) > 0)
+            is_other = arrays.unwrap(pc.not_equal(texts[index], label))
+            named |= is_other & (arrays.first_bytes(texts[index]) > 0)
         gappy = np.zeros(len(label), bool)
         for index in self.known:
             gappy |= arrays.first_bytes(texts[index]) == 0

@@ -52,8 +52,12 @@ class Intake:
     ) -> None:
         if units not in (None, *SYSTEMS):
             raise UsageError(f"--units is {units}; expected us or metric.")
-        self.sources, self.mapper, self._on_rejects = sources, mapper, on_rejects
-        self.units, self.overrides, self.where = units, overrides, Where(overrides.where)
+        self.sources = sources
+        self.mapper = mapper
+        self._on_rejects = on_rejects
+        self.units = units
+        self.overrides = overrides
+        self.where = Where(overrides.where)
         self.question = question
         self._remarks: dict[str, None] = {}
         self.layouts: list[Layout] = []
@@ -235,7 +239,8 @@ class Intake:
 
     def _read(self, size: int) -> Iterator[Cells]:
         for layout in self.layouts:
-            source, before = layout.source, self.read
+            source = layout.source
+            before = self.read
             for rows in map(
                 FillDown(layout, self.readings[layout].fills), source.chunks(self.mapper)
             ):
@@ -249,11 +254,13 @@ class Intake:
                     numbers = numbers[measured]
                 start = self.read
                 for part in replace(rows, before=start).split(size):
-                    own = None if numbers is None else numbers[self.read - start :][: len(part)]
+                    part_numbers = (
+                        None if numbers is None else numbers[self.read - start :][: len(part)]
+                    )
                     self.read += len(part)
                     self.on_progress(f"{self.read:,} rows", None)
                     if len(part) or not self.where.seen:
-                        yield Cells(part, layout, self.system, own)
+                        yield Cells(part, layout, self.system, part_numbers)
             if self.read == before and len(self.layouts) > 1 and not self.where.seen:
                 source.remarks["has a header but no rows"] = None
         if self.where.seen and not self.read:
@@ -310,7 +317,9 @@ class Gathered:
         self, stage: Stage, sort: Callable[[Keys], Sorting], **more: Any
     ) -> SortedEvidence:
         """Ask the rules that go by the values read, and by how some keys `sort` the rows."""
-        intake, rows, layout = self.intake, self.input, self.intake.layouts[0]
+        intake = self.intake
+        rows = self.input
+        layout = self.intake.layouts[0]
         told = {"told": intake.overrides, "units": intake.units, "system": intake.system, **more}
         seen = {"stage": stage, "layout": layout, "input": rows, "values": self.columns, **told}
         sorted_by = lru_cache(maxsize=1)(sort)

@@ -53,18 +53,20 @@ def histories(trees: TreeList, age: Array) -> tuple[Array, Array]:
 
     Rows that disagree at one age are rejected. A tree seen alive was not dead before.
     """
-    gathered, tree = trees.gathered, trees.who.tree
+    gathered = trees.gathered
+    tree = trees.who.tree
     present = trees.state != ABSENT
     gathered.reject(np.flatnonzero((tree < 0) & present), "a visit must name its tree", "tree_id")
     at = np.flatnonzero(gathered.good & present)
     at = at[np.lexsort((age[at], tree[at]))]
-    copies, conflict = repeats(group_codes(tree[at], age[at])[0], trees.state[at].astype(float))
+    copies, conflict = repeats(group_codes(tree[at], age[at]).codes, trees.state[at].astype(float))
     gathered.reject(at[conflict], "the tree has another row at this age that says otherwise")
     if copies.any():
         gathered.intake.say(f"{name_trees(trees, at[copies])}: a second row at one age counts once")
     at = at[~copies & ~conflict]
 
-    state, seen_alive = trees.state[at], np.where(trees.state[at] == ALIVE, age[at], np.nan)
+    state = trees.state[at]
+    seen_alive = np.where(trees.state[at] == ALIVE, age[at], np.nan)
     last_alive = first_known(seen_alive[::-1], tree[at][::-1], len(tree))[tree[at]]
     if (revived := at[(state == DEAD) & (age[at] < last_alive)]).size:
         revived = revived[np.unique(tree[revived], return_index=True)[1]]
@@ -82,11 +84,15 @@ def from_visits(trees: TreeList, ages: Array, entry_age: float | None) -> Lifeti
     other from when it was first seen.
     """
     at, state = histories(trees, ages)
-    own, first = group_codes(trees.who.tree[at])
-    age, row = ages[at], at[first]
-    last_alive = first_known(np.where(state == ALIVE, age, np.nan)[::-1], own[::-1], len(first))
-    death = first_known(np.where(state == DEAD, age, np.nan), own, len(first))
-    died, entry = ~np.isnan(death), age[first]
+    tree_code, first = group_codes(trees.who.tree[at])
+    age = ages[at]
+    row = at[first]
+    last_alive = first_known(
+        np.where(state == ALIVE, age, np.nan)[::-1], tree_code[::-1], len(first)
+    )
+    death = first_known(np.where(state == DEAD, age, np.nan), tree_code, len(first))
+    died = ~np.isnan(death)
+    entry = age[first]
 
     opening = np.full(trees.who.plot.max(initial=0) + 1, np.inf)
     np.minimum.at(opening, trees.who.plot[row], entry)

@@ -29,7 +29,8 @@ class Rejects:
         if not cells.faults:
             return None
         positions = [np.flatnonzero(fault.rows) for fault in cells.faults]
-        reasons, causes = [], Counter[str]()
+        reasons = []
+        causes = Counter[str]()
         for fault, at in zip(cells.faults, positions, strict=True):
             reasons.append(_reasons(cells, fault, at))
             column = f"{fault.binding.label}: " if fault.binding else ""
@@ -60,9 +61,9 @@ class Rejects:
 
     def table(self, sources: Sequence[Source]) -> Table:
         """The rows under the columns of all sources, then their file, line and reason."""
-        own = dict(zip(_names(self.source), self.source.whole(self.rows).columns, strict=True))
+        by_name = dict(zip(_names(self.source), self.source.whole(self.rows).columns, strict=True))
         table = {
-            name: Column(as_text(own[name]) if name in own else _blanks(len(self)))
+            name: Column(as_text(by_name[name]) if name in by_name else _blanks(len(self)))
             for name in _all_names(sources)
         }
         added = [Labels.repeat(self.source.name, len(self)), self.rows.lines, self.reasons]
@@ -76,10 +77,10 @@ def no_rejects(sources: Sequence[Source]) -> Table:
 
 def _with_added(table: Table, added: Sequence[object]) -> Table:
     names = ("file", "line", "reason")
-    own = {
+    input_columns = {
         free_name(name, [*names, *table]) if name in names else name: table[name] for name in table
     }
-    return own | {name: Column(values) for name, values in zip(names, added, strict=True)}
+    return input_columns | {name: Column(values) for name, values in zip(names, added, strict=True)}
 
 
 def _names(source: Source) -> list[str]:

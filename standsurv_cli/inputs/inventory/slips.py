@@ -53,7 +53,8 @@ class Slips:
             return shortened(values.names[values.codes[0]])
         if np.isnan(values[0]):
             return "blank"
-        intake, dimension = gathered.intake, dimension_of(self.key)
+        intake = gathered.intake
+        dimension = dimension_of(self.key)
         given_in = intake.layouts[0].system or intake.system
         scale = factor(dimension, intake.system, given_in) if dimension else 1
         return f"{values[0] * scale:g}"

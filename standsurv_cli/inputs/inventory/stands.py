@@ -23,7 +23,8 @@ _MERGED = "\x01"  # starts the name of an owner that is a merged cell
 
 def place_columns(layout: Layout) -> list[int]:
     """Return the columns, wherever they stand, that name a place around or within a row's id."""
-    header, spare = layout.source.header, layout.spare()
+    header = layout.source.header
+    spare = layout.spare()
     plot = layout.columns["plot_id"].index if "plot_id" in layout.columns else None
     fields = [layout.columns[key].index for key in ("county", "state") if key in layout.columns]
 
@@ -117,16 +118,17 @@ def shared_visits(group: Array, plot: Array, year: Array, age: Array) -> Array:
     are close are one visit, unless some plot was seen at two of them.
     """
     dated = ~np.isnan(year)
-    when, slack = known(np.where(dated, year, age)), np.where(dated, 1, 2.5)
+    when = known(np.where(dated, year, age))
+    slack = np.where(dated, 1, 2.5)
     order = np.lexsort((when, group))
     starts = (np.diff(group[order], prepend=-1) != 0) | (
         np.diff(when[order], prepend=0) > slack[order]
     )
     close = np.empty(len(order), np.int64)
     close[order] = np.cumsum(starts)
-    again = group_codes(close, plot)[0]
+    again = group_codes(close, plot).codes
     exact = np.bincount(group, np.bincount(again)[again] > 1)[group] > 0
-    codes = group_codes(close, np.where(exact, when, 0))[0]
-    twice = group_codes(codes, plot)[0]  # within one year
+    codes = group_codes(close, np.where(exact, when, 0)).codes
+    twice = group_codes(codes, plot).codes  # within one year
     turn = np.where(np.bincount(twice)[twice] > 1, ranks(twice, known(age)), 0)
-    return group_codes(codes, turn)[0]
+    return group_codes(codes, turn).codes

@@ -15,7 +15,9 @@ from standsurv_cli.tables import group_codes
 
 _CONTRADICTING = 0.25  # share of the pairs of records, from which the numbers name other trees
 # Of a plot's trees: the fewest and the share that must be gone, and their successors' basal area.
-_FEWEST, _MOST, _LEAST_SIZE = 2, 0.7, 0.9
+_FEWEST = 2
+_MOST = 0.7
+_LEAST_SIZE = 0.9
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ class Fates:
 
 def fates(trees: TreeList, live: Array) -> Fates | None:
     """None unless tree numbers name the same trees from one visit to the next."""
-    who, state = trees.who, trees.state
+    who = trees.who
+    state = trees.state
     if not who.turn.any():
         return None
     named = np.flatnonzero((who.tree >= 0) & trees.gathered.good)
@@ -37,9 +40,10 @@ def fates(trees: TreeList, live: Array) -> Fates | None:
     twice = np.zeros(len(state), bool)
     twice[earlier[who.turn[later] == who.turn[earlier]]] = True
     step = (who.turn[later] == who.turn[earlier] + 1) & live[earlier]
-    earlier, later = earlier[step], later[step]
+    earlier = earlier[step]
+    later = later[step]
 
-    first = group_codes(who.visit)[1]
+    first = group_codes(who.visit).first_rows
     following = np.full(len(first), -1)
     before, after = in_turn(who.plot[first], who.turn[first])
     following[before] = after
@@ -68,7 +72,8 @@ def _numbered_anew(
     Either the numbers are gone and as many trees of their size appear, which ingrowth would not
     be, or the numbers come again on trees that cannot be the same.
     """
-    who, section = trees.who, trees["section"]
+    who = trees.who
+    section = trees["section"]
     if who.from_fia:
         return np.zeros(len(following), bool)
 
@@ -78,7 +83,8 @@ def _numbered_anew(
     def mean_size(rows: Array) -> Array:
         return mean_known(np.where(rows, section, np.nan), who.visit)
 
-    missing, new = due.copy(), (trees.state == ALIVE) & trees.gathered.good
+    missing = due.copy()
+    new = (trees.state == ALIVE) & trees.gathered.good
     missing[earlier] = new[later] = False
     lost = in_visits(missing)
     most_are_gone = (lost >= _FEWEST) & (lost >= _MOST * in_visits(due))
@@ -95,7 +101,8 @@ def _same_trees(trees: TreeList, earlier: Array, later: Array) -> bool:
     """Not so if trees were numbered anew, or are cohorts whose expansion dwindles."""
     if trees.who.from_fia:
         return True
-    weight, section = trees["weight"], trees["section"]
+    weight = trees["weight"]
+    section = trees["section"]
     both = trees.state[later] == ALIVE
     change = (weight[later] / trees["count"][later]) / (weight[earlier] / trees["count"][earlier])
     by_prism = np.abs(change * section[later] / section[earlier] - 1) < 0.02

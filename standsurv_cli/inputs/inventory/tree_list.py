@@ -71,17 +71,18 @@ def hold_trees(
 
 def _of_plots_seen(held: Gathered) -> HeldTrees:
     """Without unvisited plots, which would pass for empty ones, and rows that head a stand."""
-    rows, skipped = held.input, np.zeros(len(held), bool)
+    rows = held.input
+    skipped = np.zeros(len(held), bool)
     for layout in held.intake.layouts:
         if "surveyed" in layout:
             layout.use("surveyed")
-        for header, own in never_visited(rows, layout):
-            if count := int(own.sum()):
+        for header, is_unvisited in never_visited(rows, layout):
+            if count := int(is_unvisited.sum()):
                 said = (
                     f"left out {plural(count, 'row')} of plots that {header} marks as not visited"
                 )
                 layout.source.remarks[f"{said} (--column surveyed=none overrules)"] = None
-                skipped |= own
+                skipped |= is_unvisited
         skipped |= stand_headings(rows, layout, held.intake.readings[layout].fills)
     if skipped.any() and skipped.all():
         raise StandsurvError(f"{held.intake.sources[0].name}: no plot is marked as visited.")
@@ -140,7 +141,8 @@ def _states(gathered: Gathered, who: WhoTrees) -> Array:
         return np.where(unnamed & (np.bincount(who.visit)[who.visit] > 1), ALIVE, state)
 
     named = np.flatnonzero(who.tree >= 0)
-    tree, turn = who.tree[named], who.turn[named] + known(who.age[named]) / 1e3
+    tree = who.tree[named]
+    turn = who.turn[named] + known(who.age[named]) / 1e3
     last_alive, first_seen, first_lost = (
         np.full(len(state), end) for end in (-np.inf, np.inf, np.inf)
     )

@@ -33,7 +33,8 @@ def read_barred(cells: Cells) -> Array:
 
 
 def read_visit(cells: Cells, models: Sequence[Model], layouts: Sequence[Layout]) -> dict[str, Any]:
-    quantities, layout = Quantities(cells), cells.layout
+    quantities = Quantities(cells)
+    layout = cells.layout
     density = cells.accept(quantities["density"])
     counted = ~np.isnan(density)
     values = {
@@ -73,7 +74,8 @@ def _inputs(
     quantities: Quantities, models: Sequence[Model], row: dict[str, Any]
 ) -> dict[str, Array]:
     """A bad cell rejects its row only if every model needs it. Else it costs those that do."""
-    cells, counted = quantities.cells, ~np.isnan(row["density"])
+    cells = quantities.cells
+    counted = ~np.isnan(row["density"])
     values = {
         key: np.full(len(cells), np.nan)
         for model in models

@@ -97,12 +97,14 @@ def read_visits(
     gathered = held.read(
         lambda cells: {**read_visit(cells, models, intake.layouts), **extras(cells)}
     )
-    rows, who = gathered.columns, identify_plots(gathered)
-    rows["plot"], rows["input_notes"] = who.plot, gathered.notes
+    rows = gathered.columns
+    who = identify_plots(gathered)
+    rows["plot"] = who.plot
+    rows["input_notes"] = gathered.notes
     if who.names is not None:
         rows["plot_key"] = who.plot_keys(np.arange(len(who.plot)))
     rows["species"] = sole_species(rows["species"], rows["plot"])
-    series = rows["series"] = group_codes(rows["plot"], rows["species"].codes)[0]
+    series = rows["series"] = group_codes(rows["plot"], rows["species"].codes).codes
     rows["row"] = np.arange(len(series))
 
     counted = ~np.isnan(rows["density"])
@@ -152,7 +154,8 @@ def _reject_contradictions(gathered: Gathered, usable: Array) -> None:
     """Year less age is the same at each visit. The majority stands, or on a tie the latest."""
     rows = gathered.columns
     at = usable[~np.isnan(rows["origin"][usable])]
-    series, origin = rows["series"][at], rows["origin"][at]
+    series = rows["series"][at]
+    origin = rows["origin"][at]
     key = series * 1e4 + origin
     ordered = np.sort(key)
     support = np.searchsorted(ordered, key + YEAR_SLACK, "right")
@@ -171,7 +174,8 @@ def _single(gathered: Gathered, at: Array, keys: Sequence[InputColumn]) -> Array
     """Which of these sorted rows stay: one for each series and age, if they all agree."""
     rows = gathered.columns
     copies, conflict = repeats(
-        refined(group_codes(rows["series"], known(rows["clock"]))[0], keys)[at], rows["density"][at]
+        refined(group_codes(rows["series"], known(rows["clock"])).codes, keys)[at],
+        rows["density"][at],
     )
     gathered.reject(
         at[conflict],
@@ -187,7 +191,8 @@ def _single(gathered: Gathered, at: Array, keys: Sequence[InputColumn]) -> Array
 
 def _breaks(rows: Mapping[str, Any], order: Array, usable: Array) -> Array:
     """For each usable visit, whether a row since the one before, or at its age, is barred."""
-    series, age = rows["series"][order], rows["clock"][order]
+    series = rows["series"][order]
+    age = rows["clock"][order]
     moment = np.cumsum((np.diff(series, prepend=-1) != 0) | (np.diff(age, prepend=-1) != 0))
     so_far = np.cumsum(np.bincount(moment, rows["barred"][order]))[moment][usable]
     at_once = np.diff(moment[usable], prepend=0) == 0  # before a thinning, and after it
@@ -196,7 +201,8 @@ def _breaks(rows: Mapping[str, Any], order: Array, usable: Array) -> Array:
 
 def _survivors(rows: Mapping[str, Any], order: Array, usable: Array) -> Array:
     """Survivors are those of the row before, so they count only if that is usable too."""
-    survivors, density = rows["survivor"][order], rows["density"][order]
+    survivors = rows["survivor"][order]
+    density = rows["density"][order]
     fits = np.roll(usable, 1) & (survivors <= np.roll(density, 1) + _RISE)
     return np.where(fits & (np.diff(rows["series"][order], prepend=-1) == 0), survivors, density)[
         usable

@@ -158,7 +158,9 @@ class InputColumn:
         codes, texts = self._distinct
         alike = arrays.distinct(loosely(texts))[0]
         if self._names_places and alike.max(initial=-1) + 1 < len(alike):
-            alike = group_codes(alike, self._apart_by_zeros(alike), self._apart_by_area(alike))[0]
+            alike = group_codes(
+                alike, self._apart_by_zeros(alike), self._apart_by_area(alike)
+            ).codes
         return np.where(self.blank, -1, alike.take(codes))
 
     def _apart_by_zeros(self, alike: Array) -> Array:
@@ -179,24 +181,28 @@ class InputColumn:
 
     def _apart_by_area(self, alike: Array) -> Array:
         """A code for each text that parts A from a, where the two have different areas."""
-        codes, apart = self._distinct[0], np.full(len(alike), -1)
+        codes = self._distinct[0]
+        apart = np.full(len(alike), -1)
         if (area := self.field("area")) is None:
             return self._apart_by_plots(alike)
         rows = np.flatnonzero(area.numbers > 0)
-        rows = rows[group_codes(codes[rows], area.numbers[rows])[1]]  # each text's areas, once
-        same_area = group_codes(alike[codes[rows]], area.numbers[rows])[0]
+        rows = rows[
+            group_codes(codes[rows], area.numbers[rows]).first_rows
+        ]  # each text's areas, once
+        same_area = group_codes(alike[codes[rows]], area.numbers[rows]).codes
         apart[codes[rows]] = codes[rows]
         apart[codes[rows[np.bincount(same_area)[same_area] > 1]]] = -1
         return np.where(np.isin(alike, alike[apart < 0]), -1, apart)
 
     def _apart_by_plots(self, alike: Array) -> Array:
         """A code for each text that parts A from a, where each has a whole plot of one number."""
-        codes, plot = self._distinct[0], self.field("plot_id")
+        codes = self._distinct[0]
+        plot = self.field("plot_id")
         if plot is None or len({chunk.layout.source for chunk in self.chunks}) > 1:
             return np.full(len(alike), -1)
         part, first = group_codes(codes, plot._distinct[0])
         whole = first[np.bincount(part) > 2]
-        same_plot = group_codes(alike[codes[whole]], plot._distinct[0][whole])[0]
+        same_plot = group_codes(alike[codes[whole]], plot._distinct[0][whole]).codes
         clashing = alike[codes[whole[np.bincount(same_plot)[same_plot] > 1]]]
         return np.where(np.isin(alike, clashing), np.arange(len(alike)), -1)
 
@@ -261,13 +267,14 @@ class InputColumn:
     @cached_property
     def before_plot(self) -> bool:
         """Whether it stands to the left of the plot's column, as what holds plots usually does."""
-        plot, own = self.layout.columns.get("plot_id"), self.layout.position(self.header)
-        return plot is None or (own is not None and own < (plot.index or 0))
+        plot = self.layout.columns.get("plot_id")
+        position = self.layout.position(self.header)
+        return plot is None or (position is not None and position < (plot.index or 0))
 
     @cached_property
     def role(self) -> str:
         """As `header_words.role`, where the values do not speak against it."""
-        keys = [key for key, own in self.layout.columns.items() if own.label == self.header]
+        keys = [key for key, binding in self.layout.columns.items() if binding.label == self.header]
         stated = next(filter(None, map(_FIELDS_TOO.get, keys)), "")
         role = stated or header_words.role(self.header)
         lettered = role in _OUTER and self.before_plot and self.all_among("xyn")
@@ -292,13 +299,16 @@ class InputColumn:
         layout = self.layout
         if (plot := layout.columns.get("plot_id")) is None:
             return True
-        own = [layout.columns[k].index or 0 for k in ("tree_id", "dbh") if k in layout.columns]
-        return any(at < (plot.index or 0) for at in own)
+        tree_places = [
+            layout.columns[k].index or 0 for k in ("tree_id", "dbh") if k in layout.columns
+        ]
+        return any(at < (plot.index or 0) for at in tree_places)
 
     @property
     def order(self) -> Array:
         """For each row, a number that puts visits in their order."""
-        (codes, texts), times = self._distinct, _TIMES.split()
+        (codes, texts) = self._distinct
+        times = _TIMES.split()
 
         def place(text: str) -> tuple[int, list[str]]:
             known = [word for word in (squeezed(text), *header_words.words(text)) if word in times]
@@ -356,16 +366,16 @@ class InputRows:
 
     def rows_of(self, layout: Layout) -> Array:
         """The mask of one source's rows."""
-        own = [
+        by_chunk = [
             np.full(len(cells.rows), cells.layout.source is layout.source) for cells in self.chunks
         ]
-        return np.concatenate(own)
+        return np.concatenate(by_chunk)
 
 
 def refined(codes: Array, columns: Sequence[InputColumn]) -> Array:
     """Finer codes. A blank goes with the rest of its group, unless the column splits that."""
     for column in columns:
-        codes = group_codes(codes, np.where(column.splits(codes)[codes], column.codes, 0))[0]
+        codes = group_codes(codes, np.where(column.splits(codes)[codes], column.codes, 0)).codes
     return codes
 
 
@@ -384,8 +394,8 @@ class Keys:
 
     def options(self, column: InputColumn, kind: str) -> str:
         """The options that make a column a key, and keep those that already are."""
-        own = [*getattr(self, kind), column]
-        return " ".join(f"--{kind}-key {shell_quoted(each.header)}" for each in own)
+        key_columns = [*getattr(self, kind), column]
+        return " ".join(f"--{kind}-key {shell_quoted(each.header)}" for each in key_columns)
 
     def question(self, column: InputColumn, evidence: str, of_trees: bool) -> Ask:
         ways = [

@@ -57,7 +57,8 @@ class Evidence:
     @cached_property
     def spare(self) -> list[InputColumn]:
         """The columns that are no field, and that the user did not name as keys."""
-        layout, named = self.layout, (*self.told.plot_keys, *self.told.visit_keys)
+        layout = self.layout
+        named = (*self.told.plot_keys, *self.told.visit_keys)
         keys = {layout.locate(name, "--plot-key") for name in named}
         return [self.input[layout.source.header[at]] for at in layout.spare() if at not in keys]
 

@@ -41,9 +41,11 @@ class FillDown:
     def __call__(self, rows: Rows) -> Rows:
         if not self.fills or not len(order := in_file_order(rows)):
             return rows
-        columns, header, carried = list(rows.columns), self.layout.source.header, bool(self._above)
+        columns = list(rows.columns)
+        header = self.layout.source.header
+        carried = bool(self._above)
         lined: dict[str, Arrow] = {}  # in the file's order, under the row before
-        for name in {*self.fills, *(outer for own in self.fills.values() for outer in own)}:
+        for name in {*self.fills, *(outer for part in self.fills.values() for outer in part)}:
             column = arrays.take(columns[header.index(name)], order)
             lined[name] = concatenate([self._above[name], column]) if carried else column
         for name, within in self.fills.items():
@@ -51,8 +53,9 @@ class FillDown:
             for outer in within:
                 starts |= changes(arrays.distinct(as_text(lined[outer]))[0])
             lined[name] = arrays.take(lined[name], origins(starts))
-            own, places = columns[header.index(name)], np.arange(len(rows))
+            part = columns[header.index(name)]
+            places = np.arange(len(rows))
             places[order] = len(rows) + carried + np.arange(len(order))
-            columns[header.index(name)] = arrays.take(concatenate([own, lined[name]]), places)
+            columns[header.index(name)] = arrays.take(concatenate([part, lined[name]]), places)
         self._above = {name: column[-1:] for name, column in lined.items()}
         return replace(rows, columns=columns)

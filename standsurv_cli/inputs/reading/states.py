@@ -25,10 +25,10 @@ class StatusCodes:
     def meanings(self) -> dict[str, str]:
         """A value such as DS,DC is several codes."""
         return {
-            plain_code(own): state
+            plain_code(spelling): state
             for state, codes in [("gone", self.removed), ("dead", self.dead)]
             for code in map(plain_code, map(str, codes))
-            for own in (code, *filter(None, code.split(",") if " " not in code else ()))
+            for spelling in (code, *filter(None, code.split(",") if " " not in code else ()))
         }
 
 

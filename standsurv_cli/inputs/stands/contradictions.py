@@ -97,7 +97,7 @@ def _species_under_a_like_name(stands: StandList) -> Array:
     found = np.zeros(len(stands), bool)
     if len(given.species.present()) < 2:
         return found
-    alike = group_codes(known(given.area), known(given.age), known(given.year))[0]
+    alike = group_codes(known(given.area), known(given.age), known(given.year)).codes
     is_pair = np.bincount(alike) == 2
     is_pair &= distinct_within(alike, given.species.codes) == 2
     is_pair &= distinct_within(alike, stands.name) == 2

@@ -49,9 +49,9 @@ def same_plots(names: Arrow, species: Labels, when: Array, area: Array) -> Array
     name, distinct = arrays.distinct(names)
     if len(distinct) == len(name):
         return None
-    alike = group_codes(name, known(when), known(area))[0]
-    again = ranks(group_codes(alike, species.codes)[0], np.arange(len(name)))
-    return group_codes(alike, again)[0]
+    alike = group_codes(name, known(when), known(area)).codes
+    again = ranks(group_codes(alike, species.codes).codes, np.arange(len(name)))
+    return group_codes(alike, again).codes
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ class StandList:
     @cached_property
     def is_one_crop(self) -> Array:
         """Return whether the rows of its name and species agree on the year of planting."""
-        crop = group_codes(self.name, self.given.species.codes)[0]
+        crop = group_codes(self.name, self.given.species.codes).codes
         return _in_all_rows(~(spread(self.planting_year, crop) > PLANTING_SLACK), self.name)
 
     @cached_property
@@ -157,7 +157,7 @@ class StandList:
         by_species = np.where(self.is_dated, -1, given.species.codes)
         no_evidence = ~self.is_dated & np.isnan(given.area)
         apart = np.where(no_evidence, np.arange(len(self)), -1)
-        return group_codes(self.name, by_area, by_species, apart)[0]
+        return group_codes(self.name, by_area, by_species, apart).codes
 
     @cached_property
     def is_latest(self) -> Array:
@@ -168,7 +168,7 @@ class StandList:
         time = np.where(self.is_dated, given.year, given.age)
         earlier = time < greatest(time, self.series)
         # Two visits that were both grown to one age differ only in the age that they started at.
-        alike = group_codes(self.series, known(time), given.species.codes)[0]
+        alike = group_codes(self.series, known(time), given.species.codes).codes
         earlier |= given.start_age < greatest(given.start_age, alike)
         return ~(earlier | self._is_replaced)
 
@@ -194,9 +194,9 @@ class StandList:
     def area_vote(self) -> Vote:
         """Return what each stand's plots say of its area. A plot's first species speaks for it."""
         first_species = np.zeros(len(self), bool)
-        first_species[group_codes(self.plot)[1]] = True
+        first_species[group_codes(self.plot).first_rows] = True
         earlier_visit = np.where(self.is_latest, -2, known(self.when))
-        voters = group_codes(self.owner, earlier_visit)[0]
+        voters = group_codes(self.owner, earlier_visit).codes
         return Vote.of(np.where(first_species & (self.owner >= 0), self.given.area, np.nan), voters)
 
     @cached_property
@@ -216,7 +216,7 @@ class StandList:
         """Return a code for what owns the row's area: its stand if shared, or else its name."""
         if not self.shares_areas:
             return self.name
-        return group_codes(np.where(self.owner >= 0, -1 - self.owner, self.name))[0]
+        return group_codes(np.where(self.owner >= 0, -1 - self.owner, self.name)).codes
 
     @cached_property
     def area(self) -> Array:
@@ -277,7 +277,7 @@ def telling_places(chunks: Sequence[Cells]) -> list[str]:
         place = arrays.distinct(normalized(_column(chunks, header)))[0]
         if (distinct_within(named, place) > 1).any():
             telling.append(header)
-            named = group_codes(named, place)[0]
+            named = group_codes(named, place).codes
     return telling
 
 

@@ -113,13 +113,13 @@ class Answer:
         """The groups, then the job's choice, then the columns that the user kept."""
         named = [name for name, column in table.items() if self._is_named(name, column)]
         groups = [name for at, name in enumerate(table) if name in named[at : at + 1]]
-        own = [name for pattern in self.job.shown for name in _matching(pattern, table)]
+        of_job = [name for pattern in self.job.shown for name in _matching(pattern, table)]
         if self._is_nameless(table):
-            own = [name for name in own if name != "plot_id"]
-        if "plot_id" in own:  # it spells out the group
+            of_job = [name for name in of_job if name != "plot_id"]
+        if "plot_id" in of_job:  # it spells out the group
             by = {each.lower() for each in getattr(self.job, "by", ())}
             named = [name for name in named if name.lower() not in by]
-        return list(dict.fromkeys([*groups, *own, *named]))
+        return list(dict.fromkeys([*groups, *of_job, *named]))
 
     def _is_nameless(self, table: Table) -> bool:
         """Whether it is all of one plot, whose id is only its row's number."""
@@ -152,18 +152,22 @@ class Answer:
     def _shown(self, name: str, column: Column, headings: Mapping[str, Heading]) -> Shown:
         heading = self.heading(name, column)
         if us_name(name) in headings:
-            heading = replace(self.style, own=headings).heading(name)
+            heading = replace(self.style, of_job=headings).heading(name)
         cells = self.style.cells(column, heading)
         return Shown(us_name(name), heading, self.style.unit(heading), cells, column.numeric)
 
     def _checks(self, table: Table) -> list[list[Notice]]:
         codes = row_notes(table) or [[]] * row_count(table)
-        some = [n for n in self.notices if n.is_check and not all(n.code in own for own in codes)]
-        return [[notice for notice in some if notice.code in own] for own in codes]
+        some = [
+            n
+            for n in self.notices
+            if n.is_check and not all(n.code in row_codes for row_codes in codes)
+        ]
+        return [[notice for notice in some if notice.code in row_codes] for row_codes in codes]
 
 
 def _matching(pattern: str, table: Table) -> list[str]:
-    found = ([n for n in table if fnmatchcase(us_name(n), own)] for own in pattern.split("|"))
+    found = ([n for n in table if fnmatchcase(us_name(n), choice)] for choice in pattern.split("|"))
     return next(filter(None, found), [])
 
 
@@ -185,8 +189,10 @@ def _with_money_year(columns: list[Shown], name: str) -> list[Shown]:
         return columns
     (year,) = years
 
-    def dated(own: Heading) -> Heading:
-        return replace(own, title=own.dated.format(year), label=f"{own.label} in {year}")
+    def dated(undated: Heading) -> Heading:
+        return replace(
+            undated, title=undated.dated.format(year), label=f"{undated.label} in {year}"
+        )
 
     others = [column for column in columns if column.name != name]
     return [replace(c, heading=dated(c.heading)) if c.heading.dated else c for c in others]

@@ -46,7 +46,7 @@ class Style:
     """How one run's columns look."""
 
     system: str
-    own: Mapping[str, Heading]  # the job's
+    of_job: Mapping[str, Heading]
     currency: str = "$"
     decimals: int | None = None  # the user's
 
@@ -55,8 +55,10 @@ class Style:
         us = us_name(name)
         measures = [_MEASURE_OF[word] for word in us.split("_") if word in _MEASURE_OF]
         stem = "_".join(word for word in us.split("_") if word not in _MEASURE_OF)
-        alike = (own for pattern, own in self.own.items() if fnmatchcase(us, pattern))
-        declared = self.own.get(name) or self.own.get(us) or SHARED.get(us) or next(alike, None)
+        alike = (each for pattern, each in self.of_job.items() if fnmatchcase(us, pattern))
+        declared = (
+            self.of_job.get(name) or self.of_job.get(us) or SHARED.get(us) or next(alike, None)
+        )
         if declared is None and us.startswith("total_"):
             return self._total(self.heading(us.removeprefix("total_")))
         found = declared or Heading()

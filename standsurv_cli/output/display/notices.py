@@ -143,11 +143,11 @@ def _who(code: str, rows: Table, count: str, noun: str, plots_noted: int) -> str
     names = ids.text().to_pylist()
     if all(noted):  # A work plan repeats on every row what is true of only some stands.
         return count if 0 < plots_noted < len(set(names)) else ""
-    own = dict.fromkeys(name for name, has in zip(names, noted, strict=True) if has)
+    noted_names = dict.fromkeys(name for name, has in zip(names, noted, strict=True) if has)
     if len(set(names)) == 1:
         return ""
-    few = len(own) <= MOST_NAMED and all(own) and len(own) < len(set(names))
-    return _listed(own, noun) if few else count
+    few = len(noted_names) <= MOST_NAMED and all(noted_names) and len(noted_names) < len(set(names))
+    return _listed(noted_names, noun) if few else count
 
 
 def _listed(names: Collection[str], noun: str) -> str:

@@ -46,14 +46,14 @@ def _full_name(path: str) -> object:
 def _parts(path: str) -> list[str]:
     """The files that belong with a shapefile or a database."""
     stem, extension = os.path.splitext(path)
-    others = [stem + own for own in _SHAPEFILE] if extension.lower() in _SHAPEFILE else []
-    others += [stem + own[len(stem) :].upper() for own in others]
+    others = [stem + part for part in _SHAPEFILE] if extension.lower() in _SHAPEFILE else []
+    others += [stem + part[len(stem) :].upper() for part in others]
     return list(filter(os.path.isfile, [*others, path + "-wal", path + "-journal", path + "-shm"]))
 
 
 def check_distinct(inputs: Sequence[str], outputs: dict[str, str]) -> None:
     """Refuse outputs, named by their options, that are an input or one another."""
-    taken = {_identity(own, 0): f"a part of {path}" for path in inputs for own in _parts(path)}
+    taken = {_identity(part, 0): f"a part of {path}" for path in inputs for part in _parts(path)}
     taken |= {_identity(path, 0): "an input file" for path in inputs}
     for asker, path in outputs.items():
         if (identity := _identity(path, 1)) in taken:

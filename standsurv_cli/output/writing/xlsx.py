@@ -116,7 +116,10 @@ def _is_huge(tables: Sequence[Table]) -> bool:
 
 def _rows(table: Table, layouts: Sequence[_Layout], first_line: int) -> Array:
     lines = arrays.wrap(np.arange(row_count(table)) + first_line).cast(pa.string())
-    cells = [_cells(c, own, lines) for c, own in zip(table.values(), layouts, strict=True)]
+    cells = [
+        _cells(c, cell_layout, lines)
+        for c, cell_layout in zip(table.values(), layouts, strict=True)
+    ]
     return arrays.parts(arrays.join('<row r="', lines, '">', *cells, "</row>"))[1]
 
 

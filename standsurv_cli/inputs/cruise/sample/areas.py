@@ -23,7 +23,8 @@ from standsurv_cli.wording import assumed
 
 # The least agreement among a stand's plots that makes the area the stand's. It is higher under
 # the headers that our own results use for each plot's share.
-_STANDS_OWN_IT, _DESPITE_OUR_HEADER = 0.5, 0.7
+_STANDS_OWN_IT = 0.5
+_DESPITE_OUR_HEADER = 0.7
 _TRACTS_OWN_IT = 0.75
 _MAPPING_SLACK = 1.05  # how far the stands of a tract may add up beyond its own area
 _OVERRULED = "(--area-of plot overrules)"
@@ -74,7 +75,7 @@ class Areas:
         if area_of is None and not _stands_own_it(trees, visits, vote, stands.named, is_land):
             return plots_own
         if at_one_time:
-            cruise = group_codes(owner, visits.past)[0]
+            cruise = group_codes(owner, visits.past).codes
             vote = Vote.of(given, cruise, np.bincount(visits.of_row))
         wrong = vote.outvoted & ~visits.past
         slips = Slips.among("area", wrong, given, vote.agreed, visits.first)
@@ -105,7 +106,7 @@ def _possible_owners(
     if area_of == "plot":
         return None
     if (merged := _merged_cells(trees)) is not None:
-        return group_codes(merged[visits.first])[0]
+        return group_codes(merged[visits.first]).codes
     if area_of == "stand":
         return np.zeros(len(visits), np.int64) if _is_standless_fia(trees, stands) else stands.stand
     if not stands.named:
@@ -126,13 +127,17 @@ def _merged_cells(trees: TreeList) -> Array | None:
             return None
         return (cells.rows.merged or {}).get(binding.index)
 
-    chunks, layouts = trees.gathered.chunks, trees.gathered.intake.layouts
+    chunks = trees.gathered.chunks
+    layouts = trees.gathered.intake.layouts
     found = [first_lines(cells) for cells in chunks]
     if all(lines is None for lines in found):
         return None
-    lines = [c.rows.lines if own is None else own for c, own in zip(chunks, found, strict=True)]
+    lines = [
+        c.rows.lines if merged_lines is None else merged_lines
+        for c, merged_lines in zip(chunks, found, strict=True)
+    ]
     source = np.repeat([layouts.index(c.layout) for c in chunks], [len(c) for c in chunks])
-    return group_codes(source, np.concatenate(lines))[0]
+    return group_codes(source, np.concatenate(lines)).codes
 
 
 def _stands_own_it(
@@ -187,7 +192,7 @@ def _check_repeats(trees: TreeList, visits: PlotVisits, given: Array) -> None:
 def _latest_visits(visits: PlotVisits, stand: Array) -> Array:
     """One of the latest visits to each stand, in the order of the stands' codes."""
     latest_first = np.lexsort((-visits.turn, stand))
-    return latest_first[group_codes(stand[latest_first])[1]]
+    return latest_first[group_codes(stand[latest_first]).first_rows]
 
 
 def _check_against_tracts(trees: TreeList, visits: PlotVisits, stand: Array, area: Array) -> None:
@@ -234,7 +239,7 @@ def _shared_within_tracts(trees: TreeList, visits: PlotVisits, stand: Array, are
     ]
     one_each = _latest_visits(visits, stand)
     for column in tracts:
-        tract = group_codes(visits.codes(column))[0]
+        tract = group_codes(visits.codes(column)).codes
         vote = Vote.of(area[one_each], tract[one_each])
         named_so = header_words.has_word(header, " ".join(header_words.words(column.header)[:1]))
         if not vote.agreement >= _TRACTS_OWN_IT:

@@ -45,12 +45,14 @@ def _design(
     trees: TreeList, visits: PlotVisits, stands: StandsOfPlots, section: Array
 ) -> StatedDesign:
     intake = trees.gathered.intake
-    layout, system = intake.layouts[0], intake.system
+    layout = intake.layouts[0]
+    system = intake.system
     methods = {expansion.method(each) or "" for each in intake.layouts}
     if "plot_size" in methods and not np.isnan(trees["baf"]).all():  # plots within the points
         methods.add("baf")
     live = (trees.state == ALIVE) & trees.gathered.good
-    weight, to_input = trees["weight"], factor("density", system, layout.system)
+    weight = trees["weight"]
+    to_input = factor("density", system, layout.system)
     count = weight * to_input if methods == {"count"} else trees["count"]
     area = np.where(np.isnan(section), trees["baf"], weight * section)
 

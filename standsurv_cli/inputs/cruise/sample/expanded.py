@@ -59,8 +59,10 @@ class Sample:
     def of(cls, trees: TreeList, choices: Choices) -> Sample:
         """Settles the rejects, and stops the run if the design is absurd."""
         trees = with_agreed_facts(trees, choices.pooled)
-        species, visits = _species(trees), PlotVisits.of(trees)
-        stands, section = StandsOfPlots.of(trees, visits), sizes.sections(trees)
+        species = _species(trees)
+        visits = PlotVisits.of(trees)
+        stands = StandsOfPlots.of(trees, visits)
+        section = sizes.sections(trees)
         check_stray_names(trees, visits, stands)
         live = (trees.state == ALIVE) & trees.gathered.good
         scale: Array | float = 1.0
@@ -71,7 +73,7 @@ class Sample:
 
         pools = []
         if (live & np.isnan(section)).any():
-            kind = group_codes(species.codes, counted.astype(np.int8))[0]
+            kind = group_codes(species.codes, counted.astype(np.int8)).codes
             pools = _pools(trees, stands, kind, choices.pooled)
         whole = sizes.sized(trees["weight"] * scale, trees["baf"], section, live & ~small, pools)
         weight, area = _settled(trees, whole)
@@ -79,8 +81,8 @@ class Sample:
             name = meaning(choices.crop, SPECIES)
             counted = counted & _is_crop(trees, species, name)
             species = Labels.repeat(name, len(species))
-        own = (species, counted & ~small, section, weight, area, whole.loans)
-        return cls(trees, PlotVisits.of(trees), stands, choices, *own)
+        of_trees = (species, counted & ~small, section, weight, area, whole.loans)
+        return cls(trees, PlotVisits.of(trees), stands, choices, *of_trees)
 
     def has(self, key: str) -> bool:
         return any(key in layout for layout in self.trees.gathered.intake.layouts)
@@ -105,7 +107,8 @@ class Sample:
 
 def _species(trees: TreeList) -> Labels:
     """A blank takes its tree's species at other visits, or the only one of its plot or its file."""
-    who, species = trees.who, trees["species"]
+    who = trees.who
+    species = trees["species"]
     species = Labels(species.codes, (*species.names, "")).renamed([*species.names, ""])
     absent = trees.state == ABSENT
     species = Labels(np.where(absent, species.names.index(""), species.codes), species.names)
@@ -141,7 +144,8 @@ def _pools(trees: TreeList, stands: StandsOfPlots, kind: Array, pooled: bool) ->
     That is the trees of its `kind` on its plot, or else in its stand. Those of its sample group
     in the whole stand come first, as in FScruiser, and then those with the same call or mark.
     """
-    columns, visit = trees.gathered.columns, trees.who.visit
+    columns = trees.gathered.columns
+    visit = trees.who.visit
     stand = stands.cruise[visit]
     by_prism = not np.isnan(trees["baf"]).all()
     places = [visit, stand] if stands.named or pooled or by_prism else [visit]
@@ -158,7 +162,7 @@ def _pools(trees: TreeList, stands: StandsOfPlots, kind: Array, pooled: bool) ->
         if key in columns and (is_counted & ~columns[key].among("")).any():
             keys += [(place, kind, alike(columns[key])) for place in places]
     keys += [(place, kind) for place in places]
-    pools = [sizes.Pools(group_codes(*each)[0]) for each in keys]
+    pools = [sizes.Pools(group_codes(*each).codes) for each in keys]
     if by_prism:  # its basal area is known, so trees of another species will do
         on_fixed_plot = np.isnan(trees["baf"]) & ~(trees["section"] >= 0)
         pools.append(sizes.Pools(np.where(on_fixed_plot, 0, stand + 1), lends_trees=False))
@@ -166,7 +170,8 @@ def _pools(trees: TreeList, stands: StandsOfPlots, kind: Array, pooled: bool) ->
 
 
 def _settled(trees: TreeList, whole: sizes.Sized) -> tuple[Array, Array]:
-    gathered, unknown = trees.gathered, np.isnan(whole.weight)
+    gathered = trees.gathered
+    unknown = np.isnan(whole.weight)
     cause = "no tree in its stand has a diameter, so a prism's count cannot be expanded"
     gathered.reject(np.flatnonzero(unknown & ~np.isnan(trees["baf"])), cause, "dbh")
     gathered.reject(np.flatnonzero(unknown), "the row has no expansion", "expansion")
@@ -176,7 +181,8 @@ def _settled(trees: TreeList, whole: sizes.Sized) -> tuple[Array, Array]:
 
 
 def _is_crop(trees: TreeList, species: Labels, crop: str) -> Array:
-    intake, present = trees.gathered.intake, [name for name in species.present() if name]
+    intake = trees.gathered.intake
+    present = [name for name in species.present() if name]
     if not present:
         intake.say(f"no column gives the species, so every tree is taken as {crop}")
         return np.ones(len(species), bool)

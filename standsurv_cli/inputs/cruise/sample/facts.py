@@ -59,7 +59,8 @@ def with_agreed_facts(trees: TreeList, pooled: bool) -> TreeList:
 
 
 def _agree_within_plots(trees: TreeList, key: str) -> None:
-    columns, visit = trees.gathered.columns, trees.who.visit
+    columns = trees.gathered.columns
+    visit = trees.who.visit
     column = _comparable(columns[key])
     values = _as_numbers(column)
     if not varies(visit, values).any():
@@ -154,7 +155,7 @@ def _with_gaps_filled(visits: PlotVisits, stand: Array) -> PlotVisits:
         blank = np.isnan(time)
         if blank.all() or not blank.any():
             return time
-        vote = Vote.of(time, group_codes(stand, np.where(seen_once, 0, known(other)))[0])
+        vote = Vote.of(time, group_codes(stand, np.where(seen_once, 0, known(other))).codes)
         is_clear = seen_once | ~np.isnan(other)
         return np.where(blank & is_clear & (2 * vote.majority > vote.voters), vote.agreed, time)
 
@@ -168,7 +169,7 @@ def _ages_of_pines(trees: TreeList, visits: PlotVisits, stands: StandsOfPlots) -
     if trees.who.species_age is None:
         return visits.age
     has_pines = np.bincount(visits.of_row, trees["species"].among(*PINES)) > 0
-    at_once = group_codes(stands.stand, known(visits.year), visits.turn)[0]
+    at_once = group_codes(stands.stand, known(visits.year), visits.turn).codes
     of_pines = Vote.of(np.where(has_pines, visits.age, np.nan), at_once).agreed
     return np.where(has_pines | np.isnan(of_pines), visits.age, of_pines)
 
@@ -183,7 +184,7 @@ def _cruises_of_strays(visits: PlotVisits, stand: Array, trees: TreeList) -> Arr
     time = visits.age if undated_ages else visits.year
     cruise = visits.together(stand, trees)
     plots = np.bincount(cruise)[cruise]
-    of_one_age = group_codes(stand, known(visits.age))[0]
+    of_one_age = group_codes(stand, known(visits.age)).codes
     never_aged = (distinct_within(of_one_age, cruise)[of_one_age] > 1) & ~np.isnan(visits.age)
     lone = ((plots == 1) | never_aged) & ~np.isnan(time)
     lone &= distinct_within(stand, visits.plot)[stand] > 1
@@ -194,10 +195,10 @@ def _cruises_of_strays(visits: PlotVisits, stand: Array, trees: TreeList) -> Arr
         return np.arange(len(visits))
 
     # Of two plots that disagree, the one whose time is commoner in the file is believed.
-    same_time = group_codes(known(time))[0]
+    same_time = group_codes(known(time)).codes
     weight = plots + np.bincount(same_time)[same_time] / (len(visits) + 1)
     strays = np.flatnonzero(lone)
-    hosts = group_codes(cruise, known(time), known(visits.age))[1]  # one visit of each kind
+    hosts = group_codes(cruise, known(time), known(visits.age)).first_rows  # one visit of each kind
     which, candidate = pairs(stand[strays], stand[hosts])
     stray = strays[which]
     other = hosts[candidate]
@@ -209,7 +210,9 @@ def _cruises_of_strays(visits: PlotVisits, stand: Array, trees: TreeList) -> Arr
     same_age = visits.age[stray] == visits.age[other]
     fits = ~was_there & stronger & ~np.isnan(time[other]) & ((plots[stray] == 1) | same_age)
     fits &= cruise[stray] != cruise[other]
-    stray, other, same_age = stray[fits], other[fits], same_age[fits]
+    stray = stray[fits]
+    other = other[fits]
+    same_age = same_age[fits]
     worst_first = np.lexsort((weight[other], -np.abs(time[stray] - time[other]), same_age))
     host = np.arange(len(visits))
     host[stray[worst_first]] = other[worst_first]  # the last one stays
@@ -221,7 +224,7 @@ def _check_thinned(trees: TreeList) -> None:
     if "thinned" not in trees.gathered.columns or "stand" not in trees.gathered.columns:
         return
     thinned = trees["thinned"]
-    cruise = group_codes(trees["stand"].codes, known(trees.who.year), known(trees.who.age))[0]
+    cruise = group_codes(trees["stand"].codes, known(trees.who.year), known(trees.who.age)).codes
     vote = Vote.of(_as_numbers(thinned), cruise)
     rows = np.flatnonzero(vote.alone & thinned.among("yes") & (vote.majority > 2))
     agreed = _having(thinned, rows, vote.agreed[rows])

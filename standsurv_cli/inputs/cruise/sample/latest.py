@@ -19,7 +19,8 @@ def today(sample: Sample, by: Sequence[str]) -> Sample:
     """With only the latest visits, unless the rows are to be grouped `by` their time."""
     if _names_a_time(sample, by):
         return sample
-    visits, earlier = sample.visits, superseded(sample)
+    visits = sample.visits
+    earlier = superseded(sample)
     sample = replace(sample, at_one_time=True)
     if not earlier.any():
         return sample
@@ -39,7 +40,8 @@ def today(sample: Sample, by: Sequence[str]) -> Sample:
 
 def _check_thin_cruises(sample: Sample, earlier: Array) -> None:
     """A single plot, seen only once, takes the place of all the others of its stand."""
-    visits, stand = sample.visits, sample.stands.stand
+    visits = sample.visits
+    stand = sample.stands.stand
     only_once = np.bincount(visits.plot)[visits.plot] == 1
     alone = ~earlier & only_once & (np.bincount(stand, ~earlier)[stand] == 1)
     alone &= np.bincount(stand, earlier)[stand] > 0
@@ -61,14 +63,16 @@ def _names_a_time(sample: Sample, by: Sequence[str]) -> bool:
 
 def superseded(sample: Sample) -> Array:
     """Return the visits that a later one to the plot, or a later cruise of the stand, replaces."""
-    visits, stands = sample.visits, sample.stands
+    visits = sample.visits
+    stands = sample.stands
     again = np.zeros(len(visits), bool)
     again[in_turn(visits.plot, visits.turn)[0]] = True
     if sample.trees.who.from_fia:  # a condition can be merged into another
         whole = arrays.distinct(arrays.take(sample.trees["plot_id"], visits.first))[0]
         return np.bincount(whole, again)[whole] > 0
 
-    dated, cruise = ~np.isnan(visits.year), stands.cruise
+    dated = ~np.isnan(visits.year)
+    cruise = stands.cruise
     mostly_again = (np.bincount(cruise, again) > np.bincount(cruise) / 2)[cruise]
     latest = np.full(stands.stand.max() + 1, -np.inf)
     np.fmax.at(latest, stands.stand, visits.year)

@@ -35,7 +35,7 @@ class PlotVisits:
     @classmethod
     def of(cls, trees: TreeList) -> PlotVisits:
         who = trees.who
-        first = group_codes(who.visit)[1]
+        first = group_codes(who.visit).first_rows
         seen = np.bincount(who.visit, trees.gathered.good, len(first)) > 0
         age = who.age[first]
         if who.cored:  # the age of the pines, where there are any
@@ -73,7 +73,7 @@ class PlotVisits:
         return self._shared(group, trees, self.age * (again & (not trees.who.cored)))
 
     def _shared(self, group: Array, trees: TreeList, age: Array) -> Array:
-        keyed = group_codes(group, *(key.codes[self.first] for key in trees.who.keys.visit))[0]
+        keyed = group_codes(group, *(key.codes[self.first] for key in trees.who.keys.visit)).codes
         return shared_visits(keyed, self.plot, self.year, np.nan_to_num(age, nan=-1))
 
 
@@ -91,7 +91,7 @@ class StandsOfPlots:
         if layout.stand_column is None and (trees.who.from_fia or rows_are_stands(layout)):
             return cls(visits.plot, np.arange(len(visits)), rows_are_stands(layout))
         columns = stand_columns(trees, visits)
-        stand = group_codes(np.zeros(len(visits), np.int8), *map(visits.codes, columns))[0]
+        stand = group_codes(np.zeros(len(visits), np.int8), *map(visits.codes, columns)).codes
         return cls(stand, visits.cruises(stand, trees), bool(columns))
 
 
@@ -102,12 +102,12 @@ def stand_columns(trees: TreeList, visits: PlotVisits) -> list[InputColumn]:
     if layout.stand_column is None:
         return []
     stand = gathered.input[layout.source.header[layout.stand_column]]
-    name = group_codes(visits.codes(stand))[0]
+    name = group_codes(visits.codes(stand)).codes
     keys = [] if gathered.intake.overrides.plot_keys else [k.header for k in trees.who.keys.plot]
     outer = []
     for column in counties_last(gathered.input.possible_keys):
         if column.header != stand.header and (column.role == "place" or column.header in keys):
-            finer = group_codes(name, visits.codes(column))[0]
+            finer = group_codes(name, visits.codes(column)).codes
             if _parts_stands(trees, visits, column, name, finer):
                 outer.append(column)
                 name = finer
@@ -123,7 +123,9 @@ def _parts_stands(
     hold several blocks, and only a tract with plots of the same numbers makes another stand.
     """
     filled = visits.codes(column) >= 0
-    parts = np.bincount(name[filled][group_codes(finer[filled])[1]], minlength=name.max() + 1)
+    parts = np.bincount(
+        name[filled][group_codes(finer[filled]).first_rows], minlength=name.max() + 1
+    )
     split = filled & (parts[name] > 1)
     if not split.any():
         return False
@@ -137,5 +139,5 @@ def _parts_stands(
     in_parts = Vote.of(area, finer)
     if varies(name, np.where(split, in_parts.agreed, np.nan)).any():
         return holds_stands or not in_parts.agreement < 0.5
-    plot_name = group_codes(name, arrays.distinct(trees["plot_id"])[0][visits.first])[0]
+    plot_name = group_codes(name, arrays.distinct(trees["plot_id"])[0][visits.first]).codes
     return holds_stands and bool((distinct_within(plot_name, finer) > 1).any())

@@ -22,7 +22,9 @@ SUMS = {*COUNTS, "qmd", "basal_area"}  # what a plot's trees add up to
 OF_PLOTS = {*(field.key for field in PLOT_FIELDS), "stand", "plot_size", "baf", "expansion"} - SUMS
 OF_PLOTS |= {"thinned", "disturbed", "exclude", "plots_in_stand"}
 
-NAMES, PLACES, TIMES = ("plot", "stand", "tree"), ("stand", "place"), ("year", "age", "visit")
+NAMES = ("plot", "stand", "tree")
+PLACES = ("stand", "place")
+TIMES = ("year", "age", "visit")
 _PLOT_COUNT = re.compile(r"(n|no|num|number|total)?(of)?(plots|points)|(plot|point)count|numplot")
 _KINDS = {"plot_id": "plot", "tree_id": "tree", "point": "plot", "date": "visit"}
 
@@ -43,17 +45,18 @@ class Kinds:
 
     def fields(self, header: Sequence[str]) -> set[str]:
         """With no number of trees beside it, a diameter class may be a plot's or a stand's."""
-        own = set(map(self.field, header)) - {""}
+        present = set(map(self.field, header)) - {""}
         sizes = [name for name in header if self.field(name) == "dbh"]
         classes = all("class" in bare(name) and bare(name) not in self.mapped for name in sizes)
-        counted = own & {"tree_id", "count", "expansion", *COUNTS} or any(
+        counted = present & {"tree_id", "count", "expansion", *COUNTS} or any(
             map(header_words.counts, header)
         )
-        return own - {"dbh"} if classes and not counted else own
+        return present - {"dbh"} if classes and not counted else present
 
     def kind(self, header: str) -> str:
         """One of `NAMES` or `TIMES`, "place" or "other". Blank for a column that names nothing."""
-        field, name = self.field(header), bare(header)
+        field = self.field(header)
+        name = bare(header)
         role = field or ("stand" if header_words.is_stand(header) else header_words.role(header))
         if (kind := _KINDS.get(role, role)) in (*NAMES, *TIMES, "place"):
             return kind
@@ -82,8 +85,8 @@ class Kinds:
     def has_diameters(self, header: Sequence[str]) -> bool:
         """In one column, or side by side."""
         visits = visit_columns(header, self.named)
-        own = [*header, *(visits.columns if visits else ())]
-        return self.measure(own) == "dbh" or tally_columns(header) is not None
+        all_headers = [*header, *(visits.columns if visits else ())]
+        return self.measure(all_headers) == "dbh" or tally_columns(header) is not None
 
     def may_be_rows(self, header: Sequence[str]) -> bool:
         return self.lists_trees(header) or bool(self.fields(header) & {*COUNTS, *TREE_SIGNS})
@@ -132,12 +135,17 @@ class Kinds:
 
     def brings(self, table: Sequence[str], base: Sequence[str], noun: str) -> dict[str, str]:
         """The columns that a table of this `noun` adds to another, and their headers there."""
-        own, fields, added = set(map(bare, base)), self.fields(base) - {"stand"}, {}
+        base_names = set(map(bare, base))
+        fields = self.fields(base) - {"stand"}
+        added = {}
         if noun in ("plot", "stand") and any(map(header_words.says_species, base)):
             fields.add("species")  # the trees have their own, under a header such as Sp
         for header in table:
-            name, field = bare(header), self.field(header)
-            if name in own or (name not in self.named and (is_row_id(name) or field in fields)):
+            name = bare(header)
+            field = self.field(header)
+            if name in base_names or (
+                name not in self.named and (is_row_id(name) or field in fields)
+            ):
                 continue
             misleads = self.are_trees(base) and noun != "tree" and self.passes_for_a_trees(header)
             is_shared_area = noun == "stand" and field == "area" and name.startswith("area")

@@ -24,7 +24,7 @@ def parts_in_series(book: Book, kinds: Kinds, with_visits: bool) -> list[str]:
         lacking = [name for name in named if kinds.may_be_rows(book.header(name))]
         likely = [n for n in book.names if n in (*likely, *lacking)]  # to fail, and not to vanish
     labels = labels_in(likely)
-    distinct = len({tuple(own.items()) for own in labels.values()}) == len(labels)
+    distinct = len({tuple(part_labels.items()) for part_labels in labels.values()}) == len(labels)
     if not labels or not distinct or likely[0] not in labels:
         return []
     are_visits = not labels[likely[0]].keys().isdisjoint(TIMES)
@@ -33,12 +33,17 @@ def parts_in_series(book: Book, kinds: Kinds, with_visits: bool) -> list[str]:
 
 def labelled_parts(book: Book, names: Sequence[str], kinds: Kinds) -> list[Source]:
     """With the labels of each one's name in its rows, if all the tables of data have some."""
-    sources, labels = {name: book.open_among_others(name) for name in names}, labels_in(names)
+    sources = {name: book.open_among_others(name) for name in names}
+    labels = labels_in(names)
     if any(kinds.may_be_rows(sources[name].header) for name in names if name not in labels):
         return [*sources.values()]
     lacking = {
-        name: {kind: value for kind, value in own.items() if not _has(sources[name], kind, kinds)}
-        for name, own in labels.items()
+        name: {
+            kind: value
+            for kind, value in part_labels.items()
+            if not _has(sources[name], kind, kinds)
+        }
+        for name, part_labels in labels.items()
     }
     return [_labelled(source, lacking.get(name, {}), book.part) for name, source in sources.items()]
 

@@ -60,8 +60,10 @@ class CountColumns:
             return bool(whole and a_row_a_plot and written.max() > 1)
         if self.evidence == "plain" or not whole:
             return self.evidence == "plain"
-        steps, totals = np.nan_to_num(np.diff(cells, axis=0)), np.nansum(cells, axis=1)
-        several_rows, sizes = cells.shape[1] > 2, next(iter(self.labels.values()))
+        steps = np.nan_to_num(np.diff(cells, axis=0))
+        totals = np.nansum(cells, axis=1)
+        several_rows = cells.shape[1] > 2
+        sizes = next(iter(self.labels.values()))
         like_stems = np.array_equal(sizes, np.arange(len(sizes)) + 1)
         like_growth = (steps >= 0)[cells[1:] > 0].all() and several_rows
         like_survivors = (steps <= 0).all() and totals[-1] > _FEW_SURVIVORS * totals[0]
@@ -77,12 +79,12 @@ def tally_columns(header: Sequence[str]) -> CountColumns | None:
     if heights := _heights(header, fields):
         return heights
     if classes := _classes(header):
-        own = {key for at, key in fields.items() if at not in classes.places}
-        return None if own & {"dbh", "tree_id"} else classes
-    own = {*fields.values(), *(["count"] * any(map(header_words.counts, header)))}
-    if "dbh" not in own or own & {"tree_id", "count"}:
+        field_keys = {key for at, key in fields.items() if at not in classes.places}
+        return None if field_keys & {"dbh", "tree_id"} else classes
+    field_keys = {*fields.values(), *(["count"] * any(map(header_words.counts, header)))}
+    if "dbh" not in field_keys or field_keys & {"tree_id", "count"}:
         return None
-    return _plots(header) or (None if "species" in own else _species(header))
+    return _plots(header) or (None if "species" in field_keys else _species(header))
 
 
 def is_total(header: str) -> bool:
@@ -91,7 +93,8 @@ def is_total(header: str) -> bool:
 
 def stray_class(header: Sequence[str], sheet: CountColumns) -> str:
     """A header among or beside the classes that looks like one more, but cannot be read as one."""
-    first, last = sheet.places[0], sheet.places[-1]
+    first = sheet.places[0]
+    last = sheet.places[-1]
     near = [at for at in range(max(first - 1, 0), last + 2) if at not in sheet.places]
     is_scale = sheet.by in ("diameter class", "height")
     names = {at: header[at] for at in near if at < len(header) and is_scale}
@@ -165,7 +168,10 @@ def _is_species(name: str) -> bool:
 def _kinds(names: Sequence[str]) -> dict[str, Sequence[str] | Array]:
     """The species of each, and its product if it is named as Pine Pulp is."""
     parts = [re.split(r"[\s_]+", name.strip()) for name in names]
-    calls = [own.pop() if own[1:] and bare(own[-1]) in PRODUCTS else "" for own in parts]
+    calls = [
+        part_words.pop() if part_words[1:] and bare(part_words[-1]) in PRODUCTS else ""
+        for part_words in parts
+    ]
     return {"species": [*map(" ".join, parts)], **({"product": calls} if any(calls) else {})}
 
 
@@ -179,20 +185,21 @@ def _classes(header: Sequence[str]) -> CountColumns | None:
         found = {at: m for at, m in found.items() if bare(m["lead"]) == usual[0][0]}
     if len(found) < 2:
         return None
-    own = [*found.values()]
-    words = "" if by_species else bare(own[0]["lead"] + (own[0]["tail"] or ""))
-    unit = next((m["unit"].lower() for m in own if m["unit"]), "")
+    matched = [*found.values()]
+    words = "" if by_species else bare(matched[0]["lead"] + (matched[0]["tail"] or ""))
+    unit = next((m["unit"].lower() for m in matched if m["unit"]), "")
     of_diameter = bool(re.search(_DIAMETER, words))
-    is_range = any(m["high"] or m["plus"] or m["over"] or m["under"] for m in own)
+    is_range = any(m["high"] or m["plus"] or m["over"] or m["under"] for m in matched)
     if (unit and not of_diameter) or (of_diameter and (is_range or "cl" in words)):
         evidence = "plain"
     else:
         evidence = "diameter" if of_diameter or is_range or by_species else "number"
-    sizes, leads = _middles(own), [m["lead"] for m in own]
+    sizes = _middles(matched)
+    leads = [m["lead"] for m in matched]
     density = re.search("tpa|tph", words)
-    if len({*zip(leads, sizes, strict=True)}) < len(own):
+    if len({*zip(leads, sizes, strict=True)}) < len(matched):
         return None
-    if evidence == "number" and (len(own) < 3 or density):  # TPA5 and TPA10 are ages
+    if evidence == "number" and (len(matched) < 3 or density):  # TPA5 and TPA10 are ages
         return None
     labels = {"dbh" + {"": "", "cm": "_cm"}.get(unit, "_in"): sizes}
     counts = f"expansion_{density[0]}" if density else CountColumns.counts

@@ -38,8 +38,10 @@ def labels_in(names: Sequence[str]) -> dict[str, dict[str, str]]:
     labels: dict[str, dict[str, str]] = {}
     for kind, pattern in _IN_NAME.items():
         found = {n: ["".join(m.groups("")) for m in pattern.finditer(n)] for n in names}
-        values = {name: own[-1] for name, own in found.items() if own}
-        is_span = any(len(set(own)) > 1 for own in found.values()) and kind == "year"
+        values = {name: found_values[-1] for name, found_values in found.items() if found_values}
+        is_span = (
+            any(len(set(found_values)) > 1 for found_values in found.values()) and kind == "year"
+        )
         if len(set(values.values())) > 1 and not is_span:
             for name, value in values.items():
                 labels.setdefault(name, {})[kind] = value
@@ -89,6 +91,7 @@ def _split(name: str, when: str) -> tuple[str, str]:
     found = list(_IN_HEADER[when].finditer(name))
     if len(found) != 1:
         return name, ""
-    before, after = name[: found[0].start()].rstrip("_.- "), name[found[0].end() :].lstrip("_.- ")
+    before = name[: found[0].start()].rstrip("_.- ")
+    after = name[found[0].end() :].lstrip("_.- ")
     stem = re.sub(r"\(\s*\)", "", f"{before} {after}").strip()
     return (stem, found[0][1]) if stem else (name, "")

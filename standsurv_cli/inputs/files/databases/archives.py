@@ -128,7 +128,9 @@ class Member(Stream):
     """A file in an archive."""
 
     def __init__(self, outer: Stream, archive: zipfile.ZipFile, member: str) -> None:
-        self._outer, self._archive, self._entry = outer, archive, archive.getinfo(member)
+        self._outer = outer
+        self._archive = archive
+        self._entry = archive.getinfo(member)
         self._begin(member, f"{outer.name}/{member}", self._entry.file_size, None)
 
     @property

@@ -41,7 +41,7 @@ _LANGUAGES |= {"cp866": "26 65", "cp874": "50 7C", "cp932": "13 7B", "cp936": "4
 _LANGUAGES |= {"cp949": "4E 79", "cp950": "4F 78", "cp1250": "C8", "cp1251": "C9", "cp1253": "CB"}
 _LANGUAGES |= {"cp1254": "CA", "cp1255": "7D", "cp1256": "7E", "cp1257": "CC", "mac_roman": "04"}
 _LANGUAGES |= {"mac_cyrillic": "96", "mac_latin2": "97", "mac_greek": "98"}
-_CODE_PAGES = {byte: page for page, own in _LANGUAGES.items() for byte in bytes.fromhex(own)}
+_CODE_PAGES = {byte: page for page, ids in _LANGUAGES.items() for byte in bytes.fromhex(ids)}
 _CHUNK_BYTES = 1 << 23
 
 
@@ -67,7 +67,9 @@ class DbfSource(AllColumns):
     delimiter = ""
 
     def __init__(self, stream: Stream, options: ReadOptions) -> None:
-        self.name, self._stream, self._file = stream.name, stream, stream.whole()
+        self.name = stream.name
+        self._stream = stream
+        self._file = stream.whole()
         self.remarks: dict[str, None] = {}
         head = self._file.read(32)
         self._count, self._start, self._length = struct.unpack_from("<LHH", head, 4)

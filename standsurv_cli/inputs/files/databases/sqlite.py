@@ -48,7 +48,8 @@ class Database(Book):
     part = "table"
 
     def __init__(self, stream: Stream, options: ReadOptions) -> None:
-        self._stream, self._connection = stream, Connection(stream, options.encoding)
+        self._stream = stream
+        self._connection = Connection(stream, options.encoding)
         with self._connection.explained():
             self._entries = {
                 name: (kind, definition or "")
@@ -116,7 +117,9 @@ class TableSource:
             self.remarks[
                 "a write to the database was never finished, so it is read as before it"
             ] = None
-        self._stream, self._connection, self._table = stream, connection, table
+        self._stream = stream
+        self._connection = connection
+        self._table = table
         self._wanted: list[int] | None = None
         self._rowids: list[Array] = []  # of each chunk, while only some columns are read
         with self._guarded():
@@ -141,7 +144,8 @@ class TableSource:
     def whole(self, rows: Rows) -> Rows:
         if self._wanted is None or not len(rows):
             return rows
-        rowids, records = np.concatenate(self._rowids)[rows.lines - 1], []
+        rowids = np.concatenate(self._rowids)[rows.lines - 1]
+        records = []
         with self._guarded():
             for some in np.array_split(rowids, len(rowids) // 900 + 1):
                 among = f"WHERE _rowid_ IN ({', '.join('?' * len(some))})"
@@ -151,7 +155,8 @@ class TableSource:
 
     def _batches(self, most: int) -> Iterator[tuple[Rows, Array]]:
         """Chunks of rows, each with its rowids if some columns were left out."""
-        indices, done = self._wanted or range(len(self.header)), 0
+        indices = self._wanted or range(len(self.header))
+        done = 0
         size = max(min(most, _CHUNK_CELLS // len(indices)), 1)
         with self._guarded():
             cursor = self._connection.execute(self._query(indices))
@@ -174,5 +179,6 @@ class TableSource:
         return f"SELECT {rowid}, {cells} FROM {quoted(self._table.name)} {condition} {order}"
 
     def _guarded(self) -> AbstractContextManager[None]:
-        table, connection = self._table, self._connection
+        table = self._table
+        connection = self._connection
         return connection.limited(table.name) if table.is_view else connection.explained()

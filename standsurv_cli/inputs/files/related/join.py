@@ -29,7 +29,8 @@ Key = Mapping[str, str]
 """Bare names: each column of the rows that are joined to, and the table's column for it."""
 
 UNMATCHED = "unmatched"  # the doubt on a row for which the table has none
-_NOWHERE, _SEVERAL = -1, -2
+_NOWHERE = -1
+_SEVERAL = -2
 _BETWEEN = "\x1f"  # the parts of a key
 _MOST_NAMED = 6
 
@@ -66,7 +67,8 @@ class _Index:
     """A table's rows by their key. An exact match goes before a loose one."""
 
     def __init__(self, table: HeldTable, names: Collection[str], content: Collection[str]) -> None:
-        self._table, self._content = table, content
+        self._table = table
+        self._content = content
         self._parts = [table.text(name) for name in names]
         # NA is R's blank, but it is a name in a column of the key in which the table has it.
         self._has_na = [bool(_is_na(part).any()) for part in self._parts]
@@ -95,9 +97,9 @@ class _Index:
     def _positions(self, keys: Arrow) -> dict[str, int]:
         """Rows that repeat a key are one row if they agree in their content."""
         codes, names = arrays.distinct(keys)
-        positions = first = group_codes(codes)[1]
+        positions = first = group_codes(codes).first_rows
         if len(first) < len(codes):
-            versions = group_codes(codes, self._table.codes(self._content))[1]
+            versions = group_codes(codes, self._table.codes(self._content)).first_rows
             positions = np.where(np.bincount(codes[versions]) > 1, _SEVERAL, first)
         index = dict(zip(names.to_pylist(), positions.tolist(), strict=True))
         index.pop(_BETWEEN * (len(self._parts) - 1), None)  # a blank names nothing
@@ -131,9 +133,9 @@ class Link:
                     raise self._multiplies(key, parts, np.flatnonzero(found == _SEVERAL))
         return found
 
-    def header(self, own: Sequence[str]) -> list[str]:
+    def header(self, base_header: Sequence[str]) -> list[str]:
         added = self.brings.values()
-        return [*added, *own] if self.in_front else [*own, *added]
+        return [*added, *base_header] if self.in_front else [*base_header, *added]
 
     def joined(self, rows: Rows, found: Array) -> Rows:
         """With the table's columns, which are blank where nothing was found."""
@@ -148,21 +150,24 @@ class Link:
 
     def lone(self) -> Array:
         """The positions of the rows that nothing has matched, without repeats or blank keys."""
-        own = np.full(len(self.table), _NOWHERE)
+        match_of_row = np.full(len(self.table), _NOWHERE)
         for key, index in zip(self.keys, self._indexes, strict=True):
             found = index.find([self.table.text(name) for name in key.values()])
-            own = np.where(own == _NOWHERE, found, own)
-        return np.flatnonzero(~self.matched & ((own == np.arange(len(own))) | (own == _SEVERAL)))
+            match_of_row = np.where(match_of_row == _NOWHERE, found, match_of_row)
+        return np.flatnonzero(
+            ~self.matched
+            & ((match_of_row == np.arange(len(match_of_row))) | (match_of_row == _SEVERAL))
+        )
 
     def made_up(self, header: Sequence[str], positions: Array, but: Collection[str] = ()) -> Rows:
         """Joined rows for some of the table's, blank but for the columns that both tables have."""
-        own = places(header)
+        place_of = places(header)
         shared = {name: name for name in self.table.places if name not in but}
         shared |= {name: theirs for key in self.keys for name, theirs in key.items()}
         cells = {
-            own[name]: arrays.take(self.table.text(theirs), positions)
+            place_of[name]: arrays.take(self.table.text(theirs), positions)
             for name, theirs in shared.items()
-            if name in own
+            if name in place_of
         }
         count = len(positions)
         columns = among_blanks(cells, len(header), count)
@@ -178,8 +183,10 @@ class Link:
         keys = arrays.distinct(arrays.join(*parts, between="/"))[1]
         shown = [shortened(key) or "(blank)" for key in keys[:_MOST_NAMED].to_pylist()]
         shown += [f"{len(keys) - _MOST_NAMED:,} more"] * (len(keys) > _MOST_NAMED)
-        own = self.table.places
-        headers = [self.table.header[own[name]] if name in own else name for name in names]
+        place_of = self.table.places
+        headers = [
+            self.table.header[place_of[name]] if name in place_of else name for name in names
+        ]
         return f"{'/'.join(headers)} {listing(shown)}"
 
     def _multiplies(self, key: Key, parts: Sequence[Arrow], rows: Array) -> WouldMultiplyError:
@@ -240,7 +247,9 @@ class Joined(Reshaped):
         unwanted: Array | None = None,
     ) -> None:
         super().__init__(base, link.header(base.header), lambda rows: self._joined(rows)[0])
-        self._link, self._outcome, self._stand_alone = link, outcome, stand_alone
+        self._link = link
+        self._outcome = outcome
+        self._stand_alone = stand_alone
         self._unwanted = None if unwanted is None else np.append(unwanted, False)
         link.pass_remarks(base)
 
@@ -248,12 +257,13 @@ class Joined(Reshaped):
         return super().preview()  # the joined columns may hold what the base does not
 
     def chunks(self, mapper: Mapper) -> Iterator[Rows]:
-        link, lost = self._link, []
+        link = self._link
+        lost = []
         for rows, found in mapper(self._joined, self.base.chunks(mapper)):
             link.matched[found[found >= 0]] = True
-            if (own := link.lost(rows, self.header, found)).any():
-                lost.append(rows.take(np.flatnonzero(own)))
-            yield doubted(rows, own, UNMATCHED)
+            if (is_lost := link.lost(rows, self.header, found)).any():
+                lost.append(rows.take(np.flatnonzero(is_lost)))
+            yield doubted(rows, is_lost, UNMATCHED)
         if lost:
             link.say_unmatched(self, Rows.concatenate(lost), self._outcome)
         if self._stand_alone is not None:
@@ -264,7 +274,8 @@ class Joined(Reshaped):
     def _joined(self, rows: Rows) -> tuple[Rows, Array]:
         found = self._link.find(rows, self.base.header)
         if self._unwanted is not None and (dropped := self._unwanted[found]).any():
-            rows, found = rows.take(np.flatnonzero(~dropped)), found[~dropped]
+            rows = rows.take(np.flatnonzero(~dropped))
+            found = found[~dropped]
         return self._link.joined(rows, found), found
 
 
@@ -284,8 +295,10 @@ def looked_up(base: HeldTable, table: HeldTable, key: Key, wanted: Collection[st
 
 def brought(table: HeldTable, wanted: Collection[str], base: Sequence[str]) -> dict[str, str]:
     """For `Link.brings`: the wanted columns that `base` lacks, under their own headers."""
-    own = set(map(bare, base))
-    return {n: table.header[at] for n, at in table.places.items() if n in wanted and n not in own}
+    base_names = set(map(bare, base))
+    return {
+        n: table.header[at] for n, at in table.places.items() if n in wanted and n not in base_names
+    }
 
 
 def doubted(rows: Rows, mask: Array, code: str) -> Rows:
@@ -298,13 +311,16 @@ def overlaid(first: Labels | None, second: Labels) -> Labels:
     """The first labels, and the second where those are blank."""
     if first is None:
         return second.renamed(second.names)
-    own = np.arange(len(first))
-    return Labels.concatenate([first, second])[np.where(first.among(""), own + len(first), own)]
+    row = np.arange(len(first))
+    return Labels.concatenate([first, second])[np.where(first.among(""), row + len(first), row)]
 
 
 def _columns(rows: Rows, header: Sequence[str], key: Key) -> list[Arrow]:
-    own = places(header)
-    return [as_text(rows.columns[own[n]]) if n in own else arrays.blanks(len(rows)) for n in key]
+    place_of = places(header)
+    return [
+        as_text(rows.columns[place_of[n]]) if n in place_of else arrays.blanks(len(rows))
+        for n in key
+    ]
 
 
 def _is_na(text: Arrow) -> Array:

@@ -61,17 +61,19 @@ class KeyFinder:
         pairs: dict[str, str] = {}
         key: dict[str, str] = {}
         for header, other in self._pairs(base.header, table.header, table.name):
-            own, theirs, kind = bare(header), bare(other), self.kind(header)
-            if own in pairs or theirs in pairs.values() or not is_filled(base.text(own)).any():
+            ours = bare(header)
+            theirs = bare(other)
+            kind = self.kind(header)
+            if ours in pairs or theirs in pairs.values() or not is_filled(base.text(ours)).any():
                 continue
-            alike = _overlap(base.text(own), table.text(theirs))
-            points = is_row_id(theirs) and own != theirs
+            alike = _overlap(base.text(ours), table.text(theirs))
+            points = is_row_id(theirs) and ours != theirs
             if alike and points and not key:
-                return {own: theirs}
-            if (alike and not points) or (own == theirs and kind in self.always):
-                pairs[own] = theirs
+                return {ours: theirs}
+            if (alike and not points) or (ours == theirs and kind in self.always):
+                pairs[ours] = theirs
                 if kind in (*self.always, *self.if_alike):
-                    key[own] = theirs
+                    key[ours] = theirs
         return _made_unique(table, key, pairs)
 
     def _pairs(
@@ -80,7 +82,7 @@ class KeyFinder:
         """Columns that may be the same, the surest first."""
         noun = bare(title(name))
         row_ids = [other for other in table if other and is_row_id(bare(other))]
-        own = [header for header in base if header and self.kind(header)]
+        our_keys = [header for header in base if header and self.kind(header)]
         theirs = [other for other in table if self.kind(other)]
 
         def names_table(header: str) -> bool:
@@ -96,11 +98,11 @@ class KeyFinder:
             return self.kind(header) == self.kind(other) and self.kind(other) in self.synonyms
 
         tests: list[tuple[Sequence[str], Sequence[str], Callable[[str, str], bool]]] = [
-            (own, theirs, lambda header, other: bare(header) == bare(other)),
+            (our_keys, theirs, lambda header, other: bare(header) == bare(other)),
             (base, row_ids, points_at),
-            (own, theirs, lambda header, other: stem(bare(header)) == stem(bare(other))),
-            (own, theirs, same_kind),
-            (own, [*row_ids, *filter(_is_tag, table)], lambda header, _: names_table(header)),
+            (our_keys, theirs, lambda header, other: stem(bare(header)) == stem(bare(other))),
+            (our_keys, theirs, same_kind),
+            (our_keys, [*row_ids, *filter(_is_tag, table)], lambda header, _: names_table(header)),
         ]
         for ours, others, test in tests:
             yield from (
@@ -132,15 +134,15 @@ def share_keys(sources: Sequence[Source], names: Callable[[Sequence[str]], list[
     """Whether any two have a row alike in the columns that `names` picks from each header."""
     seen: set[str] = set()
     for source in sources:
-        own: set[str] = set()
+        table_keys: set[str] = set()
         for rows in source.preview():
             parts = [loose_id(HeldTable(source, rows).text(name)) for name in names(source.header)]
-            own.update(
+            table_keys.update(
                 pc.unique(arrays.join(arrays.blanks(len(rows)), *parts, between="/")).to_pylist()
             )
-            if own & seen:
+            if table_keys & seen:
                 return True
-        seen |= own
+        seen |= table_keys
     return False
 
 
@@ -158,8 +160,8 @@ def _is_tag(header: str) -> bool:
 
 
 def _made_unique(table: HeldTable, key: dict[str, str], pairs: dict[str, str]) -> Key:
-    while spare := [own for own in pairs if own not in key]:
-        best = min(spare, key=lambda own: repeats(table, [*key.values(), pairs[own]]))
+    while spare := [ours for ours in pairs if ours not in key]:
+        best = min(spare, key=lambda ours: repeats(table, [*key.values(), pairs[ours]]))
         if key and repeats(table, [*key.values(), pairs[best]]) == repeats(table, key.values()):
             break
         key[best] = pairs[best]
@@ -167,5 +169,5 @@ def _made_unique(table: HeldTable, key: dict[str, str], pairs: dict[str, str]) -
 
 
 def _overlap(first: Arrow, second: Arrow) -> bool:
-    own, other = (loose_id(pc.unique(text)) for text in (first, second))
-    return bool((arrays.unwrap(pc.is_in(own, value_set=other)) & is_filled(own)).any())
+    ours, other = (loose_id(pc.unique(text)) for text in (first, second))
+    return bool((arrays.unwrap(pc.is_in(ours, value_set=other)) & is_filled(ours)).any())

@@ -43,7 +43,8 @@ def look_alike(link: Link) -> Array:
     A word among numbers is not, as at the foot of a sheet. Nor is a row at the end that has only
     its key, where the matched ones are all filled in: that is a form's unused line.
     """
-    table, key = link.table, list(link.keys[0].values())
+    table = link.table
+    key = list(link.keys[0].values())
     alike = np.ones(len(table), bool)
     if not link.matched.any():
         return alike
@@ -72,13 +73,14 @@ def unmatched_rows(link: Link, header: Sequence[str]) -> Rows:
 
 def _neighbours(matched: Array, group: Array) -> Array:
     """For each row of a table, the nearest matched one: above it in its group, if there is one."""
-    order, own = np.argsort(group, kind="stable"), np.arange(len(group))
+    order = np.argsort(group, kind="stable")
+    row = np.arange(len(group))
     known = matched[order]
-    above = order[np.maximum.accumulate(np.where(known, own, known.argmax()))]
-    last = len(own) - 1 - known[::-1].argmax()
-    below = order[np.minimum.accumulate(np.where(known, own, last)[::-1])[::-1]]
+    above = order[np.maximum.accumulate(np.where(known, row, known.argmax()))]
+    last = len(row) - 1 - known[::-1].argmax()
+    below = order[np.minimum.accumulate(np.where(known, row, last)[::-1])[::-1]]
     takes_below = (group[above] != group[order]) & (group[below] == group[order])
-    nearest = np.empty(len(own), np.int64)
+    nearest = np.empty(len(row), np.int64)
     nearest[order] = np.where(takes_below, below, above)
     return nearest
 
@@ -119,7 +121,8 @@ def with_lone_rows(parts: Sequence[JoinedSource], lone: Array, pattern: Pattern)
         occasions = list(zip(which.tolist(), when, strict=True))
         fresh = np.array([pair not in seen for pair in occasions], bool)
         seen.update(occasions)
-        which, beside = which[fresh], beside[fresh]
+        which = which[fresh]
+        beside = beside[fresh]
 
         made = _made_up(part, lone[which], first[beside], pattern)
         place = np.where(lone[which] < nearest[which], first[beside] - 0.25, last[beside] + 0.25)
@@ -130,8 +133,10 @@ def with_lone_rows(parts: Sequence[JoinedSource], lone: Array, pattern: Pattern)
 
 def _made_up(part: JoinedSource, positions: Array, neighbours: Array, pattern: Pattern) -> Rows:
     """`neighbours` are rows of the joined source."""
-    table, made = part.joined, part.link.made_up(part.own_header, positions, pattern.blank)
-    columns, lacking = list(made.columns), set(pattern.copied) - part.link.table.places.keys()
+    table = part.joined
+    made = part.link.made_up(part.own_header, positions, pattern.blank)
+    columns = list(made.columns)
+    lacking = set(pattern.copied) - part.link.table.places.keys()
     for name in {*pattern.times, *lacking - part.link.keys[0].keys()} & table.places.keys():
         columns[table.places[name]] = arrays.take(table.text(name), neighbours)
     doubts = [""] * len(made) if pattern.doubts is None else pattern.doubts[positions].tolist()

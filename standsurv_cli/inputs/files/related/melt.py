@@ -24,7 +24,8 @@ class Melt:
     keeps_silent: bool = False  # a row that says nothing is kept, under the first label
 
     def __call__(self, rows: Rows) -> Rows:
-        count, labels = len(rows), self.labels
+        count = len(rows)
+        labels = self.labels
         stacked = [
             _stack([rows.columns[at[n]] if n in at else arrays.blanks(count) for n in labels])
             for at in self.groups

@@ -43,9 +43,14 @@ def first_rows(source: Source) -> Rows:
 
 def widened(rows: Rows, added: Sequence[Arrow], in_front: bool = False) -> Rows:
     """With more columns. A row that was short still lacks only cells of its own."""
-    own, widths = len(rows.columns), rows.widths
+    base_width = len(rows.columns)
+    widths = rows.widths
     if not in_front:
-        widths = None if widths is None else np.where(widths < own, widths, own + len(added))
+        widths = (
+            None
+            if widths is None
+            else np.where(widths < base_width, widths, base_width + len(added))
+        )
         return replace(rows, columns=[*rows.columns, *added], widths=widths)
     return replace(
         rows,
@@ -64,7 +69,9 @@ class Reshaped:
         self, base: Source, header: Sequence[str], change: Callable[[Rows], Rows] = lambda r: r
     ) -> None:
         self.base, self.header, self.change = base, list(header), change
-        self.name, self.place, self.delimiter = base.name, base.place, base.delimiter
+        self.name = base.name
+        self.place = base.place
+        self.delimiter = base.delimiter
         self.remarks = base.remarks
         self.melted: Sequence[str] = getattr(base, "melted", ())  # headers that became rows
         self.links: Sequence[Any] = getattr(base, "links", ())  # each `Link` that was joined on
@@ -83,8 +90,8 @@ class Reshaped:
         width = len(self.base.header)
         if rows.is_made_up.any():
             return rows
-        own = self.base.whole(replace(rows, columns=rows.columns[:width]))
-        return replace(rows, columns=[*own.columns, *rows.columns[width:]])
+        base_rows = self.base.whole(replace(rows, columns=rows.columns[:width]))
+        return replace(rows, columns=[*base_rows.columns, *rows.columns[width:]])
 
 
 class HeldTable(Reshaped):
@@ -112,7 +119,8 @@ class HeldTable(Reshaped):
             Rows([t.text(name) for name in header], t.rows.lines, damage=t.rows.damage)
             for t in tables
         ]
-        first, rows = tables[0], Rows.concatenate(pieces)
+        first = tables[0]
+        rows = Rows.concatenate(pieces)
         remarks = {remark: None for table in tables for remark in table.remarks}
         return cls(MemorySource(first.name, list(header.values()), rows, remarks), rows)
 
@@ -138,8 +146,8 @@ class HeldTable(Reshaped):
 
     def codes(self, names: Iterable[str]) -> Array:
         """From 0, for each combination of values in these columns."""
-        own = [arrays.distinct(self.text(name))[0] for name in names]
-        return group_codes(np.zeros(len(self), np.int8), *own)[0]
+        by_column = [arrays.distinct(self.text(name))[0] for name in names]
+        return group_codes(np.zeros(len(self), np.int8), *by_column).codes
 
     def having(self, rows: Rows) -> HeldTable:
         return self._like_this(rows, self.header)
@@ -162,7 +170,8 @@ def filled_down(table: HeldTable, names: Iterable[str], quietly: bool = False) -
     columns = list(table.rows.columns)
     for name in names:
         text = table.text(name)
-        filled, codes = ~as_above(text), arrays.distinct(text)[0]
+        filled = ~as_above(text)
+        codes = arrays.distinct(text)[0]
         repeats = filled[1:] & (codes[1:] == codes[:-1])
         if filled[:1].all() and (~filled).sum() > repeats.sum():
             above = np.maximum.accumulate(np.where(filled, np.arange(len(table)), 0))
@@ -174,8 +183,8 @@ def filled_down(table: HeldTable, names: Iterable[str], quietly: bool = False) -
 
 def read_only(source: Source, wanted: Iterable[str], again: bool = False) -> None:
     """As `Source.only`, by bare names."""
-    own = places(source.header)
-    source.only([own[name] for name in wanted if name in own], again)
+    place_of = places(source.header)
+    source.only([place_of[name] for name in wanted if name in place_of], again)
 
 
 def with_constant(source: Source, name: str, value: str) -> Source:

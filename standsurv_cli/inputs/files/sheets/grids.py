@@ -44,8 +44,8 @@ class Grid:
         check_extent(len(rows), len(columns))
         values = np.full((len(rows), len(columns)), "", object)
         for at, row in enumerate(rows.values()):
-            own = row if len(row) <= usual else [row[c] for c in columns if c < len(row)]
-            values[at, : len(own)] = own
+            row_cells = row if len(row) <= usual else [row[c] for c in columns if c < len(row)]
+            values[at, : len(row_cells)] = row_cells
         return cls(np.array(list(rows), np.int64), values, moved(merges, columns), hidden)
 
 

@@ -35,7 +35,8 @@ class OdsReader(SheetReader):
         content = _Content()
         parser = expat.ParserCreate()
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = content.start, content.end
+        parser.StartElementHandler = content.start
+        parser.EndElementHandler = content.end
         parser.CharacterDataHandler = content.add_text
         with archive.open("content.xml") as part:
             parser.ParseFile(part)
@@ -43,13 +44,13 @@ class OdsReader(SheetReader):
         self.sheets = {n: s.style not in content.hiding_styles for n, s in content.sheets.items()}
 
     def grid(self, sheet: str) -> Grid:
-        own = self._sheets[sheet]
-        filled = max((len(cells) - cells.count("") for _, cells, _ in own.runs), default=0)
-        width = own.width if own.width > MAX_COLUMNS else filled
-        check_extent(sum(len(lines) for lines, _, _ in own.runs), width)
-        rows = {line: cells for lines, cells, _ in own.runs for line in lines}
-        hidden = [line for lines, _, is_hidden in own.runs if is_hidden for line in lines]
-        return Grid.of(rows, own.merges, hidden)
+        contents = self._sheets[sheet]
+        filled = max((len(cells) - cells.count("") for _, cells, _ in contents.runs), default=0)
+        width = contents.width if contents.width > MAX_COLUMNS else filled
+        check_extent(sum(len(lines) for lines, _, _ in contents.runs), width)
+        rows = {line: cells for lines, cells, _ in contents.runs for line in lines}
+        hidden = [line for lines, _, is_hidden in contents.runs if is_hidden for line in lines]
+        return Grid.of(rows, contents.merges, hidden)
 
 
 class _Content:
@@ -58,8 +59,11 @@ class _Content:
     def __init__(self) -> None:
         self.sheets: dict[str, _OdsSheet] = {}
         self.hiding_styles: set[str] = set()
-        self._sheet, self._style = _OdsSheet(), ""
-        self._lines, self._hidden, self._column = range(1, 1), False, 0
+        self._sheet = _OdsSheet()
+        self._style = ""
+        self._lines = range(1, 1)
+        self._hidden = False
+        self._column = 0
         self._row: list[Any] = []
         self._cell: dict[str, str] = {}
         self._paragraphs: list[str] = []
@@ -67,7 +71,8 @@ class _Content:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in _CELLS:
-            self._cell, self._paragraphs = attributes, []
+            self._cell = attributes
+            self._paragraphs = []
         elif tag == "text:p" and not self._in_comment:
             self._in_paragraph = True
             self._paragraphs.append("")
@@ -75,7 +80,8 @@ class _Content:
             height = int(attributes.get("table:number-rows-repeated", 1))
             self._lines = range(self._lines.stop, self._lines.stop + height)
             self._hidden = attributes.get("table:visibility", "visible") != "visible"
-            self._row, self._column = [], 0
+            self._row = []
+            self._column = 0
         elif tag == "text:s":
             self.add_text(" " * min(int(attributes.get("text:c", 1)), _MOST_SPACES))
         elif tag in ("text:tab", "text:line-break"):
@@ -83,10 +89,8 @@ class _Content:
         elif tag in _COMMENTS:
             self._in_comment = True
         elif tag == "table:table":
-            self._sheet, self._lines = (
-                _OdsSheet(attributes.get("table:style-name", "")),
-                range(1, 1),
-            )
+            self._sheet = _OdsSheet(attributes.get("table:style-name", ""))
+            self._lines = range(1, 1)
             self.sheets.setdefault(attributes.get("table:name", ""), self._sheet)
         elif tag == "style:style":
             self._style = attributes.get("style:name", "")
@@ -108,7 +112,8 @@ class _Content:
             self._in_comment = False
 
     def _end_cell(self) -> None:
-        first, line = self._column, self._lines.start
+        first = self._column
+        line = self._lines.start
         self._column += int(self._cell.get("table:number-columns-repeated", 1))
         if (height := int(self._cell.get("table:number-rows-spanned", 1))) > 1:
             self._sheet.merges.append(Merge(first, line, line + height - 1))
@@ -119,7 +124,8 @@ class _Content:
 
 
 def _value(cell: dict[str, str], paragraphs: list[str]) -> Any:
-    kind, shown = cell.get("office:value-type"), "\n".join(paragraphs)
+    kind = cell.get("office:value-type")
+    shown = "\n".join(paragraphs)
     if cell.get("calcext:value-type") == "error":
         return shown if shown.startswith("#") else "#ERROR!"
     if kind in ("float", "currency", "percentage") and "office:value" in cell:

@@ -11,7 +11,8 @@ _WIDTHS = (26, 20, 90)
 
 def write_legend(book: Any, legend: Legend) -> None:
     """Add the sheet to an XlsxWriter workbook."""
-    sheet, line = book.add_worksheet(LEGEND_SHEET), 0
+    sheet = book.add_worksheet(LEGEND_SHEET)
+    line = 0
     bold = book.add_format({"bold": True})
     wrapped = book.add_format({"text_wrap": True, "valign": "top"})
     for index, width in enumerate(_WIDTHS):

@@ -83,13 +83,17 @@ class Workbook(Book):
 
     def candidates(self) -> list[str]:
         """The first sheet that holds a table of known columns."""
-        best, merit = None, (False, False, -1.0)
+        best = None
+        merit = (False, False, -1.0)
         for name in self.names:
             sheet = self._top(name)
             if heading := sheet.heading:
                 suffices = self.options.suffices(heading.names)
-                if (own := (sheet.has_rows, suffices, min(heading.score, CONVINCING))) > merit:
-                    best, merit = name, own
+                if (
+                    sheet_merit := (sheet.has_rows, suffices, min(heading.score, CONVINCING))
+                ) > merit:
+                    best = name
+                    merit = sheet_merit
                 if sheet.has_rows and suffices:
                     break
         if best is None:
@@ -114,9 +118,11 @@ class SheetSource(AllColumns):
     def __init__(
         self, stream: Stream, sheet: _Sheet, heading: HeaderRows, options: ReadOptions
     ) -> None:
-        self.name, self.header = stream.name, heading.names
+        self.name = stream.name
+        self.header = heading.names
         self.remarks: dict[str, None] = {}
-        self._stream, self._grid = stream, sheet.grid
+        self._stream = stream
+        self._grid = sheet.grid
         self._tidier = Tidier(self.name, self.place, heading, options, self.remarks)
         self._first = int(np.searchsorted(sheet.grid.lines, heading.end, "right"))
         lines = sheet.grid.lines[self._first :]

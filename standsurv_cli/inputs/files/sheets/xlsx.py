@@ -29,14 +29,16 @@ _BOOK = "xl/workbook.xml"
 
 class XlsxReader(SheetReader):
     def __init__(self, file: IO[bytes], archive: zipfile.ZipFile) -> None:
-        self._file, self._archive = file, archive
+        self._file = file
+        self._archive = archive
         links = {
             link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))
             for link in self._elements("xl/_rels/workbook.xml.rels", "Relationship")
             if link.get("Type", "").endswith("/worksheet")
         }
         members = {"/" + name.lower(): name for name in archive.namelist()}
-        self.sheets, self._parts = {}, {}
+        self.sheets = {}
+        self._parts = {}
         for sheet in self._elements(_BOOK, "sheet"):
             link = next(value for key, value in sheet.items() if _local(key) == "id")
             if link in links:

@@ -58,7 +58,8 @@ class Markup:
 
 def row_blocks(part: IO[bytes]) -> Iterator[bytes]:
     """A sheet's XML without any prefix on its names, cut after the ends of rows."""
-    pending, prefix = [part.read(BLOCK)], b""
+    pending = [part.read(BLOCK)]
+    prefix = b""
     if found := _PREFIX.search(pending[0]):
         prefix = found.group(1)
     row_end = b"</%srow>" % prefix
@@ -81,8 +82,12 @@ def scan(blocks: Iterable[bytes], percent_styles: Collection[int], zeros_stand_i
     """`zeros_stand_in` says that the book's writer stored 0 for results that it did not know."""
     uncalculated = re.compile(_FORMULA + _NO_VALUE % (rb"|<v>0(?:\.0*)?</v>" * zeros_stand_in))
     styles = b"|".join(b"%d" % style for style in percent_styles)
-    markup, filled, count, line = Markup(), [], 0, 0
-    used, all_placed = markup.columns, True
+    markup = Markup()
+    filled = []
+    count = 0
+    line = 0
+    used = markup.columns
+    all_placed = True
     for xml in blocks:
         cells = _Cells(xml, line)
         line = int(cells.rows[-1]) if len(cells.rows) else line
@@ -137,7 +142,8 @@ class _Cells:
         self._xml = xml
         self._data = data = np.frombuffer(xml + bytes(32), np.uint8)
         tags = np.flatnonzero(data == ord("<"))
-        first, second = data[tags + 1], data[tags + 2]
+        first = data[tags + 1]
+        second = data[tags + 2]
         one_letter = (second <= ord(" ")) | (second == ord(">")) | (second == ord("/"))
         self._starts = tags[(first == ord("c")) & one_letter]
         maybe_rows = tags[(first == ord("r")) & (second == ord("o"))]
@@ -189,7 +195,8 @@ class _Cells:
         reading = usual.copy()
         for step in range(_LONGEST_PLACE):
             byte = self._data[at + len(' r="') + step]
-            digit, letter = byte - np.uint8(ord("0")), (byte | 32) - np.uint8(ord("a"))
+            digit = byte - np.uint8(ord("0"))
+            letter = (byte | 32) - np.uint8(ord("a"))
             reading &= (digit < 10) | (letter < 26)
             if not reading.any():
                 break
@@ -198,7 +205,8 @@ class _Cells:
         for index in np.flatnonzero(~usual | reading).tolist():  # `r` is not the first attribute
             tag = self._xml[starts[index] : self._xml.find(b">", starts[index])]
             if found := _PLACE.search(tag):
-                lines[index], columns[index] = int(found.group(2)), _column(found.group(1)) + 1
+                lines[index] = int(found.group(2))
+                columns[index] = _column(found.group(1)) + 1
         return lines, columns
 
 

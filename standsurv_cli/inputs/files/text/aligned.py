@@ -29,7 +29,8 @@ def tabbed(block: bytes, least: int) -> bytes:
 
 def _quoted(data: Array) -> Array:
     """The bytes between quotes, on lines whose quotes all pair up."""
-    quotes, ends = np.flatnonzero(data == _QUOTE), np.flatnonzero(data == _LINE_END)
+    quotes = np.flatnonzero(data == _QUOTE)
+    ends = np.flatnonzero(data == _LINE_END)
     line = np.searchsorted(ends, quotes)
     marks = np.zeros(len(data), bool)
     marks[quotes[np.bincount(line)[line] % 2 == 0]] = True

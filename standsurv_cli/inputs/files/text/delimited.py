@@ -26,7 +26,9 @@ class DelimitedSource:
     place = "line"
 
     def __init__(self, text: DecodedText, options: ReadOptions) -> None:
-        self.text, self.name, self.remarks = text, text.stream.name, text.remarks
+        self.text = text
+        self.name = text.stream.name
+        self.remarks = text.remarks
         lines = self._first_lines()
         stated = re.fullmatch(r'"?sep=([ -~\t])"?[,;\t|]*', lines[0], re.I) if lines else None
         if stated:
@@ -35,7 +37,8 @@ class DelimitedSource:
         best = best_reading(lines, choices, options)
         if best is None:
             raise StandsurvError(f"{self.name} is empty.")
-        self.header, self._spacing = best.heading.names, best.spacing
+        self.header = best.heading.names
+        self._spacing = best.spacing
         self.delimiter = " " if best.spacing else best.delimiter
         check_width(self.name, len(self.header))
         if (
@@ -97,11 +100,13 @@ class DelimitedSource:
 
     def _blocks(self, last: bool, size: int = 0) -> Iterator[tuple[bytes, int, int]]:
         """Blocks of whole records below the header, with their first line and number of lines."""
-        line, rest = self._skip + 1, b""
+        line = self._skip + 1
+        rest = b""
         # Short lines of a wide table are padded, so its blocks must be small to stay in bounds.
         most_lines = 8_000_000 // self._splitter.usual + 400
         for fresh, count in _counted(self._body(last, size), most_lines):
-            block, count = rest + fresh, rest.count(b"\n") + count
+            block = rest + fresh
+            count = rest.count(b"\n") + count
             end = self._splitter.quoting.safe_end(block)
             rest = block[end:]
             count -= rest.count(b"\n")
@@ -116,7 +121,8 @@ class DelimitedSource:
         for block in self.text.blocks(last, size):
             start = 0
             while skipped < self._skip and start < len(block):
-                start, skipped = block.index(b"\n", start) + 1, skipped + 1
+                start = block.index(b"\n", start) + 1
+                skipped = skipped + 1
             if start < len(block):
                 yield tabbed(block[start:], self._spacing) if self._spacing else block[start:]
 

@@ -87,7 +87,8 @@ def _reading(lines: list[str], delimiter: str, options: ReadOptions) -> Dialect 
     for count in (60, len(lines)):  # most headers are at the top
         usual = Counter(line.count(delimiter) for line in lines[:count] if line).most_common(1)
         quoting = Quoting(delimiter, usual[0][0] + 1 if usual else 0)
-        records, starts = [], [0]
+        records = []
+        starts = [0]
         while starts[-1] < min(count, len(lines)):
             record = quoting.record(lines, starts[-1])
             records.append([cell.strip() for cell in record.cells])
@@ -108,7 +109,8 @@ def _reading(lines: list[str], delimiter: str, options: ReadOptions) -> Dialect 
 
 def _has_row_names(reading: Dialect, quoted: bool, options: ReadOptions) -> bool:
     """Whether each row starts with a name of its own that has no heading, as R writes them."""
-    names, body = reading.heading.names, reading.body
+    names = reading.heading.names
+    body = reading.body
     if not body or any(len(cells) != len(names) + 1 or not cells[0] for cells in body):
         return False
     if len({cells[0] for cells in body}) < len(body) or not any(cells[-1] for cells in body):

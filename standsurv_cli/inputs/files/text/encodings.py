@@ -43,7 +43,8 @@ class DecodedText:
     """The text of a stream. A legacy encoding is settled at the first byte that shows it."""
 
     def __init__(self, stream: Stream, encoding: str | None, remarks: dict[str, None]) -> None:
-        self.stream, self.remarks = stream, remarks
+        self.stream = stream
+        self.remarks = remarks
         head = stream.head(4096)
         self.stated = encoding or _wide_encoding(head)
         self.guessed = ""
@@ -86,7 +87,8 @@ class DecodedText:
             lines = _line_feeds(b"".join([rest, memoryview(block)[:end]])) if end else b""
             rest = block[end:] if end else rest + block
             if len(rest) > MAX_LINE and (end := _after_lone_return(rest)):
-                lines, rest = lines + _line_feeds(rest[:end]), rest[end:]
+                lines = lines + _line_feeds(rest[:end])
+                rest = rest[end:]
             for part in (lines, rest) if limited else ():
                 self._check_length(part)
             if lines:
@@ -144,7 +146,8 @@ def _wide_encoding(head: bytes) -> str:
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
     return ""

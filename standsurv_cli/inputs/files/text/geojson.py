@@ -62,7 +62,8 @@ def _documents(text: DecodedText) -> list[Any]:
     """Parse each JSON value of the file, without the coordinates that are most of its bulk."""
     content = b"".join(text.blocks(last=True, lines=False)).decode()
     content = _COORDINATES.sub(r'"\1":null', content)
-    documents, position = [], 0
+    documents = []
+    position = 0
     while (gap := _BETWEEN.match(content, position)) and gap.end() < len(content):
         try:
             document, position = DECODER.raw_decode(content, gap.end())

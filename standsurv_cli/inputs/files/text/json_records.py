@@ -37,7 +37,9 @@ class JsonSource(AllColumns):
     delimiter = ""
 
     def __init__(self, text: DecodedText, is_list: bool) -> None:
-        self.text, self.name, self.remarks = text, text.stream.name, text.remarks
+        self.text = text
+        self.name = text.stream.name
+        self.remarks = text.remarks
         self._is_list = is_list
         self.place = "record" if is_list else "line"
         keys: dict[str, Any] = {}
@@ -95,11 +97,15 @@ class JsonSource(AllColumns):
 
     def _listed(self, last: bool) -> Iterator[tuple[int, dict[str, Any]]]:
         blocks = self.text.blocks(last, lines=False)
-        text, at, count, inside = "", 0, 0, False
+        text = ""
+        at = 0
+        count = 0
+        inside = False
         while True:
             at = _BETWEEN.match(text, at).end()  # type: ignore[union-attr]
             if text[at : at + 1] == ("]" if inside else "["):
-                at, inside = at + 1, not inside
+                at = at + 1
+                inside = not inside
                 continue
             try:
                 record, end = DECODER.raw_decode(text, at)
@@ -112,11 +118,13 @@ class JsonSource(AllColumns):
                         f"{self.name} is damaged or cut-off JSON, at record {count + 1}. "
                         "Get a fresh copy."
                     ) from error
-                text, at = text[at:] + more.decode(), 0
+                text = text[at:] + more.decode()
+                at = 0
                 continue
             if not inside or not isinstance(record, dict):
                 raise self._not_records()
-            at, count = end, count + 1
+            at = end
+            count = count + 1
             yield count, record
 
     def _not_records(self) -> StandsurvError:

@@ -44,7 +44,8 @@ class Lines(Sequence[str]):
 class Quoting:
     def __init__(self, delimiter: str, width: int = 0) -> None:
         """`width` is the header's number of cells, or 0 while that is unknown."""
-        self.delimiter, self.width = delimiter, width
+        self.delimiter = delimiter
+        self.width = width
         d = f"\\x{ord(delimiter):02x}"
         spaces = "" if delimiter == " " else " *"
         # In the syntax that Python and Arrow share.
@@ -58,7 +59,9 @@ class Quoting:
         """A record's cells, and whether one of them opens a quote that runs to the end."""
         if '"' not in line:
             return line.split(self.delimiter), False
-        cells, at, is_open = [], 0, False
+        cells = []
+        at = 0
+        is_open = False
         while at <= len(line):
             found = self._cell.match(line, at)
             assert found  # the second branch matches anything
@@ -82,12 +85,18 @@ class Quoting:
         span = lines[start : end + 1]
         cells = self.cells("\n".join(span))[0]
         below = [self.cells(line)[0] for line in span[1:] if line.strip()]
-        rows = [own for own in below if self._fits(own) and any(map(_NUMERIC.match, own))]
+        rows = [
+            row_cells
+            for row_cells in below
+            if self._fits(row_cells) and any(map(_NUMERIC.match, row_cells))
+        ]
         if not rows:
             return Record(cells, len(span))
         starts_whole = len(alone) >= self.width
         all_rows = len(rows) == len(below) and starts_whole
-        if (all_rows and not any(_unlike(own, alone) for own in rows)) or not self._fits(cells):
+        if (
+            all_rows and not any(_unlike(row_cells, alone) for row_cells in rows)
+        ) or not self._fits(cells):
             return Record(alone, 1, STRAY)
         return Record(cells, len(span), ROWS_IN_A_CELL if starts_whole else "")
 
@@ -137,7 +146,8 @@ class Quoting:
             return block, True
         if (spaced[opens] % 2).any() or (data[before] == ord(" ")).any():  # or they close one
             return block, False
-        first, counts = before[opens] + 1, (quotes[spaced] - before - 1)[opens]
+        first = before[opens] + 1
+        counts = (quotes[spaced] - before - 1)[opens]
         spaces = np.repeat(first - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
         return np.delete(data, spaces).tobytes(), True
 
@@ -146,7 +156,8 @@ class Quoting:
         settled = self._settled(block)
         if settled == len(block):
             return settled
-        lines, at = Lines(block[settled:]), 0
+        lines = Lines(block[settled:])
+        at = 0
         while at < len(lines):
             if self.cells(lines[at])[1] and self._closing_line(lines, at) == len(lines):
                 break

@@ -28,7 +28,8 @@ def mend(block: bytes, quoting: Quoting, usual: int, may_shift: bool) -> Mended:
     Separators are added to short lines and taken from the ends of long ones all at once. Only
     lines with odd quotes or extra text are rewritten one by one.
     """
-    data, separator = np.frombuffer(block, np.uint8), ord(quoting.delimiter)
+    data = np.frombuffer(block, np.uint8)
+    separator = ord(quoting.delimiter)
     lines = Lines(block)
     offsets = lines.offsets
     widths, odd = _widths(block, offsets, quoting)
@@ -38,9 +39,12 @@ def mend(block: bytes, quoting: Quoting, usual: int, may_shift: bool) -> Mended:
     odd |= widths - usual > _MOST_TRIMMED
     lacking = np.where(odd, 0, usual - widths)
 
-    starts, overlong = np.ones(len(widths), bool), np.zeros(len(widths), bool)
-    sizes, doubts = np.diff(offsets), dict[str, list[int]]()
-    pieces, done = [], 0
+    starts = np.ones(len(widths), bool)
+    overlong = np.zeros(len(widths), bool)
+    sizes = np.diff(offsets)
+    doubts = dict[str, list[int]]()
+    pieces = []
+    done = 0
     for at in np.flatnonzero(odd).tolist():
         if not starts[at]:
             continue
@@ -54,12 +58,14 @@ def mend(block: bytes, quoting: Quoting, usual: int, may_shift: bool) -> Mended:
             cells = [*cells[: quoting.width - 1], quoting.delimiter.join(last)]
         line = (quoting.line_of(cells + [""] * (usual - len(cells))) + "\n").encode()
         pieces += [block[done : offsets[at]], line]
-        done, sizes[at] = offsets[at + taken], len(line)
+        done = offsets[at + taken]
+        sizes[at] = len(line)
         for column in (starts, sizes, lacking) if taken > 1 else ():
             column[at + 1 : at + taken] = 0
 
     data = np.frombuffer(b"".join([*pieces, block[done:]]), np.uint8)
-    ends, surplus = np.cumsum(sizes) - 1, np.maximum(-lacking, 0)
+    ends = np.cumsum(sizes) - 1
+    surplus = np.maximum(-lacking, 0)
     if surplus.any():
         data = np.delete(
             data, np.repeat(ends - np.cumsum(surplus), surplus) + np.arange(surplus.sum())

@@ -35,13 +35,15 @@ class Splitter:
         block, parsable = self.quoting.unspaced(block)
         columns = self._parse(block) if parsable else None
         starts = None if columns is None else self._starts(columns, count)
-        widths, overlong = None, np.zeros(0 if starts is None else len(starts), bool)
+        widths = None
+        overlong = np.zeros(0 if starts is None else len(starts), bool)
         if columns is None or starts is None:
             mended = mend(block, self.quoting, self.usual, self.may_shift)
             block, starts, widths, overlong, doubts = mended
             columns = self._parse(block)
             assert columns is not None
-        lines, columns = first_line + starts, _cleaned(columns, block)
+        lines = first_line + starts
+        columns = _cleaned(columns, block)
         for extra in columns[self.width :]:
             filled = arrays.first_bytes(extra) > 0
             if filled.any():
@@ -56,7 +58,8 @@ class Splitter:
         faults = overlong.astype(np.int32)
         short = widths if widths is not None and (widths < self.width).any() else None
         if short is not None and self.short_row:
-            faults[short < self.width], short = 2, None
+            faults[short < self.width] = 2
+            short = None
         damage = Labels(faults, ("", cause, self.short_row)) if faults.any() else None
         rows = Rows(columns[: self.width], lines, 0, short, damage)
         return rows, {doubt: first_line + np.array(at) for doubt, at in doubts.items()}

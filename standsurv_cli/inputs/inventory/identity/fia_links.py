@@ -79,15 +79,17 @@ def _ids_at(pieces: list[Arrow], rows: Array) -> Arrow:
 
 
 def _records_before(gathered: Gathered) -> Array:
-    own, previous = gathered.use("cn", "tree_cn", "tre_cn"), gathered.use("prev_tre_cn")
-    if not (own and previous):
+    record_ids = gathered.use("cn", "tree_cn", "tre_cn")
+    previous = gathered.use("prev_tre_cn")
+    if not (record_ids and previous):
         return np.full(len(gathered), -1)
     try:
-        numbers = list(gathered.intake.mapper(_as_numbers, [*previous, *own]))
+        numbers = list(gathered.intake.mapper(_as_numbers, [*previous, *record_ids]))
     except pa.ArrowInvalid:
-        return positions_in(as_id(concatenate(previous)), as_id(concatenate(own)))
+        return positions_in(as_id(concatenate(previous)), as_id(concatenate(record_ids)))
     wanted, among = np.split(np.concatenate(numbers), 2)
-    before, stated = np.full(len(wanted), -1), np.flatnonzero(wanted >= 0)
+    before = np.full(len(wanted), -1)
+    stated = np.flatnonzero(wanted >= 0)
     before[stated] = positions_of(wanted[stated], among)
     return before
 
@@ -95,7 +97,8 @@ def _records_before(gathered: Gathered) -> Array:
 def _as_numbers(ids: Arrow) -> Array:
     """With -1 for a blank. Millions of numbers are much quicker to match than text."""
     ids = as_id(ids)
-    filled, numbers = arrays.first_bytes(ids) > 0, np.full(len(ids), -1)
+    filled = arrays.first_bytes(ids) > 0
+    numbers = np.full(len(ids), -1)
     numbers[filled] = arrays.unwrap(ids.filter(arrays.wrap(filled)).cast(pa.int64()))
     return numbers
 
@@ -122,7 +125,8 @@ def _visits_before(
 
 
 def _depths(before: Array) -> Array:
-    depth, at = np.zeros(len(before), np.int64), before
+    depth = np.zeros(len(before), np.int64)
+    at = before
     for _ in range(100):
         if (at < 0).all():
             break
@@ -143,9 +147,9 @@ def _conditions_before(
     """A condition goes on from the one that most of its trees were in, and no two from the same."""
     previous = _ids(gathered, "prevcond")
     both = arrays.distinct(concatenate([numbers, previous]))[0]
-    own, stated = np.split(both.astype(np.int64), 2)
+    condition_number, stated = np.split(both.astype(np.int64), 2)
     size = both.max() + 1
-    existing = (whole * size + own)[opening]
+    existing = (whole * size + condition_number)[opening]
 
     def numbered(rows: Array, number: Array) -> Array:
         """The condition of that number at the visit before, or -1."""
@@ -162,12 +166,14 @@ def _conditions_before(
     # With no tree to tell, the same number is the best guess, and the weakest claim.
     untold = np.flatnonzero(~witnessed)
     later = np.append(visit[trees][first], untold)
-    earlier = np.append(source[trees][first], numbered(opening[untold], own))
+    earlier = np.append(source[trees][first], numbered(opening[untold], condition_number))
     votes = np.append(np.bincount(pair), np.zeros(len(untold)))
     for side in (0, 1):
         key = (later, earlier)[side]
-        best = (ranks(key, -votes, own[opening][later]) == 0) & (earlier >= 0)
-        later, earlier, votes = later[best], earlier[best], votes[best]
+        best = (ranks(key, -votes, condition_number[opening][later]) == 0) & (earlier >= 0)
+        later = later[best]
+        earlier = earlier[best]
+        votes = votes[best]
     result = np.full(len(opening), -1)
     result[later] = earlier
     return result

@@ -36,11 +36,11 @@ class Times:
     def coarse(self, plot: Array) -> Array:
         """A code for each plot and date or year, or failing those its age."""
         when = np.where(np.isnan(self.year) & (not self.cored), known(self.age), -1)
-        return group_codes(plot, known(self.year), known(self.day), when)[0]
+        return group_codes(plot, known(self.year), known(self.day), when).codes
 
     def visits(self, plot: Array) -> Array:
         coarse = self.coarse(plot)
-        return coarse if self.cored else group_codes(coarse, known(self.age))[0]
+        return coarse if self.cored else group_codes(coarse, known(self.age)).codes
 
 
 def settled(times: Times, records: VisitClues, species: Labels, age_is_derived: bool) -> Times:
@@ -54,7 +54,7 @@ def settled(times: Times, records: VisitClues, species: Labels, age_is_derived: 
     """
     plot = records.plot
     times = _with_years_agreed(_by_trip(times, plot), records, age_is_derived)
-    whole = group_codes(plot, known(times.year), known(times.day))[0]
+    whole = group_codes(plot, known(times.year), known(times.day)).codes
     if (distinct_within(whole, known(times.age)) > 1).any():
         records = replace(records, plot=whole)
         by_species = _with_ages_of_pines(times, records, species)
@@ -63,7 +63,9 @@ def settled(times: Times, records: VisitClues, species: Labels, age_is_derived: 
             ages = times.age if times.species_age is None else times.species_age
             return _with_mean_ages(replace(times, age=ages, species_age=None), whole, species.codes)
     age = _filled(times.age, times.year, whole)
-    return replace(times, age=age, year=_filled(times.year, age, group_codes(plot, known(age))[0]))
+    return replace(
+        times, age=age, year=_filled(times.year, age, group_codes(plot, known(age)).codes)
+    )
 
 
 def _with_years_agreed(times: Times, records: VisitClues, age_is_derived: bool) -> Times:
@@ -101,8 +103,8 @@ def _with_ages_agreed(times: Times, records: VisitClues) -> Times:
         return times
     slips = Slips("age", np.flatnonzero(moved), times.age[moved], times.age[host][moved])
     age = np.where(moved, times.age[host], times.age)
-    own = None if times.species_age is None else np.where(moved, age, times.species_age)
-    return replace(times, age=age, species_age=own, slips=(*times.slips, slips))
+    species_age = None if times.species_age is None else np.where(moved, age, times.species_age)
+    return replace(times, age=age, species_age=species_age, slips=(*times.slips, slips))
 
 
 def _with_ages_of_pines(times: Times, records: VisitClues, species: Labels) -> Times:
@@ -114,9 +116,9 @@ def _with_ages_of_pines(times: Times, records: VisitClues, species: Labels) -> T
         return times
     cohort, first = group_codes(records.plot, known(times.age))
     with_pines = np.bincount(cohort, pine) > 0
-    kind = group_codes(records.plot, species.codes)[0]
+    kind = group_codes(records.plot, species.codes).codes
     pine_visits = np.bincount(records.plot[first], with_pines)[records.plot]
-    in_stand = group_codes(records.stand, known(times.age))[0]
+    in_stand = group_codes(records.stand, known(times.age)).codes
     seen_again = np.bincount(in_stand, pine & (pine_visits > 1))[in_stand] > 0
     fits = with_pines[cohort] | seen_again
     apart = other & (pine_visits > 0) & (np.bincount(kind, fits)[kind] == 0)
@@ -124,7 +126,7 @@ def _with_ages_of_pines(times: Times, records: VisitClues, species: Labels) -> T
         return times
 
     # Its ages run beside those of the pines, so the youngest of each are of one visit.
-    of_stand = group_codes(records.stand, species.codes)[0]
+    of_stand = group_codes(records.stand, species.codes).codes
     lead = _least(times.age, apart, of_stand) - _least(times.age, pine, records.stand)
     sole_age = _least(times.age, pine, records.plot)
     age = np.where(pine_visits == 1, sole_age, times.age - lead)
@@ -148,7 +150,7 @@ def _by_trip(times: Times, plot: Array) -> Times:
     """Dates a few days apart are one visit, even across New Year, unless trees are seen again."""
     if np.isnan(times.day).all():
         return times
-    in_year = group_codes(plot, known(times.year))[0]
+    in_year = group_codes(plot, known(times.year)).codes
     day = _filled(times.day, times.year, in_year)
     date, first = group_codes(plot, known(day))
     dated = np.flatnonzero(~np.isnan(day[first]))
@@ -204,7 +206,7 @@ def _of_single_trees(times: Times, whole: Array, a_row_a_tree: bool) -> bool:
     named = mixed & (times.tree >= 0)
     has_ids = named.sum() >= 0.9 * mixed.sum()
     if has_ids:
-        tree = group_codes(whole[named], times.tree[named])[0]
+        tree = group_codes(whole[named], times.tree[named]).codes
         if (distinct_within(tree, known(times.age[named])) > 1).mean() > 0.05:
             return False  # trees were seen at several ages
     years_tell_visits = dated and mixed.mean() < 0.5
@@ -231,8 +233,8 @@ def _of_single_trees(times: Times, whole: Array, a_row_a_tree: bool) -> bool:
 
 
 def _with_mean_ages(times: Times, visit: Array, species: Array) -> Times:
-    own = group_codes(visit, species)[0]
-    age = mean_known(times.age, own)[own]
+    of_species = group_codes(visit, species).codes
+    age = mean_known(times.age, of_species)[of_species]
     age = np.where(np.isnan(age), mean_known(times.age, visit)[visit], age)
     if (np.abs(age - times.age) > 1e-9).any():
         times = times.saying(

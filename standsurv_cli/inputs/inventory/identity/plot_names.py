@@ -66,7 +66,8 @@ def _check_missing(gathered: Gathered, codes: Array, names: Arrow, summed: bool)
 def adopted(gathered: Gathered, named: Array, keys: Keys, summed: bool = False) -> Array:
     """The plots that the keys make. Says what was chosen, and rejects rows with a bad key."""
     _reject_unkeyed(gathered, named, keys, summed)
-    intake, told = gathered.intake, gathered.intake.overrides
+    intake = gathered.intake
+    told = gathered.intake.overrides
     for column in (*keys.plot, *keys.visit, *keys.tree, *keys.number):
         gathered.use(column.header)
     if keys.plot and not told.plot_keys:
@@ -83,29 +84,33 @@ def adopted(gathered: Gathered, named: Array, keys: Keys, summed: bool = False) 
 
 def _reject_unkeyed(gathered: Gathered, named: Array, keys: Keys, summed: bool) -> None:
     """A row with a blank key belongs to none of the plots or visits that the key tells apart."""
-    plot, lost = named, np.zeros(len(named), bool)
+    plot = named
+    lost = np.zeros(len(named), bool)
     for kind, columns in [("plot", keys.plot), ("visit", keys.visit)]:
         for column in columns:
-            name, blank = shell_quoted(column.header), column.blank & column.splits(plot)[plot]
+            name = shell_quoted(column.header)
+            blank = column.blank & column.splits(plot)[plot]
             unknown = f"so the row's {kind} is unknown"
             cause = f"{name} is a spreadsheet error, {unknown}; mend the formula"
             gathered.reject(np.flatnonzero(column.broken), cause)
             gathered.reject(np.flatnonzero(blank), f"{name} is blank, {unknown}; fill it in")
-            plot, lost = refined(plot, [column]), lost | blank | column.broken
+            plot = refined(plot, [column])
+            lost = lost | blank | column.broken
     if summed and lost.any():  # any plot of that name may be short of a tree
         gathered.note("rows_rejected", np.isin(named, named[lost]))
 
 
 def lasting_names(gathered: Gathered, ids: Arrow, plot: Array, keys: Keys) -> Arrow | None:
-    own = {
+    passing_headers = {
         layout.columns["plot_id"].label
         for layout in gathered.intake.layouts
         if "plot_id" in layout.columns
     }
-    columns = [column for column in keys.plot if column.header not in own]
+    columns = [column for column in keys.plot if column.header not in passing_headers]
     if not columns and "plot_key" not in gathered.columns:
         return None
-    first, parts = group_codes(plot)[1], []
+    first = group_codes(plot).first_rows
+    parts = []
     for column in columns:
         rows = first_known(np.where(column.blank, np.nan, np.arange(len(plot))), plot, len(first))
         text = arrays.take(column.text, np.where(np.isnan(rows), first, rows).astype(np.int64))

@@ -45,7 +45,7 @@ class VisitSorting:
     def visit(self) -> Array:
         """Each species apart, since each has its own row."""
         when = self.rows["species"].codes, known(self.rows["age"]), known(self.rows["year"])
-        return refined(group_codes(self.plot, *when)[0], self.keys.visit)
+        return refined(group_codes(self.plot, *when).codes, self.keys.visit)
 
     @property
     def tree(self) -> Array:
@@ -82,12 +82,13 @@ class TreeSorting:
 
     @cached_property
     def times(self) -> Times:
-        rows, tree = self.rows, tree_codes(self.plot, id_codes(self.ids), self.keys.tree)
+        rows = self.rows
+        tree = tree_codes(self.plot, id_codes(self.ids), self.keys.tree)
         times = Times(rows["year"], rows["age"], rows["day"], tree)
         if not self.by_plot:
             return times
         stand = rows["stand"].codes if "stand" in rows else np.zeros(len(tree), np.int8)
-        stand = group_codes(stand, *(column.codes for column in self.keys.plot))[0]
+        stand = group_codes(stand, *(column.codes for column in self.keys.plot)).codes
         are_counts = "count" in rows and (rows["count"] > 1).any()
         are_single_trees = not (are_counts or np.isnan(rows["section"]).all())
         records = VisitClues(self.within, stand, tree, rows["vacant"], are_single_trees)
@@ -113,7 +114,7 @@ def id_codes(ids: Arrow) -> Array:
 
 def tree_codes(plot: Array, number: Array, parts: Sequence[InputColumn]) -> Array:
     """Return a code for each tree, where trees are numbered within a plot and its `parts`."""
-    return np.where(number < 0, -1, refined(group_codes(plot, number)[0], parts))
+    return np.where(number < 0, -1, refined(group_codes(plot, number).codes, parts))
 
 
 def by_species(gathered: Gathered, tree: Array, visit: Array) -> Array:
@@ -123,5 +124,5 @@ def by_species(gathered: Gathered, tree: Array, visit: Array) -> Array:
         repeats
     ].any():
         return tree
-    finer = np.where(tree < 0, -1, group_codes(tree, species.codes)[0])
+    finer = np.where(tree < 0, -1, group_codes(tree, species.codes).codes)
     return finer if are_repeated(visit, finer, finer >= 0).sum() < 0.1 * repeats.sum() else tree

@@ -46,12 +46,14 @@ def visit_rows(records: VisitClues, time: Array, clue: Array) -> Array:
     visits = np.flatnonzero(~stray)
     strays = np.flatnonzero(stray[cohort])
     which, candidate = pairs(records.plot[strays], records.plot[first[visits]])
-    row, visit = strays[which], visits[candidate]
+    row = strays[which]
+    visit = visits[candidate]
     trees = records.tree.max() + 2
     has_the_tree = (records.tree[row] >= 0) & np.isin(
         visit * trees + records.tree[row], cohort * trees + records.tree
     )
-    row, host = row[~has_the_tree], first[visit[~has_the_tree]]
+    row = row[~has_the_tree]
+    host = first[visit[~has_the_tree]]
     distance = np.nan_to_num(np.abs(time[row] - time[host]))
     worst_first = np.lexsort((time[host], -distance, clue[row] == clue[host]))
     rows[row[worst_first]] = host[worst_first]  # the last one stays
@@ -60,12 +62,13 @@ def visit_rows(records: VisitClues, time: Array, clue: Array) -> Array:
 
 def _are_strays(records: VisitClues, cohort: Array, first: Array, time: Array) -> Array:
     """Which cohorts, the rows of one plot and time, are too slight to be visits."""
-    plot, size = records.plot[first], np.bincount(cohort)
+    plot = records.plot[first]
+    size = np.bincount(cohort)
     several = np.bincount(plot)[plot] > 1
     if not several.any() or np.mean(size[cohort] >= _A_VISIT) < 0.5:
         return np.zeros(len(first), bool)
 
-    in_stand = group_codes(records.stand[first], time[first])[0]
+    in_stand = group_codes(records.stand[first], time[first]).codes
     strength = size + np.bincount(in_stand, size)[in_stand] / (len(cohort) + 1)  # to break ties
     strongest = np.zeros(plot.max() + 1)
     np.maximum.at(strongest, plot, strength)

@@ -69,17 +69,18 @@ class WhoTrees(Who):
 
 def identify_plots(gathered: Gathered) -> Who:
     """Of rows that are visits to plots. They hold plot_id, species, age, origin and the counts."""
-    rows, keys = gathered.columns, _named_keys(gathered)
+    rows = gathered.columns
+    keys = _named_keys(gathered)
     if fia_links.is_fia(gathered) and not keys.plot and not has_plot_key(gathered):
         links = fia_links.link(gathered, rows["plot_id"], np.fmax(rows["year"], rows["age"]))
-        visit = group_codes(links.visit, known(rows["age"]))[0]
+        visit = group_codes(links.visit, known(rows["age"])).codes
         check_ids(gathered, lambda: _repeated(rows["species"].codes, visit))
         return Who(links.plot, visit, keys, links.names, from_fia=True)
 
     ids, named = plot_ids(gathered)
     keys = gathered.decide_sorted(Stage.VISIT_KEYS, partial(VisitSorting, rows, named)).keys
     plot = adopted(gathered, named, keys)
-    visit = refined(group_codes(plot, known(rows["age"]), known(rows["year"]))[0], keys.visit)
+    visit = refined(group_codes(plot, known(rows["age"]), known(rows["year"])).codes, keys.visit)
     check_ids(gathered, lambda: _repeated(rows["species"].codes, visit))
     return Who(plot, visit, keys, lasting_names(gathered, ids, plot, keys))
 
@@ -99,7 +100,9 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
     sort = partial(TreeSorting, gathered.columns, named, by_plot, age_is_derived)
     sorting = gathered.decide_sorted(stage, sort).who
     assert isinstance(sorting, TreeSorting)
-    keys, within, times = sorting.keys, sorting.within, sorting.times
+    keys = sorting.keys
+    within = sorting.within
+    times = sorting.times
     gathered.columns["tree_id"] = sorting.ids
     plot = adopted(gathered, named, keys, summed=by_plot)
     visit = times.visits(within)
@@ -112,7 +115,7 @@ def identify_trees(gathered: Gathered, by_plot: bool = True) -> WhoTrees:
     undated = np.isnan(times.age) & np.isnan(times.year)
     undated &= (np.bincount(within, ~undated)[within] > 0) & by_plot
     gathered.reject(np.flatnonzero(undated), "the row has no age or year, so its visit is unknown")
-    first = group_codes(visit)[1]
+    first = group_codes(visit).first_rows
     order = [known(values[first]) for values in (times.year, times.day, times.age)]
     turn = ranks(plot[first], *order, *(column.order[first] for column in keys.visit))[visit]
     if by_plot:
@@ -140,7 +143,9 @@ def check_sample(gathered: Gathered, who: WhoTrees, **options: Any) -> SortedEvi
 
 def _named_keys(gathered: Gathered) -> Keys:
     """The keys that the user gave, with which the reading then starts."""
-    intake, told, headers = gathered.intake, gathered.intake.overrides, {}
+    intake = gathered.intake
+    told = gathered.intake.overrides
+    headers = {}
     for kind, names in [("plot", told.plot_keys), ("visit", told.visit_keys)]:
         found = [
             [x.source.header[x.find(n, f"--{kind}-key")] for x in intake.layouts] for n in names

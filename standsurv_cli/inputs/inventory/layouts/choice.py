@@ -53,6 +53,10 @@ def _joined(
 
 def _leaves_rows_out(book: Book, read: list[str], kinds: Kinds) -> bool:
     """Whether a table that was not read is of the same kind as one that was."""
-    own = {kinds.measure(book.header(n)) for n in read if kinds.may_be_rows(book.header(n))}
+    measures_read = {
+        kinds.measure(book.header(n)) for n in read if kinds.may_be_rows(book.header(n))
+    }
     unread = [name for name in book.names if name not in read]
-    return any(kinds.measure(book.header(name)) in own and book.has_rows(name) for name in unread)
+    return any(
+        kinds.measure(book.header(name)) in measures_read and book.has_rows(name) for name in unread
+    )

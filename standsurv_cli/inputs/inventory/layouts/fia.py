@@ -101,7 +101,8 @@ def _with_conditions(
         said = f"left out {plural(int(other_land.sum()), 'condition')} of other land than forest"
         trees[-1].remarks[said] = None
     # One with basal area has trees, though this copy of TREE may have been cut down.
-    empty, matched = ~other_land & ~(numbers(cond, "balive") > 0), np.zeros(len(cond), bool)
+    empty = ~other_land & ~(numbers(cond, "balive") > 0)
+    matched = np.zeros(len(cond), bool)
 
     def joined_to(source: Source) -> Source:
         link = Link(cond, [on("pltcn", "condid")], brought(cond, wanted, source.header))
@@ -153,9 +154,10 @@ def _sampled_share(trees: HeldTable) -> Array:
         for share in (numbers(trees, name) for name in _SHARES)
     )
     if not np.isnan([microplot, subplot, macroplot]).all():
-        each, dbh = numbers(trees, "tpaunadj"), numbers(trees, "dia")
+        each = numbers(trees, "tpaunadj")
+        dbh = numbers(trees, "dia")
         sapling = (dbh < _SAPLINGS_UNDER) | np.isclose(each, _MICROPLOT_TREE, rtol=1e-3)
         on_macroplot = np.isclose(each, _MACROPLOT_TREE, rtol=1e-2)
-        own = np.select([sapling, on_macroplot], [microplot, macroplot], subplot)
-        condition = np.where(np.isnan(own), condition, own)
+        plot_share = np.select([sapling, on_macroplot], [microplot, macroplot], subplot)
+        condition = np.where(np.isnan(plot_share), condition, plot_share)
     return np.nan_to_num(condition, nan=1)

@@ -70,7 +70,8 @@ def joined(records: Source, stand_table: Source, named: set[str], again: bool) -
         )
     if (stand < 0).any():
         link.say_unmatched(trees, trees.kept(stand < 0).rows, "which are left out, as in FVS")
-    trees, stand = trees.kept(stand >= 0), stand[stand >= 0]
+    trees = trees.kept(stand >= 0)
+    stand = stand[stand >= 0]
 
     if "samwt" not in named and len(np.unique(np.nan_to_num(numbers(stands, "samwt")))) > 1:
         said = (
@@ -79,7 +80,7 @@ def joined(records: Source, stand_table: Source, named: set[str], again: bool) -
         trees.remarks[said] = None
 
     plot_id = _plot_ids(trees, link, stand)
-    plots = group_codes(stand, arrays.distinct(plot_id)[0])[1]
+    plots = group_codes(stand, arrays.distinct(plot_id)[0]).first_rows
     empty, in_doubt = _empty_plots(link, np.bincount(stand[plots], minlength=len(stands)), trees)
     number = arrays.wrap(ranks(empty) + 1).cast(pa.string())
     stand = np.append(stand, empty)
@@ -110,11 +111,13 @@ def _plot_ids(trees: HeldTable, link: Link, stand: Array) -> Arrow:
 
 def _empty_plots(link: Link, recorded: Array, trees: HeldTable) -> tuple[Array, Array]:
     """The stand of each plot that NUM_PLOTS counts but that has no record; and stands in doubt."""
-    stated, cleared = np.nan_to_num(numbers(link.table, "numplots")), link.lone()
+    stated = np.nan_to_num(numbers(link.table, "numplots"))
+    cleared = link.lone()
     if len(cleared):
         said = f"no tree is recorded for {plural(len(cleared), 'stand')}, taken as bare ground"
         trees.remarks[said] = None
-    too_few, too_many = (stated > 0) & (stated < recorded), stated > MOST_PLOTS
+    too_few = (stated > 0) & (stated < recorded)
+    too_many = stated > MOST_PLOTS
     for wrong, how in [
         (too_few, "less than the plots recorded, which stops FVS"),
         (too_many, f"over {MOST_PLOTS}, which FVS passes over"),
@@ -140,8 +143,9 @@ def _variants(stands: HeldTable) -> Labels:
 
 def _of_stands(stands: HeldTable, keys: Sequence[str]) -> dict[str, Arrow]:
     """Two rows of one Stand_ID are visits if their years differ, and otherwise two stands."""
-    name, control = as_id(stands.text(*keys[::-1])), as_id(stands.text(*keys))
-    visit = group_codes(arrays.distinct(name)[0], stands.codes(["invyear"]))[0]
+    name = as_id(stands.text(*keys[::-1]))
+    control = as_id(stands.text(*keys))
+    visit = group_codes(arrays.distinct(name)[0], stands.codes(["invyear"])).codes
     shared = distinct_within(visit, arrays.distinct(control)[0])[visit] > 1
     fields = {"stand": where(shared, arrays.join(name, " (", control, ")"), name)}
     if "age" in stands.places:
@@ -149,7 +153,8 @@ def _of_stands(stands: HeldTable, keys: Sequence[str]) -> dict[str, Arrow]:
     if "invyear" in stands.places:
         fields["year"] = stands.text("invyear")
     if "siteindex" in stands.places:  # other variants have other base ages
-        site, southern = numbers(stands, "siteindex"), _variants(stands).among(*_SOUTHERN)
+        site = numbers(stands, "siteindex")
+        southern = _variants(stands).among(*_SOUTHERN)
         fields["site_index_ft"] = arrays.wrap(site, ~(site >= 10) | ~southern)
         fields["base_age"] = Labels.repeat("50", len(stands)).text()
         fields["site_species"] = stands.text("sitespecies")
@@ -187,7 +192,8 @@ def _of_trees(trees: HeldTable, stands: HeldTable, stand: Array) -> dict[str, Ar
             "tree off the plot, or the mark of an unstockable plot"
         ] = None
 
-    history, counts = Labels.of(trees.text("history")), trees.text("treecount")
+    history = Labels.of(trees.text("history"))
+    counts = trees.text("treecount")
     states = history.renamed([meaning(name, FVS_STATES) or "alive" for name in history.names])
     counts = where(is_filled(counts) & (numbers(trees, "treecount") != 0), counts, "1")
     is_cull = tree_value > _ACCEPTABLE

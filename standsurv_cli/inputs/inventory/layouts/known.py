@@ -22,9 +22,9 @@ class KnownTreeTable(HeldTable, KnownSource):
         self, trees: HeldTable, fields: Mapping[str, Arrow], read: Collection[str]
     ) -> None:
         taken = set(map(bare, fields))
-        own = [f"{name} of tree" if bare(name) in taken else name for name in trees.header]
-        super().__init__(trees, trees.with_columns(fields).rows, [*own, *fields])
-        self.fields = {name: at for at, name in enumerate(fields, len(own))}
+        tree_headers = [f"{name} of tree" if bare(name) in taken else name for name in trees.header]
+        super().__init__(trees, trees.with_columns(fields).rows, [*tree_headers, *fields])
+        self.fields = {name: at for at, name in enumerate(fields, len(tree_headers))}
         self.read = [at for name, at in trees.places.items() if name in read]
 
 

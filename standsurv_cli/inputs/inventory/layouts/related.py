@@ -28,7 +28,9 @@ def joined(
     has_rows = any(kinds.may_be_rows(source.header) for source in given)
     if is_one_table or not (has_rows or (kinds.of_trees and given[1:])):
         return list(given), []
-    tables, extra = ([_held(source, kinds) for source in own] for own in (given, spare))
+    tables, extra = (
+        [_held(source, kinds) for source in some_sources] for some_sources in (given, spare)
+    )
     if not has_rows and len({_has_a_row_a_plot(table, kinds) for table in tables}) == 1:
         return [*tables], []
     rows, waiting = _rows_and_others(tables, kinds)
@@ -36,7 +38,8 @@ def joined(
     waiting += [table for table in extra if table not in unread]
     waiting.sort(key=lambda table: (*kinds.grain(table.header), len(table)), reverse=True)
 
-    used, plots_are_listed = [], False
+    used = []
+    plots_are_listed = False
     while relations := [r for t in waiting if (r := Relation(kinds, rows, t, t in extra)).key]:
         waiting.remove((relation := relations[0]).table)
         if not relation.is_spare or relation.is_worth_joining():
@@ -53,7 +56,8 @@ def joined(
 
 def _held(source: Source, kinds: Kinds) -> HeldTable:
     """In a table of plots, the stand is often written only beside the first of its own."""
-    table, header = HeldTable.of(source), source.header
+    table = HeldTable.of(source)
+    header = source.header
     of_plots = kinds.having(header, "plot") and not kinds.may_be_rows(header)
     return filled_down(table, kinds.having(header, *PLACES) if of_plots else ())
 
@@ -89,31 +93,42 @@ def _rows_and_others(
 
 def _has_more_rows(relation: Relation) -> bool:
     """Whether a table has further trees or plots, rather than more about the same ones."""
-    kinds, table, base = relation.kinds, relation.table, relation.rows[0]
+    kinds = relation.kinds
+    table = relation.table
+    base = relation.rows[0]
     if kinds.measure(table.header) == kinds.measure(base.header):
         return True
     may_list_plots = kinds.of_trees and not kinds.may_be_rows(table.header)
     if table.places.keys() <= base.places.keys() and not may_list_plots:  # it would add nothing
         return True
-    found, own = relation.found(), kinds.fields(table.header)
+    found = relation.found()
+    table_fields = kinds.fields(table.header)
     matched = len(np.unique(found[found >= 0]))
     if relation.noun == "tree":
         names_no_tree = relation.key.keys() <= {*kinds.having(base.header, "plot", *PLACES, *TIMES)}
         return names_no_tree or 2 * matched <= min(len(table), len(found))
-    describes_plots = (own - kinds.fields(base.header)) & OF_PLOTS
-    if describes_plots and (matched or not own & TREE_SIGNS):
+    describes_plots = (table_fields - kinds.fields(base.header)) & OF_PLOTS
+    if describes_plots and (matched or not table_fields & TREE_SIGNS):
         return False
     if _counts_other_trees(relation, found):
         return True
     repeated = bool(relation.key) and repeats(table, relation.key.values()) > 0
-    signs_of_trees = [repeated, not matched, "species" in own, bool(own & TREE_SIGNS)]
+    signs_of_trees = [
+        repeated,
+        not matched,
+        "species" in table_fields,
+        bool(table_fields & TREE_SIGNS),
+    ]
     return sum(signs_of_trees) >= 2
 
 
 def _counts_other_trees(relation: Relation, found: Array) -> bool:
     """As a table of seedlings does. One that only sums up the rows agrees with their number."""
-    table, rows = relation.table, np.bincount(found[found >= 0], minlength=len(relation.table))
+    table = relation.table
+    rows = np.bincount(found[found >= 0], minlength=len(relation.table))
     counts = [numbers(table, bare(name)) for name in table.header if header_words.counts(name)]
-    agree = [(own == rows)[~np.isnan(own)] for own in counts]
-    is_titled_or_sums = relation.is_titled or any(2 * own.sum() >= len(own) for own in agree)
+    agree = [(by_row == rows)[~np.isnan(by_row)] for by_row in counts]
+    is_titled_or_sums = relation.is_titled or any(
+        2 * by_row.sum() >= len(by_row) for by_row in agree
+    )
     return bool(counts) and relation.kinds.of_trees and not is_titled_or_sums

@@ -62,8 +62,8 @@ class Relation:
         return self._title == "plot" and unnamed and is_one_column
 
     def found(self, matters: Collection[str] = ()) -> Array:
-        own = [matches(rows, self.table, self.key_of(rows), matters) for rows in self.rows]
-        return np.concatenate(own)
+        by_source = [matches(rows, self.table, self.key_of(rows), matters) for rows in self.rows]
+        return np.concatenate(by_source)
 
     @cached_property
     def lists_plots(self) -> bool:
@@ -87,7 +87,7 @@ class Relation:
         ages = {*self.kinds.having(others, "age")} & brought.keys() - {*self.kinds.named}
         if ages and self._spans_years:  # one age beside several visits is not that of each
             brought |= {name: f"{brought[name]} of which visit" for name in ages}
-        name = next((own for own in ("name", "code") if own in brought), "")
+        name = next((candidate for candidate in ("name", "code") if candidate in brought), "")
         if name and self.noun == "stand" and "stand" not in {*rows.places, *brought}:
             brought |= {} if repeats(self.table, [name]) else {name: "stand"}  # not its number
         return brought | dict.fromkeys(
@@ -128,7 +128,8 @@ class Relation:
     def joined(self, with_empty_plots: bool, unread: Sequence[HeldTable]) -> list[HeldTable]:
         """`unread` are other tables of trees, whose plots are not empty."""
         parts = list(map(self._part, self.rows))
-        link, found = parts[0].link, np.concatenate([part.found for part in parts])
+        link = parts[0].link
+        found = np.concatenate([part.found for part in parts])
         link.matched[found[found >= 0]] = True
         if len(found) and len(self.table) and link.brings and not link.matched.any():
             raise unrelated(self.table, self.rows[0], link)
@@ -167,11 +168,14 @@ class Relation:
 
     def _pattern(self, link: Link) -> Pattern:
         """An empty plot has the visits of the plot above it, and its stand if nothing else says."""
-        kinds, trees = self.kinds, self.rows[0]
+        kinds = self.kinds
+        trees = self.rows[0]
         stands = kinds.having(self.table.header, *PLACES)
         stand = self.table.codes(stands)
         occasions = [
-            name for own, name in self.key.items() if own not in kinds.having(trees.header, "plot")
+            name
+            for ours, name in self.key.items()
+            if ours not in kinds.having(trees.header, "plot")
         ] * (len(self.key) > 1)
         not_cruised = np.bincount(stand, link.matched)[stand] == 0  # or perhaps cut
         guessed = not stands and trees.codes(kinds.having(trees.header, *PLACES)).any()

@@ -31,21 +31,25 @@ class SourceRequest:
 
     @property
     def kinds(self) -> Kinds:
-        mapped = {bare(own): field_named(name)[0] for name, own in self.overrides.columns.items()}
+        mapped = {
+            bare(mapped_header): field_named(name)[0]
+            for name, mapped_header in self.overrides.columns.items()
+        }
         return Kinds(mapped, set(map(bare, self.named)), self.reads == "trees")
 
 
 def open_sources(books: Sequence[Book], request: SourceRequest) -> list[Source]:
-    opened = [own for book in books for own in book.narrowed(request.parts)]
+    opened = [each for book in books for each in book.narrowed(request.parts)]
     tables = [_tables_of(book, parts, request) for book, parts in opened]
-    if request.reads != "plots" and all(len(own) == 1 for own in tables):
-        tables = [series.labelled_files([own[0] for own in tables], request.kinds)]
-    return joined([source for own in tables for source in own], request)
+    if request.reads != "plots" and all(len(each) == 1 for each in tables):
+        tables = [series.labelled_files([each[0] for each in tables], request.kinds)]
+    return joined([source for each in tables for source in each], request)
 
 
 def joined(tables: Sequence[Source], request: SourceRequest) -> list[Source]:
     """Tables that belong together as one source, and each in long form."""
-    kinds, by_subplot = request.kinds, "subp" in map(bare, request.overrides.plot_keys)
+    kinds = request.kinds
+    by_subplot = "subp" in map(bare, request.overrides.plot_keys)
     sources = _with_fvs_joined(_with_fia_joined(list(tables), request), request)
     if any(isinstance(source, KnownTreeTable) for source in sources):
         return sources
@@ -98,7 +102,7 @@ def _fvs_tables(book: Book, chosen: list[str], request: SourceRequest) -> list[s
 def _with_fia_joined(sources: list[Source], request: SourceRequest) -> list[Source]:
     kinds = [fia.table_kind(source.header) for source in sources]
     trees, conds, plots, others = (
-        [source for source, own in zip(sources, kinds, strict=True) if own == kind]
+        [source for source, source_kind in zip(sources, kinds, strict=True) if source_kind == kind]
         for kind in ("TREE", "COND", "PLOT", "")
     )
     if not trees:

@@ -72,7 +72,8 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
         sheet.by == "diameter class" and kinds.lists_trees([*others.values()])
     ):
         return source
-    sample, span = HeldTable(source, first_rows(source)), f"columns {names[0]} to {names[-1]}"
+    sample = HeldTable(source, first_rows(source))
+    span = f"columns {names[0]} to {names[-1]}"
     cells = np.array([parse_numbers(sample.rows.columns[at], ".").values for at in sheet.places])
     keys = kinds.having([*others.values()], "plot", *PLACES, *TIMES)
     kind_of_tree = [bare(n) for n in others.values() if kinds.field(n) in _OF_A_ROW]
@@ -106,15 +107,15 @@ def _tallies_as_rows(source: Source, kinds: Kinds) -> Source:
     says = (lambda text: np.ones(len(text), bool)) if sheet.by == "plot" else _counts
     melt = Melt(shared, [*columns], [columns], says, keeps_silent=True)
     labels = [
-        arrays.wrap(own) if isinstance(own, np.ndarray) else arrays.strings(own)
-        for own in sheet.labels.values()
+        arrays.wrap(values) if isinstance(values, np.ndarray) else arrays.strings(values)
+        for values in sheet.labels.values()
     ]
 
     def change(wide: Rows) -> Rows:
-        *own, column, count = (rows := melt(wide)).columns
-        own += [label.take(column.cast(pa.int64())) for label in labels]
+        *values, column, count = (rows := melt(wide)).columns
+        values += [label.take(column.cast(pa.int64())) for label in labels]
         text = as_text(count)
-        return replace(rows, columns=[*own, where(_counts(text), text, "0")])
+        return replace(rows, columns=[*values, where(_counts(text), text, "0")])
 
     source.remarks[stated(f"read {span} as counts of trees by {sheet.by}")] = None
     long = Reshaped(source, [*(others[at] for at in shared), *sheet.labels, sheet.counts], change)

@@ -38,8 +38,10 @@ class Span:
     @classmethod
     def of(cls, values: Array, unreadable: Array) -> Span:
         """An unreadable cell could mean anything."""
-        low, high = np.array(values), np.array(values)
-        low[unreadable], high[unreadable] = -np.inf, np.inf
+        low = np.array(values)
+        high = np.array(values)
+        low[unreadable] = -np.inf
+        high[unreadable] = np.inf
         return cls(low, high)
 
 
@@ -82,16 +84,22 @@ class TestedColumn:
 
     def compare(self, texts: Arrow, operator: str, value: str) -> Compared:
         if re.fullmatch(r"\d{4}-\d\d?-\d\d?", value):
-            span, limit = self._days(texts), self._day(value)
+            span = self._days(texts)
+            limit = self._day(value)
         else:
             dated = self._fields.keys() & _DATED
-            span, limit = self._years(texts) if dated else self._numbers(texts), self._limit(value)
+            span = self._years(texts) if dated else self._numbers(texts)
+            limit = self._limit(value)
         low, high = (_COMPARE[operator](end, limit) for end in (span.low, span.high))
         return Compared(low & high, np.isnan(span.low), low != high)
 
     @property
     def _fields(self) -> dict[str, Binding]:
-        return {key: own for key, own in self.layout.columns.items() if own.index == self.index}
+        return {
+            key: binding
+            for key, binding in self.layout.columns.items()
+            if binding.index == self.index
+        }
 
     def _numbers(self, texts: Arrow) -> Span:
         """`<3` is any number under 3, and a species is its FIA code."""

@@ -29,7 +29,9 @@ def condition(text: str) -> tuple[str, str]:
             f"--where is {text}; expected COLUMN=VALUE, or another test, as in "
             '"species!=oak" or "age>=10". A shell needs the quotes.'
         )
-    column, operator, value = found[1].strip(), found[2].replace(" ", ""), found[3].strip()
+    column = found[1].strip()
+    operator = found[2].replace(" ", "")
+    value = found[3].strip()
     operator = _SPELLINGS.get(operator, operator)
     if operator in COMPARISONS and not re.match(r"[-+]?[.,]?\d", value):
         raise UsageError(f"--where is {text}; expected a number or a date after {operator}.")

@@ -70,8 +70,10 @@ class Where:
         if not self.kept:
             examples = self._examples.setdefault(column.header, Counter())
             examples.update(texts[: max(20 - len(examples), 0)].to_pylist())
-        own = _tested(texts, column, list(map(split, tests)))
-        return Compared(own.passes.take(codes), own.blank.take(codes), own.undecided.take(codes))
+        by_text = _tested(texts, column, list(map(split, tests)))
+        return Compared(
+            by_text.passes.take(codes), by_text.blank.take(codes), by_text.undecided.take(codes)
+        )
 
     def remark(self) -> str:
         blanks = [f"{count:,} with no {header}" for header, count in (+self._blanks).items()]
@@ -102,9 +104,10 @@ def _tested(texts: Arrow, column: TestedColumn, tests: Sequence[tuple[str, str]]
     blank, undecided = np.zeros((2, len(texts)), bool)
     for operator, value in tests:
         if operator in COMPARISONS:
-            own = column.compare(texts, operator, value)
-            allowed &= own.passes | own.blank | own.undecided
-            blank, undecided = blank | own.blank, undecided | own.undecided
+            compared = column.compare(texts, operator, value)
+            allowed &= compared.passes | compared.blank | compared.undecided
+            blank = blank | compared.blank
+            undecided = undecided | compared.undecided
     return Compared(allowed & ~blank & ~undecided, allowed & blank, allowed & undecided)
 
 

@@ -39,11 +39,13 @@ def trees_contradict_each_other(file: SortedEvidence) -> Iterator[Finding]:
 def faults_of_visits(file: SortedEvidence) -> Faults:
     """Two counts at one age, a count that rises, or another year of planting."""
     rows = file.values
-    age, density, origin = known(rows["age"]), rows["density"], rows["origin"]
+    age = known(rows["age"])
+    density = rows["density"]
+    origin = rows["origin"]
     at = np.flatnonzero(file.good & ~np.isnan(density))
 
     def faults(plot: Array) -> Array:
-        series = group_codes(plot[at], rows["species"].codes[at])[0]
+        series = group_codes(plot[at], rows["species"].codes[at]).codes
         earlier, later = (at[side] for side in in_turn(series, age[at]))
         clash = (age[later] == age[earlier]) & (density[later] != density[earlier])
         rise = (density[later] > LARGE_RISE * density[earlier]) & np.isnan(rows["survivor"][later])
@@ -55,7 +57,9 @@ def faults_of_visits(file: SortedEvidence) -> Faults:
 
 def contradicting(rows: Mapping[str, Any], earlier: Array, later: Array) -> Array:
     """For pairs of records of one tree number, whether they cannot be of one tree."""
-    species, state, section = rows["species"], rows["status"], rows["section"]
+    species = rows["species"]
+    state = rows["status"]
+    section = rows["section"]
     named = ~species.among("")
     other = (species.codes[earlier] != species.codes[later]) & named[earlier] & named[later]
     shrunk = (section[later] < 0.85 * section[earlier]) & (state[later] == ALIVE)
@@ -64,12 +68,13 @@ def contradicting(rows: Mapping[str, Any], earlier: Array, later: Array) -> Arra
 
 def _faults_of_trees(file: SortedEvidence) -> Faults:
     """The rows of plots on which a quarter of the trees contradict their own earlier records."""
-    tree, when = file.who.tree, known(file.who.when)
+    tree = file.who.tree
+    when = known(file.who.when)
     at = np.flatnonzero(tree >= 0)
 
     def faults(plot: Array) -> Array:
-        own = group_codes(plot[at], tree[at])[0]
-        earlier, later = (at[side] for side in in_turn(own, when[at]))
+        tree_code = group_codes(plot[at], tree[at]).codes
+        earlier, later = (at[side] for side in in_turn(tree_code, when[at]))
         wrong = contradicting(file.values, earlier, later)
         pairs = np.bincount(plot[later], minlength=plot.max() + 1)
         many = np.bincount(plot[later], wrong, len(pairs)) >= 0.25 * np.maximum(pairs, 1)
@@ -86,7 +91,8 @@ def _separating(file: SortedEvidence, faults: Faults, fault: str) -> Iterator[Fi
     for column in columns if faulty.any() else ():
         if not column.could_name or column.blank.any():
             continue
-        split, part = column.splits(plot), refined(plot, [column])
+        split = column.splits(plot)
+        part = refined(plot, [column])
         if not split.any() or faulty[split].mean() < 0.3:
             continue
         resolved = (np.bincount(plot, faults(part)) > 0).sum() <= 0.1 * faulty.sum()
@@ -104,12 +110,14 @@ def _plots_or_visits(
     file: SortedEvidence, column: InputColumn, part: Array, split: Array, fault: str
 ) -> Iterator[Finding]:
     """Plots are followed side by side. If one comes after the other, they may be one plot."""
-    when, why = known(file.who.when), f"without it {fault}"
+    when = known(file.who.when)
+    why = f"without it {fault}"
     followed = (distinct_within(part, when)[part] > 1)[split].mean() >= 0.5
-    first, last = np.full(part.max() + 1, np.inf), np.zeros(part.max() + 1)
+    first = np.full(part.max() + 1, np.inf)
+    last = np.zeros(part.max() + 1)
     np.minimum.at(first, part, when)
     np.maximum.at(last, part, when)
-    earlier, later = in_turn(file.who.plot[group_codes(part)[1]], first)
+    earlier, later = in_turn(file.who.plot[group_codes(part).first_rows], first)
     side_by_side = (first[later] <= last[earlier]).mean() >= 0.3
     like_a_place = column.before_plot and not column.is_numeric
     if column.holds_times or column.role == "date":

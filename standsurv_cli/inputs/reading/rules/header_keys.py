@@ -26,7 +26,8 @@ def layers_of_the_canopy(file: SortedEvidence) -> Iterator[Finding]:
     for column in () if file.told.plot_keys else file.unkeyed:
         if column.role != "place" or _is_lasting(column):
             continue
-        plot, stratum = file.who.plot, header_words.has_word(column.header, "stratum strata")
+        plot = file.who.plot
+        stratum = header_words.has_word(column.header, "stratum strata")
         if not column.splits(plot).any() or repeats(file) > repeats(file, column):
             continue
         plots = plot.max() + 1
@@ -108,8 +109,11 @@ def _is_lasting(column: InputColumn) -> bool:
 def _sorts_by_size(file: SortedEvidence, part: Array) -> bool:
     """Whether the parts of plots explain most of the differences in size within them."""
     size = np.sqrt(file.values["section"])
-    spreads = [np.nansum((size - mean_known(size, own)[own]) ** 2) for own in (part, file.who.plot)]
-    free = [len(size) - own.max() - 1 for own in (part, file.who.plot)]
+    spreads = [
+        np.nansum((size - mean_known(size, grouping)[grouping]) ** 2)
+        for grouping in (part, file.who.plot)
+    ]
+    free = [len(size) - grouping.max() - 1 for grouping in (part, file.who.plot)]
     return bool(free[0] > 0 and spreads[0] / free[0] < 0.5 * spreads[1] / free[1])
 
 

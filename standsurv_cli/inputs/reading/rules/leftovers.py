@@ -28,7 +28,8 @@ _OBSERVED = ("dbh", "status", "dead", "alive", "density")
 def numbered_columns(file: SortedEvidence) -> Iterator[Finding]:
     """Such as TPA and TPA2, or dbh18 and dbh23, whose numbers may or may not be times."""
     for layout in file.input.layouts:
-        families, header = defaultdict(list), layout.source.header
+        families = defaultdict(list)
+        header = layout.source.header
         for at, name in enumerate(header):
             found = match_header(re.sub(r"[_. ]?\d\d?$", "", name))
             if found and found.field.key in _OBSERVED:
@@ -62,7 +63,7 @@ def stands_spelled_alike(file: SortedEvidence) -> Iterator[Finding]:
     if (at := file.layout.stand_column) is None:
         return
     column = file.input[file.layout.source.header[at]]
-    rows = group_codes(column.codes)[1]
+    rows = group_codes(column.codes).first_rows
     rows = rows[~column.blank[rows]]
     names = arrays.take(column.text, rows)
     bare = pc.replace_substring_regex(loosely(names), r"(\pL)[ _.-]+|[ _.-]+(\pL)", r"\1\2")
@@ -70,7 +71,7 @@ def stands_spelled_alike(file: SortedEvidence) -> Iterator[Finding]:
     if "area" in file.values and np.bincount(alike, minlength=1).max() > 1:
         area = Vote.of(file.values["area"], column.codes + 1).agreed[rows]
         unknown = np.bincount(alike, np.isnan(area))[alike] > 0
-        alike = group_codes(alike, np.where(unknown, 0, area))[0]  # other areas settle it
+        alike = group_codes(alike, np.where(unknown, 0, area)).codes  # other areas settle it
     if len(twins := np.flatnonzero(np.bincount(alike)[alike] > 1)):
         shown = arrays.take(names, twins[np.argsort(alike[twins], kind="stable")]).to_pylist()
         yield Warn(
@@ -91,7 +92,8 @@ def named_key_is_blank(file: SortedEvidence) -> Iterator[Finding]:
 
 def one_visit_in_several_files(file: SortedEvidence) -> Iterator[Finding]:
     """Two files have trees of one plot at one time, which may be two plots or two times."""
-    layouts, visit = file.input.layouts, file.who.visit
+    layouts = file.input.layouts
+    visit = file.who.visit
     if len(layouts) < 2:
         return
     chunks = file.input.chunks
@@ -111,19 +113,21 @@ def trees_stop_growing(file: SortedEvidence) -> Iterator[Finding]:
     who = file.who
     if any(map(state_key, file.input.layouts)) or not who.when.any():
         return
-    named, section = np.flatnonzero(who.tree >= 0), file.values["section"]
+    named = np.flatnonzero(who.tree >= 0)
+    section = file.values["section"]
     earlier, later = (named[side] for side in in_turn(who.tree[named], who.when[named]))
     stalled = ~(section[later] > section[earlier])
     for column in file.unkeyed if stalled.any() else ():
         if len(column.values) > 12 or column.role in ("visit", "date"):
             continue
-        before, after = column.codes[earlier], column.codes[later]
+        before = column.codes[earlier]
+        after = column.codes[later]
         for code in np.unique(after[(before != after) & (after >= 0)]):
-            own = after == code
-            if own.all() or ((before == code) & ~own).any():
+            has_code = after == code
+            if has_code.all() or ((before == code) & ~has_code).any():
                 continue
-            if stalled[own].mean() > 0.9 and stalled[~own].mean() < 0.3:
-                word = shell_quoted(column.text[int(later[own][0])].as_py())
+            if stalled[has_code].mean() > 0.9 and stalled[~has_code].mean() < 0.3:
+                word = shell_quoted(column.text[int(later[has_code][0])].as_py())
                 yield Warn(
                     f"trees stop growing once {column.header} is {word}, but count as alive; if "
                     f"they are dead, pass {mapping('status', column.header)} --dead-value {word}"

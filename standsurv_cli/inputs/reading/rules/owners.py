@@ -42,7 +42,7 @@ def tract_that_parts_stands(file: SortedEvidence) -> Iterator[Finding]:
         return
     places = [column for column in file.input.possible_keys if column.role == "place"]
     candidates = [c for c in file.unkeyed if c.role in ("", "part") and not c.blank.any()]
-    stands = group_codes(*(column.codes for column in (stand, *places, *file.keys.plot)))[0]
+    stands = group_codes(*(column.codes for column in (stand, *places, *file.keys.plot))).codes
     if owner := _owner_of_the_area(file, candidates, stands, file.who.plot):
         yield key("plot", "without it the plots of a stand have different areas", owner)
 
@@ -55,12 +55,14 @@ def _owner_of_the_area(
     if area is None or not candidates:
         return None
     rows = np.flatnonzero(~np.isnan(area.numbers))
-    values, stand, plot = area.numbers[rows], stand[rows], plot[rows]
-    plots = group_codes(stand, plot, values)[1]
+    values = area.numbers[rows]
+    stand = stand[rows]
+    plot = plot[rows]
+    plots = group_codes(stand, plot, values).first_rows
     if (Vote.of(values[plots], stand[plots]).outvoted).sum() < 2:
         return None
 
-    areas = len(group_codes(stand, values)[1])
+    areas = len(group_codes(stand, values).first_rows)
     fitting = {}
     for column in candidates:
         if column.role in ("visit", "date", "point") or not len(column.values):
@@ -68,7 +70,7 @@ def _owner_of_the_area(
         part, first = group_codes(stand, column.codes[rows])
         if not stand.max() + 1 < len(first) <= _MOST_TO_AN_AREA * areas:
             continue
-        plots = group_codes(part, plot, values)[1]
+        plots = group_codes(part, plot, values).first_rows
         vote = Vote.of(values[plots], part[plots])
         if vote.repeats >= 2 and vote.agreement >= _OWNS_IT and len(first) >= areas - 1:
             fitting[column] = (

@@ -25,7 +25,8 @@ _SIZES = ("plot_size", "baf")
 _EXPANSIONS = (*_SIZES, "expansion")
 # Blanks among these mean something else, unless the file has the habit.
 _FACTS = ("age", "planting_year", "site_index", "region", "treatment", "species")
-COUNTED, _MEASURED = "^(c|count|counted)$", "^(m|measured?|i|insurance)$"
+COUNTED = "^(c|count|counted)$"
+_MEASURED = "^(m|measured?|i|insurance)$"
 
 
 def written_once_for_several_rows(file: Evidence) -> Iterator[Finding]:
@@ -44,9 +45,11 @@ def written_once_for_several_rows(file: Evidence) -> Iterator[Finding]:
         fewest = (1 if fills else 2) if of_trees and column is file.column("plot_id") else 0
         if _is_written_once(codes, written, starts, fewest):
             fills[column.header] = outer
-            codes, heads = codes[origins(written | starts)], heads | written
+            codes = codes[origins(written | starts)]
+            heads = heads | written
         if column.header in fills or column in map(file.column, ("stand", "plot_id")):
-            outer, starts = (*outer, column.header), starts | changes(codes)
+            outer = (*outer, column.header)
+            starts = starts | changes(codes)
             levels.append((outer, starts, heads | starts))
 
     sizes = () if all(map(file.column, _SIZES)) else _SIZES  # with both, a tree has one of them
@@ -106,18 +109,20 @@ def _cells(column: InputColumn, order: Array) -> tuple[Array, Array]:
 
 def _names(file: Evidence) -> list[InputColumn]:
     """The columns that say whose a row is, from the outermost in."""
-    own = [column for column in map(file.column, ("stand", "plot_id", "subplot", "year")) if column]
+    naming_columns = [
+        column for column in map(file.column, ("stand", "plot_id", "subplot", "year")) if column
+    ]
     header = file.layout.source.header
     spare = [file.input[header[at]] for at in file.layout.spare()]
     named = [c for c in spare if header_words.role(c.header) and c.role in _NAMING]
     stand = file.column("stand")
-    plot = file.layout.position(*(c.header for c in own if c is file.column("plot_id")))
+    plot = file.layout.position(*(c.header for c in naming_columns if c is file.column("plot_id")))
 
     def depth(column: InputColumn) -> float:
         place = header.index(column.header)
         return min(place, plot - 0.5) if column is stand and plot is not None else place
 
-    return sorted(dict.fromkeys([*own, *named]), key=depth)
+    return sorted(dict.fromkeys([*naming_columns, *named]), key=depth)
 
 
 def _is_written_once(codes: Array, written: Array, starts: Array, fewest: int = 0) -> bool:
@@ -134,13 +139,14 @@ def _is_written_once(codes: Array, written: Array, starts: Array, fewest: int = 
     opens_each = at_head[0] and at_head[starts].mean() >= 0.8  # as a date of death would not
     if not (opens_each and habitual and again_below <= goes_on.sum() / 10):
         return False
-    names = group_codes(np.cumsum(starts)[written], codes[written])[0]
+    names = group_codes(np.cumsum(starts)[written], codes[written]).codes
     return bool(runs(names) == names.max() + 1 or written.mean() < 0.5)  # if names come back
 
 
 def count_only_where_it_is_not_one(file: Evidence) -> Iterator[Finding]:
     """Measured trees have no count. In a stand table, a blank count would be a class with none."""
-    count, dbh = file.column("count"), file.column("dbh")
+    count = file.column("count")
+    dbh = file.column("dbh")
     if count is None or dbh is None or not any(key in file.layout for key in _EXPANSIONS):
         return
     measured = file.own_rows & (dbh.numbers > 0)

@@ -13,7 +13,13 @@ from standsurv_cli.inputs.reading.sample.usual import COMMON, KNOWN
 from standsurv_cli.units import factor, unit_of
 
 # Basal areas, in ft² an acre, as the mean of a file's plots.
-_BARE, _SPARSE, _OPEN, _FULL, _FULLEST, _DENSEST, _IMPOSSIBLE = 20, 30, 50, 250, 350, 500, 1500
+_BARE = 20
+_SPARSE = 30
+_OPEN = 50
+_FULL = 250
+_FULLEST = 350
+_DENSEST = 500
+_IMPOSSIBLE = 1500
 _MOST_TREES = 500_000  # an acre, on any plot
 _LEAST_FOR_A_TREE = 2  # ft² an acre that a sawlog stands for; the finest prism gives more
 _FINEST_PRISM, _LARGEST_PLOT, _A_TRACT = 4.3, 0.25, 5  # ft² an acre; acres; acres
@@ -77,7 +83,8 @@ def too_little_for_the_sample(file: Evidence) -> Iterator[Finding]:
     design: StatedDesign = file.options["design"]
     if _expansion_of(file) or design.is_documented:
         return
-    area, trees = design.stocking, design.mean(design.trees)
+    area = design.stocking
+    trees = design.mean(design.trees)
     well_sampled = trees >= _A_GOOD_SAMPLE and design.plots.seen.sum() > 1
     thin = area < min(_BARE, _LEAST_FOR_A_TREE * trees) and design.usual_dbh >= _TIMBER
     if well_sampled and thin and (cause := _cause_of_little(design)):
@@ -90,7 +97,9 @@ def too_much_for_any_forest(file: Evidence) -> Iterator[Finding]:
         return
     divided = _expansion_of(file) == "stand"
     design: StatedDesign = file.options["design"].undivided if divided else file.options["design"]
-    area, density, system = design.basal_area, design.density, design.layout.system
+    area = design.basal_area
+    density = design.density
+    system = design.layout.system
     crowded = density.max() >= _MOST_TREES
     if not (crowded or np.median(area) > _IMPOSSIBLE or area.max() > 10 * _IMPOSSIBLE):
         return
@@ -122,7 +131,8 @@ def factor_finer_than_any(file: Evidence) -> Iterator[Finding]:
     design = _if_it_may_be_divided(file)
     if not design or design.stocking >= _OPEN or design.fits(KNOWN) or not design.parts:
         return
-    main, system = design.parts[0], design.layout.system
+    main = design.parts[0]
+    system = design.layout.system
     fine_prism = main.factor * factor("basal_area", system, "us") < _FINEST_PRISM
     large_plot = main.factor * factor("density", system, "us") < 1 / _LARGEST_PLOT
     if fine_prism if main.is_prism else large_plot:
@@ -162,7 +172,8 @@ def _area(design: StatedDesign, square_feet: float) -> str:
 
 def _cause_of_little(design: StatedDesign) -> str:
     """Blank where the design explains it."""
-    label, system = design.label, design.layout.system
+    label = design.label
+    system = design.layout.system
     if design.method == "baf":
         return f"{label} may be in the wrong unit, or divided by the number of points."
     if design.method == "count":

@@ -92,13 +92,15 @@ def codes_beside_their_names(file: Evidence) -> Iterator[Finding]:
         if not header_words.says_species(column.header) or column.is_numeric or wider:
             continue
         rows = np.flatnonzero(file.own_rows & ~codes.blank & ~column.blank)
-        rows = rows[group_codes(codes.codes[rows], column.codes[rows])[1]]
+        rows = rows[group_codes(codes.codes[rows], column.codes[rows]).first_rows]
         if not len(rows) == len({*codes.codes[rows]}) == len({*column.codes[rows]}):
             continue
         spelled = {}
         for row in rows[:_MOST_SPECIES].tolist():
-            code, name = codes.text[row].as_py(), column.text[row].as_py()
-            pine, usual = pine_in(name), meaning(code, SPECIES)
+            code = codes.text[row].as_py()
+            name = column.text[row].as_py()
+            pine = pine_in(name)
+            usual = meaning(code, SPECIES)
             is_another = usual in PINES and re.search(_LIKE_CODES, name.lower())
             if len(name) > len(code) and pine != usual and (pine or is_another):
                 spelled[code] = pine or name
@@ -109,10 +111,16 @@ def _renaming(file: Evidence, names: dict[str, str], how: str) -> Iterator[Findi
     """What has a meaning already keeps it, and so does the --crop as the user spelled it."""
     binding = file.layout.columns["species"]
     settled = {*dict(binding.synonyms), entry(str(file.options.get("crop")))} - SPECIES.keys()
-    new = {own: name for own, name in names.items() if entry(own) not in settled}
-    synonyms = dict(binding.synonyms) | {entry(own): name for own, name in new.items()}
+    new = {
+        as_written: name for as_written, name in names.items() if entry(as_written) not in settled
+    }
+    synonyms = dict(binding.synonyms) | {
+        entry(as_written): name for as_written, name in new.items()
+    }
     if synonyms != dict(binding.synonyms):
-        pairs = listing((f"{shortened(own)} as {name}" for own, name in new.items()), most=4)
+        pairs = listing(
+            (f"{shortened(as_written)} as {name}" for as_written, name in new.items()), most=4
+        )
         yield Take(
             f"its species are known {how}",
             {"species": replace(binding, synonyms=tuple(synonyms.items()))},
@@ -122,7 +130,8 @@ def _renaming(file: Evidence, names: dict[str, str], how: str) -> Iterator[Findi
 
 def crop_by_another_name(file: Evidence) -> Iterator[Finding]:
     """No tree is the --crop by a name that we know, but one code fits it, as PIPA does."""
-    column, crop = file.column("species"), meaning(str(file.options.get("crop")), SPECIES)
+    column = file.column("species")
+    crop = meaning(str(file.options.get("crop")), SPECIES)
     if column is None or crop not in _EPITHETS:
         return
     known = file.layout.columns["species"].synonyms
@@ -144,7 +153,8 @@ def southern_code_among_western_trees(file: Evidence) -> Iterator[Finding]:
     if column is None or file.layout.is_option("species") or not column.any_match(_TWO_WAYS):
         return
     spelled_out = dict(file.layout.columns["species"].synonyms)
-    stand, western = file.column("stand"), column.matching(_WESTERN)
+    stand = file.column("stand")
+    western = column.matching(_WESTERN)
     if western.sum() < (~column.matching(_TWO_WAYS) & ~column.blank).sum() / 3:
         return  # a few local codes, such as WH for white oak
     beside = np.isin(stand.codes, stand.codes[western]) if stand else western.any()
@@ -188,7 +198,8 @@ def _names_a_pine(column: InputColumn) -> bool:
 
 def _could_name(name: str, pine: str) -> bool:
     """Whether a name is any pine's, abbreviates this one's, or has its Latin or common name."""
-    text, epithet = squeezed(name), _EPITHETS[pine]
+    text = squeezed(name)
+    epithet = _EPITHETS[pine]
     short = re.fullmatch(r"(?:pinus|pinu|pin|pi|p)([a-z]{2,}?)\d?", text)
     spelled = pine in text or re.match(f"p(inus)?{epithet}", text)
     unspecific = text in (*ANY_PINE, f"p{epithet[0]}")

@@ -51,7 +51,7 @@ def stand_that_names_the_rows(file: Evidence) -> Iterator[Finding]:
         return
     places = [column for column in file.spare if column.role == "place"]
     facts = [column for key in ("species", "year", "age") if (column := file.column(key))]
-    kinds_of_row = group_codes(*(column.codes for column in [stand, *places, *facts]))[1]
+    kinds_of_row = group_codes(*(column.codes for column in [stand, *places, *facts])).first_rows
     if len(kinds_of_row) > _NEARLY_ALL * len(stand.codes):
         fields = {"plot_id": file.binding("plot_id", stand), "stand": None}
         yield Take("it names the stands, and each row is one", fields)
@@ -75,8 +75,12 @@ def years_that_give_the_age(file: Evidence) -> Iterator[Finding]:
     """No column gives the age, but headers such as Yr Planted and Cruise Yr stand over years."""
     for key, (what, words) in _YEARS.items() if file.lacks("age") else ():
         for column in _spare(file) if file.lacks(key) else ():
-            own = _words(column) - _YEAR
-            if own and own <= set(words.split()) and column.all_match(r"^(19|20)\d\d(\.0)?$"):
+            other_words = _words(column) - _YEAR
+            if (
+                other_words
+                and other_words <= set(words.split())
+                and column.all_match(r"^(19|20)\d\d(\.0)?$")
+            ):
                 yield file.take(key, column, what, "its header says so, and it holds years")
 
 

@@ -22,14 +22,16 @@ from standsurv_cli.inputs.reading.states import STATE_FIELDS, plain_code, state_
 from standsurv_cli.tables import group_codes
 from standsurv_cli.wording import listing, shell_quoted, shortened
 
-_MOST_CODES, _MOST_PHRASES = 12, 200
+_MOST_CODES = 12
+_MOST_PHRASES = 200
 _DIGIT = r"^\d(\.0)?$"
 _SCALES = "health vigor vigour vitality condition cond"
 _KNOWN = {"alive", "dead", "gone"}
 _LETTERS = ({"a", "d"}, {"v", "m"})  # alive and dead, in several languages
 _LEFT = {"leave", "keep", "retain", "residual"}
 _TAKEN = {"cut", "take", "remove", "harvest"}
-_YES, _NO = r"^(y|yes|t|true|x|1(\.0)?)$", r"^(n|no|f|false|0(\.0)?)$"
+_YES = r"^(y|yes|t|true|x|1(\.0)?)$"
+_NO = r"^(n|no|f|false|0(\.0)?)$"
 _OUTSIDE = {  # by header, the mark of a tree that is not on the plot
     **dict.fromkeys(("offplot", "outofplot", "outside", "outsideplot", "out"), _YES),
     **dict.fromkeys(("inplot", "onplot", "inside", "insideplot"), _NO),
@@ -130,7 +132,8 @@ def states_in_other_words(file: Evidence) -> Iterator[Finding]:
 
 def codes_of_unknown_meaning(file: Evidence) -> Iterator[Finding]:
     """No value of the status is a word for alive or dead, and the user named no code for dead."""
-    column, layout = file.column("status"), file.layout
+    column = file.column("status")
+    layout = file.layout
     explained = file.codes.dead or isinstance(layout.source, KnownSource)
     if column is None or explained or state_key(layout) != "status":
         return
@@ -265,7 +268,7 @@ def _states(column: InputColumn) -> set[str]:
 def _has_visits(file: Evidence) -> bool:
     """Whether a plot has several years, ages or censuses."""
     plots = [column.codes for column in map(file.column, ("stand", "plot_id")) if column]
-    plot = group_codes(np.zeros(len(file.own_rows), np.int8), *plots)[0]
+    plot = group_codes(np.zeros(len(file.own_rows), np.int8), *plots).codes
     times = [*map(file.column, ("year", "age"))]
     times += [
         column

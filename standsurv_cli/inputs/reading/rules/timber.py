@@ -97,7 +97,8 @@ def _names_a_top(header: str) -> bool:
 
 def _height_beside_a_total_height(file: Evidence) -> Iterator[Finding]:
     """Yield the reading in which Total Ht is the total height, and a shorter Ht is merchantable."""
-    binding, other = file.layout.columns.get("tree_height"), file.column("tree_height")
+    binding = file.layout.columns.get("tree_height")
+    other = file.column("tree_height")
     if binding is None or other is None or _says_total(binding.label):
         return
     for header in filter(_says_total, binding.rivals):

@@ -27,8 +27,10 @@ def numbers_that_come_once_a_visit(file: SortedEvidence) -> Iterator[Finding]:
     """With no tree id: a column, or a row and a position, that comes again at later visits."""
     if file.keys.number or any("tree_id" in (*x.bindings, *x.refused) for x in file.input.layouts):
         return
-    plot, when = file.who.plot, known(np.fmax(file.values["year"], file.values["age"]))
-    visit, state = group_codes(plot, when)[0], file.values["status"]
+    plot = file.who.plot
+    when = known(np.fmax(file.values["year"], file.values["age"]))
+    visit = group_codes(plot, when).codes
+    state = file.values["status"]
     if not len(visit) or visit.max() == plot.max() or len(visit) < 1.5 * (visit.max() + 1):
         return
     spare = [c for c in file.input.possible_keys if c in (*file.unkeyed, *file.keys.tree)]
@@ -36,9 +38,9 @@ def numbers_that_come_once_a_visit(file: SortedEvidence) -> Iterator[Finding]:
     parts = [column for column in usable if column.role == "part"]
     for chosen in (*combinations(usable, 1), *combinations(parts, 2)):
         codes = [column.codes for column in chosen]
-        if len(group_codes(visit, *codes)[1]) < 0.98 * len(visit):
+        if len(group_codes(visit, *codes).first_rows) < 0.98 * len(visit):
             continue
-        tree = group_codes(plot, *codes)[0]
+        tree = group_codes(plot, *codes).codes
         earlier, later = in_turn(tree, when)
         revived = (state[earlier] == DEAD) & (state[later] == ALIVE)
         if (distinct_within(tree, when)[tree] > 1).mean() > 0.7 and revived.mean() < 0.05:
@@ -58,7 +60,8 @@ def tree_numbers_start_anew(file: SortedEvidence) -> Iterator[Finding]:
     """Tree numbers repeat within a visit, but not within a column, or within two together."""
     if not file.unkeyed or file.keys_are_given:
         return
-    fault, keys = "tree numbers repeat within a plot", dict[str, tuple[str, ...]]()
+    fault = "tree numbers repeat within a plot"
+    keys = dict[str, tuple[str, ...]]()
     for column in _resolving(file):
         kind = _kind_of(file, column)
         if file.stage == Stage.LIFETIME_KEYS:  # only the trees matter, and each has its own age
@@ -88,7 +91,8 @@ def rows_come_in_blocks(file: SortedEvidence) -> Iterator[Finding]:
 
 def _of_blocks(file: SortedEvidence, column: InputColumn, in_runs: bool) -> Finding | None:
     """What to make of such a column, whose parts may each be one run of rows."""
-    visit, dense = file.who.visit, _too_dense(file, column)
+    visit = file.who.visit
+    dense = _too_dense(file, column)
     unnumbered = (file.who.tree >= 0).mean() <= 0.9
     if in_runs and _differ_as_plots(file, column):
         return key("plot", "the age, site index or area of a plot changes with it", column)
@@ -116,7 +120,7 @@ def repeats(file: SortedEvidence, *columns: InputColumn) -> int:
     """The rows whose tree number came before in their visit, even with these columns."""
     named = file.who.tree >= 0
     codes = [file.who.visit, file.who.tree, *(column.codes for column in columns)]
-    return int(named.sum()) - len(group_codes(*(each[named] for each in codes))[1])
+    return int(named.sum()) - len(group_codes(*(each[named] for each in codes)).first_rows)
 
 
 def _resolving(file: SortedEvidence) -> tuple[InputColumn, ...]:
@@ -151,11 +155,14 @@ def _kind_of(file: SortedEvidence, column: InputColumn) -> str:
 
 def _same_trees(file: SortedEvidence, column: InputColumn) -> bool | None:
     """Whether a tree number is the same tree under each value of a column, if the rows show."""
-    visit, tree, section = file.who.visit, file.who.tree, file.values["section"]
-    part, named = refined(visit, [column]), np.flatnonzero(tree >= 0)
-    own = group_codes(visit[named], tree[named])[0]
+    visit = file.who.visit
+    tree = file.who.tree
+    section = file.values["section"]
+    part = refined(visit, [column])
+    named = np.flatnonzero(tree >= 0)
+    tree_code = group_codes(visit[named], tree[named]).codes
     usual = mean_known(section, part)[part]
-    earlier, later = (named[side] for side in in_turn(own, known(usual[named]), part[named]))
+    earlier, later = (named[side] for side in in_turn(tree_code, known(usual[named]), part[named]))
     if not len(later):
         return None
     if contradicting(file.values, earlier, later).mean() >= 0.2:
@@ -171,7 +178,8 @@ def _same_trees(file: SortedEvidence, column: InputColumn) -> bool | None:
 
 def _too_dense(file: SortedEvidence, column: InputColumn) -> bool:
     """Whether the plots hold more wood than a stand can, unless a column splits them."""
-    rows, visit = file.values, file.who.visit
+    rows = file.values
+    visit = file.who.visit
     if "weight" not in rows:
         return False
     area = np.nan_to_num(rows["weight"] * rows["section"]) * (rows["status"] == ALIVE)
@@ -181,9 +189,12 @@ def _too_dense(file: SortedEvidence, column: InputColumn) -> bool:
 
 def _differ_as_plots(file: SortedEvidence, column: InputColumn) -> bool:
     """Whether something true of a whole plot changes with a column, and only with it."""
-    visit, part = file.who.visit, refined(file.who.visit, [column])
+    visit = file.who.visit
+    part = refined(file.who.visit, [column])
     values = [file.values[name] for name in _OF_A_PLOT if name in file.values]
-    return any(varies(visit, own).any() and not varies(part, own).any() for own in values)
+    return any(
+        varies(visit, numbers).any() and not varies(part, numbers).any() for numbers in values
+    )
 
 
 def _could_number(column: InputColumn) -> bool:
@@ -197,6 +208,7 @@ def _plots_are_stands(file: SortedEvidence) -> bool:
 
 
 def _outside_largest_part(visit: Array, part: Array) -> int:
-    sizes, largest = np.bincount(part), np.zeros(visit.max() + 1)
+    sizes = np.bincount(part)
+    largest = np.zeros(visit.max() + 1)
     np.maximum.at(largest, visit, sizes[part])
     return int(len(part) - largest.sum())

@@ -28,7 +28,8 @@ def area_with_its_unit_in_the_header(file: Evidence) -> Iterator[Finding]:
     """One column such as GIS_ACRES or Net ha holds areas. Of several, none is chosen."""
     areas = [column for column in file.spare if header_words.area_unit(column.header)]
     if file.lacks("area") and len(areas) == 1 and _could_be_areas(file, areas[0]):
-        column, word = areas[0], header_words.area_unit(areas[0].header)
+        column = areas[0]
+        word = header_words.area_unit(areas[0].header)
         said = f"took column {column.header} as the area, in {word} (--column area=none overrules)"
         yield Take(
             f"its header says {word}",
@@ -47,7 +48,9 @@ def unit_in_the_cells(file: Evidence) -> Iterator[Finding]:
         cells = layout.sample.columns[binding.index]
         numbers = parse_numbers(cells, layout.decimal_mark(binding.index))
         numbers = with_fractions(numbers) if key == "plot_size" else numbers
-        units = {unit_named(binding.field.dimension, own) for own in numbers.suffixes.present()}
+        units = {
+            unit_named(binding.field.dimension, suffix) for suffix in numbers.suffixes.present()
+        }
         on_all = len(numbers.suffixed) == np.isfinite(numbers.values).sum()
         if on_all and len(units) == 1 and (unit := units.pop()):
             why = f"its cells end in {unit.label}"
@@ -68,7 +71,8 @@ def plot_size_with_its_unit_in_the_header(file: Evidence) -> Iterator[Finding]:
 
 def plot_size_that_is_its_inverse(file: Evidence) -> Iterator[Finding]:
     """Cruise programs write 10 for a tenth of an acre. No plot that large has so few rows."""
-    size, plot = file.column("plot_size"), file.column("plot_id")
+    size = file.column("plot_size")
+    plot = file.column("plot_id")
     if size is None or file.layout.bindings["plot_size"].unit or file.layout.is_option("plot_size"):
         return
     sizes = size.numbers[size.numbers > 0]
@@ -125,11 +129,17 @@ def _system_of_a_stand_with_no_density(file: Evidence) -> Iterator[Finding]:
 
 def system_of_a_prism_and_heights(file: Evidence) -> Iterator[Finding]:
     """The prism is a US one, and heights are to diameters as feet are to inches."""
-    layout, dbh, height = file.layout, file.column("dbh"), file.column("tree_height")
+    layout = file.layout
+    dbh = file.column("dbh")
+    height = file.column("tree_height")
     if layout.system or file.units or "baf" not in layout or dbh is None or height is None:
         return
-    own = None if layout.is_option("baf") else file.column("baf")
-    factors = own.numbers[own.numbers > 0] if own else np.array([layout.bindings["baf"].constant])
+    baf_column = None if layout.is_option("baf") else file.column("baf")
+    factors = (
+        baf_column.numbers[baf_column.numbers > 0]
+        if baf_column
+        else np.array([layout.bindings["baf"].constant])
+    )
     both = (dbh.numbers > 0) & (height.numbers > 0)
     if layout.bindings["tree_height"].unit or not (both.any() and len(factors)):
         return
@@ -146,5 +156,5 @@ def _could_be_areas(file: Evidence, column: InputColumn) -> bool:
     """An AC that differs among the trees of a plot is an age class, or something else."""
     layout = file.layout
     places = [file.input[layout.source.header[at]].codes + 1 for at in layout.place_columns]
-    varies = "dbh" in layout and places and column.splits(group_codes(*places)[0]).mean() > 0.5
+    varies = "dbh" in layout and places and column.splits(group_codes(*places).codes).mean() > 0.5
     return bool((column.numbers > 0).any() and not varies)

@@ -65,7 +65,8 @@ class StatedDesign:
 
     def times(self, scale: Array) -> StatedDesign:
         """With the expansion on each plot multiplied."""
-        density, area = self.density * scale, self.basal_area * scale
+        density = self.density * scale
+        area = self.basal_area * scale
         return replace(self, density=density, basal_area=area, scale=scale[self.visit])
 
     @cached_property
@@ -113,21 +114,25 @@ class StatedDesign:
     @property
     def usual_dbh(self) -> float:
         """The median of the sample, in inches. 0 if none is known."""
-        known, inch = self.dbh[self.dbh > 0], factor("diameter", self.layout.system, "us")
+        known = self.dbh[self.dbh > 0]
+        inch = factor("diameter", self.layout.system, "us")
         return float(np.median(known)) * inch if len(known) else 0
 
     def fits(self, factors: dict[str, Factors]) -> bool:
         """Whether nearly every tree was taken in by one of these prisms or plots."""
-        own = factors[self.layout.system]
-        on_plot = is_near(self.expansion, own.plots, _PLOT_SLACK + self.rounding)
-        by_prism = is_near(self.expansion * self.section, own.prisms, _PRISM_SLACK + self.rounding)
+        usual_factors = factors[self.layout.system]
+        on_plot = is_near(self.expansion, usual_factors.plots, _PLOT_SLACK + self.rounding)
+        by_prism = is_near(
+            self.expansion * self.section, usual_factors.prisms, _PRISM_SLACK + self.rounding
+        )
         return bool(len(on_plot) and (on_plot | by_prism).mean() >= NEARLY_ALL)
 
     @cached_property
     def parts(self) -> list[PlotKind]:
         """The few prisms and plots that took in nearly all the trees, or none if there are many."""
         kinds = {"baf": [True], "plot_size": [False]}.get(self.method, [False, True])
-        left, parts = np.ones(len(self.expansion), bool), list[PlotKind]()
+        left = np.ones(len(self.expansion), bool)
+        parts = list[PlotKind]()
         while len(left) and left.mean() > 0.005 and len(parts) < _MOST_PARTS:
             part, taken = max((self._commonest(kind, left) for kind in kinds), key=self._merit)
             if not taken.any():
@@ -150,7 +155,8 @@ class StatedDesign:
 
     def _merit(self, found: tuple[PlotKind, Array]) -> tuple[float, bool]:
         """Trees of one diameter suit a prism and a plot alike, so the usual one is taken."""
-        part, common = found[0], COMMON[self.layout.system]
+        part = found[0]
+        common = COMMON[self.layout.system]
         among = common.prisms if part.is_prism else common.plots
         return part.share, bool(is_near(np.array([part.factor]), among, _PRISM_SLACK)[0])
 

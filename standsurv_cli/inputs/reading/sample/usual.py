@@ -60,8 +60,8 @@ _RARE = {
     ),
 }
 KNOWN = {
-    own: COMMON[own] | _RARE[own] | COMMON[other].converted(other, own)
-    for own, other in [("us", "metric"), ("metric", "us")]
+    system: COMMON[system] | _RARE[system] | COMMON[other].converted(other, system)
+    for system, other in [("us", "metric"), ("metric", "us")]
 }
 
 

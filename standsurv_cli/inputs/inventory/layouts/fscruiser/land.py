@@ -79,7 +79,7 @@ class Coverage:
         for pairs in by_group(self.unit, np.flatnonzero(self.overlaps())):
             joined = np.isin(stand, stand[self.stratum[pairs]])
             stand[joined] = stand[joined].min()
-        return group_codes(stand)[0]
+        return group_codes(stand).codes
 
     def _unit_total(self, values: Array) -> Array:
         return np.bincount(self.unit, values)[self.unit]
@@ -127,7 +127,7 @@ def _share_of_plots(file: CruiseFile, strata: HeldTable, stand: Array, plots: He
     place = plots.codes([*file.key("cuttingunit"), "plotnumber"])[stratum >= 0]
     stratum = stratum[stratum >= 0]
     of_stratum = np.bincount(stratum, minlength=len(strata))
-    first_at_place = group_codes(stand[stratum], place)[1]
+    first_at_place = group_codes(stand[stratum], place).first_rows
     of_stand = np.bincount(stand[stratum[first_at_place]], minlength=len(strata))[stand]
     return np.divide(of_stratum, of_stand, out=np.ones(len(strata)), where=of_stratum > 0)
 
@@ -170,7 +170,7 @@ def _is_superseded(strata: HeldTable, coverage: Coverage) -> Array:
     is_recon = arrays.matches(strata.text("purpose"), "(?i)recon")
     rank = np.where(is_recon, cruise, cruise + len(strata))[coverage.stratum]
     sale = strata.codes(["saleid"])[coverage.stratum]
-    land = group_codes(sale, arrays.distinct(coverage.unit_name)[0])[0]
+    land = group_codes(sale, arrays.distinct(coverage.unit_name)[0]).codes
     best = np.zeros(land.max() + 1, np.int64)
     np.maximum.at(best, land, rank)
     superseded = np.isin(cruise, cruise[coverage.stratum[rank < best[land]]])
