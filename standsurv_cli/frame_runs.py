@@ -19,7 +19,7 @@ from standsurv_cli.inputs.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inputs.inventory.layouts.sources import SourceRequest, joined
 from standsurv_cli.inputs.inventory.rejects import Rejects
 from standsurv_cli.output.display.notices import notices
-from standsurv_cli.output.results.report import Report, Wanted
+from standsurv_cli.output.results.report import Report, ReportRequest
 from standsurv_cli.output.writing.outputs import Output
 from standsurv_cli.settings.readings import Arrival
 from standsurv_cli.settings.saved import SavedOptions
@@ -126,7 +126,7 @@ def _run(call: Invocation, frames: list[pd.DataFrame]) -> tuple[Table, Report]:
     skips = call.output.skip_rejected
     tables: list[Table] = []
     try:
-        report = call.job.run(intake, tables.extend, Wanted(same_columns=True))
+        report = call.job.run(intake, tables.extend, ReportRequest(same_columns=True))
     except StandsurvError:
         # If rows were rejected, the error raised below says more, and carries them.
         if skips or not (rejects and intake.all_read):

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from standsurv_cli.forest.planning.calendar import Quantity
+from standsurv_cli.forest.planning.calendar import YearlyTotal
 from standsurv_cli.forest.planning.limits.terms import Sense
 
 
@@ -29,7 +29,9 @@ def whole_optimum(candidates, acres, limits, period_length=1, periods_held=None)
     rows = []
     for limit, totals in zip(limits, np.split(each_total, len(limits)), strict=True):
         years = yearly[:, candidates.flows.index(limit.flow)].reshape(-1, periods, period_length)
-        by_period = years[:, :, -1] if limit.flow is Quantity.STANDING_TONS else years.sum(axis=2)
+        by_period = (
+            years[:, :, -1] if limit.flow is YearlyTotal.STANDING_TONS else years.sum(axis=2)
+        )
         amounts.append(sparse.csr_array(by_period.T))
         mean = totals.mean(axis=0)
         for total in totals[: periods_held if limit is limits[-1] else None]:

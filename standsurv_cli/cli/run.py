@@ -21,7 +21,7 @@ from standsurv_cli.output.display.messages import Messages
 from standsurv_cli.output.display.notices import in_brief, in_full, notices
 from standsurv_cli.output.display.progress import Progress
 from standsurv_cli.output.results.chart_data import Chart
-from standsurv_cli.output.results.report import Report, Wanted
+from standsurv_cli.output.results.report import Report, ReportRequest
 from standsurv_cli.output.writing.outputs import Output, check_distinct
 from standsurv_cli.output.writing.writers import WRITERS, SheetWriter, format_of, with_bom
 from standsurv_cli.tables import Source, Table
@@ -97,9 +97,9 @@ class Run:
         self.messages.close(intake, self._last_words(writer, report, intake))
         return intake.rejected
 
-    def _wanted(self) -> Wanted:
+    def _wanted(self) -> ReportRequest:
         is_page = self.format == "html"
-        return Wanted(
+        return ReportRequest(
             overview=self.format in FOR_PEOPLE,
             chart=is_page or bool(self.options.chart),
             page=is_page,

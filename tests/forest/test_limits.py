@@ -8,7 +8,7 @@ from forest.test_planning import EVERY_FLOW, METHODS, varied_estate
 from pytest import approx
 from whole_programme import whole_optimum
 
-from standsurv_cli.forest.planning.calendar import Quantity
+from standsurv_cli.forest.planning.calendar import YearlyTotal
 from standsurv_cli.forest.planning.candidates import Candidates
 from standsurv_cli.forest.planning.limits import programme as programme_module
 from standsurv_cli.forest.planning.limits.prices import prices
@@ -46,12 +46,12 @@ def optimum_of(candidates, limits, period_length=1):
 @pytest.mark.parametrize(
     ("limits", "period_length"),
     [
-        ([Limit(Quantity.CUT_TONS, EVEN, 0.2)], 1),
-        ([Limit(Quantity.NET, EVEN, 0)], 3),
-        ([Limit(Quantity.GROWTH_TONS, EVEN, 0.05)], 4),
-        ([Limit(Quantity.STANDING_TONS, AT_LEAST, 42_000)], 2),
-        ([Limit(SAWTIMBER, AT_LEAST, 500), Limit(Quantity.CLEARCUT_AREA, AT_MOST, 40)], 1),
-        ([Limit(Quantity.REVENUE, EVEN, 0.1), Limit(Quantity.COST, AT_MOST, 45_000)], 2),
+        ([Limit(YearlyTotal.CUT_TONS, EVEN, 0.2)], 1),
+        ([Limit(YearlyTotal.NET, EVEN, 0)], 3),
+        ([Limit(YearlyTotal.GROWTH_TONS, EVEN, 0.05)], 4),
+        ([Limit(YearlyTotal.STANDING_TONS, AT_LEAST, 42_000)], 2),
+        ([Limit(SAWTIMBER, AT_LEAST, 500), Limit(YearlyTotal.CLEARCUT_AREA, AT_MOST, 40)], 1),
+        ([Limit(YearlyTotal.REVENUE, EVEN, 0.1), Limit(YearlyTotal.COST, AT_MOST, 45_000)], 2),
     ],
 )
 def test_the_optimum_is_that_of_the_whole_programme(
@@ -70,7 +70,7 @@ def test_the_optimum_is_that_of_the_whole_programme(
 
 
 def test_the_prices_are_what_a_tighter_limit_costs(candidates):
-    floor = Limit(Quantity.CUT_TONS, AT_LEAST, 2000)
+    floor = Limit(YearlyTotal.CUT_TONS, AT_LEAST, 2000)
     optimum = optimum_of(candidates, [floor])
     tighter = whole_optimum(candidates, ACRES, [replace(floor, figure=2001)])
     assert optimum.blend.row_prices.sum() == approx(optimum.value - tighter, rel=0.02)
@@ -81,8 +81,8 @@ def test_a_price_is_that_of_its_whole_step(candidates, monkeypatch, blocks):
     monkeypatch.setattr(programme_module, "_BLOCKS", blocks)
     limits = [
         Limit(SAWTIMBER, AT_LEAST, 500),
-        Limit(Quantity.CLEARCUT_AREA, AT_MOST, 40),
-        Limit(Quantity.CUT_TONS, EVEN, 0.5),
+        Limit(YearlyTotal.CLEARCUT_AREA, AT_MOST, 40),
+        Limit(YearlyTotal.CUT_TONS, EVEN, 0.5),
     ]
     programme = programme_of(candidates, 1)
     optimum = programme.optimum(programme.inequalities(limits))
@@ -97,10 +97,16 @@ def test_a_price_is_that_of_its_whole_step(candidates, monkeypatch, blocks):
 @pytest.mark.parametrize(
     ("limits", "nearer"),
     [
-        ([Limit(Quantity.CUT_TONS, AT_LEAST, 9000)], 1.002),
-        ([Limit(Quantity.STANDING_TONS, AT_MOST, 9000)], 0.998),
-        ([Limit(Quantity.CLEARCUT_AREA, AT_MOST, 30), Limit(SAWTIMBER, AT_LEAST, 2200)], 1.002),
-        ([Limit(Quantity.CLEARCUT_AREA, AT_MOST, 30), Limit(Quantity.PLANTED_AREA, EVEN, 0)], 0.99),
+        ([Limit(YearlyTotal.CUT_TONS, AT_LEAST, 9000)], 1.002),
+        ([Limit(YearlyTotal.STANDING_TONS, AT_MOST, 9000)], 0.998),
+        ([Limit(YearlyTotal.CLEARCUT_AREA, AT_MOST, 30), Limit(SAWTIMBER, AT_LEAST, 2200)], 1.002),
+        (
+            [
+                Limit(YearlyTotal.CLEARCUT_AREA, AT_MOST, 30),
+                Limit(YearlyTotal.PLANTED_AREA, EVEN, 0),
+            ],
+            0.99,
+        ),
     ],
 )
 def test_a_shortfall_gives_the_first_failure_and_the_nearest_figure(candidates, limits, nearer):
@@ -124,8 +130,8 @@ def test_a_shortfall_gives_the_first_failure_and_the_nearest_figure(candidates, 
 def test_the_nearest_figures_of_several_limits_can_be_met_together(candidates):
     limits = [
         Limit(SAWTIMBER, AT_LEAST, 1e6),
-        Limit(Quantity.CLEARCUT_AREA, AT_MOST, 60),
-        Limit(Quantity.COST, AT_MOST, 0),
+        Limit(YearlyTotal.CLEARCUT_AREA, AT_MOST, 60),
+        Limit(YearlyTotal.COST, AT_MOST, 0),
     ]
     found = shortfalls(programme_of(candidates, 1), limits, [1, 1, 1])
     assert [shortfall.limit for shortfall in found] == [0, 2]

@@ -13,7 +13,7 @@ from standsurv_cli.forest.growth.start import started
 from standsurv_cli.forest.growth.yields import Scale
 from standsurv_cli.forest.planning import calendar
 from standsurv_cli.forest.planning.batch import Methods
-from standsurv_cli.forest.planning.calendar import Quantity
+from standsurv_cli.forest.planning.calendar import YearlyTotal
 from standsurv_cli.forest.planning.candidates import Candidates
 from standsurv_cli.forest.planning.choices import Choices
 from standsurv_cli.forest.planning.crops import Conflict
@@ -28,7 +28,7 @@ THIN, CLEARCUT, PLANT = Activity.THIN, Activity.CLEARCUT, Activity.PLANT
 FERTILIZE, OTHER = Activity.FERTILIZE, Activity.OTHER
 BLANK = np.nan
 METHODS = Methods(Grower(), Scale(), Rules())
-EVERY_FLOW = [*Quantity, *USUAL_PRODUCTS]
+EVERY_FLOW = [*YearlyTotal, *USUAL_PRODUCTS]
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -100,7 +100,7 @@ def test_the_discounted_calendar_comes_to_each_forest_value():
     estate = varied_estate(annual_cost=6)
     estate = estate.take(np.delete(np.arange(len(estate)), 1))  # Its years are not whole.
     plans, findings = Planner(METHODS, METHODS).plan(estate)
-    net = calendar.yearly_flows(plans, 400, [Quantity.NET])[:, 0]
+    net = calendar.yearly_flows(plans, 400, [YearlyTotal.NET])[:, 0]
     assert not findings.has_no_regime.any()
     assert net @ 1.05 ** -np.arange(401.0) == approx(plans.forest_value, rel=1e-6)
 

@@ -14,7 +14,7 @@ from standsurv_cli.commands.evaluate.score_table import score_table
 from standsurv_cli.commands.evaluate.survival import SurvivalScoring
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.output.results.doubts import with_doubts
-from standsurv_cli.output.results.report import Heading, Job, Report, Wanted, Write
+from standsurv_cli.output.results.report import Heading, Job, Report, ReportRequest, Write
 from standsurv_cli.wording import caveat
 
 TREES = "trees"
@@ -49,7 +49,7 @@ class Evaluation(EvaluateOptions, Job):
         errors = ("rmse", "rmse_m*", "bias", "percent_bias", "percent_mae")
         return ("model", "n", *errors, "f_p_value", "coverage")
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         comparison = self._scoring.compare(intake)
         for name, share in comparison.fitted_to_these.items():
             intake.say(flattered(name, share))

@@ -23,7 +23,7 @@ from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import StatusCodes
 from standsurv_cli.models.base import Model
 from standsurv_cli.output.results.chart_data import agreement
-from standsurv_cli.output.results.report import Heading, Job, Report, Wanted, Write
+from standsurv_cli.output.results.report import Heading, Job, Report, ReportRequest, Write
 from standsurv_cli.tables import Column, Table, share
 from standsurv_cli.units import unit_of
 from standsurv_cli.wording import listing, plural, routine
@@ -64,7 +64,7 @@ class Fit(FitOptions, Job):
                 f"{self.form.name} takes no offsets. Fit each group from its own file."
             )
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         fitted = self._fit(intake)
         warnings = list(fitted.warnings)
         if len(fitted.species) > 1 and self.groups != "species":

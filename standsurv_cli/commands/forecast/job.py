@@ -38,7 +38,7 @@ from standsurv_cli.inputs.stands.histories import NO_MODEL, read_history
 from standsurv_cli.models.base import Outcome, TargetAges
 from standsurv_cli.output.results.chart_data import Chart
 from standsurv_cli.output.results.overview import Overview
-from standsurv_cli.output.results.report import Report, Wanted, Write
+from standsurv_cli.output.results.report import Report, ReportRequest, Write
 from standsurv_cli.output.results.sample import sampled
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import Result, TargetRows
@@ -88,7 +88,7 @@ class Forecast(ForecastOptions, TargetJob):
     def ensemble(self) -> Ensemble:
         return Ensemble(local_models(self.coefficients))
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         rows = TargetRows.of(self, intake, wanted, passes_area=True)
         for layout in intake.layouts:
             name_default(layout, "species", ASSUMED_SPECIES)

@@ -26,7 +26,7 @@ from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.inputs.fields.quantities import provides
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.output.results.overview import Overview
-from standsurv_cli.output.results.report import Report, Wanted, Write
+from standsurv_cli.output.results.report import Report, ReportRequest, Write
 from standsurv_cli.output.results.summary import rust_percent
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import Result, TargetRows
@@ -67,7 +67,7 @@ class Grow(GrowOptions, GrowthJob, TargetJob):
             columns |= rust_percent(means["infected"], means["density"])
         return columns
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         shape = TargetRows.of(self, intake, wanted, passes_area=not self.dbh_classes)
         needs_age = self.target.years is not None and self.as_of is None
         setup = self.set_up(intake, self.target.to_year, needs_age)

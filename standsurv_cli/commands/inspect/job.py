@@ -20,7 +20,7 @@ from standsurv_cli.commands.inspect.trials import Trial, trials
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import StatusCodes
-from standsurv_cli.output.results.report import Heading, Job, Report, Wanted, Write
+from standsurv_cli.output.results.report import Heading, Job, Report, ReportRequest, Write
 from standsurv_cli.tables import Column
 from standsurv_cli.wording import listing, stated
 
@@ -40,7 +40,7 @@ class Inspection(InspectOptions, Job):
     def _tree_options(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _TREE_OPTIONS}
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         held = HeldSources.of(intake)
         of_trees = are_tree_lists(intake)
         tried = trials(held, self._tree_options, of_trees)

@@ -24,7 +24,7 @@ from standsurv_cli.errors import StandsurvError
 from standsurv_cli.inputs.fields.quantities import provides
 from standsurv_cli.inputs.inventory.intake import Intake, NothingLeftError
 from standsurv_cli.inputs.inventory.rejects import Rejects
-from standsurv_cli.output.results.report import Job, Wanted
+from standsurv_cli.output.results.report import Job, ReportRequest
 from standsurv_cli.tables import Table, stack
 from standsurv_cli.wording import plural
 
@@ -95,7 +95,7 @@ def _trial(command: str, job: Job, held: HeldSources, success: str = "yes") -> T
     tables: list[Table] = []
     intake = held.intake(rejects)
     try:
-        job.run(intake, tables.extend, Wanted())
+        job.run(intake, tables.extend, ReportRequest())
     except StandsurvError as error:
         return Trial(command, "no", _reason(error, intake, rejects), intake)
     detail = ""

@@ -20,7 +20,7 @@ from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import StatusCodes
 from standsurv_cli.inputs.reading.rules.counts import survivors_column
 from standsurv_cli.output.results.doubts import with_doubts
-from standsurv_cli.output.results.report import Job, Report, Wanted, Write
+from standsurv_cli.output.results.report import Job, Report, ReportRequest, Write
 from standsurv_cli.tables import Column, free_name, stack
 
 _TREES = "trees"
@@ -36,7 +36,7 @@ class LifeTable(LifeTableOptions, Job):
     subject: ClassVar = "Survival of the trees measured"
     headings: ClassVar = presentation.HEADINGS
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         groups = self._read(intake)
         groups.gathered.settle()
         if not groups.counts:

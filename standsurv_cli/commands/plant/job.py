@@ -38,7 +38,7 @@ from standsurv_cli.models.base import Outcome, TargetAges
 from standsurv_cli.option_checks import check_range
 from standsurv_cli.output.results.overview import Overview
 from standsurv_cli.output.results.plot_terms import Term
-from standsurv_cli.output.results.report import Report, Wanted, Write
+from standsurv_cli.output.results.report import Report, ReportRequest, Write
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import Result, TargetRows
 from standsurv_cli.tables import Column, Table, measure, share
@@ -140,7 +140,7 @@ class Plant(PlantOptions, TargetJob):
     def _spacing(self, closeness: Any) -> Any:
         return 1 / closeness**self._spacing_power
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         goal = self._goal(intake)
         rows = TargetRows.of(self, intake, wanted)
         rows = replace(rows, known=rows.known - {"year"})

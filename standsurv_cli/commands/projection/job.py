@@ -29,7 +29,7 @@ from standsurv_cli.models.base import Model, Outcome, Settings, TargetAges
 from standsurv_cli.output.results.chart_data import Chart, Paths
 from standsurv_cli.output.results.overview import NO_CATASTROPHES, WHO, WHO_SPARE, Overview
 from standsurv_cli.output.results.plot_terms import Term
-from standsurv_cli.output.results.report import Report, Wanted, Write
+from standsurv_cli.output.results.report import Report, ReportRequest, Write
 from standsurv_cli.output.results.sample import ChartRows
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import Result, TargetRows
@@ -165,7 +165,7 @@ class ProjectionJob(ProjectionOptions, TargetJob):
             name_default(layout, "species", " or ".join(model.species))
         name_defaults(layout, model)
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         rows = TargetRows.of(self, intake, wanted)
         intake.will_run(self.models)
         for layout in intake.layouts:

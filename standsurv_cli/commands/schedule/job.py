@@ -14,14 +14,14 @@ from standsurv_cli.commands.schedule.limit_options import USUAL_YEARS
 from standsurv_cli.commands.schedule.limits.answer import LimitsAnswer
 from standsurv_cli.commands.schedule.limits.parts import first_parts
 from standsurv_cli.commands.schedule.limits.planning import plan_within_limits
-from standsurv_cli.commands.schedule.limits.request import Request, stated_limits
+from standsurv_cli.commands.schedule.limits.request import LimitsRequest, stated_limits
 from standsurv_cli.commands.schedule.planning import Planning
 from standsurv_cli.commands.schedule.report.answer import ScheduleReport
 from standsurv_cli.commands.schedule.rows import PlanRows
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.stand_records import dated_activities
 from standsurv_cli.commands.schedule.totals import EstateTotals, year_columns
-from standsurv_cli.commands.schedule.windows import Planned, Window, whole_estate
+from standsurv_cli.commands.schedule.windows import Planned, StandWindow, whole_estate
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
 from standsurv_cli.errors import UsageError
@@ -33,11 +33,11 @@ from standsurv_cli.forest.plots import Plots
 from standsurv_cli.inputs.fields.cells import Cells
 from standsurv_cli.inputs.fields.quantities import provides
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.inputs.stands.holding import Holding
+from standsurv_cli.inputs.stands.holding import HeldStands
 from standsurv_cli.output.results.doubts import with_doubts
 from standsurv_cli.output.results.left_out import left_out_remark, with_left_out
 from standsurv_cli.output.results.overview import row_noun
-from standsurv_cli.output.results.report import Job, Report, Wanted, Write
+from standsurv_cli.output.results.report import Job, Report, ReportRequest, Write
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.target_rows import TargetRows
 from standsurv_cli.tables import Table, row_count
@@ -71,7 +71,7 @@ class Schedule(ScheduleSetup, Job):
     def shown(self) -> Sequence[str]:
         return presentation.shown(self)
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         shape = self._shape(intake, wanted)
         growth = self.set_up(intake)
         self.check_money(growth)
@@ -81,7 +81,7 @@ class Schedule(ScheduleSetup, Job):
         limits = stated_limits(self, columns, intake.system)
         holding = self._read(intake, growth, shape)
         years = self.years_to_follow(holding.year)
-        request = Request.of(limits, self, holding, years or 0) if limits else None
+        request = LimitsRequest.of(limits, self, holding, years or 0) if limits else None
         with np.errstate(all="ignore"):
             everything = whole_estate(holding, self, growth, intake)
 
@@ -140,7 +140,7 @@ class Schedule(ScheduleSetup, Job):
             raise UsageError(f"--to-year is {self.to_year}, before the plan starts in {year:.0f}.")
         return int(self.to_year - year)
 
-    def _shape(self, intake: Intake, wanted: Wanted) -> TargetRows:
+    def _shape(self, intake: Intake, wanted: ReportRequest) -> TargetRows:
         as_read = _AsRead(
             summary=self.summarises,
             by=self.groups,
@@ -150,11 +150,11 @@ class Schedule(ScheduleSetup, Job):
         )
         return TargetRows.of(as_read, intake, replace(wanted, overview=True), plans=True)
 
-    def _read(self, intake: Intake, growth: GrowthSetup, shape: TargetRows) -> Holding:
+    def _read(self, intake: Intake, growth: GrowthSetup, shape: TargetRows) -> HeldStands:
         def read_stands(cells: Cells) -> Plots:
             return growth.reader.read(cells).having(**read_choices(cells))
 
-        holding = Holding.read(intake, read_stands, shape, self.as_of)
+        holding = HeldStands.read(intake, read_stands, shape, self.as_of)
         growth.check_activities(intake)
         self._check_years(not (np.isnan(holding.year) and holding.gathered.good.any()))
         if any((holding.plots[key] >= 0).any() for key in AGES):
@@ -191,7 +191,7 @@ class Schedule(ScheduleSetup, Job):
         return int(np.max(last_age - estate.now.age, initial=max(_LEAST_HORIZON, last_event))) + 1
 
 
-def _best_plans(planning: Planning, everything: Window, intake: Intake) -> Iterator[Planned]:
+def _best_plans(planning: Planning, everything: StandWindow, intake: Intake) -> Iterator[Planned]:
     """Yield each stand's best plan, a window at a time."""
     done = 0
     for window in everything.in_parts():
@@ -212,7 +212,7 @@ class _Views:
 
     job: Schedule
     intake: Intake
-    holding: Holding
+    holding: HeldStands
     rows: PlanRows
     totals: EstateTotals
     work_plan: WorkPlan

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule.windows import Planned, Window
+from standsurv_cli.commands.schedule.windows import Planned, StandWindow
 from standsurv_cli.forest.planning.crops import Conflict
 from standsurv_cli.forest.planning.planner import Findings, Planner, Progress
 from standsurv_cli.inputs.fields import result_notes
-from standsurv_cli.inputs.stands.holding import Holding
+from standsurv_cli.inputs.stands.holding import HeldStands
 from standsurv_cli.models.growth_system import NO_NUMBER
 
 _NO_LAND = (
@@ -49,10 +49,10 @@ class Planning:
     """
 
     planner: Planner
-    holding: Holding
+    holding: HeldStands
     no_extrapolate: bool
 
-    def best_plans(self, window: Window, on_progress: Progress) -> Planned:
+    def best_plans(self, window: StandWindow, on_progress: Progress) -> Planned:
         """Return the stands that can be planned, each with its best plan. Reject the others."""
         plans, findings = self.planner.plan(window.estate, on_progress)
         notes = dict(window.notes)

@@ -11,7 +11,7 @@ from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.errors import UsageError
 from standsurv_cli.forest.planning import calendar
-from standsurv_cli.forest.planning.calendar import Flow, Quantity
+from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.products import Product
 from standsurv_cli.forest.records import Records
@@ -45,16 +45,16 @@ def year_columns(products: Sequence[Product], system: str) -> list[YearColumn]:
     weight = factor("weight", "us", system)
     money = 1 / factor("area", "us", system)
     return [
-        YearColumn(f"thinned_{area}", Quantity.THINNED_AREA, 1),
-        YearColumn(f"cut_{area}", Quantity.CLEARCUT_AREA, 1),
+        YearColumn(f"thinned_{area}", YearlyTotal.THINNED_AREA, 1),
+        YearColumn(f"cut_{area}", YearlyTotal.CLEARCUT_AREA, 1),
         *(YearColumn(f"total_{each.name}_{tons}", each, weight) for each in products),
-        YearColumn("total_revenue", Quantity.REVENUE, money),
-        YearColumn("total_cost", Quantity.COST, money),
-        YearColumn(f"total_standing_{tons}", Quantity.STANDING_TONS, weight),
-        YearColumn(f"planted_{area}", Quantity.PLANTED_AREA, 1),
-        YearColumn(f"total_cut_{tons}", Quantity.CUT_TONS, weight),
-        YearColumn(f"total_growth_{tons}", Quantity.GROWTH_TONS, weight),
-        YearColumn("total_net", Quantity.NET, money),
+        YearColumn("total_revenue", YearlyTotal.REVENUE, money),
+        YearColumn("total_cost", YearlyTotal.COST, money),
+        YearColumn(f"total_standing_{tons}", YearlyTotal.STANDING_TONS, weight),
+        YearColumn(f"planted_{area}", YearlyTotal.PLANTED_AREA, 1),
+        YearColumn(f"total_cut_{tons}", YearlyTotal.CUT_TONS, weight),
+        YearColumn(f"total_growth_{tons}", YearlyTotal.GROWTH_TONS, weight),
+        YearColumn("total_net", YearlyTotal.NET, money),
     ]
 
 
@@ -202,7 +202,7 @@ class EstateTotals:
         table = {"year": plain(np.nan_to_num(self.year) + year)}
         for column, values in zip(self.columns, sums.flows[group, :, year].T, strict=True):
             table[column.name] = measure(values)
-            if column.flow is Quantity.STANDING_TONS:  # The released columns end here.
+            if column.flow is YearlyTotal.STANDING_TONS:  # The released columns end here.
                 table |= self._left_out(sums.left_out[group])
         return _with_groups({name: labels[group] for name, labels in sums.groups.items()}, table)
 

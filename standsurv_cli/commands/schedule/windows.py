@@ -21,7 +21,7 @@ from standsurv_cli.forest.plots import Plots
 from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.building import with_shared_ground
-from standsurv_cli.inputs.stands.holding import Holding
+from standsurv_cli.inputs.stands.holding import HeldStands
 from standsurv_cli.inputs.stands.reader import stand_notes
 from standsurv_cli.tables import group_codes
 
@@ -30,7 +30,7 @@ _NO_PLANTING_COST = "planting_cost is blank; give it, or pass --planting-cost fo
 
 
 @dataclass(frozen=True)
-class Window:
+class StandWindow:
     """Some whole stands that are ready to be planned.
 
     Attributes:
@@ -46,12 +46,12 @@ class Window:
     def __len__(self) -> int:
         return len(self.plots)
 
-    def take(self, rows: Array) -> Window:
+    def take(self, rows: Array) -> StandWindow:
         """Return whole stands, by the positions of their rows."""
         notes = {code: marked[rows] for code, marked in self.notes.items()}
-        return Window(self.plots.take(rows), self.estate.take(rows), notes)
+        return StandWindow(self.plots.take(rows), self.estate.take(rows), notes)
 
-    def in_parts(self) -> Iterator[Window]:
+    def in_parts(self) -> Iterator[StandWindow]:
         """Yield the stands some thousands of rows at a time. There is at least one part."""
         if len(self) <= WINDOW_ROWS:
             yield self
@@ -97,8 +97,8 @@ class Planned:
 
 
 def whole_estate(
-    holding: Holding, setup: ScheduleSetup, growth: GrowthSetup, intake: Intake
-) -> Window:
+    holding: HeldStands, setup: ScheduleSetup, growth: GrowthSetup, intake: Intake
+) -> StandWindow:
     """Grow every stand to the year of the plan, and reject those that cannot be planned."""
     history_reader = growth.reader.histories
     plots = overlaps.with_plantings_to_come(_by_stand(holding), history_reader, holding.year)
@@ -141,12 +141,12 @@ def whole_estate(
         _NO_PLANTING_COST: lacks_planting_cost & (setup.land_value is None),
     }
     row_notes = _notes_on_rows(plots, estate, present, growth.knows_rust)
-    window = Window(present.with_record(plots), estate, row_notes)
+    window = StandWindow(present.with_record(plots), estate, row_notes)
     refused = holding.reject(plots, faults)
     return window.take(np.flatnonzero(~refused)) if refused.any() else window
 
 
-def _by_stand(holding: Holding) -> Plots:
+def _by_stand(holding: HeldStands) -> Plots:
     """Return the good rows by stand, those with trees first, each with its `share` of the land."""
     rows = np.flatnonzero(holding.gathered.good)
     has_no_trees = ~(holding.plots["density"][rows] > 0)

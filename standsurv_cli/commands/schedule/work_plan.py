@@ -11,7 +11,7 @@ from standsurv_cli.commands.schedule.limits.parts import cuts_put_off
 from standsurv_cli.commands.schedule.rows import PlanRows
 from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.forest.planning import calendar
-from standsurv_cli.forest.planning.calendar import Quantity, Work
+from standsurv_cli.forest.planning.calendar import Work, YearlyTotal
 from standsurv_cli.forest.regimes import Activity
 from standsurv_cli.groups import known
 from standsurv_cli.inputs.fields.definitions import column_name
@@ -100,8 +100,8 @@ class WorkPlan:
         listed_area = planned.plots.values.get("listed_acres", planned.plots["acres"])[jobs.row]
         cost = growth.per_area(summed(work.cost))
         income = growth.per_area(summed(work.income))
-        revenue = growth.per_area(summed(work.amounts(Quantity.REVENUE)))
-        tons = summed(work.amounts(Quantity.CUT_TONS)) * factor("weight", "us", growth.system)
+        revenue = growth.per_area(summed(work.amounts(YearlyTotal.REVENUE)))
+        tons = summed(work.amounts(YearlyTotal.CUT_TONS)) * factor("weight", "us", growth.system)
 
         # Where a blank cost would be read back as the usual one, even 0 is written.
         clears = (jobs.activity == Activity.CLEARCUT) & (tons == 0)

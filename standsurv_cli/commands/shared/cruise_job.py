@@ -18,7 +18,7 @@ from standsurv_cli.inputs.cruise.cruise import Cruise
 from standsurv_cli.inputs.cruise.flags import NOTES
 from standsurv_cli.inputs.cruise.full_tally import count_each_tree_once
 from standsurv_cli.inputs.cruise.lost_stands import LostStands
-from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
+from standsurv_cli.inputs.cruise.sample.expanded import Sample, SampleChoices
 from standsurv_cli.inputs.cruise.species import SpeciesReader
 from standsurv_cli.inputs.cruise.timber_values import TimberReader
 from standsurv_cli.inputs.cruise.tree_values import TreeReader
@@ -48,11 +48,11 @@ class CruiseJob(CruiseOptions, Job):
     def sample(self, intake: Intake, pooled: bool) -> Sample:
         """Read the tree list. `pooled` says that the result puts plots together."""
         crop = None if self.crop is None else str(self.crop)
-        choices = Choices(crop, self.min_dbh, self.expansion_of, self.area_of, pooled, False)
+        choices = SampleChoices(crop, self.min_dbh, self.expansion_of, self.area_of, pooled, False)
         return self.read_sample(intake, choices)
 
     def read_sample(
-        self, intake: Intake, choices: Choices, species: SpeciesReader | None = None
+        self, intake: Intake, choices: SampleChoices, species: SpeciesReader | None = None
     ) -> Sample:
         """Read the tree list. With `species`, its trees are read for their timber too."""
         for layout in intake.layouts:

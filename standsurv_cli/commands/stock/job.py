@@ -20,13 +20,13 @@ from standsurv_cli.commands.stock.other_stands import OtherStands, WithOthers
 from standsurv_cli.commands.stock.report import StockReport
 from standsurv_cli.commands.stock.rows import group_rows, product_rows
 from standsurv_cli.inputs.cruise.flags import flags
-from standsurv_cli.inputs.cruise.sample.expanded import Choices, Sample
+from standsurv_cli.inputs.cruise.sample.expanded import Sample, SampleChoices
 from standsurv_cli.inputs.cruise.sample.latest import today
 from standsurv_cli.inputs.cruise.species import SpeciesReader
 from standsurv_cli.inputs.fields.layout import Layout
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.stands.system_inputs import check_system_fields
-from standsurv_cli.output.results.report import Report, Wanted, Write
+from standsurv_cli.output.results.report import Report, ReportRequest, Write
 from standsurv_cli.tables import take_rows
 from standsurv_cli.wording import assumed
 
@@ -39,7 +39,7 @@ class Stock(StockOptions, CruiseJob):
     headings: ClassVar = HEADINGS
     spare: ClassVar = ("plots", "qmd_in", "area_acres", "co2e_tonnes", "*topwood_tons", "all_trees")
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         with np.errstate(all="ignore"):
             market = market_of(self, intake)
             take_inches_for_board_feet(intake, market)
@@ -97,7 +97,7 @@ class Stock(StockOptions, CruiseJob):
 
     def _standing_trees(self, intake: Intake) -> Sample:
         """Read what stands today. That includes trees that were not planted, except with --crop."""
-        choices = Choices(
+        choices = SampleChoices(
             crop=None if self.crop is None else str(self.crop),
             min_dbh=self.min_dbh,
             expansion_of=self.expansion_of,

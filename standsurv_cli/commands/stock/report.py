@@ -18,7 +18,7 @@ from standsurv_cli.commands.stock.options import StockOptions
 from standsurv_cli.commands.stock.other_stands import OtherStands
 from standsurv_cli.commands.stock.rows import tons_word
 from standsurv_cli.models.westfall2024 import CO2_PER_CARBON
-from standsurv_cli.output.results.report import Exhibit, Report, Wanted
+from standsurv_cli.output.results.report import Exhibit, Report, ReportRequest
 from standsurv_cli.wording import about, listing, money, per_area, plural, roughly, shortened
 
 
@@ -29,7 +29,7 @@ class StockReport:
     appraisal: AppraisedTrees
     others: OtherStands
     options: StockOptions
-    wanted: Wanted
+    wanted: ReportRequest
 
     def report(self, estimates: GroupEstimates) -> Report:
         """Return what there is to say of a result with these rows."""

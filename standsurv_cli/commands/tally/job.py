@@ -22,7 +22,7 @@ from standsurv_cli.inputs.cruise.lost_stands import LostStands
 from standsurv_cli.inputs.fields.quantities import is_count_sheet
 from standsurv_cli.inputs.inventory.intake import Intake
 from standsurv_cli.inputs.inventory.trees import ABSENT
-from standsurv_cli.output.results.report import Heading, Report, Wanted, Write
+from standsurv_cli.output.results.report import Heading, Report, ReportRequest, Write
 from standsurv_cli.tables import Table, row_count, stack, take_rows
 from standsurv_cli.units import factor, squeezed
 from standsurv_cli.wording import input_check, plural, stated
@@ -61,7 +61,7 @@ class Tally(TallyOptions, CruiseJob):
         stocking = ("survival", "stocked_share", "understocked_acres")
         return (*whose, *when, *sizes, *stocking, "stem_tpa", "infected_tpa", "infected_pct")
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         with np.errstate(all="ignore"):
             sample = self.sample(intake, pooled=bool(self.by))
             units = group_units(sample, self.by) if self.by else plot_units(sample.visits)

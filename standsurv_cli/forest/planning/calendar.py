@@ -22,7 +22,7 @@ from standsurv_cli.forest.regimes import ANNUAL_COST, TREATMENTS, Activity
 from standsurv_cli.tables import group_codes
 
 
-class Quantity(Enum):
+class YearlyTotal(Enum):
     """Something that an estate has in each year, besides the tons of each product."""
 
     THINNED_AREA = auto()
@@ -36,13 +36,13 @@ class Quantity(Enum):
     GROWTH_TONS = auto()  # This is what balances the standing tons. It is 0 in the first year.
 
 
-Flow: TypeAlias = Quantity | Product
+Flow: TypeAlias = YearlyTotal | Product
 """One of those quantities, or the tons of one product that are cut."""
 
 _AREAS = {
-    Quantity.THINNED_AREA: Activity.THIN,
-    Quantity.CLEARCUT_AREA: Activity.CLEARCUT,
-    Quantity.PLANTED_AREA: Activity.PLANT,
+    YearlyTotal.THINNED_AREA: Activity.THIN,
+    YearlyTotal.CLEARCUT_AREA: Activity.CLEARCUT,
+    YearlyTotal.PLANTED_AREA: Activity.PLANT,
 }
 
 
@@ -71,14 +71,14 @@ class Operations(Records):
         if isinstance(flow, Product):
             return np.nan_to_num(self.tons[flow.name])
         match flow:
-            case Quantity.CUT_TONS:
+            case YearlyTotal.CUT_TONS:
                 return sum(map(np.nan_to_num, self.tons.values()), np.zeros(len(self)))
-            case Quantity.REVENUE:
+            case YearlyTotal.REVENUE:
                 return np.nan_to_num(self.revenue) + self.income
-            case Quantity.COST:
+            case YearlyTotal.COST:
                 return self.cost
-            case Quantity.NET:
-                return self.amounts(Quantity.REVENUE) - self.cost
+            case YearlyTotal.NET:
+                return self.amounts(YearlyTotal.REVENUE) - self.cost
         return self.area * (self.activity == _AREAS[flow])
 
 
@@ -204,10 +204,10 @@ def _by_year(work: Work, standing_tons: Array, flows: Sequence[Flow]) -> Array:
     cell = work.row * years + work.year
 
     def yearly(flow: Flow) -> Array:
-        if flow is Quantity.STANDING_TONS:
+        if flow is YearlyTotal.STANDING_TONS:
             return standing_tons
-        if flow is Quantity.GROWTH_TONS:
-            return growth_tons(standing_tons, yearly(Quantity.CUT_TONS))
+        if flow is YearlyTotal.GROWTH_TONS:
+            return growth_tons(standing_tons, yearly(YearlyTotal.CUT_TONS))
         return np.bincount(cell, work.amounts(flow), rows * years).reshape(rows, years)
 
     return np.stack([yearly(flow) for flow in flows], axis=1)

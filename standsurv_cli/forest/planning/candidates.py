@@ -15,7 +15,7 @@ import numpy as np
 from standsurv_cli.arrays import Array
 from standsurv_cli.forest.planning import calendar
 from standsurv_cli.forest.planning.batch import Batch
-from standsurv_cli.forest.planning.calendar import Flow, Quantity
+from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal
 from standsurv_cli.forest.planning.planner import Findings, Planner, Progress, unreported
 from standsurv_cli.forest.planning.plans import Plans
 from standsurv_cli.forest.planning.regime_sets import RegimeSet, Tracking
@@ -181,9 +181,9 @@ class Candidates:
         names = _tracked_flows(self._tracking)
 
         def yearly(flow: Flow) -> Array:
-            if flow is Quantity.GROWTH_TONS:
+            if flow is YearlyTotal.GROWTH_TONS:
                 return calendar.growth_tons(
-                    yearly(Quantity.STANDING_TONS), yearly(Quantity.CUT_TONS)
+                    yearly(YearlyTotal.STANDING_TONS), yearly(YearlyTotal.CUT_TONS)
                 )
             return tracked[:, names.index(flow)]
 
@@ -231,10 +231,10 @@ class Candidates:
         names = _tracked_flows(self._tracking)
         tracked = np.zeros((len(names), self.horizon + 1))
         for flow, yearly in zip(self.flows, prices, strict=True):
-            if flow is Quantity.GROWTH_TONS:
-                tracked[names.index(Quantity.CUT_TONS), 1:] += yearly[1:]
-                tracked[names.index(Quantity.STANDING_TONS), 1:] += yearly[1:]
-                tracked[names.index(Quantity.STANDING_TONS), :-1] -= yearly[1:]
+            if flow is YearlyTotal.GROWTH_TONS:
+                tracked[names.index(YearlyTotal.CUT_TONS), 1:] += yearly[1:]
+                tracked[names.index(YearlyTotal.STANDING_TONS), 1:] += yearly[1:]
+                tracked[names.index(YearlyTotal.STANDING_TONS), :-1] -= yearly[1:]
             else:
                 tracked[names.index(flow)] += yearly
         return tracked
@@ -242,17 +242,17 @@ class Candidates:
 
 def _tracking_for(flows: Sequence[Flow], horizon: int) -> Tracking:
     """Return what must be kept of each regime. Growth comes from the tons cut and standing."""
-    of_standing_timber = {Quantity.STANDING_TONS, Quantity.GROWTH_TONS}
+    of_standing_timber = {YearlyTotal.STANDING_TONS, YearlyTotal.GROWTH_TONS}
     harvest_flows = [flow for flow in flows if flow not in of_standing_timber]
-    if Quantity.GROWTH_TONS in flows:
-        harvest_flows.append(Quantity.CUT_TONS)
+    if YearlyTotal.GROWTH_TONS in flows:
+        harvest_flows.append(YearlyTotal.CUT_TONS)
     return Tracking(
         horizon, list(dict.fromkeys(harvest_flows)), not of_standing_timber.isdisjoint(flows)
     )
 
 
 def _tracked_flows(tracking: Tracking) -> list[Flow]:
-    standing = [Quantity.STANDING_TONS] if tracking.standing_tons else []
+    standing = [YearlyTotal.STANDING_TONS] if tracking.standing_tons else []
     return [*tracking.harvest_flows, *standing]
 
 

@@ -37,7 +37,7 @@ class ResultShape(Protocol):
 
 
 @dataclass(frozen=True)
-class Holding:
+class HeldStands:
     """All the rows of a stand list, rejected or not.
 
     Besides what was read, each of the `plots` has its `row` in the input, a code for its `stand`,
@@ -56,7 +56,7 @@ class Holding:
         read_stands: Callable[[Cells], Plots],
         rows: ResultShape,
         as_of: int | None,
-    ) -> Holding:
+    ) -> HeldStands:
         """Read every row, and reject those that cannot be grown to the year of the plan."""
 
         def read(cells: Cells) -> Plots:

@@ -16,7 +16,7 @@ Write: TypeAlias = Callable[[Iterable[Table]], None]
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ReportRequest:
     """The parts of a report that cost something, and so are made only on request."""
 
     overview: bool = False  # a person will read it, in a terminal or on a page
@@ -160,6 +160,6 @@ class Job(Options):
         options = [getattr(self, name, None) for name in ("keep", "by")]
         return [name for names in options if isinstance(names, list | tuple) for name in names]
 
-    def run(self, intake: Intake, write: Write, wanted: Wanted) -> Report:
+    def run(self, intake: Intake, write: Write, wanted: ReportRequest) -> Report:
         """Read the input once, and call `write` once."""
         raise NotImplementedError

@@ -38,7 +38,7 @@ from standsurv_cli.output.results.left_out import (
 )
 from standsurv_cli.output.results.overview import Overview, models_in, row_noun
 from standsurv_cli.output.results.plot_terms import PlotTerms, Term
-from standsurv_cli.output.results.report import Report, Wanted, Write
+from standsurv_cli.output.results.report import Report, ReportRequest, Write
 from standsurv_cli.output.results.summary import Summary, Totals
 from standsurv_cli.output.results.target_job import TargetJob
 from standsurv_cli.output.results.years import in_order_of_years, year_terms
@@ -119,7 +119,7 @@ class TargetRows:
         cls,
         job: TargetJob,
         intake: Intake,
-        wanted: Wanted,
+        wanted: ReportRequest,
         *,
         passes_area: bool = False,
         plans: bool = False,

@@ -8,11 +8,11 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.schedule.limits.chart import flows_with_and_without
-from standsurv_cli.commands.schedule.limits.request import Request, StatedLimit
-from standsurv_cli.forest.planning.limits.outcome import Outcome, Pressure
+from standsurv_cli.commands.schedule.limits.request import LimitsRequest, StatedLimit
+from standsurv_cli.forest.planning.limits.outcome import LimitEffects, Pressure
 from standsurv_cli.forest.planning.limits.terms import Sense
 from standsurv_cli.inputs.inventory.intake import Intake
-from standsurv_cli.output.results.report import Report, Wanted
+from standsurv_cli.output.results.report import Report, ReportRequest
 from standsurv_cli.wording import listing, money, plural, roughly
 from standsurv_cli.wording import stated as stated_fact
 
@@ -32,9 +32,9 @@ class LimitsAnswer:
         wanted: The parts of the report that are asked for, and its currency.
     """
 
-    request: Request
-    outcome: Outcome
-    wanted: Wanted
+    request: LimitsRequest
+    outcome: LimitEffects
+    wanted: ReportRequest
 
     def leading(self, report: Report) -> Report:
         """Return a report that starts with the limits, in its sentences and in its charts."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule.limits.request import Request, StatedLimit
+from standsurv_cli.commands.schedule.limits.request import LimitsRequest, StatedLimit
 from standsurv_cli.commands.schedule.report.words import MOST_NAMED, with_distinct_names
 from standsurv_cli.commands.schedule.windows import Planned
-from standsurv_cli.forest.planning.calendar import Flow, Quantity
+from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal
 from standsurv_cli.forest.planning.limits.programme import Programme
 from standsurv_cli.forest.planning.limits.terms import Sense
 from standsurv_cli.forest.products import Product
@@ -22,12 +22,12 @@ _ROUNDING = 1e-6  # of a ton, an acre or a unit of money
 _CUTS = (Activity.THIN, Activity.CLEARCUT)
 # The work that adds to each flow. Land that is clearcut is planted in the same year.
 _WORK_BEHIND = {
-    Quantity.THINNED_AREA: (Activity.THIN,),
-    Quantity.CLEARCUT_AREA: (Activity.CLEARCUT,),
-    Quantity.PLANTED_AREA: (Activity.CLEARCUT, Activity.PLANT),
-    Quantity.CUT_TONS: _CUTS,
-    Quantity.REVENUE: _CUTS,
-    Quantity.COST: tuple(each for each in Activity if each is not Activity.THIN),
+    YearlyTotal.THINNED_AREA: (Activity.THIN,),
+    YearlyTotal.CLEARCUT_AREA: (Activity.CLEARCUT,),
+    YearlyTotal.PLANTED_AREA: (Activity.CLEARCUT, Activity.PLANT),
+    YearlyTotal.CUT_TONS: _CUTS,
+    YearlyTotal.REVENUE: _CUTS,
+    YearlyTotal.COST: tuple(each for each in Activity if each is not Activity.THIN),
 }
 
 
@@ -42,7 +42,7 @@ class Causes:
         last_age: The latest age for a clearcut.
     """
 
-    request: Request
+    request: LimitsRequest
     programme: Programme
     alone: Planned
     last_age: float
@@ -52,7 +52,10 @@ class Causes:
         flow = stated.column.flow
         periods = self.request.periods
         if stated.sense is not Sense.AT_MOST:
-            lacks_growth = flow is Quantity.GROWTH_TONS and (first_period, periods.length) == (0, 1)
+            lacks_growth = flow is YearlyTotal.GROWTH_TONS and (first_period, periods.length) == (
+                0,
+                1,
+            )
             return ["No growth is counted in the first year."] if lacks_growth else []
         if not _work_behind(flow):
             return []

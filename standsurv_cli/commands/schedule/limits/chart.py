@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule.limits.request import Request, StatedLimit
-from standsurv_cli.forest.planning.limits.outcome import Outcome, Pressure
+from standsurv_cli.commands.schedule.limits.request import LimitsRequest, StatedLimit
+from standsurv_cli.forest.planning.limits.outcome import LimitEffects, Pressure
 from standsurv_cli.forest.planning.limits.terms import Sense
 from standsurv_cli.output.results.chart_data import GREY, MOST_PANELS, Chart, Panel, Series
 from standsurv_cli.wording import capitalized
 
 
-def flows_with_and_without(request: Request, outcome: Outcome) -> Chart:
+def flows_with_and_without(request: LimitsRequest, outcome: LimitEffects) -> Chart:
     """Return a panel for each column that is limited."""
     limits = list(zip(request.stated, outcome.pressures, strict=True))
     columns = list(dict.fromkeys(stated.column for stated in request.stated))
@@ -28,7 +28,7 @@ def flows_with_and_without(request: Request, outcome: Outcome) -> Chart:
     return Chart("With and without the limits", panels, caption, stacked=True)
 
 
-def _panel(request: Request, limits: list[tuple[StatedLimit, Pressure]]) -> Panel:
+def _panel(request: LimitsRequest, limits: list[tuple[StatedLimit, Pressure]]) -> Panel:
     """Return the panel of one column, from all the limits that are on it."""
     stated, pressure = limits[0]
     periods = request.periods

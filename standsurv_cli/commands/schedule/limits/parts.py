@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule.windows import WINDOW_ROWS, Planned, Window
+from standsurv_cli.commands.schedule.windows import WINDOW_ROWS, Planned, StandWindow
 from standsurv_cli.forest.planning import calendar
 from standsurv_cli.forest.planning.calendar import Work
 from standsurv_cli.forest.planning.candidates import Candidates
@@ -20,7 +20,11 @@ _NO_COST = 1e-6  # for an acre, below which two plans are the same but for round
 
 
 def planned_parts(
-    everything: Window, alone: Planned, candidates: Candidates, parts: Parts, on_progress: Progress
+    everything: StandWindow,
+    alone: Planned,
+    candidates: Candidates,
+    parts: Parts,
+    on_progress: Progress,
 ) -> Iterator[Planned]:
     """Yield the parts with their plans, some thousands at a time.
 

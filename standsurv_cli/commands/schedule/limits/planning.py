@@ -8,12 +8,12 @@ from functools import partial
 from standsurv_cli.commands.schedule.limits.causes import Causes
 from standsurv_cli.commands.schedule.limits.parts import planned_parts
 from standsurv_cli.commands.schedule.limits.refusal import refusal
-from standsurv_cli.commands.schedule.limits.request import Request
+from standsurv_cli.commands.schedule.limits.request import LimitsRequest
 from standsurv_cli.commands.schedule.planning import Planning
-from standsurv_cli.commands.schedule.windows import Planned, Window
+from standsurv_cli.commands.schedule.windows import Planned, StandWindow
 from standsurv_cli.errors import StandsurvError
 from standsurv_cli.forest.planning.candidates import Candidates
-from standsurv_cli.forest.planning.limits.outcome import Outcome, period_totals
+from standsurv_cli.forest.planning.limits.outcome import LimitEffects, period_totals
 from standsurv_cli.forest.planning.limits.prices import prices
 from standsurv_cli.forest.planning.limits.programme import Programme
 from standsurv_cli.forest.planning.limits.shortfalls import shortfalls
@@ -23,8 +23,8 @@ from standsurv_cli.units import factor
 
 
 def plan_within_limits(
-    request: Request, planning: Planning, everything: Window, intake: Intake
-) -> tuple[Iterable[Planned], Outcome | None]:
+    request: LimitsRequest, planning: Planning, everything: StandWindow, intake: Intake
+) -> tuple[Iterable[Planned], LimitEffects | None]:
     """Return the plans in windows, and what the limits do, or None if no stand can be planned.
 
     Raises:
@@ -41,7 +41,7 @@ def plan_within_limits(
 
     totals = period_totals(alone.plans, acres, limits, periods)
     value = float(alone.plans.forest_value @ acres[estate.stand])
-    unlimited = Outcome.unchanged(limits, value, totals)
+    unlimited = LimitEffects.unchanged(limits, value, totals)
     if (Inequalities.of(limits, flows, totals).excess(totals) <= 0).all():
         return [alone], unlimited
 

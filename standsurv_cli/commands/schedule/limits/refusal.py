@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from standsurv_cli.commands.schedule.limits.causes import Causes
-from standsurv_cli.commands.schedule.limits.request import Request
+from standsurv_cli.commands.schedule.limits.request import LimitsRequest
 from standsurv_cli.forest.planning.limits.shortfalls import Shortfall
 from standsurv_cli.wording import listing
 
 
-def refusal(request: Request, unmet: Sequence[Shortfall], causes: Causes) -> str:
+def refusal(request: LimitsRequest, unmet: Sequence[Shortfall], causes: Causes) -> str:
     """Name each limit that fails, the period in which it first does, and what can be met."""
     in_force = list(request.stated)
     sentences = []

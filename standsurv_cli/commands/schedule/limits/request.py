@@ -12,11 +12,11 @@ from standsurv_cli.commands.schedule.limit_options import AT_LEAST, AT_MOST, MOS
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.totals import YearColumn
 from standsurv_cli.errors import StandsurvError, UsageError
-from standsurv_cli.forest.planning.calendar import Quantity
+from standsurv_cli.forest.planning.calendar import YearlyTotal
 from standsurv_cli.forest.planning.limits.terms import Limit, Periods, Sense
 from standsurv_cli.forest.planning.rules import USUAL_LAST_AGE
 from standsurv_cli.forest.products import Product
-from standsurv_cli.inputs.stands.holding import Holding
+from standsurv_cli.inputs.stands.holding import HeldStands
 from standsurv_cli.units import factor, squeezed, unit_of
 from standsurv_cli.wording import listing, money, plural, shortened
 
@@ -26,18 +26,18 @@ MOST_STAND_YEARS = 4_000_000
 MOST_LIMITED_TOTALS = 300
 """The most columns times periods that are limited."""
 
-_MONEY = (Quantity.REVENUE, Quantity.COST, Quantity.NET)
-_AREAS = (Quantity.THINNED_AREA, Quantity.CLEARCUT_AREA, Quantity.PLANTED_AREA)
+_MONEY = (YearlyTotal.REVENUE, YearlyTotal.COST, YearlyTotal.NET)
+_AREAS = (YearlyTotal.THINNED_AREA, YearlyTotal.CLEARCUT_AREA, YearlyTotal.PLANTED_AREA)
 _SUBJECTS = {
-    Quantity.THINNED_AREA: "thinning",
-    Quantity.CLEARCUT_AREA: "clearcutting",
-    Quantity.PLANTED_AREA: "planting",
-    Quantity.CUT_TONS: "harvests",
-    Quantity.REVENUE: "revenue",
-    Quantity.COST: "costs",
-    Quantity.NET: "net income",
-    Quantity.STANDING_TONS: "standing timber",
-    Quantity.GROWTH_TONS: "growth",
+    YearlyTotal.THINNED_AREA: "thinning",
+    YearlyTotal.CLEARCUT_AREA: "clearcutting",
+    YearlyTotal.PLANTED_AREA: "planting",
+    YearlyTotal.CUT_TONS: "harvests",
+    YearlyTotal.REVENUE: "revenue",
+    YearlyTotal.COST: "costs",
+    YearlyTotal.NET: "net income",
+    YearlyTotal.STANDING_TONS: "standing timber",
+    YearlyTotal.GROWTH_TONS: "growth",
 }
 _SIGNS = {Sense.AT_LEAST: AT_LEAST, Sense.AT_MOST: AT_MOST}
 
@@ -105,7 +105,7 @@ class StatedLimit:
 
 
 @dataclass(frozen=True)
-class Request:
+class LimitsRequest:
     """All the limits of a run.
 
     Attributes:
@@ -120,8 +120,8 @@ class Request:
 
     @classmethod
     def of(
-        cls, stated: Sequence[StatedLimit], setup: ScheduleSetup, holding: Holding, horizon: int
-    ) -> Request:
+        cls, stated: Sequence[StatedLimit], setup: ScheduleSetup, holding: HeldStands, horizon: int
+    ) -> LimitsRequest:
         """Settle the periods up to the `horizon`, and refuse an estate that limits do not suit."""
         request = cls(stated, _periods(setup.period or 1, holding.year, horizon + 1), holding.year)
         is_good = holding.gathered.good

@@ -18,11 +18,11 @@ from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.totals import EstateTotals, GroupSums
 from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
-from standsurv_cli.forest.planning.calendar import Flow, Quantity
+from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal
 from standsurv_cli.forest.planning.planner import Planner
 from standsurv_cli.forest.plots import Plots
 from standsurv_cli.output.results.chart_data import MOST_PANELS, Chart
-from standsurv_cli.output.results.report import Exhibit, Report, Wanted
+from standsurv_cli.output.results.report import Exhibit, Report, ReportRequest
 from standsurv_cli.tables import row_count
 from standsurv_cli.units import unit_of
 from standsurv_cli.wording import capitalized, plural
@@ -49,7 +49,7 @@ class ScheduleReport:
         planner: Planner,
         totals: EstateTotals,
         work_plan: WorkPlan,
-        wanted: Wanted,
+        wanted: ReportRequest,
         noun: str,
     ) -> None:
         self._job = job
@@ -167,9 +167,9 @@ class ScheduleReport:
 
     def _net(self) -> list[str]:
         words = self._words
-        if not (self._flows[Quantity.REVENUE].any() or self._flows[Quantity.COST].any()):
+        if not (self._flows[YearlyTotal.REVENUE].any() or self._flows[YearlyTotal.COST].any()):
             return []
-        net = float(self._flows[Quantity.NET].sum())
+        net = float(self._flows[YearlyTotal.NET].sum())
         amount = words.about(abs(net), 1)
         outcome = f"nets {amount}" if net >= 0 else f"costs {amount} more than it brings in"
         return [f"{capitalized(self._by_the_end)} the plan {outcome}."]
@@ -260,7 +260,7 @@ class ScheduleReport:
         tons = {product: self._flows[product] for product in self._growth.products}
         harvests = chart.harvests_by_year(tons, words.year, words.system, " ".join(caption))
         stands = [stand for stand in self._few if stand.has_cut]
-        if not stands and self._wanted.page and not self._flows[Quantity.CUT_TONS].any():
+        if not stands and self._wanted.page and not self._flows[YearlyTotal.CUT_TONS].any():
             return []
         if not stands:
             return [harvests]

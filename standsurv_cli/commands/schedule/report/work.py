@@ -13,7 +13,7 @@ from standsurv_cli.commands.schedule.report.words import MOST_NAMED, Words
 from standsurv_cli.commands.schedule.windows import Planned
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
 from standsurv_cli.forest.planning import calendar
-from standsurv_cli.forest.planning.calendar import Flow, Quantity
+from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal
 from standsurv_cli.groups import known
 from standsurv_cli.inputs.fields.definitions import column_name
 from standsurv_cli.output.results.report import Exhibit, Heading
@@ -101,8 +101,8 @@ class WorkSection:
 
     def by_year(self, flows: Mapping[Flow, Array], is_one_stand: bool) -> Exhibit | None:
         """Return each year that has work or money, and the total. `flows` has all the years."""
-        net = flows[Quantity.NET]
-        has_money = (flows[Quantity.REVENUE] != 0) | (flows[Quantity.COST] != 0)
+        net = flows[YearlyTotal.NET]
+        has_money = (flows[YearlyTotal.REVENUE] != 0) | (flows[YearlyTotal.COST] != 0)
         years = np.flatnonzero(has_money | np.isin(np.arange(len(net)), list(self._by_year)))
         if not len(years):
             return None
@@ -115,10 +115,10 @@ class WorkSection:
         table = {
             self._year_column: _text([*year_names, "All"]),
             "work": _text([*work, ""]),
-            self._tons_column: with_total(Quantity.CUT_TONS),
-            "total_revenue": with_total(Quantity.REVENUE),
-            "total_cost": with_total(Quantity.COST),
-            "total_net": with_total(Quantity.NET),
+            self._tons_column: with_total(YearlyTotal.CUT_TONS),
+            "total_revenue": with_total(YearlyTotal.REVENUE),
+            "total_cost": with_total(YearlyTotal.COST),
+            "total_net": with_total(YearlyTotal.NET),
             "running_net": measure(np.append(np.cumsum(net)[years], np.nan)),
         }
         caption = ["Money is before tax, and is not discounted."]
@@ -184,7 +184,7 @@ class WorkSection:
 
     def _yearly_costs(self, flows: Mapping[Flow, Array]) -> Array:
         """Return what each year costs besides its jobs."""
-        costs = flows[Quantity.COST].copy()
+        costs = flows[YearlyTotal.COST].copy()
         for year in range(len(costs)):
             costs[year] -= sum(job.cost for job in self._by_year.get(year, {}).values())
         return np.where(np.abs(costs) < _CENT, 0, costs)

@@ -33,7 +33,7 @@ class Pressure:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class LimitEffects:
     """What the limits do to an estate.
 
     Attributes:
@@ -56,7 +56,7 @@ class Outcome:
         return max(self.unlimited_value - self.value, 0)
 
     @classmethod
-    def unchanged(cls, limits: Sequence[Limit], value: float, totals: Array) -> Outcome:
+    def unchanged(cls, limits: Sequence[Limit], value: float, totals: Array) -> LimitEffects:
         """Make the outcome of limits that the stands' own best plans keep, with these `totals`."""
         flows = flows_of(limits)
         of_limits = [totals[flows.index(limit.flow)] for limit in limits]
@@ -65,7 +65,7 @@ class Outcome:
 
     def under(
         self, limits: Sequence[Limit], optimum: Optimum, prices: Sequence[Price | None]
-    ) -> Outcome:
+    ) -> LimitEffects:
         """Return the outcome of the same estate if it follows the `optimum` for these limits."""
         flows = flows_of(limits)
         pressures = [
@@ -73,7 +73,7 @@ class Outcome:
             for limit, before, price in zip(limits, self.pressures, prices, strict=True)
         ]
         split_stands = np.count_nonzero(np.bincount(optimum.parts.stand) > 1)
-        return Outcome(
+        return LimitEffects(
             self.unlimited_value, optimum.value, optimum.bound, int(split_stands), pressures
         )
 

@@ -9,7 +9,7 @@ from enum import Enum, auto
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.forest.planning.calendar import Flow, Quantity
+from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal
 from standsurv_cli.forest.records import Records
 
 
@@ -62,7 +62,9 @@ class Periods:
         period, year_of_period = np.divmod(np.arange(self.horizon + 1), self.length)
         within = period == np.arange(self.count)[:, None]
         at_end = within & (year_of_period == self.length - 1)
-        return np.array([at_end if x is Quantity.STANDING_TONS else within for x in flows], float)
+        return np.array(
+            [at_end if x is YearlyTotal.STANDING_TONS else within for x in flows], float
+        )
 
     def totals(self, yearly: Array, flows: Sequence[Flow]) -> Array:
         """Return amounts whose last axes are the flow and the year, by flow and period instead."""

@@ -26,7 +26,7 @@ from standsurv_cli.wording import listing, plural, shortened, stated
 
 
 @dataclass(frozen=True)
-class Choices:
+class SampleChoices:
     """What the user said of the sample."""
 
     crop: str | None
@@ -46,7 +46,7 @@ class Sample:
     trees: TreeList
     visits: PlotVisits
     stands: StandsOfPlots
-    choices: Choices
+    choices: SampleChoices
     species: Labels  # as it is written
     counted: Array  # planted, of the crop, and large enough
     section: Array  # blank for a tree that was not measured
@@ -56,7 +56,7 @@ class Sample:
     at_one_time: bool = False  # the visits that are `seen` are one cruise of each stand
 
     @classmethod
-    def of(cls, trees: TreeList, choices: Choices) -> Sample:
+    def of(cls, trees: TreeList, choices: SampleChoices) -> Sample:
         """Settles the rejects, and stops the run if the design is absurd."""
         trees = with_agreed_facts(trees, choices.pooled)
         species = _species(trees)
