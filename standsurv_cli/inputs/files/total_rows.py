@@ -95,7 +95,8 @@ class TotalRowFinder:
         """Return the rows whose only id is a word such as Total, and those that surely are no data.
 
         Such a row may repeat the name of its stand. It is no data if it is `gappy`, with blanks
-        where data have none, or if the other rows are numbered.
+        where data have none, or if it follows another column, such as the stand's, and the other
+        rows are numbered.
         """
         ids = texts[index]
         has_no_other_id = np.ones(len(ids), bool)
@@ -109,7 +110,8 @@ class TotalRowFinder:
         has_number = arrays.matches(ids, r"^\d")
         is_worked_out = arrays.matches(ids, f"(?i){_WORKED_OUT}") & ~has_number & has_no_other_id
         is_numbered = has_number | called_total | is_worked_out | (arrays.first_bytes(ids) == 0)
-        sure = called_total & (gappy | (has_number.any() and is_numbered.all()))
+        is_among_numbers = index > 0 and has_number.any() and is_numbered.all()
+        sure = called_total & (gappy | is_among_numbers)
         # For each row this is the nearest one, itself or above, that is not such as SD or TPA.
         heading_row = np.maximum.accumulate(np.where(is_worked_out, 0, np.arange(len(ids))))
         return called_total, sure | sure[heading_row]
