@@ -40,7 +40,8 @@ class TallyColumns:
 
     def leading(self) -> Table:
         """Return the columns that come before those of --keep: whose a row is, and its stocking."""
-        cruise, sample = self.cruise, self.cruise.sample
+        cruise = self.cruise
+        sample = self.cruise.sample
         has_crop = sample.choices.crop is not None
         table = dict(self._leading_names)
         if sample.has("species") or has_crop:
@@ -133,7 +134,8 @@ class TallyColumns:
 
     def _names_of_plots(self) -> tuple[Table, Table]:
         """Return the names that lead, and those that come later."""
-        cruise, who = self.cruise, self.cruise.trees.who
+        cruise = self.cruise
+        who = self.cruise.trees.who
         leading = {"plot_id": Column(arrays.take(cruise["plot_id"], cruise.first))}
         later = {}
         if "stand" in cruise:

@@ -112,7 +112,8 @@ class Tally(TallyOptions, CruiseJob):
         """Check the groups of --by or, where each plot has its row, the stands."""
         if self.min_stocking is None:
             return None
-        sample, intake = cruise.sample, cruise.trees.gathered.intake
+        sample = cruise.sample
+        intake = cruise.trees.gathered.intake
         minimum = self.min_stocking * factor("density", intake.layouts[0].system, intake.system)
         stands = ["stand"] if sample.stands.named else []
         units = cruise.units if self.by else group_units(sample, stands)

@@ -98,7 +98,8 @@ class StockingReport:
         return group_name(self.check.units.names, unit)
 
     def _verdict_on(self, unit: int) -> str:
-        verdict, outcome = self.check.verdict, self._outcomes()[unit]
+        verdict = self.check.verdict
+        outcome = self._outcomes()[unit]
         is_unnamed = list(self.check.units.names) == ["plot_id"]
         whose = "the stand" if is_unnamed else f"{self.noun} {self._name(unit)}"
         trees = f"{verdict.density[unit]:,.0f} live trees {per_area(self.system)}"
@@ -113,7 +114,8 @@ class StockingReport:
         return f"{said}."
 
     def _detail_on(self, unit: int) -> str:
-        check, said = self.check, self._shortfall(np.array([unit]), "its")
+        check = self.check
+        said = self._shortfall(np.array([unit]), "its")
         visits = (check.units.of_visit == unit) & check.sample.visits.seen
         if (short := visits & check.falls_short).any() and (short != visits).any():
             plots = arrays.take(check.sample.trees["plot_id"], check.sample.visits.first[short])
@@ -149,7 +151,8 @@ class StockingReport:
         }
 
     def _verdict_table(self) -> Exhibit:
-        verdict, units = self.check.verdict, self.latest
+        verdict = self.check.verdict
+        units = self.latest
         density = column_name("density", self.system)
         table = self._names(units) | {
             "verdict": Column(Labels.of(arrays.strings(self._outcomes()[units].tolist()))),

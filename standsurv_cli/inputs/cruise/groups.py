@@ -71,7 +71,8 @@ def plot_units(visits: PlotVisits) -> Units:
 
 def group_units(sample: Sample, by: Sequence[str]) -> Units:
     """The visits to groups of plots. Where no year is given, plots of different ages are apart."""
-    trees, visits = sample.trees, sample.visits
+    trees = sample.trees
+    visits = sample.visits
     group, names = grouping(trees, visits, by)
     unit = visits.together(group, trees)
     _say_stands_apart(sample, group, unit, names)
@@ -82,7 +83,7 @@ def _say_stands_apart(sample: Sample, group: Array, unit: Array, names: dict[str
     """Such rows look like visits to one stand, but no stand was cruised twice."""
     units = distinct_within(group, unit)
     stands = distinct_within(group, sample.stands.stand)
-    cruises = distinct_within(group, group_codes(unit, sample.stands.stand)[0])
+    cruises = distinct_within(group, group_codes(unit, sample.stands.stand).codes)
     apart = np.flatnonzero((units > 1) & (cruises == stands))
     if sample.stands.named and len(apart):
         whose = group_name(names, apart[0])
@@ -134,7 +135,8 @@ def _group_columns(
     trees: TreeList, visits: PlotVisits, by: Sequence[str]
 ) -> dict[str, InputColumn]:
     """By the name that each is written under. Every row is of one species already."""
-    gathered, columns = trees.gathered, {}
+    gathered = trees.gathered
+    columns = {}
     layout = gathered.intake.layouts[0]
     for name in by:
         if squeezed(name) == "species":

@@ -33,7 +33,8 @@ class Seedlings:
 
     @classmethod
     def of(cls, sample: Sample) -> Seedlings:
-        trees, visit = sample.trees, sample.visits.of_row
+        trees = sample.trees
+        visit = sample.visits.of_row
         is_crop = sample.counted & sample.chosen & trees.gathered.good
         if sample.species.among(*PINES).any():
             is_crop = is_crop & sample.species.among(*PINES, "")
@@ -50,7 +51,8 @@ class Seedlings:
 
 def _dead_trees(sample: Sample) -> Array:
     """The number of dead or missing trees in each row, or NaN if its file does not tell."""
-    gathered, count = sample.trees.gathered, sample.trees["count"]
+    gathered = sample.trees.gathered
+    count = sample.trees["count"]
     dead = []
     for cells in gathered.chunks:
         rows = slice(cells.rows.before, cells.rows.before + len(cells))

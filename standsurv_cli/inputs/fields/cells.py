@@ -99,7 +99,9 @@ class Cells:
     ) -> None:
         """`numbers` are the rows' places in the input, where some before them were left out."""
         self.numbers = numbers
-        self.rows, self.layout, self.system = rows, layout, system
+        self.rows = rows
+        self.layout = layout
+        self.system = system
         self.good = np.ones(len(rows), bool)
         self.faults: list[Problem] = []  # the first for each rejected row
         self._notes: dict[str, Array] = {}
@@ -231,7 +233,8 @@ class Cells:
         if key not in self.layout or self.layout.is_option(key):
             given = self.layout.use(key).constant if key in self.layout else FIELDS[key].default
             return Labels.repeat(meaning(str(given), table), len(self))
-        labels, table = Labels.of(self.text(key)), table | dict(self.layout.bindings[key].synonyms)
+        labels = Labels.of(self.text(key))
+        table = table | dict(self.layout.bindings[key].synonyms)
         return labels.renamed([meaning(name, table) for name in labels.names])
 
     def choice(self, key: str, table: dict[str, str], choices: tuple[str, ...]) -> Readout:
@@ -287,7 +290,8 @@ class Cells:
         return readout if scale == 1 else replace(readout, values=readout.values * scale)
 
     def _read_column(self, binding: Binding, index: int) -> Readout:
-        unit, column = self.layout.unit(binding), self.rows.columns[index]
+        unit = self.layout.unit(binding)
+        column = self.rows.columns[index]
         dated = binding.field.key.endswith("year")
         if dated:
             dates = self._dates(binding, index)
@@ -347,14 +351,16 @@ class Cells:
 
     def _dates(self, binding: Binding, index: int) -> Dates:
         """A bare 98 is a planting year. It is a year of measurement only beside such a one."""
-        layout, planting = self.layout, self.layout.columns.get("planting_year")
+        layout = self.layout
+        planting = self.layout.columns.get("planting_year")
         short = binding is planting
         if planting and planting.index is not None and not short:
             short = 0 < np.fmax.reduce(layout.sample_numbers(planting.index), initial=0) < 100
         return parse_dates(self.rows.columns[index], self._day_is_first, short)
 
     def _parse(self, binding: Binding, index: int) -> Numbers:
-        column, mark = self.rows.columns[index], self.layout.decimals[index]
+        column = self.rows.columns[index]
+        mark = self.layout.decimals[index]
         if binding.field.key.endswith(("_price", "_cost")):
             column = without_currency(column)
         if not mark and arrays.holds(text := written_cells(column), b".,"):

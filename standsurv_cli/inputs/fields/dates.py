@@ -51,9 +51,9 @@ def parse_dates(column: Arrow, day_first: bool, short_years: bool = False) -> Da
 
     written = np.union1d(numbers.unreadable, numbers.suffixed)
     bare = pc.replace_substring_regex(normalized(arrays.take(texts, written)), _CLOCK, "")
-    own, dates = arrays.distinct(bare)
+    date_of_cell, dates = arrays.distinct(bare)
     read = np.array([_from_text(text, day_first) for text in dates.to_pylist()]).reshape(-1, 2)
-    years[written], days[written] = read[own].T
+    years[written], days[written] = read[date_of_cell].T
     unreadable = np.zeros(len(texts), bool)
     unreadable[written] = np.isnan(years[written])
     empty = arrays.matches(normalized(texts), _EMPTY_DATE)
@@ -94,7 +94,8 @@ def day_comes_first(columns: list[Arrow]) -> bool | None:
 
 def _from_numbers(values: Array, short_years: bool) -> tuple[Array, Array]:
     """Years, spreadsheet day counts, yyyymmdd, and seconds or their parts since 1970."""
-    days, size = np.full(len(values), np.nan), np.abs(values)
+    days = np.full(len(values), np.nan)
+    size = np.abs(values)
     sheet = (values > 10_000) & (values < 100_000)
     days[sheet] = values[sheet] - _SHEET_EPOCH
     for least, most, each_second in [
@@ -105,7 +106,8 @@ def _from_numbers(values: Array, short_years: bool) -> tuple[Array, Array]:
     ]:
         stamps = (size >= least) & (size < most)
         days[stamps] = values[stamps] / each_second / 86_400
-    years, dated = values.copy(), ~np.isnan(days)
+    years = values.copy()
+    dated = ~np.isnan(days)
     days = np.floor(days)
     years[dated] = days[dated].astype("datetime64[D]").astype("datetime64[Y]").astype(int) + 1970
     for at in np.flatnonzero((values > 1e7) & (values < 1e8)):

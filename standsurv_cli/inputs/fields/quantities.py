@@ -183,7 +183,9 @@ class Quantities:
     """The quantities of one chunk, each worked out once."""
 
     def __init__(self, cells: Cells, includes_dead: bool = False) -> None:
-        self.cells, self.layout, self.includes_dead = cells, cells.layout, includes_dead
+        self.cells = cells
+        self.layout = cells.layout
+        self.includes_dead = includes_dead
         self._known: dict[str, Readout] = {}
         self._rounding = ROUNDING * factor("density", cells.layout.system or "us", cells.system)
 
@@ -341,7 +343,8 @@ class Quantities:
 
     def _site_index_50(self) -> Readout:
         """As it was given, in the rows where that was at base age 50."""
-        given, base = self.cells.number("site_index"), read_base_age(self.cells)
+        given = self.cells.number("site_index")
+        base = read_base_age(self.cells)
         usable = (base.values == 50) & ~np.isnan(self["site_index"].values)
         return Readout(np.where(usable, given.values, np.nan), given.binding)
 

@@ -70,8 +70,10 @@ def require_expansion(intake: Intake, layout: Layout) -> None:
 
 def read_expansion(cells: Cells, alive: Array, section: Array) -> dict[str, Array]:
     """Each live tree's `count`, and its `weight` or, in a prism cruise with no diameter, `baf`."""
-    layout, nothing = cells.layout, np.full(len(cells), np.nan)
-    key, count = method(layout) or "", tree_counts(cells, alive)
+    layout = cells.layout
+    nothing = np.full(len(cells), np.nan)
+    key = method(layout) or ""
+    count = tree_counts(cells, alive)
     if key == "count":
         weight = count * factor("density", layout.system, cells.system)
         return {"count": np.ones(len(cells)), "weight": weight, "baf": nothing}

@@ -73,7 +73,8 @@ def no_state(layout: Layout) -> StandsurvError:
 
 def read_trees(cells: Cells, codes: StatusCodes, sized: bool = True) -> dict[str, Any]:
     """What `identify_trees` goes by. Unless the trees are `sized`, a bad diameter rejects none."""
-    quantities, layout = Quantities(cells), cells.layout
+    quantities = Quantities(cells)
+    layout = cells.layout
     state = _read_state(cells, codes)
     values = {
         "plot_id": read_plot_ids(cells, needed=sized),
@@ -135,7 +136,8 @@ def _totals(cells: Cells, values: dict[str, Any], dbh: Array) -> Array:
 
 def _vacant(cells: Cells, values: dict[str, Any], state: Array, dbh: Array) -> Array:
     """The rows that say nothing of a tree, as is written for a plot that has none."""
-    layout, species = cells.layout, values["species"]
+    layout = cells.layout
+    species = values["species"]
     if is_count_sheet(layout):  # whose every row is a plot, even with no tree
         return np.zeros(len(cells), bool)
     key = state_key(layout)
@@ -164,7 +166,8 @@ def _read_state(cells: Cells, codes: StatusCodes) -> Array:
         return np.where(cells.words("rust", STATES).among("dead"), DEAD, ALIVE).astype(np.int8)
 
     table, expected = _TABLES[key]
-    labels, given = cells.words(key, {}), codes.meanings
+    labels = cells.words(key, {})
+    given = codes.meanings
     states = [
         given.get(plain_code(name)) or meaning(name, STATES if codes.dead else table)
         for name in labels.names
@@ -193,7 +196,8 @@ def _counts(layout: Layout, key: str, labels: Labels) -> Counter[str]:
 
 def _say_taken_as_alive(cells: Cells, key: str, labels: Labels, unknown: list[str]) -> None:
     """One other code than the dead one is plainly alive. Any further one may not be."""
-    layout, label = cells.layout, cells.layout.bindings[key].label
+    layout = cells.layout
+    label = cells.layout.bindings[key].label
     for name in unknown[:8]:
         layout.source.remarks[f"took {label} {shortened(name)} as alive"] = None
     counts = _counts(layout, key, labels)

@@ -150,7 +150,8 @@ RULES: list[tuple[Stage, Rule]] = [
 
 def decide(evidence: Evidence, look_again: Callable[[Reading], Evidence]) -> Reading:
     """The reading, with what the rules of the evidence's stage find. An `Ask` is the last."""
-    reading, stage = evidence.reading, evidence.stage
+    reading = evidence.reading
+    stage = evidence.stage
     for rule in (rule for stages, rule in RULES if stage in stages):
         warnings, verdict = _first_verdict(rule(evidence))
         while isinstance(verdict, Take) and verdict not in reading.findings:

@@ -58,7 +58,8 @@ def check_stray_names(trees: TreeList, visits: PlotVisits, stands: StandsOfPlots
 
 def _check_rows_that_come_twice(trees: TreeList, visits: PlotVisits) -> None:
     """Every diameter of a plot comes an even number of times, as when rows are pasted in twice."""
-    visit, section = visits.of_row, trees["section"]
+    visit = visits.of_row
+    section = trees["section"]
     first_comes_again = np.bincount(visit, section == section[visits.first][visit]) > 1
     rows = np.flatnonzero(first_comes_again[visit] & (section > 0) & (trees.who.tree < 0))
     if not len(rows) or len(np.unique(section[:10_000])) < _FINELY_MEASURED:
@@ -76,7 +77,7 @@ def _check_rows_that_come_twice(trees: TreeList, visits: PlotVisits) -> None:
 
 def _check_plots_that_come_twice(trees: TreeList, visits: PlotVisits) -> None:
     """A sheet of counts has a row for each plot and species, but for a few plots it has several."""
-    entry = group_codes(visits.of_row, trees["species"].codes)[0]
+    entry = group_codes(visits.of_row, trees["species"].codes).codes
     again = (np.bincount(entry) > 1)[entry] & trees.gathered.good
     if again.any() and np.median(np.bincount(entry)) == 1:
         plot = name_of_plot(trees.gathered, int(again.argmax()))
@@ -91,7 +92,7 @@ def _repeats_an_area(
     if "area" not in trees.gathered.columns:
         return np.zeros(len(visits), bool)
     area = visits.first_known(trees["area"])
-    same_area = group_codes(np.nan_to_num(area))[0]
+    same_area = group_codes(np.nan_to_num(area)).codes
     single_plots = len(np.unique(stands.stand[plots == 1]))
     are_rare = (plots > 1).any() and single_plots <= max(2, (stands.stand.max() + 1) / 10)
     of_two_stands = distinct_within(same_area, stands.stand)[same_area] == 2
@@ -101,7 +102,8 @@ def _repeats_an_area(
 
 def _is_out_of_place(trees: TreeList, visits: PlotVisits, stands: StandsOfPlots) -> Array:
     """The visits whose first row lies amid another plot's, or whose number is out of sequence."""
-    plot, first = trees.who.plot, visits.first
+    plot = trees.who.plot
+    first = visits.first
     above = plot[np.maximum(first - 1, 0)]
     below = plot[np.minimum(first + 1, len(plot) - 1)]
     in_order = runs(trees.who.visit) < 1.5 * len(visits)

@@ -75,7 +75,8 @@ def number_for_each_diameter_class(file: Evidence) -> Iterator[Finding]:
 
 def density_of_each_tree(file: Evidence) -> Iterator[Finding]:
     """A simulator's tree list, or a stand table, gives each row's own trees an acre."""
-    layout, column = file.layout, file.column("density")
+    layout = file.layout
+    column = file.column("density")
     expanded = any(key in layout for key in ("expansion", "plot_size", "baf"))
     if column and not expanded and (holds_trees(layout) or _is_a_stand_table(file)):
         yield Take(
@@ -87,12 +88,13 @@ def density_of_each_tree(file: Evidence) -> Iterator[Finding]:
 
 def _is_a_stand_table(file: Evidence) -> bool:
     """Whether each visit has several rows, each with a diameter and too few trees for a stand."""
-    density, dbh = file.column("density"), file.column("dbh")
+    density = file.column("density")
+    dbh = file.column("dbh")
     named = "plot_id" in file.layout or "tree_id" in file.layout
     if density is None or dbh is None or "qmd" in file.layout or not named:
         return False
     keys = [*map(file.column, (*_WHEN, "treatment")), *(c for c in file.spare if c.role in _NAMING)]
-    visits = group_codes(np.zeros(len(dbh.codes), np.int8), *(c.codes for c in keys if c))[0]
+    visits = group_codes(np.zeros(len(dbh.codes), np.int8), *(c.codes for c in keys if c)).codes
     sizes = distinct_within(visits, dbh.codes)
     return bool(len(sizes) and sizes.mean() >= 2 and np.mean(density.numbers < _A_STAND) > 0.5)
 
@@ -235,7 +237,8 @@ class _Count:
     @cached_property
     def _runs_on(self) -> bool:
         """Whether the numbers go 1, 2, 3, within each plot or down the file."""
-        values, steps = self.values, np.diff(self.values)
+        values = self.values
+        steps = np.diff(self.values)
         earlier, later = in_turn(self._plot, values)
         in_plots = len(later) > 0 and np.mean(values[later] - values[earlier] == 1) > 0.8
         starts_anew = (steps < 0) & (values[1:] == 1)
@@ -244,11 +247,12 @@ class _Count:
     @property
     def _is_like_tags(self) -> bool:
         """Whether the numbers rise in small steps, and are large or stand by measured trees."""
-        steps, dbh = np.diff(self.values), self.file.column("dbh")
+        steps = np.diff(self.values)
+        dbh = self.file.column("dbh")
         if len(steps) < 3 or not ((steps >= 1) & (steps <= 3)).all() or self._runs_on:
             return False
         return bool(self.values[0] > 100 or (dbh and (dbh.numbers[self.rows] % 1 > 0).any()))
 
     def _codes(self, *keys: str) -> Array:
-        own = [column.codes[self.rows] for column in map(self.file.column, keys) if column]
-        return group_codes(np.zeros(len(self.values), np.int8), *own)[0]
+        by_column = [column.codes[self.rows] for column in map(self.file.column, keys) if column]
+        return group_codes(np.zeros(len(self.values), np.int8), *by_column).codes

@@ -99,7 +99,7 @@ def counts_with_no_plot_names(file: Evidence) -> Iterator[Finding]:
     if not (is_count_sheet(file.layout) and stand and header_words.is_stand(stand.header)):
         return
     others = [column.codes for column in map(file.column, ("species", "year", "age")) if column]
-    if len(group_codes(stand.codes, *others)[1]) < len(stand.codes):
+    if len(group_codes(stand.codes, *others).first_rows) < len(stand.codes):
         why = f"{stand.header} is the same on several rows of counts"
         yield Take(why, {"stand": file.binding("stand", stand), "plot_id": None})
 

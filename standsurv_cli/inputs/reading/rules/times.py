@@ -44,12 +44,14 @@ def dates_of_planting(file: Evidence) -> Iterator[Finding]:
 
 def zero_for_a_tree_not_cored(file: Evidence) -> Iterator[Finding]:
     """A tree with a diameter is not 0 years old, unless the ages count from a first visit."""
-    age, dbh = file.column("age"), file.column("dbh")
+    age = file.column("age")
+    dbh = file.column("dbh")
     if age is None or dbh is None or file.layout.is_option("age") or not file.layout.is_typed:
         return
     if not (age.numbers == 0).any():
         return
-    zero, aged = (age.numbers == 0) & (dbh.numbers > 0), age.numbers > 0
+    zero = (age.numbers == 0) & (dbh.numbers > 0)
+    aged = age.numbers > 0
     grown = zero.any() and np.median(dbh.numbers[zero]) > _SEEDLING
     if grown and not _is_a_first_visit(file, zero, aged):
         said = f"took {age.header} 0 as blank, since those trees have diameters"
@@ -62,13 +64,13 @@ def zero_for_a_tree_not_cored(file: Evidence) -> Iterator[Finding]:
 
 def _is_a_first_visit(file: Evidence, zero: Array, aged: Array) -> bool:
     """Whether the trees of age 0 come again: by their numbers, or as blocks of as many rows."""
-    own = [column.codes for column in map(file.column, ("stand", "plot_id")) if column]
-    plot = group_codes(np.zeros(len(zero), np.int8), *own)[0]
+    by_column = [column.codes for column in map(file.column, ("stand", "plot_id")) if column]
+    plot = group_codes(np.zeros(len(zero), np.int8), *by_column).codes
     if tree := file.column("tree_id"):
-        named = group_codes(plot, tree.codes)[0]
+        named = group_codes(plot, tree.codes).codes
         return bool(np.isin(named[zero], named[aged]).mean() > 0.5)
     both = np.isin(plot, plot[zero]) & np.isin(plot, plot[aged])
     age = file.input[file.layout.columns["age"].label]
-    cohorts = np.bincount(group_codes(plot[both & aged], age.codes[both & aged])[0])
-    first = np.bincount(group_codes(plot[both & zero])[0])
+    cohorts = np.bincount(group_codes(plot[both & aged], age.codes[both & aged]).codes)
+    first = np.bincount(group_codes(plot[both & zero]).codes)
     return bool(both.any() and np.median(cohorts) >= max(2, np.median(first) / 2))

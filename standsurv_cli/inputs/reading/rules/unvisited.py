@@ -23,7 +23,8 @@ _DONE = (
 )
 _MISSED = "skipped skip missed dropped abandoned inaccessible unsurveyed unvisited unsampled"
 _OF_STOCKING = "tree trees stocked stocking empty planted forest forested live alive present tally"
-_YES, _NO = r"^(y|yes|t|true|x|1(\.0)?)$", r"^(n|no|f|false|0(\.0)?)$"
+_YES = r"^(y|yes|t|true|x|1(\.0)?)$"
+_NO = r"^(n|no|f|false|0(\.0)?)$"
 _TO_DO = "^(planned|pending|to ?do|not started|not yet)$"  # which may also be said of a thinning
 _IN_WORDS = (
     rf"\b(not|never|non|un)[ _-]?({'|'.join(_DONE.split())})\b|\b(skipped|inaccessible)\b"
@@ -68,7 +69,8 @@ def flag_on_every_empty_plot(file: Evidence) -> Iterator[Finding]:
 
 def no_date_on_an_empty_plot(file: Evidence) -> Iterator[Finding]:
     """Every tree has the date of its visit, but some plots with no tree have none."""
-    vacant, date = _open_to_doubt(file), file.column("year")
+    vacant = _open_to_doubt(file)
+    date = file.column("year")
     if date and (vacant & date.blank).any() and not (file.own_rows & ~vacant & date.blank).any():
         yield Warn(
             f"some plots have no trees and no {date.header}, and count as empty; if they were "
@@ -107,9 +109,9 @@ def _vacant(rows: InputRows, layout: Layout) -> Array:
     keys: tuple[str, ...] = ("species", "count", "dbh")
     if is_count_sheet(layout):  # whose species is the stand's, even on an empty plot
         keys = ("count", "dead_count", "planted_count", *RUST_COUNTS)
-    own = [layout.columns[key] for key in keys if key in layout.columns]
+    bindings = [layout.columns[key] for key in keys if key in layout.columns]
     nothing = f"^({'|'.join(NO_TREE)}|no (trees?|tally)|0[.,]0*)$|{_IN_WORDS}"
-    vacant = rows.rows_of(layout) & bool(own)
-    for column in (rows[binding.label] for binding in own):
+    vacant = rows.rows_of(layout) & bool(bindings)
+    for column in (rows[binding.label] for binding in bindings):
         vacant = vacant & (column.blank | column.matching(nothing)) if vacant.any() else vacant
     return vacant

@@ -127,9 +127,11 @@ def _table(grid: TextTable, answer: Answer, reads_down: bool = False) -> dict[st
     words = {notice: _words(notice, answer) for notice in answer.notices if notice.is_check}
     briefs = [[words[notice] for notice in checks if words[notice]] for checks in grid.checks]
     many = sum(map(bool, briefs)) > _FEW_CHECKS
-    key = [*dict.fromkeys(brief for own in briefs for brief in own)] * many
-    marks = [",".join(map(str, sorted(key.index(b) + 1 for b in own * many))) for own in briefs]
-    checks = ["" if many else "; ".join(own) for own in briefs]
+    key = [*dict.fromkeys(brief for of_row in briefs for brief in of_row)] * many
+    marks = [
+        ",".join(map(str, sorted(key.index(b) + 1 for b in of_row * many))) for of_row in briefs
+    ]
+    checks = ["" if many else "; ".join(of_row) for of_row in briefs]
     shown = len(grid) - grid.has_total
     return {
         "grid": grid,
