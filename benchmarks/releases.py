@@ -25,7 +25,7 @@ def cruise() -> str:
 
 RUNS = {  # Each makes its input, and returns its command line.
     "project": lambda: f"project {data('clean', PLOTS)} --to-age 25",
-    "one plot": lambda: "project --age 5 --tpa 500 --infected-pct 40 --to-age 30",
+    "one plot": lambda: "project --species slash --age 5 --tpa 500 --infected-pct 40 --to-age 30",
     "forecast": lambda: f"forecast {data('visits3', 200_000)} --to-age 25",
     "grow, rust set aside": lambda: f"grow {data('clean', PLOTS)} --to-age 25 {NO_RUST}",
     "grow, with rust": lambda: f"grow {data('clean', PLOTS)} --to-age 25",
