@@ -40,6 +40,12 @@ class Records:
         """Return the rows at these positions, which may repeat."""
         return type(self)(**{name: _taken(values, rows) for name, values in self._attributes()})
 
+    def between(self, start: int, stop: int) -> Self:
+        """Return the rows from `start` up to `stop`, without copying. They must have no trees."""
+        return type(self)(
+            **{name: _sliced(values, start, stop) for name, values in self._attributes()}
+        )
+
     def where(self, wanted: Array) -> Self:
         """Return the rows for which `wanted` is true."""
         return self if wanted.all() else self.take(np.flatnonzero(wanted))
@@ -105,6 +111,18 @@ def _taken(values: Any, rows: Array) -> Any:
     if isinstance(values, Mapping):
         return {name: _taken(each, rows) for name, each in values.items()}
     return values.take(rows)
+
+
+def _sliced(values: Any, start: int, stop: int) -> Any:
+    if values is None:
+        return None
+    if isinstance(values, np.ndarray):
+        return values[start:stop]
+    if isinstance(values, Labels):
+        return Labels(values.codes[start:stop], values.names)
+    if isinstance(values, Mapping):
+        return {name: _sliced(each, start, stop) for name, each in values.items()}
+    return values.between(start, stop)
 
 
 def _gathered(count: int, parts: Sequence[tuple[Positions, Any]]) -> Any:

@@ -14,6 +14,7 @@ from standsurv_cli.tables import Column
 from standsurv_cli.text_columns.lines import Piece, Texts
 
 _LARGEST_TABLE = 1 << 19
+_ENTRIES_A_VALUE = 12  # A table that is larger than this for its column takes too long to make.
 
 
 def number_text(column: Column, decimals: int | None, before: str = "", blank: str = "") -> Piece:
@@ -32,7 +33,8 @@ def number_text(column: Column, decimals: int | None, before: str = "", blank: s
         # Looking a number up is several times as fast as spelling it out.
         scaled = np.rint(values * 10.0**places)
         top = np.fmax.reduce(scaled)
-        if top < _LARGEST_TABLE - 1 and np.fmin.reduce(scaled) >= 0:
+        largest = min(_LARGEST_TABLE - 1, _ENTRIES_A_VALUE * len(values))
+        if top < largest and np.fmin.reduce(scaled) >= 0:
             size = 1 << int(top + 1).bit_length()
             return Piece(_table(size, *style), np.fmin(scaled, size - 1).astype(np.intp))
     return Piece(Texts.of(_spelled(values.astype(float), *style)))

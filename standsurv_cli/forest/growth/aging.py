@@ -140,36 +140,39 @@ class Aging:
         rusty = np.flatnonzero(self.rust.is_deadly(start.stands, end))
         if not len(rusty):
             return free
-        return free.with_rows(rusty, self._with_rust_deaths(start.take(rusty), end[rusty]))
+        steps = _steps_between(start.stands.age[rusty], end[rusty])
+        most_steps_first = np.argsort(-steps, kind="stable")
+        rusty = rusty[most_steps_first]
+        grown = self._through_deaths(start.take(rusty), end[rusty], steps[most_steps_first])
+        stands = self._freely(grown.stands, end[rusty])
+        grown = replace(grown, stands=replace(stands, galled=free.stands.galled[rusty]))
+        others = [(slice(None), free)] if len(rusty) < len(free) else []
+        return Grown.gathered(len(free), [*others, (rusty, grown)])
 
-    def _with_rust_deaths(self, start: Grown, end: Array) -> Grown:
-        """Grow stands freely, but for the trees that rust kills beyond the ordinary."""
-        galled = self.rust.share_at(start.stands, end)
-        spread = RustSpread.starting(start.stands)
-        # The galled share is in `spread` on the way, which spares the stands from carrying it too.
-        stands = replace(start.stands, galled=same_for_all(np.nan, len(end)))
-        grown = self._through_deaths(replace(start, stands=stands), spread, end)
-        return replace(grown, stands=replace(self._freely(grown.stands, end), galled=galled))
-
-    def _through_deaths(self, grown: Grown, spread: RustSpread, end: Array) -> Grown:
+    def _through_deaths(self, grown: Grown, end: Array, steps: Array) -> Grown:
         """Take stands to the last of their deaths from rust before the ages `end`.
 
-        Each step's deaths fall at once, at the mean of the ends of its years.
+        Each step's deaths fall at once, at the mean of the ends of its years. The stands must be
+        in falling order of their `steps`, so that those which are still going are the first rows.
         """
-        while True:
+        spread = RustSpread.starting(grown.stands)
+        # The galled share is in `spread` on the way, which spares the stands from carrying it too.
+        no_rust = same_for_all(np.nan, len(end))
+        grown = replace(grown, stands=replace(grown.stands, galled=no_rust))
+        finished = []
+        for step in range(1, steps[0] + 1):
             step_end = np.minimum(_next_stop(spread.age), end)
             time_of_death = np.minimum((spread.age + step_end + 1) / 2, step_end)
             spread, share_left = spread.until(step_end)
             stands = self._grown_and_dead(grown.stands, time_of_death, share_left)
             grown = replace(grown, spared=grown.spared * share_left, stands=stands)
-            unfinished = np.flatnonzero(step_end < end)
-            if not len(unfinished):
-                return grown
-            if len(unfinished) <= (1 - _MOST_WAITING) * len(end):
-                later = self._through_deaths(
-                    grown.take(unfinished), spread.take(unfinished), end[unfinished]
-                )
-                return grown.with_rows(unfinished, later)
+            going = int(np.count_nonzero(steps > step))
+            if going < len(end):
+                finished.append(grown.between(going, len(end)))
+                grown = grown.between(0, going)
+                spread = spread.between(0, going)
+                end = end[:going]
+        return finished[0] if len(finished) == 1 else Grown.joined(finished[::-1])
 
     def _grown_and_dead(self, stands: Stands, end: Array, share_left: Array) -> Stands:
         """Grow stands to the ages `end`, where all but `share_left` of their trees then die."""
@@ -250,6 +253,12 @@ class Aging:
 def _next_stop(age: Array) -> Array:
     """Return the age at which the step that starts at `age` ends."""
     return (np.floor(age / STEP + TINY) + 1) * STEP
+
+
+def _steps_between(age: Array, end: Array) -> Array:
+    """Return the number of steps from each age to its `end`, which is at least one."""
+    later_steps = np.ceil((end - _next_stop(age)) / STEP)
+    return (1 + np.maximum(later_steps, 0)).astype(np.int8)
 
 
 def _with_trees_moved(trees: Trees, before: Stands, grown: Grown) -> Stands:

@@ -31,6 +31,9 @@ from standsurv_cli.forest.stands import Stands
 from standsurv_cli.models.base import TINY
 from standsurv_cli.tables import group_codes
 
+# Heavy rust breaks growth into many steps, whose fixed costs are less in a larger batch.
+_HEAVY_RUST = 1 / 3
+_RUSTY_BATCH = 2.25
 BATCH_ROWS = 400  # A batch has so many rows. Each becomes some hundreds of trial stands.
 _CLASSES_A_ROW = 8  # So many classes of a stand table take as much memory as one more row.
 _FEWEST_FINE_CLASSES = 12  # A table's value grows smoothly with so many classes of equal area.
@@ -72,7 +75,9 @@ def batches(crops: Crops, methods: Methods, most_rows: int) -> Iterator[tuple[Ar
     loads = np.bincount(stand, (1 + classes / _CLASSES_A_ROW) * np.maximum(span, 1) ** 3)
     for kind in range(kinds.max() + 1):
         alike = np.flatnonzero(kinds == kind)
-        count = min(int(loads[alike].sum() // most_rows) + 1, len(alike))
+        is_rusty = np.nan_to_num(crops.start.galled[first_row[alike]]).mean() > _HEAVY_RUST
+        room = most_rows * (_RUSTY_BATCH if is_rusty else 1)
+        count = min(int(loads[alike].sum() // room) + 1, len(alike))
         for stands in np.array_split(alike, count):
             size = int(sizes[stands[0]])
             rows = by_stand[(starts[stands, None] + np.arange(size)).ravel()]

@@ -55,9 +55,10 @@ def _spellings() -> dict[str, Match]:
             if stated or not (field.needs_unit or word in _UNSURE and word == field.key):
                 bare.setdefault(stem, Match(field, rank, stated))
             for unit in () if stated else field.units:
+                match = Match(field, rank, unit)
                 for spelling in unit.spellings:
                     if spelling not in ("01", "y"):  # too short to be sure of: `age01`
-                        with_unit.setdefault(stem + spelling, Match(field, rank, unit))
+                        with_unit.setdefault(stem + spelling, match)
     for word, unit in product(("infected", "rust"), UNITS["percent"]):
         for spelling in set(unit.spellings) - {"01"}:
             with_unit[word + spelling] = Match(FIELDS["infected_pct"], 99, unit)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +29,7 @@ _MOST_NAMED = 3
 _MOST_COMPARED = 1000  # pairs of names
 _NEARLY_ALL = 0.75  # the agreement among a tract's stands from which the area is the tract's
 _FEW = 0.1  # the share of the stands that can be outliers
+_MOST_BY_CHANCE = 1  # Where more pairs of stands would be alike by chance, one shows no slip.
 _ENOUGH = 4  # stands, to show which years are usual
 
 
@@ -187,6 +188,9 @@ def _misnamed(stands: StandList) -> Array:
     facts = [given.area, planted, given.site_index]
     if stands.is_latest.all():  # no stand has several visits, so a row of another year is no slip
         facts.append(given.year)
+    one_each = rows[group_codes(stand[rows]).first_rows]
+    if _pairs_by_chance([known(fact[one_each]) for fact in facts]) > _MOST_BY_CHANCE:
+        return np.zeros(len(stands), bool)
     alike = group_codes(*(known(fact[rows]) for fact in facts)).codes
     is_pair = (distinct_within(alike, stand[rows]) == 2) & (np.bincount(alike, is_lone[rows]) > 0)
 
@@ -196,6 +200,17 @@ def _misnamed(stands: StandList) -> Array:
     twins = np.zeros(len(stands), bool)
     twins[rows] = (is_pair & fills_a_gap)[alike]
     return twins
+
+
+def _pairs_by_chance(facts: Sequence[Array]) -> float:
+    """Return how many pairs of stands would agree in all these facts, if each were drawn apart."""
+    count = len(facts[0])
+    pairs = count * (count - 1) / 2
+    expected = pairs
+    for fact in facts if pairs else ():
+        alike = np.bincount(group_codes(fact).codes)
+        expected *= float((alike * (alike - 1) / 2).sum()) / pairs
+    return expected
 
 
 def outlying_years(stands: StandList) -> Iterator[Contradiction]:

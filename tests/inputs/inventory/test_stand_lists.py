@@ -1,5 +1,6 @@
 """Every acre of a stand list counts once: in the totals, or as left out. All stands are made up."""
 
+import random
 import re
 
 import pandas as pd
@@ -212,3 +213,14 @@ def test_an_outlying_year_gets_a_check(cli, write, year, is_odd):
     ran = cli(PLAN, write(spoil(STANDS, 1, year=year)), "-q")
     assert (f"Check: the year of B is {year}" in ran.err) == is_odd
     assert list(ran.table.plot_id[ran.table.notes.str.contains("odd_year")]) == ["B"] * is_odd
+
+
+def test_stands_of_a_large_list_that_are_alike_by_chance_get_no_check(cli, write):
+    draw = random.Random(0).randint
+    pines = ("loblolly", "slash")
+    rows = [
+        f"S{number},{pines[number % 2]},{draw(11, 60)},{draw(8, 25)},500,{draw(60, 70)}"
+        for number in range(1000)
+    ]
+    stands = write("\n".join(["stand,species,acres,age,tpa,site_index", *rows]))
+    assert "stray_name" not in cli("grow", stands, "--years 1").out

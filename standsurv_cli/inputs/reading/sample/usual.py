@@ -21,7 +21,7 @@ class Factors:
     plots: Array
 
     def __or__(self, other: Factors) -> Factors:
-        return Factors(np.union1d(self.prisms, other.prisms), np.union1d(self.plots, other.plots))
+        return _factors([*self.prisms, *other.prisms], self.plots, other.plots)
 
     def converted(self, given: str, wanted: str) -> Factors:
         return Factors(
@@ -31,7 +31,8 @@ class Factors:
 
 
 def _factors(prisms: list[float], *plots: Array | tuple[float, ...]) -> Factors:
-    return Factors(np.unique(prisms), np.unique(np.concatenate(plots)))
+    # `np.unique` would import numpy.ma, which every run would then wait for.
+    return Factors(np.array(sorted(set(prisms))), np.array(sorted(set(np.concatenate(plots)))))
 
 
 COMMON = {
