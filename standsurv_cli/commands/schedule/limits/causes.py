@@ -9,8 +9,8 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.schedule.limits.request import LimitsRequest, StatedLimit
-from standsurv_cli.commands.schedule.report.words import MOST_NAMED, with_distinct_names
 from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.schedule.words import MOST_NAMED, with_distinct_names
 from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal
 from standsurv_cli.forest.planning.limits.programme import Programme
 from standsurv_cli.forest.planning.limits.terms import Sense

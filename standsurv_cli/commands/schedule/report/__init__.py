@@ -5,5 +5,4 @@
 - `work`: what is done in each year and in each stand, with its money.
 - `stand_plans` and `chart`: the regimes of a few stands, in sentences and in pictures.
 - `terms`: what was assumed, how sure the figures are, and their sources.
-- `words`: the phrases for names, areas, money and years that all of those share.
 """

@@ -12,11 +12,11 @@ from standsurv_cli.commands.schedule.report import chart
 from standsurv_cli.commands.schedule.report.stand_plans import StandPlan, stand_plans
 from standsurv_cli.commands.schedule.report.stands import StandsSection
 from standsurv_cli.commands.schedule.report.terms import Terms
-from standsurv_cli.commands.schedule.report.words import MOST_LISTED, Words, with_distinct_names
 from standsurv_cli.commands.schedule.report.work import WorkSection
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
 from standsurv_cli.commands.schedule.totals import EstateTotals, GroupSums
 from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.schedule.words import MOST_LISTED, Words, with_distinct_names
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
 from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal
 from standsurv_cli.forest.planning.planner import Planner

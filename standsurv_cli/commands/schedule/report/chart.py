@@ -8,7 +8,7 @@ import numpy as np
 
 from standsurv_cli.arrays import Array
 from standsurv_cli.commands.schedule.report.stand_plans import StandPlan
-from standsurv_cli.commands.schedule.report.words import Words
+from standsurv_cli.commands.schedule.words import Words
 from standsurv_cli.forest.planning.rules import NEAR_BEST, YEARS_BETWEEN_CUTS
 from standsurv_cli.forest.products import Product
 from standsurv_cli.output.results.chart_data import (

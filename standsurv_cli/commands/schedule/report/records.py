@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from standsurv_cli.commands.schedule.report.words import Words
 from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.schedule.words import Words
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
 from standsurv_cli.forest.history import DatedEvents
 from standsurv_cli.forest.regimes import Activity

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from standsurv_cli.arrays import Array
-from standsurv_cli.commands.schedule.report.words import Words
 from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.schedule.words import Words
 from standsurv_cli.forest.planning.actions import Action, next_actions
 from standsurv_cli.units import factor
 from standsurv_cli.wording import capitalized, listing

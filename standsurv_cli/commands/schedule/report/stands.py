@@ -10,8 +10,8 @@ import numpy as np
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
 from standsurv_cli.commands.schedule.report.records import StandRecords
-from standsurv_cli.commands.schedule.report.words import MOST_LISTED, MOST_NAMED, Words
 from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.schedule.words import MOST_LISTED, MOST_NAMED, Words
 from standsurv_cli.commands.shared.growth_setup import GrowthSetup
 from standsurv_cli.forest.growth.appraisal import Sizes
 from standsurv_cli.forest.planning.actions import Action, next_actions

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from standsurv_cli.commands.schedule.report.words import Words
 from standsurv_cli.commands.schedule.setup import ScheduleSetup
+from standsurv_cli.commands.schedule.words import Words
 from standsurv_cli.commands.shared.growth_setup import USUAL_ERROR, GrowthSetup
 from standsurv_cli.forest.growth.events import USUAL_REPLANT
 from standsurv_cli.forest.planning import rules

@@ -9,8 +9,8 @@ import numpy as np
 
 from standsurv_cli import arrays
 from standsurv_cli.arrays import Array, Labels
-from standsurv_cli.commands.schedule.report.words import MOST_NAMED, Words
 from standsurv_cli.commands.schedule.windows import Planned
+from standsurv_cli.commands.schedule.words import MOST_NAMED, Words
 from standsurv_cli.commands.schedule.work_plan import WorkPlan
 from standsurv_cli.forest.planning import calendar
 from standsurv_cli.forest.planning.calendar import Flow, YearlyTotal

@@ -1,4 +1,4 @@
-"""The phrases for names, areas, money and years in one run's report."""
+"""The phrases for names, areas, money and years in one run's report and messages."""
 
 from __future__ import annotations
 
