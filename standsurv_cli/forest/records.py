@@ -30,7 +30,7 @@ class Records:
     """Things of one kind, such as stands, with a row for each in every attribute.
 
     An attribute is an array, `Labels`, `Trees`, other records, a mapping of those, or None where
-    no row has it. The first attribute must be an array.
+    no row has it. The first attribute must be an array, or records.
     """
 
     def __len__(self) -> int:

@@ -51,15 +51,11 @@ class Response(Records):
 
 
 @dataclass(frozen=True)
-class Fertilizer:
+class Fertilizer(Records):
     """The responses of dominant height, in feet, and of basal area, in ft²/ac."""
 
     height: Response
     basal_area: Response
-
-    def take(self, rows: Array) -> Fertilizer:
-        """Return the responses of the stands at these positions."""
-        return Fertilizer(self.height.take(rows), self.basal_area.take(rows))
 
 
 @dataclass(frozen=True)
